@@ -1,0 +1,1 @@
+"""Samples and the features computed from them."""

@@ -1,0 +1,77 @@
+"""The `asrkit` command. A command is a module here with `configure(parser)` and `run(args)`."""
+
+import argparse
+import errno
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from asrkit import __version__
+from asrkit.errors import AsrkitError
+
+COMMANDS = {
+    "run": "run a recipe's stages",
+    "transcribe": "turn audio into text with a trained model",
+    "align": "find the times of a corpus's words and phones",
+    "check": "find what is wrong with a corpus, before training",
+    "compare": "test whether experiments really differ",
+    "table": "reproduce a paper's table",
+    "text": "turn web pages or raw text into language-model text",
+    "normalize": "normalise text, line by line",
+    "g2p": "print the pronunciations of words",
+    "phones": "compare the phone sets of languages",
+    "lm": "train and evaluate n-gram language models",
+    "lattice": "inspect, convert, rescore and combine lattices",
+    "score": "count the errors of hypotheses",
+    "discover": "find words in phone strings, given their translations",
+    "export": "write a neural model as ONNX",
+    "doctor": "check the installation",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    name = _overview().parse_args(arguments[:1]).command
+    try:
+        command = import_module(f"asrkit.cli.{name}")
+        parser = argparse.ArgumentParser(f"asrkit {name}", description=COMMANDS[name])
+        command.configure(parser)
+        parse = parser.parse_args if parser._subparsers else parser.parse_intermixed_args
+        status = command.run(parse(arguments[1:]))
+        sys.stdout.flush()
+        return status or 0
+    except AsrkitError as error:
+        return _fail(error)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space and run the command again: finished work is kept." if full else ""
+        return _fail(AsrkitError(error.strerror or str(error), remedy, error.filename))
+    except KeyboardInterrupt:
+        print("interrupted: finished work is kept", file=sys.stderr)
+        return 130
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "asrkit",
+        usage="asrkit COMMAND [--help] ...",
+        description="commands:\n" + "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"asrkit {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help=argparse.SUPPRESS)
+    return parser
+
+
+def _fail(error: AsrkitError) -> int:
+    print("error: " + str(error).replace("\n", "\n       "), file=sys.stderr)
+    return 2

@@ -1,0 +1,1 @@
+"""Speech corpora in any supported layout, as Lhotse cuts."""

@@ -1,0 +1,1 @@
+"""Words and a lexicon from phone strings and their translations."""

@@ -1,0 +1,1 @@
+"""Alignment, forward-backward and decoding of a graph against acoustic scores."""

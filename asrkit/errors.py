@@ -1,0 +1,18 @@
+"""The one exception that means "the input is wrong", as opposed to "asrkit is wrong"."""
+
+from os import PathLike
+
+
+class AsrkitError(Exception):
+    """A mistake the user can mend. The command line prints it without a traceback and exits 2."""
+
+    def __init__(
+        self, cause: str, remedy: str = "", path: str | PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, remedy, path, line)
+        self.cause, self.remedy, self.path, self.line = cause, remedy, path, line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.path and str(self.path), self.line and f"line {self.line}"]))
+        message = f"{place}: {self.cause}" if place else self.cause
+        return f"{message}\n{self.remedy}" if self.remedy else message

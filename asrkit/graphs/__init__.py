@@ -1,0 +1,1 @@
+"""Epsilon-free search graphs, from a transcript or from a language model."""

@@ -1,0 +1,47 @@
+"""The graph that every engine takes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asrkit.arrays import FloatArray, IntArray
+
+
+class Graph(NamedTuple):
+    """A weighted automaton in which every arc consumes one frame. State 0 is the start; weights are natural logs.
+
+    The arcs leaving state s are `offsets[s]:offsets[s + 1]`. Arrays are int32 and float32.
+    """
+
+    offsets: IntArray  # [states + 1]
+    target: IntArray  # [arcs]
+    leaf: IntArray  # [arcs] the column of the acoustic scores that the arc consumes
+    weight: FloatArray  # [arcs]
+    mark: IntArray  # [arcs] the HMM state that the arc enters (see `graphs.marks`), or -1 on a self-loop
+    label: IntArray  # [arcs] a pronunciation, given once somewhere inside its word, or -1
+    final: FloatArray  # [states] -inf where a path may not end
+
+    @property
+    def source(self) -> IntArray:
+        """[arcs] the state that each arc leaves."""
+        return np.repeat(np.arange(len(self.final), dtype=np.int32), np.diff(self.offsets))
+
+
+def graph_from_arcs(
+    source: IntArray,
+    target: IntArray,
+    leaf: IntArray,
+    weight: FloatArray,
+    final: FloatArray,
+    mark: IntArray | None = None,
+    label: IntArray | None = None,
+) -> Graph:
+    """A graph from arcs in any order."""
+    order = np.argsort(source, kind="stable")
+
+    def column(values: IntArray | None) -> IntArray:
+        return np.full(len(order), -1, np.int32) if values is None else np.asarray(values, np.int32)[order]
+
+    offsets = np.searchsorted(column(source), np.arange(len(final) + 1)).astype(np.int32)
+    weights, finals = np.asarray(weight, np.float32)[order], np.asarray(final, np.float32)
+    return Graph(offsets, column(target), column(leaf), weights, column(mark), column(label), finals)

@@ -1,0 +1,1 @@
+"""What differs between languages: normalisation, pronunciation and scoring unit."""

@@ -1,0 +1,1 @@
+"""Word lattices: formats, posteriors, rescoring, consensus and combination."""

@@ -1,0 +1,1 @@
+"""IPA units, their articulatory features and the statistics of phone sets."""

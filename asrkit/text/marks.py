@@ -1,0 +1,29 @@
+"""How a language-model token that is not exactly one written word says so.
+
+`un+` is glued to the token after it, `+ing` to the token before it, and `hà_nội` stands for two written words.
+Normalised text contains neither mark.
+"""
+
+from collections.abc import Iterable
+
+GLUE = "+"
+JOINER = "_"
+
+
+def word_spans(tokens: Iterable[str]) -> list[tuple[str, int, int]]:
+    """The written words that `tokens` spell, each with the indices of its first and last token."""
+    words: list[tuple[str, int, int]] = []
+    open_ended = False
+    for index, token in enumerate(tokens):
+        parts = [part for part in token.strip(GLUE).split(JOINER) if part]
+        if parts and words and (open_ended or token.startswith(GLUE)):
+            word, first, _ = words.pop()
+            words.append((word + parts.pop(0), first, index))
+        words.extend((part, index, index) for part in parts)
+        open_ended = token.endswith(GLUE)
+    return words
+
+
+def join_tokens(tokens: Iterable[str]) -> list[str]:
+    """The written words that `tokens` spell."""
+    return [word for word, _, _ in word_spans(tokens)]

@@ -1,0 +1,211 @@
+"""Read and write the ARPA text format."""
+
+import gzip
+import logging
+import lzma
+import re
+from array import array
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.errors import AsrkitError
+from asrkit.files import atomic_write, read_lines
+from asrkit.lm.counts import BREAK, RESERVED, skeleton
+from asrkit.lm.ngram import BOS, EOS, NEVER, NgramModel, word_list
+from asrkit.parallel import thread_map
+
+log = logging.getLogger(__name__)
+
+LN10 = float(np.log(10))
+BLOCK = 100_000  # n-grams formatted at a time
+NUMBER_WIDTH = 12  # as in -99.1234567, and a separator
+TAB, NEWLINE, SPACE, MINUS, POINT, ZERO = b"\t\n -.0"
+DAMAGED = "The file is damaged or cut short: copy or export it again."
+
+Lines = Iterator[tuple[int, str]]
+
+
+@dataclass(frozen=True)
+class _Section:
+    """The N entries of one order, as the file has them."""
+
+    rows: IntArray  # [N, n] words, numbered in order of appearance
+    score: FloatArray  # [N] log10
+    backoff: FloatArray  # [N] log10
+
+
+def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
+    """Read a model with the probabilities that the file gives, whether or not they sum to 1.
+
+    A missing <s> is added, and so is each missing part of an n-gram, at the probability that backing off gives it.
+    """
+    lines = enumerate(read_lines(path, encoding), 1)
+    sizes, (number, heading) = _read_header(lines, path)
+    index: dict[str, int] = {}
+    sections = []
+    for n, size in enumerate(sizes, 1):
+        if heading != f"\\{n}-grams:":
+            if size == 0 and n > 1:
+                continue
+            raise AsrkitError(f"expected \\{n}-grams: but found {heading[:40]!r}.", DAMAGED, path, number)
+        section, (number, heading) = _read_section(lines, n, index, path)
+        if len(section.rows) != size:
+            cause = f"the header promises {size} {n}-grams, but {len(section.rows)} are listed."
+            raise AsrkitError(cause, f"If you edited the file, write 'ngram {n}={len(section.rows)}'.", path, number)
+        sections.append(section)
+    if heading != "\\end\\":
+        raise AsrkitError(f"expected \\end\\ but found {heading[:40]!r}.", DAMAGED, path, number)
+    if "</s>" not in index:
+        raise AsrkitError("there is no </s>, so no sentence can end.", "Train the model with sentence markers.", path)
+    return _assemble(list(index), sections, path)
+
+
+def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, str]]:
+    """The number of n-grams of each order, and the line after them. Whatever precedes \\data\\ is comment."""
+    if not any(line.strip().lower() == "\\data\\" for _, line in lines):
+        raise AsrkitError("there is no \\data\\ line.", "Give a language model in ARPA format.", path)
+    sizes: list[int] = []
+    for number, line in lines:
+        line = line.strip().lower()
+        if sizes and line.startswith("\\"):
+            return sizes, (number, line)
+        if match := re.fullmatch(rf"ngram\s+{len(sizes) + 1}\s*=\s*([0-9]{{1,18}})", line):
+            sizes.append(int(match[1]))
+        elif line:
+            raise AsrkitError(
+                f"expected 'ngram {len(sizes) + 1}=COUNT' but found {line[:40]!r}.", DAMAGED, path, number
+            )
+    raise AsrkitError("the file ends in its header.", DAMAGED, path)
+
+
+def _read_section(lines: Lines, n: int, index: dict[str, int], path: str | Path) -> tuple[_Section, tuple[int, str]]:
+    """The n-grams up to the next heading, and that heading. Unigrams add their words to `index`."""
+    words, scores, backoffs = array("i"), array("d"), array("d")
+    lookup = index.__getitem__ if n > 1 else lambda word: index.setdefault(word, len(index))
+    for number, line in lines:
+        fields = line.split() if line.isascii() else re.findall(r"[^ \t]+", line)
+        if not fields:
+            continue
+        if fields[0][0] == "\\":
+            rows = np.frombuffer(words, np.int32).reshape(-1, n)
+            return _Section(rows, np.frombuffer(scores), np.frombuffer(backoffs)), (number, line.strip().lower())
+        try:
+            score, backoff = float(fields[0]), float(fields[-1]) if len(fields) == n + 2 else 0.0
+            if not (n < len(fields) <= n + 2 and score < 0.01 and backoff < 100):  # some tools round up past zero
+                raise ValueError
+            words.extend(map(lookup, fields[1 : n + 1]))
+        except ValueError:
+            form = f"An entry is a log probability, {n} word(s) and an optional back-off weight."
+            raise AsrkitError(f"{line.strip()[:60]!r} is not a {n}-gram entry.", form, path, number) from None
+        except KeyError as error:
+            raise AsrkitError(f"the word {error} is not among the 1-grams.", DAMAGED, path, number) from None
+        scores.append(score)
+        backoffs.append(backoff)
+    raise AsrkitError(f"the file ends among the {n}-grams, with no \\end\\.", DAMAGED, path)
+
+
+def _assemble(listed: list[str], sections: list[_Section], path: str | Path) -> NgramModel:
+    words = word_list(set(listed).difference(RESERVED))
+    index = {word: place for place, word in enumerate(words)}
+    renumbered = np.array([index.get(word, BREAK) for word in listed], np.int32)
+    usable = {}
+    for section in sections:
+        rows = renumbered[section.rows]
+        fit = (rows != BREAK).all(axis=1) & (rows[:, 1:] != BOS).all(axis=1) & (rows[:, :-1] != EOS).all(axis=1)
+        usable[rows.shape[1]] = _Section(rows[fit], section.score[fit], section.backoff[fit])
+    model = skeleton(words, [section.rows for section in usable.values()])
+    kept = sum(_fill(model, n, usable.get(n)) for n in range(1, model.order + 1))
+    if skipped := sum(len(section.rows) for section in sections) - kept:
+        log.warning("%s: left out %d n-grams that are repeated, span sentences or hold <eps> or #0", path, skipped)
+    model.levels[0].score[BOS] = NEVER
+    return model
+
+
+def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
+    """Set the n-grams' scores, those of lower orders being set, and return how many came from `section`."""
+    level = model.levels[n - 1]
+    if n > 1:
+        lower = model.levels[n - 2]
+        level.score[:] = np.clip(lower.backoff[model.contexts(n)] + lower.score[level.suffix], NEVER, 0)
+    if section is None:
+        return 0
+    place = model.find(section.rows)
+    level.score[place] = section.score.clip(-99, 0) * LN10
+    level.backoff[place] = section.backoff.clip(-99, 99) * LN10
+    return int(np.count_nonzero(np.bincount(place)))
+
+
+def write_arpa(model: NgramModel, path: str | Path) -> None:
+    """Write `model`, compressed if `path` ends in .gz or .xz."""
+    encoded = [word.encode() for word in model.words]
+    letters, offsets = np.frombuffer(b"".join(encoded), np.uint8), np.cumsum([0, *map(len, encoded)])
+
+    def block(n: int, start: int) -> IntArray:
+        level, part = model.levels[n - 1], slice(start, start + BLOCK)
+        rows = model.ngrams(n, part)
+        room = (offsets[rows + 1] - offsets[rows] + 1).sum() + 2 * NUMBER_WIDTH * len(rows)
+        out = np.empty(room, np.uint8)
+        backoff = level.backoff[part] if n < model.order else np.zeros(len(rows), np.float32)
+        return out[: _format_entries(out, rows, level.score[part], backoff, letters, offsets)]
+
+    with atomic_write(path, "wb") as raw, _compressed(raw, Path(path).suffix) as file:
+        sizes = "".join(f"ngram {n}={len(level.key)}\n" for n, level in enumerate(model.levels, 1))
+        file.write(f"\\data\\\n{sizes}".encode())
+        for n, level in enumerate(model.levels, 1):
+            file.write(f"\n\\{n}-grams:\n".encode())
+            for text in thread_map(partial(block, n), range(0, len(level.key), BLOCK)):
+                file.write(text.data)
+        file.write(b"\n\\end\\\n")
+
+
+def _compressed(file: Any, suffix: str) -> Any:
+    if suffix == ".gz":
+        return gzip.GzipFile("", "wb", 3, file, mtime=0)
+    return lzma.open(file, "wb", preset=1) if suffix == ".xz" else nullcontext(file)
+
+
+@numba.njit(cache=True, nogil=True)
+def _format_entries(
+    out: IntArray, rows: IntArray, score: FloatArray, backoff: FloatArray, letters: IntArray, offsets: IntArray
+) -> int:
+    """Write the lines of the n-grams `rows` [N, n] into the bytes `out`, and return their length."""
+    end = 0
+    for entry in range(len(rows)):
+        end = _format_log10(out, end, score[entry])
+        for column in range(rows.shape[1]):
+            out[end] = SPACE if column else TAB
+            end += 1
+            for letter in range(offsets[rows[entry, column]], offsets[rows[entry, column] + 1]):
+                out[end] = letters[letter]
+                end += 1
+        if backoff[entry] != 0:
+            out[end] = TAB
+            end = _format_log10(out, end + 1, backoff[entry])
+        out[end] = NEWLINE
+        end += 1
+    return end
+
+
+@numba.njit(cache=True, nogil=True)
+def _format_log10(out: IntArray, start: int, natural_log: float) -> int:
+    """Write a number of at most 99 in size, to seven decimals, and return where it ends."""
+    digits = int(min(abs(natural_log) / LN10, 99.0) * 1e7 + 0.5)
+    if natural_log < 0 and digits:
+        out[start] = MINUS
+        start += 1
+    end = start + (10 if digits >= 10**8 else 9)
+    for place in range(end - 1, start - 1, -1):
+        if place == end - 8:
+            out[place] = POINT
+        else:
+            out[place] = ZERO + digits % 10
+            digits //= 10
+    return end

@@ -1,0 +1,90 @@
+"""A model as a deterministic automaton with failure arcs, for graph building and lattice rescoring."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.lm.ngram import BOS, EOS, NgramModel
+
+
+class Automaton(NamedTuple):
+    """S states and A arcs, int32 and float32, in natural logs. No arc reads <s> or </s>.
+
+    State 0 is the empty history, which has an arc for every other word. A state backs off to a lower-numbered one.
+    """
+
+    offsets: IntArray  # [S + 1] where each state's arcs begin
+    word: IntArray  # [A] index in the model's words, ascending within a state
+    score: FloatArray  # [A]
+    target: IntArray  # [A]
+    backoff_target: IntArray  # [S] -1 at state 0
+    backoff_score: FloatArray  # [S]
+    final: FloatArray  # [S] ln P(</s> | state), backed off where it is not listed
+    start: int
+
+
+def automaton(model: NgramModel) -> Automaton:
+    """One state for each history that scores some word differently from its own suffix."""
+    arcs = []
+    states = [(np.array([-1]), np.zeros(1), model.levels[0].score[[EOS]])]
+    state = np.zeros(1, np.int32)  # for each n-gram one level down, the state that it leads to
+    start, count = 0, 1
+    for n, level in enumerate(model.levels, 1):
+        context, word = np.divmod(level.key, len(model.words))
+        spoken = word > EOS
+        source, state = state[context], state[level.suffix]
+        if n < model.order:
+            new, final = _histories(model, n)
+            backoff_target, backoff = state[new], level.backoff[new]
+            backed_off = backoff + np.concatenate([part[2] for part in states])[backoff_target]
+            states.append((backoff_target, backoff, np.where(np.isnan(final), backed_off, final)))
+            state[new] = count + np.arange(len(new))
+            count += len(new)
+        if n == 1:
+            start = int(state[BOS])
+        arcs.append((source[spoken], word[spoken].astype(np.int32), level.score[spoken], state[spoken]))
+    source, word, score, target = map(np.concatenate, zip(*arcs, strict=True))
+    backoff_target, backoff, final = map(np.concatenate, zip(*states, strict=True))
+    return Automaton(
+        np.searchsorted(source, np.arange(count + 1, dtype=np.int32)).astype(np.int32),
+        word,
+        score,
+        target,
+        backoff_target.astype(np.int32),
+        backoff.astype(np.float32),
+        final.astype(np.float32),
+        start,
+    )
+
+
+def _histories(model: NgramModel, n: int) -> tuple[IntArray, FloatArray]:
+    """[H] the n-grams that need a state, and [H] the score of </s> after each, NaN where it is not listed."""
+    level, higher = model.levels[n - 1], model.levels[n]
+    context, word = np.divmod(higher.key, len(model.words))
+    needed = (level.backoff != 0) & (level.key % len(model.words) != EOS)
+    needed[context] = True
+    final = np.full(len(level.key), np.nan, np.float32)
+    final[context[word == EOS]] = higher.score[word == EOS]
+    return np.flatnonzero(needed), final[needed]
+
+
+@numba.njit(cache=True, nogil=True)
+def step(automaton: Automaton, state: int, word: int) -> tuple[float, int]:
+    """ln P(word | state) and the next state. A word that has no arc gives -inf and state 0."""
+    score = 0.0
+    while state >= 0:
+        low, end = automaton.offsets[state], automaton.offsets[state + 1]
+        high = end
+        while low < high:
+            middle = low + (high - low) // 2
+            if automaton.word[middle] < word:
+                low = middle + 1
+            else:
+                high = middle
+        if low < end and automaton.word[low] == word:
+            return score + automaton.score[low], automaton.target[low]
+        score += automaton.backoff_score[state]
+        state = automaton.backoff_target[state]
+    return -np.inf, 0

@@ -1,0 +1,97 @@
+"""From sentences to a stream of word indices, and from a stream to its n-grams."""
+
+import logging
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from asrkit.arrays import IntArray
+from asrkit.lm.ngram import BOS, EOS, MARKERS, NgramModel, make_level
+
+log = logging.getLogger(__name__)
+
+RESERVED = (*MARKERS, "<eps>", "#0")  # these mean something to ARPA and FST tools, so text cannot use them as words
+BREAK = -1  # in a stream: no n-gram reaches across
+
+
+@dataclass(frozen=True)
+class Text:
+    """Sentences as indices into `words`, each from <s> to </s>."""
+
+    words: list[str]  # `RESERVED`, then the words in order of appearance
+    tokens: IntArray  # [T]
+
+    def stream(self, index: Mapping[str, int], unknown: int = BREAK) -> IntArray:
+        """[T] the tokens by another numbering."""
+        return np.array([index.get(word, unknown) for word in self.words], np.int32)[self.tokens]
+
+    def frequencies(self) -> dict[str, int]:
+        """How often each word occurs."""
+        counts = np.bincount(self.tokens, minlength=len(self.words)).tolist()
+        return dict(zip(self.words[len(RESERVED) :], counts[len(RESERVED) :], strict=True))
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The N different n-grams of one order. `key` and `suffix` are as in `Level`."""
+
+    key: IntArray  # [N]
+    suffix: IntArray  # [N]
+    count: IntArray  # [N]
+
+
+def encode(sentences: Iterable[Sequence[str]]) -> Text:
+    """Read `sentences` once. Reserved symbols and empty sentences are left out."""
+    index: dict[str, int] = defaultdict(count(len(RESERVED)).__next__, zip(RESERVED, count()))
+    buffer, number, end = array("i"), index.__getitem__, -1
+    for sentence in sentences:
+        buffer.extend(map(number, sentence))
+        buffer.append(end)
+    tokens = np.frombuffer(buffer, np.int32)
+    reserved = (tokens != end) & (tokens < len(RESERVED))
+    if reserved.any():
+        log.warning("left out %d reserved symbols in the text (%s)", reserved.sum(), " ".join(RESERVED))
+        tokens = tokens[~reserved]
+    tokens = tokens[(tokens != end) | (np.roll(tokens, 1) != end)]
+    ends = tokens == end
+    tokens[ends] = EOS
+    return Text(list(index), np.insert(tokens, np.flatnonzero(np.roll(ends, 1)), BOS))
+
+
+def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
+    """Count the n-grams of `stream` [T] that cross no `BREAK` and no sentence end. Empty orders are left off."""
+    levels = [Counts(np.arange(words), np.zeros(words, np.int32), np.bincount(stream[stream >= 0], minlength=words))]
+    ending = stream  # [T] the index of the n-gram that ends at each place, or -1
+    for _ in range(1, order):
+        valid = np.zeros(len(stream), bool)
+        valid[1:] = (ending[:-1] >= 0) & (stream[1:] > BOS)
+        if not valid.any():
+            break
+        key, counts, inverse = _unique(ending[:-1][valid[1:]].astype(np.int64) * words + stream[valid])
+        suffix = np.empty(len(key), np.int32)
+        suffix[inverse] = ending[valid]
+        levels.append(Counts(key, suffix, counts))
+        ending = np.full(len(stream), -1, np.int32)
+        ending[valid] = inverse
+    return levels
+
+
+def skeleton(words: list[str], ngrams: Sequence[IntArray]) -> NgramModel:
+    """A model, its scores still to be filled in, of the rows of `ngrams` (each [N, n]) and all their parts."""
+    stream = np.concatenate([np.pad(rows, ((0, 0), (0, 1)), constant_values=BREAK).ravel() for rows in ngrams])
+    levels = count_ngrams(stream, len(words), max(rows.shape[1] for rows in ngrams))
+    return NgramModel(words, tuple(make_level(level.key, level.suffix, np.ones(len(level.key))) for level in levels))
+
+
+def _unique(keys: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """`np.unique` with counts and inverse, in half its memory."""
+    order = keys.argsort()
+    keys = keys[order]
+    first = np.concatenate([[True], keys[1:] != keys[:-1]])
+    inverse = np.empty(len(keys), np.int32)
+    inverse[order] = first.cumsum(dtype=np.int32) - 1
+    return keys[first], np.diff(np.flatnonzero(first), append=len(keys)).astype(np.int32), inverse

@@ -1,0 +1,66 @@
+"""Make a model smaller by dropping the n-grams that it misses least (Stolcke's entropy pruning)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asrkit.arrays import BoolArray, FloatArray
+from asrkit.lm.ngram import BOS, EOS, Level, NgramModel, listed_mass, normalized
+
+
+def prune_to_size(model: NgramModel, ngrams: int) -> NgramModel:
+    """The model cut down to `ngrams` n-grams. All its words stay, even if they alone are more."""
+    if model.size <= ngrams:
+        return model
+    worth = _worth(model)
+    ranked = np.concatenate(worth)
+    size = max(ngrams, len(model.words))
+    threshold = np.partition(ranked, -size)[-size]
+    keep = ranked > threshold
+    keep[np.flatnonzero(ranked == threshold)[: size - keep.sum()]] = True  # ties go to the lower orders
+    return keep_ngrams(model, np.split(keep, np.cumsum([len(level) for level in worth])[:-1]))
+
+
+def prune_by_entropy(model: NgramModel, threshold: float) -> NgramModel:
+    """The model without the n-grams whose loss raises its perplexity by less than the share `threshold`."""
+    return keep_ngrams(model, [worth >= np.log1p(threshold) for worth in _worth(model)])
+
+
+def keep_ngrams(model: NgramModel, keep: Sequence[BoolArray]) -> NgramModel:
+    """The model of all unigrams, the n-grams that `keep[n - 1]` marks, and their parts."""
+    levels = [model.levels[0]]
+    renumbered = np.arange(len(model.words))
+    for level, kept in zip(model.levels[1:], _raise_parts(model, [mask.copy() for mask in keep])[1:], strict=True):
+        if not kept.any():
+            break
+        context, word = np.divmod(level.key[kept], len(model.words))
+        key, suffix = renumbered[context] * len(model.words) + word, renumbered[level.suffix[kept]]
+        levels.append(Level(key, suffix.astype(np.int32), level.score[kept], level.backoff[kept]))
+        renumbered = np.cumsum(kept) - 1
+    return normalized(model.words, levels)
+
+
+def _worth(model: NgramModel) -> list[FloatArray]:
+    """For each level [N]: the relative entropy that dropping an n-gram costs, or a longer one that needs it."""
+    worth: list[FloatArray] = [np.full(len(model.words), np.inf)]
+    history = np.exp(model.levels[0].score, dtype=np.float64)
+    history[BOS] = history[EOS]
+    for n in range(2, model.order + 1):
+        lower, level, context = model.levels[n - 2], model.levels[n - 1], model.contexts(n)
+        left, left_lower = (
+            np.maximum(1 - mass, 1e-12)[context] for mass in listed_mass(level, lower.score, context, len(lower.key))
+        )
+        p, lower_score = np.exp(level.score, dtype=np.float64), lower.score[level.suffix]
+        new_backoff = np.log((left + p) / (left_lower + np.exp(lower_score, dtype=np.float64)))
+        change = p * (lower_score + new_backoff - level.score) + left * (new_backoff - lower.backoff[context])
+        worth.append(np.maximum(-history[context] * change, 0))
+        history = history[context] * p
+    return _raise_parts(model, worth)
+
+
+def _raise_parts(model: NgramModel, values: list[np.ndarray]) -> list[np.ndarray]:
+    """Raise, in place, each n-gram's value to the highest of any n-gram that contains it."""
+    for n in range(model.order, 2, -1):
+        np.maximum.at(values[n - 2], model.contexts(n), values[n - 1])
+        np.maximum.at(values[n - 2], model.levels[n - 1].suffix, values[n - 1])
+    return values

@@ -1,0 +1,146 @@
+"""Error rates in words, syllables, characters or phones: overall, per speaker and per utterance."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from asrkit.errors import AsrkitError
+from asrkit.scoring.alignment import CORRECT, KINDS, Choice, Edit, Item, Optional, align
+from asrkit.scoring.bootstrap import bootstrap_interval
+from asrkit.text.marks import JOINER
+
+UNITS = ("word", "syllable", "char", "phone")
+
+
+class Tally(NamedTuple):
+    correct: int
+    substitutions: int
+    deletions: int
+    insertions: int
+
+    @property
+    def errors(self) -> int:
+        return self.substitutions + self.deletions + self.insertions
+
+    @property
+    def ref_len(self) -> int:
+        return self.correct + self.substitutions + self.deletions
+
+    @property
+    def error_rate(self) -> float:
+        """In percent. An empty reference counts as one token."""
+        return 100 * self.errors / max(self.ref_len, 1)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"error_rate": self.error_rate, "errors": self.errors, "ref_len": self.ref_len, **self._asdict()}
+
+
+@dataclass(frozen=True)
+class Utterance:
+    id: str
+    speaker: str | None
+    alignment: list[Edit]
+
+    @cached_property
+    def tally(self) -> Tally:
+        return Tally(*map([edit.kind for edit in self.alignment].count, KINDS))
+
+
+@dataclass(frozen=True)
+class Score:
+    unit: str
+    utterances: list[Utterance]
+    missing: int = 0  # references without a hypothesis, scored as deletions
+    unmatched: int = 0  # hypotheses without a reference, not scored
+
+    @cached_property
+    def tally(self) -> Tally:
+        return _total(self.utterances)
+
+    @property
+    def error_rate(self) -> float:
+        return self.tally.error_rate
+
+    @cached_property
+    def interval(self) -> tuple[float, float]:
+        """The error rate's 95% bootstrap interval."""
+        tallies = [utterance.tally for utterance in self.utterances]
+        return bootstrap_interval([tally.errors for tally in tallies], [tally.ref_len for tally in tallies])
+
+    def by_speaker(self) -> dict[str, Tally]:
+        groups = defaultdict(list)
+        for utterance in self.utterances:
+            if utterance.speaker is not None:
+                groups[utterance.speaker].append(utterance)
+        return {speaker: _total(groups[speaker]) for speaker in sorted(groups)}
+
+    def confusions(self, limit: int = 20) -> list[tuple[Edit, int]]:
+        """The commonest errors, with how often each was made."""
+        edits = (edit for utterance in self.utterances for edit in utterance.alignment)
+        return Counter(edit for edit in edits if edit.kind != CORRECT).most_common(limit)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            **self.tally.as_dict(),
+            "unit": self.unit,
+            "interval": list(self.interval),
+            "utterances": len(self.utterances),
+            "missing": self.missing,
+            "unmatched": self.unmatched,
+            "speakers": {speaker: tally.as_dict() for speaker, tally in self.by_speaker().items()},
+            "confusions": [{"ref": edit.ref, "hyp": edit.hyp, "count": count} for edit, count in self.confusions()],
+        }
+
+
+def score(
+    refs: Mapping[str, Sequence[Item]],
+    hyps: Mapping[str, Sequence[Item]],
+    unit: str = "word",
+    speakers: Mapping[str, str] | None = None,
+) -> Score:
+    """Align every reference with the hypothesis of the same id, or with nothing if there is none.
+
+    For "syllable" a token `a_b` is split at its joiners; for "char" every token is split into its code points, and
+    spaces do not count. Words and phones are scored as they are given.
+    """
+    if unit not in UNITS:
+        raise AsrkitError(f"errors cannot be counted in {unit!r}.", f"Choose one of {', '.join(UNITS)}.")
+    utterances = [
+        Utterance(name, (speakers or {}).get(name), align(_in_unit(ref, unit), _in_unit(hyps.get(name, ()), unit)))
+        for name, ref in refs.items()
+    ]
+    return Score(unit, utterances, len(refs.keys() - hyps.keys()), len(hyps.keys() - refs.keys()))
+
+
+def count_errors(ref: Sequence[Item], hyp: Sequence[Item]) -> int:
+    """The substitutions, deletions and insertions that `score` finds in one utterance."""
+    return sum(edit.kind != CORRECT for edit in align(ref, hyp))
+
+
+def rewrite(items: Sequence[Item], change: Callable[[list[str]], Iterable[str]]) -> list[Item]:
+    """`items` with `change` applied to each run of plain words. Choices and optional words stay what they are."""
+    result: list[Item] = []
+    run: list[str] = []
+    for item in items:
+        if isinstance(item, str):
+            run.append(item)
+            continue
+        result.extend(change(run))
+        run = []
+        if isinstance(item, Optional):
+            result.extend(map(Optional, change([item.word])))
+        else:
+            result.append(Choice(tuple(tuple(rewrite(option, change)) for option in item.options)))
+    return [*result, *change(run)]
+
+
+def _in_unit(items: Sequence[Item], unit: str) -> Sequence[Item]:
+    if unit == "syllable":
+        return rewrite(items, lambda words: " ".join(words).replace(JOINER, " ").split())
+    return rewrite(items, "".join) if unit == "char" else items
+
+
+def _total(utterances: Sequence[Utterance]) -> Tally:
+    return Tally(*(sum(utterance.tally[kind] for utterance in utterances) for kind in range(len(KINDS))))

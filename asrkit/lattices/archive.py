@@ -1,0 +1,91 @@
+"""Many lattices in one file, written and read one at a time.
+
+An archive is a zip file: `index.json` lists the lattices, `N.safetensors` holds the arrays of the Nth, and
+`words-K.json` a vocabulary, which is stored once for a run of lattices that share it.
+"""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.numpy
+from safetensors import SafetensorError
+
+from asrkit.errors import AsrkitError
+from asrkit.files import atomic_write
+from asrkit.lattices.lattice import NULL, Lattice, Weights
+
+VERSION = 1
+ARRAYS = ("times", "source", "target", "word", "am", "lm", "tone")
+DAMAGE = (zipfile.BadZipFile, zlib.error, SafetensorError, EOFError, LookupError, RuntimeError, TypeError, ValueError)
+
+
+def write_lattices(path: str | Path, lattices: Iterable[Lattice], weights: Weights | None = None) -> None:
+    """Store `lattices`, and the `weights` that `asrkit lattice` should use for them by default."""
+    entries: list[tuple[str, int]] = []
+    words: Sequence[str] | None = None
+    vocabulary = 0
+    with atomic_write(path, "wb") as file, zipfile.ZipFile(file, "w") as archive:
+        for number, lattice in enumerate(lattices):
+            if lattice.words is not words and lattice.words != words:
+                words, vocabulary = lattice.words, number
+                archive.writestr(zipfile.ZipInfo(f"words-{number}.json"), json.dumps(list(words)))
+            arrays = {name: values for name in ARRAYS if (values := getattr(lattice, name)) is not None}
+            archive.writestr(zipfile.ZipInfo(f"{number}.safetensors"), safetensors.numpy.save(arrays))
+            entries.append((lattice.name, vocabulary))
+        stored = weights and {name: float(value) for name, value in vars(weights).items()}
+        index = {"version": VERSION, "weights": stored, "lattices": entries}
+        archive.writestr(zipfile.ZipInfo("index.json"), json.dumps(index))
+
+
+def read_lattices(path: str | Path) -> Iterator[Lattice]:
+    """The lattices of an archive, in the order written."""
+    return (lattice for lattice, _ in read_archive(path))
+
+
+def read_archive(path: str | Path) -> Iterator[tuple[Lattice, Weights | None]]:
+    """The lattices of an archive, each with the weights stored in it."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            index = json.loads(_member(archive, "index.json"))
+            if index["version"] != VERSION:
+                cause = f"is a lattice archive of format {index['version']}; this asrkit reads format {VERSION}."
+                raise AsrkitError(cause, "Upgrade asrkit, or decode again.", path)
+            weights = index["weights"] and Weights(**{name: float(value) for name, value in index["weights"].items()})
+            loaded, words = None, []
+            for number, (name, vocabulary) in enumerate(index["lattices"]):
+                if vocabulary != loaded:
+                    loaded, words = vocabulary, list(map(str, json.loads(_member(archive, f"words-{vocabulary}.json"))))
+                arrays: dict[str, Any] = safetensors.numpy.load(_member(archive, f"{number}.safetensors"))
+                yield _checked(Lattice(str(name), words, **arrays)), weights
+    except OSError as error:
+        raise AsrkitError(f"cannot be read: {error.strerror}", path=path) from error
+    except (*DAMAGE, AttributeError) as error:
+        raise AsrkitError(f"is not a lattice archive, or is damaged ({error}).", "Decode again.", path) from error
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    if archive.getinfo(name).compress_type != zipfile.ZIP_STORED:  # so nothing is larger in memory than on disk
+        raise ValueError(f"{name} is compressed")
+    return archive.read(name)
+
+
+def _checked(lattice: Lattice) -> Lattice:
+    """The kernels do not check their indices, so whatever comes from a file is checked here."""
+    source, target, word = lattice.source, lattice.target, lattice.word
+    scores = [values for values in (lattice.am, lattice.lm, lattice.tone) if values is not None]
+    if not (
+        lattice.times.ndim == source.ndim == 1
+        and len(lattice.times)
+        and all(values.shape == source.shape for values in (target, word, *scores))
+        and ((source >= 0) & (source < target) & (target < len(lattice.times))).all()
+        and (np.diff(source) >= 0).all()
+        and ((word >= NULL) & (word < len(lattice.words))).all()
+        and all(np.isfinite(values).all() for values in (lattice.times, *scores))
+    ):
+        raise ValueError(f"the arrays of {lattice.name} are not a lattice")
+    return lattice

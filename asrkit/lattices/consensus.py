@@ -1,0 +1,130 @@
+"""Confusion networks and consensus decoding (Mangu, Brill & Stolcke 2000).
+
+Links are clustered into slots as in the paper: the same word first, then by overlap in time and by posterior. The
+paper keeps the slots in order with a precedence relation, at cubic cost. Here the links of a slot must share a moment
+in time, which two links of one path never do. That implies the same constraint and takes one pass.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.lattices.lattice import NULL, Lattice, Weights
+from asrkit.lattices.paths import posteriors
+
+NEGLIGIBLE = 1e-7  # links with a smaller posterior are left out
+
+
+@dataclass(frozen=True)
+class TimedWord:
+    word: str
+    start: float  # seconds
+    end: float
+    confidence: float  # the word's posterior in its slot
+
+
+def confusion_network(lattice: Lattice, weights: Weights) -> list[list[TimedWord]]:
+    """The slots in order, each with its words, likeliest first. What a slot's posteriors leave of 1 is "no word"."""
+    slot, word, values = _entries(lattice, weights)
+    slots: dict[int, list[TimedWord]] = {}
+    for number, index, (start, end, mass) in zip(slot.tolist(), word.tolist(), values.tolist(), strict=True):
+        slots.setdefault(number, []).append(TimedWord(lattice.words[index], start, end, mass))
+    return list(slots.values())
+
+
+def consensus(lattice: Lattice, weights: Weights) -> list[TimedWord]:
+    """The likeliest word of each slot, unless no word is likelier: the hypothesis with the fewest expected errors."""
+    slot, word, values = _entries(lattice, weights)
+    _, best = np.unique(slot, return_index=True)
+    best = best[values[best, 2] > 1 - np.bincount(slot, values[:, 2])]
+    start, end, mass = values[best].T
+    # Each word's times are an average over its links, so neighbours may overlap a little: let them meet halfway.
+    meeting = (end[:-1] + start[1:]) / 2
+    end[:-1], start[1:] = np.minimum(end[:-1], meeting), np.maximum(start[1:], meeting)
+    words = [lattice.words[index] for index in word[best].tolist()]
+    return list(map(TimedWord, words, start.tolist(), end.tolist(), mass.tolist()))
+
+
+def _entries(lattice: Lattice, weights: Weights) -> tuple[IntArray, IntArray, FloatArray]:
+    """The network's entries by slot and falling posterior: slot [E], word [E] and (start, end, posterior) [E, 3]."""
+    posterior = posteriors(lattice, weights)
+    links = np.flatnonzero((lattice.word != NULL) & (posterior > NEGLIGIBLE))
+    source, target, word, mass = lattice.source[links], lattice.target[links], lattice.word[links], posterior[links]
+    moments, moment = np.unique(_clock(lattice), return_inverse=True)
+
+    # Links that differ only in their history are one hypothesis.
+    _, span = np.unique(moment[source] * len(moments) + moment[target], return_inverse=True)
+    _, first, hypothesis = np.unique(span * len(lattice.words) + word, return_index=True, return_inverse=True)
+    total = np.bincount(hypothesis, mass).astype(np.float64)
+    order = np.argsort(-total, kind="stable")
+    ranked = first[order]
+    slot = np.empty(len(order), np.int64)
+    slot[order] = _cluster(word[ranked], moments[moment[source[ranked]]], moments[moment[target[ranked]]], total[order])
+
+    _, first, entry = np.unique(slot[hypothesis] * len(lattice.words) + word, return_index=True, return_inverse=True)
+    total = np.bincount(entry, mass).astype(np.float64)
+    start, end = (np.bincount(entry, mass * lattice.times[node]) / total for node in (source, target))
+    slot = slot[hypothesis[first]]
+    order = np.lexsort((-total, slot))
+    return slot[order], word[first[order]], np.stack([start, end, np.minimum(total, 1.0)], axis=1)[order]
+
+
+def _clock(lattice: Lattice) -> FloatArray:
+    """Node times, [N], that never fall and that rise across every word."""
+    duration = lattice.times[lattice.target] - lattice.times[lattice.source]
+    spoken = lattice.word != NULL
+    if (duration >= 0).all() and (duration[spoken] > 0).all():
+        return lattice.times
+    return _mend_times(lattice.times, lattice.source, lattice.target, spoken.astype(np.float64))
+
+
+@njit(cache=True, nogil=True)
+def _mend_times(times: FloatArray, source: IntArray, target: IntArray, spoken: FloatArray) -> FloatArray:
+    """Add to each time a trace of the share of the words that come before its node. Without times, that is all."""
+    latest, before, after = times.copy(), np.zeros(len(times)), np.zeros(len(times))
+    for link in range(len(source)):
+        latest[target[link]] = max(latest[target[link]], latest[source[link]])
+        before[target[link]] = max(before[target[link]], before[source[link]] + spoken[link])
+    for link in range(len(source) - 1, -1, -1):
+        after[source[link]] = max(after[source[link]], after[target[link]] + spoken[link])
+    return latest + 1e-3 * before / np.maximum(before + after, 1.0)
+
+
+@njit(cache=True, nogil=True)
+def _cluster(word: IntArray, start: FloatArray, end: FloatArray, mass: FloatArray) -> IntArray:
+    """The slot of each hypothesis, [H], numbered in time. Hypotheses come likeliest first.
+
+    A slot's core is the time that all its members share. Cores never overlap, so they stay sorted.
+    """
+    count = len(word)
+    core_start, core_end, slot_at = np.empty(count), np.empty(count), np.empty(count, np.int64)  # in order of time
+    founder, slot_mass = np.empty(count, np.int64), np.zeros(count)  # by slot
+    word_mass = {(0, word[0]): 0.0 for _ in range(min(count, 1))}  # by slot and word
+    slot, slots = np.empty(count, np.int64), 0
+    for h in range(count):
+        first = position = np.searchsorted(core_end[:slots], start[h], side="right")
+        chosen, best = -1, (0.0, 0.0)
+        while position < slots and core_start[position] < end[h]:
+            s = slot_at[position]
+            f = founder[s]
+            overlap = (min(end[h], end[f]) - max(start[h], start[f])) / (end[h] - start[h] + end[f] - start[f])
+            similarity = (overlap * word_mass.get((s, word[h]), 0.0), overlap * slot_mass[s])
+            if chosen < 0 or similarity > best:
+                chosen, best = position, similarity
+            position += 1
+        if chosen < 0:
+            for p in range(slots, first, -1):
+                core_start[p], core_end[p], slot_at[p] = core_start[p - 1], core_end[p - 1], slot_at[p - 1]
+            chosen, founder[slots] = first, h
+            core_start[first], core_end[first], slot_at[first] = start[h], end[h], slots
+            slots += 1
+        core_start[chosen], core_end[chosen] = max(core_start[chosen], start[h]), min(core_end[chosen], end[h])
+        slot[h] = s = slot_at[chosen]
+        slot_mass[s] += mass[h]
+        word_mass[s, word[h]] = word_mass.get((s, word[h]), 0.0) + mass[h]
+    rank = np.empty(slots, np.int64)
+    for position in range(slots):
+        rank[slot_at[position]] = position
+    return rank[slot]

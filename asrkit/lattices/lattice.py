@@ -1,0 +1,100 @@
+"""The one lattice type, and the weights that turn its scores into one number."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from asrkit.arrays import FloatArray, IntArray
+
+NULL = -1  # the `word` of a link that spells nothing: silence, a sentence boundary or mere structure
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A link scores `am`·acoustic + `lm`·language + `tone`·tone, plus `insertion` if it is a word."""
+
+    lm: float
+    insertion: float = 0.0
+    tone: float = 0.0
+    am: float = 1.0
+
+    @property
+    def temperature(self) -> float:
+        """What scores are divided by to give log probabilities: the LM weight, if there is one."""
+        return self.lm if self.lm > 0 else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """An acyclic graph of N nodes and A links, with scores in natural logs.
+
+    Node 0 starts and node N-1 ends. Every link has `source < target`, and links are sorted by source.
+    """
+
+    name: str
+    words: Sequence[str] = field(repr=False)  # may be a whole vocabulary, shared by many lattices
+    times: FloatArray  # [N] seconds; all zero if unknown
+    source: IntArray  # [A]
+    target: IntArray  # [A]
+    word: IntArray  # [A] index in `words`, or NULL
+    am: FloatArray  # [A]
+    lm: FloatArray  # [A]
+    tone: FloatArray | None = None  # [A]
+
+    def __post_init__(self) -> None:
+        # One type per field, so that each kernel is compiled once.
+        for names, dtype in ((("source", "target", "word"), np.int32), (("times", "am", "lm", "tone"), np.float64)):
+            for name in names:
+                if (values := getattr(self, name)) is not None:
+                    object.__setattr__(self, name, np.require(values, dtype, ["C", "W"]))
+
+    def scores(self, weights: Weights) -> FloatArray:
+        """Each link's weighted score, [A]."""
+        total = weights.am * self.am + weights.lm * self.lm + weights.insertion * (self.word != NULL)
+        return total if self.tone is None else total + weights.tone * self.tone
+
+    def spell(self, links: IntArray) -> list[str]:
+        """The words on `links`."""
+        return [self.words[word] for word in self.word[links].tolist() if word != NULL]
+
+    def offsets(self) -> IntArray:
+        """[N+1]: the links that leave node n are `offsets[n]:offsets[n + 1]`."""
+        return np.searchsorted(self.source, np.arange(len(self.times) + 1, dtype=np.int32))
+
+    def take(self, links: IntArray, **changes: object) -> "Lattice":
+        """A copy whose links are `links`, in that order, with the fields in `changes` replaced."""
+        columns = {name: getattr(self, name) for name in ("source", "target", "word", "am", "lm", "tone")}
+        taken = {name: values[links] for name, values in columns.items() if values is not None}
+        return replace(self, **(taken | changes))  # type: ignore[arg-type]
+
+
+def keep_links(lattice: Lattice, links: IntArray) -> Lattice:
+    """The lattice with only `links` (ascending) and the nodes that they touch."""
+    source, target = lattice.source[links], lattice.target[links]
+    used = np.zeros(len(lattice.times), bool)
+    used[source] = used[target] = used[[0, -1]] = True
+    number = np.cumsum(used) - 1
+    return lattice.take(links, times=lattice.times[used], source=number[source], target=number[target])
+
+
+def renumber(lattice: Lattice, order: IntArray) -> Lattice:
+    """Make a valid lattice of one whose nodes and links are in any order, given its nodes in topological `order`."""
+    number = np.empty(len(order), np.int32)
+    number[order] = np.arange(len(order))
+    source, target = number[lattice.source], number[lattice.target]
+    links = np.argsort(source, kind="stable")
+    return lattice.take(links, times=lattice.times[order], source=source[links], target=target[links])
+
+
+def used_words(lattice: Lattice) -> tuple[list[str], IntArray]:
+    """The distinct words on the links, and each link's index among them (or NULL), [A]."""
+    distinct, index = np.unique(np.append(lattice.word, NULL), return_inverse=True)
+    return [lattice.words[word] for word in distinct[1:].tolist()], index[:-1] - 1
+
+
+def index_words(labels: Iterable[str | None]) -> tuple[list[str], IntArray]:
+    """A vocabulary for `labels`, and each one's index in it. None is NULL."""
+    index: dict[str, int] = {}
+    word = [NULL if label is None else index.setdefault(label, len(index)) for label in labels]
+    return list(index), np.array(word, np.int32)

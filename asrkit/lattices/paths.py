@@ -1,0 +1,176 @@
+"""Questions about a lattice's paths: the best, the likely, the n best and the one nearest to a reference."""
+
+import heapq
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from numba import njit
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.lattices.lattice import NULL, Lattice, Weights, keep_links, used_words
+
+ROUNDING = 1e-6  # path scores that differ by less are the same score, summed in another order
+
+
+def best_path(lattice: Lattice, weights: Weights) -> IntArray:
+    """The links of the best path, in order; none if no path reaches the end."""
+    return _best_path(len(lattice.times), lattice.source, lattice.target, lattice.scores(weights))
+
+
+def best_completions(lattice: Lattice, scores: FloatArray) -> FloatArray:
+    """The score of the best way from each node to the end, [N]; -inf at a dead end."""
+    return _backward(len(lattice.times), lattice.source, lattice.target, scores, False)
+
+
+def prune(lattice: Lattice, weights: Weights, beam: float, max_links: int | None = None) -> Lattice:
+    """Keep the paths within `beam` of the best, narrowing it to fit `max_links`. The best path always stays."""
+    scores = lattice.scores(weights)
+    graph = len(lattice.times), lattice.source, lattice.target, scores
+    through, best = _through_links(lattice, scores, summed=False)
+    if best == -np.inf:
+        return keep_links(lattice, np.arange(0))
+    keep = (through >= best - beam - ROUNDING) & (through > -np.inf)
+    if max_links is not None and np.count_nonzero(keep) > max_links:
+        path = _best_path(*graph)
+        room = max(max_links - len(path), 0)
+        through[path] = -np.inf
+        keep = through > -np.partition(-through, room)[room] + ROUNDING
+        keep[path] = True
+    return keep_links(lattice, np.flatnonzero(keep))
+
+
+def posteriors(lattice: Lattice, weights: Weights) -> FloatArray:
+    """The probability that the path taken passes through each link, [A]."""
+    through, total = _through_links(lattice, lattice.scores(weights) / weights.temperature, summed=True)
+    return np.exp(through - total) if total > -np.inf else np.zeros(len(through))
+
+
+def log_total(lattice: Lattice, weights: Weights) -> float:
+    """The log of the sum over all paths that `posteriors` divides by."""
+    scores = lattice.scores(weights) / weights.temperature
+    return float(_backward(len(lattice.times), lattice.source, lattice.target, scores, True)[0])
+
+
+def nbest(lattice: Lattice, weights: Weights, n: int) -> list[tuple[list[str], float]]:
+    """The `n` best distinct word sequences, each with the score of its best path.
+
+    An A* search over word prefixes (Mohri & Riley 2002), so that variants in time cost nothing.
+    """
+    scores = lattice.scores(weights)
+    ahead, offsets = best_completions(lattice, scores).tolist(), lattice.offsets().tolist()
+    links = list(zip(lattice.target.tolist(), lattice.word.tolist(), scores.tolist(), strict=True))
+    end, ticket = len(ahead) - 1, itertools.count()
+    queue: list[tuple[float, int, tuple[int, ...], dict[int, float], bool]] = []
+    found: list[tuple[list[str], float]] = []
+
+    def push(prefix: tuple[int, ...], reached: dict[int, float], complete: bool = False) -> None:
+        promise = max(score + ahead[node] for node, score in reached.items())
+        if promise > -np.inf:  # among equals the newest goes first, or ties would be searched breadth first
+            heapq.heappush(queue, (-round(promise, 6), -next(ticket), prefix, reached, complete))
+
+    push((), {0: 0.0})
+    while queue and len(found) < n:
+        _, _, prefix, reached, complete = heapq.heappop(queue)
+        if complete:
+            found.append(([lattice.words[word] for word in prefix], reached[end]))
+            continue
+        following = {NULL: reached}
+        nodes = sorted(reached)
+        while nodes:
+            node = heapq.heappop(nodes)
+            for target, word, score in links[offsets[node] : offsets[node + 1]]:
+                arrivals = following.setdefault(word, {})
+                if word == NULL and target not in arrivals:
+                    heapq.heappush(nodes, target)
+                arrivals[target] = max(arrivals.get(target, -np.inf), reached[node] + score)
+        for word, arrivals in following.items():
+            if word != NULL:
+                push((*prefix, word), arrivals)
+        if end in reached:
+            push(prefix, {end: reached[end]}, complete=True)
+    return found
+
+
+def oracle(lattice: Lattice, reference: Sequence[str]) -> tuple[list[str], int]:
+    """The lattice's word sequence that is nearest to `reference`, and its number of errors."""
+    words, word = used_words(lattice)
+    index = {spelling: number for number, spelling in enumerate(words)}
+    wanted = np.array([index.get(spelling, len(words)) for spelling in reference], np.int64)
+    links, errors = _nearest_path(lattice.offsets(), lattice.source, lattice.target, word, wanted)
+    return lattice.spell(links), int(errors)
+
+
+def _through_links(lattice: Lattice, scores: FloatArray, summed: bool) -> tuple[FloatArray, float]:
+    """The best (or log-summed) score of the paths through each link, [A], and of all paths."""
+    graph = len(lattice.times), lattice.source, lattice.target, scores
+    before, after = _forward(*graph, summed), _backward(*graph, summed)
+    return before[lattice.source] + scores + after[lattice.target], after[0]
+
+
+@njit(cache=True, nogil=True)
+def _forward(nodes: int, source: IntArray, target: IntArray, scores: FloatArray, summed: bool) -> FloatArray:
+    alpha = np.full(nodes, -np.inf)
+    alpha[0] = 0.0
+    for link in range(len(source)):
+        old, new = alpha[target[link]], alpha[source[link]] + scores[link]
+        alpha[target[link]] = np.logaddexp(old, new) if summed else max(old, new)
+    return alpha
+
+
+@njit(cache=True, nogil=True)
+def _backward(nodes: int, source: IntArray, target: IntArray, scores: FloatArray, summed: bool) -> FloatArray:
+    beta = np.full(nodes, -np.inf)
+    beta[-1] = 0.0
+    for link in range(len(source) - 1, -1, -1):
+        old, new = beta[source[link]], beta[target[link]] + scores[link]
+        beta[source[link]] = np.logaddexp(old, new) if summed else max(old, new)
+    return beta
+
+
+@njit(cache=True, nogil=True)
+def _best_path(nodes: int, source: IntArray, target: IntArray, scores: FloatArray) -> IntArray:
+    alpha, entry = np.full(nodes, -np.inf), np.full(nodes, -1)
+    alpha[0] = 0.0
+    for link in range(len(source)):
+        score = alpha[source[link]] + scores[link]
+        if score > alpha[target[link]]:
+            alpha[target[link]], entry[target[link]] = score, link
+    path, first, link = np.empty(nodes, np.int64), nodes, entry[-1]
+    while link >= 0:
+        first -= 1
+        path[first], link = link, entry[source[link]]
+    return path[first:].copy()
+
+
+@njit(cache=True, nogil=True)
+def _nearest_path(
+    offsets: IntArray, source: IntArray, target: IntArray, word: IntArray, reference: IntArray
+) -> tuple[IntArray, int]:
+    """Levenshtein's recurrence over nodes: `errors[n, r]` is the least for reaching n having used r reference words."""
+    nodes, length, unreached = len(offsets) - 1, len(reference), 1 << 30
+    errors = np.full((nodes, length + 1), unreached, np.int32)
+    entry = np.full((nodes, length + 1), -1, np.int32)  # the link taken, or -1 for a deletion
+    consumed = np.ones((nodes, length + 1), np.int8)  # whether that step used a reference word
+    errors[0, 0] = 0
+    for node in range(nodes):
+        for r in range(1, length + 1):
+            if errors[node, r - 1] + 1 < errors[node, r]:
+                errors[node, r], entry[node, r], consumed[node, r] = errors[node, r - 1] + 1, -1, 1
+        for link in range(offsets[node], offsets[node + 1]):
+            to, spoken = target[link], word[link] != NULL
+            for r in range(length + 1):
+                cost, used = errors[node, r] + spoken, 0
+                if spoken and r and errors[node, r - 1] + (word[link] != reference[r - 1]) <= cost:
+                    cost, used = errors[node, r - 1] + (word[link] != reference[r - 1]), 1
+                if cost < errors[to, r]:
+                    errors[to, r], entry[to, r], consumed[to, r] = cost, link, used
+    path, first, node, r = np.empty(nodes, np.int64), nodes, nodes - 1, length
+    if errors[node, r] == unreached:
+        return path[first:], length
+    while node:
+        link, r = entry[node, r], r - consumed[node, r]
+        if link >= 0:
+            first -= 1
+            path[first], node = link, source[link]
+    return path[first:], errors[-1, -1]

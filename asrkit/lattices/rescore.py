@@ -1,0 +1,186 @@
+"""Replace a lattice's language-model scores with those of an n-gram model, splitting nodes by history."""
+
+import logging
+
+import numpy as np
+from numba import njit
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.lattices.lattice import NULL, Lattice, Weights, used_words
+from asrkit.lattices.paths import ROUNDING, best_completions, prune
+from asrkit.lm.automaton import Automaton, automaton, step
+from asrkit.lm.ngram import NgramModel
+
+log = logging.getLogger(__name__)
+
+MAX_HISTORIES = 256  # kept at one node
+WORK_PER_LINK = 8  # links expanded for each link of the result, before the beam is narrowed
+NARROWING = 0.7
+ATTEMPTS = 8
+UNKNOWN = -2  # a word that the model lacks, where it has no <unk> either
+
+
+class Rescorer:
+    """Rescores lattices with one model. It may be called from several threads."""
+
+    def __init__(self, model: NgramModel) -> None:
+        self._automaton = automaton(model)
+        self._index = {word: number for number, word in enumerate(model.words)}
+        self._unknown = self._index.get("<unk>", UNKNOWN)
+        self._root = int(np.argmin(self._automaton.backoff_target))
+        unigrams = self._automaton.score[self._automaton.offsets[self._root] : self._automaton.offsets[self._root + 1]]
+        self._rarest = float(unigrams.min(initial=0.0))
+
+    def __call__(
+        self, lattice: Lattice, weights: Weights, beam: float = np.inf, max_links: int | None = None
+    ) -> Lattice:
+        """The paths within `beam` of the best, with `lm` exact: </s> is on the last link, other null links get 0.
+
+        The old `lm` only guides the search. Some path always survives, if the lattice had one.
+        """
+        word = self._model_words(lattice)
+        scores = lattice.scores(weights)
+        ahead = best_completions(lattice, scores)
+        if ahead[0] == -np.inf or not len(word):
+            return prune(lattice, weights, beam)
+        promise = scores + ahead[lattice.target]
+        graph = lattice.offsets(), lattice.target, word, scores - weights.lm * lattice.lm, promise, ahead
+        model = self._automaton, float(weights.lm), self._root, self._rarest
+        unlimited = MAX_HISTORIES * len(word)
+        budget = unlimited if max_links is None else WORK_PER_LINK * max(max_links, 1000)
+        width = float(beam)
+        for attempt in range(1, ATTEMPTS + 1):
+            finished, *found = _expand(*graph, *model, width, budget if attempt < ATTEMPTS else unlimited)
+            if finished:
+                break
+            width = NARROWING * min(width, 30 * weights.temperature)
+        node, link, source, target, lm = found
+        expanded = lattice.take(link, times=lattice.times[node], source=source, target=target, lm=lm)
+        return prune(expanded, weights, beam, max_links)
+
+    def _model_words(self, lattice: Lattice) -> IntArray:
+        """Each link's word in the model's numbering, [A]."""
+        words, word = used_words(lattice)
+        if missing := [spelling for spelling in words if spelling not in self._index]:
+            treatment = "its rarest word" if self._unknown == UNKNOWN else "<unk>"
+            message = "%s: the language model lacks %d words, such as %s; they are scored as %s"
+            log.warning(message, lattice.name, len(missing), missing[0], treatment)
+        return np.array([*(self._index.get(spelling, self._unknown) for spelling in words), NULL], np.int32)[word]
+
+
+@njit(cache=True, nogil=True)
+def _expand(
+    offsets: IntArray,
+    target: IntArray,
+    word: IntArray,
+    fixed: FloatArray,
+    promise: FloatArray,
+    ahead: FloatArray,
+    model: Automaton,
+    lm_weight: float,
+    root: int,
+    rarest: float,
+    beam: float,
+    budget: int,
+) -> tuple[bool, IntArray, IntArray, IntArray, IntArray, FloatArray]:
+    """Pass tokens, one per node and LM state, through the nodes in order.
+
+    `fixed[A]` is a link's score without the LM; `promise[A]` and `ahead[N]` are the old best scores from a link and
+    from a node to the end. A token is worth its new score so far plus the old one ahead. It is compared with the tokens
+    that are waiting at the time, not with the old best path, since the two models drift apart along an utterance.
+
+    Returns whether `budget` links were enough; each new node's old node; and each new link's old link, source, target
+    and LM score.
+    """
+    nodes, states = len(ahead), len(model.final)
+    token_at = {np.int64(model.start): 0}  # node * states + state
+    tokens = [(np.int64(model.start), 0.0, -1)]  # state, best score so far, previous token at the same node
+    newest = np.full(nodes, -1)
+    newest[0] = 0
+    waiting = np.full(nodes + 1, -np.inf)
+    visited = [(0, 0) for _ in range(0)]  # token, node
+    links = [(0, 0, 0, 0.0) for _ in range(0)]  # old link, source token, target token, LM score
+
+    for node in range(nodes):
+        if newest[node] < 0 or len(links) > budget:
+            continue
+        rival = _best_from(waiting, node + 1)
+        best, floor = _histories_range(tokens, newest[node])
+        threshold = max(rival, best + ahead[node]) - beam - ROUNDING
+        token, room = newest[node], MAX_HISTORIES
+        while token >= 0:
+            state, score, previous = tokens[token]
+            if (score > floor or (score == floor and room > 0)) and score + ahead[node] >= threshold:
+                room -= 1
+                visited.append((token, node))
+                for link in range(offsets[node], offsets[node + 1]):
+                    if score + promise[link] < threshold or promise[link] == -np.inf:
+                        continue
+                    to = target[link]
+                    lm, following = _advance(model, state, word[link], to == nodes - 1, root, rarest)
+                    total = score + fixed[link] + lm_weight * lm
+                    if total + ahead[to] < rival - beam:
+                        continue
+                    arrival = token_at.setdefault(np.int64(to) * states + following, len(tokens))
+                    if arrival == len(tokens):
+                        tokens.append((following, -np.inf, newest[to]))
+                        newest[to] = arrival
+                    if total > tokens[arrival][1]:
+                        tokens[arrival] = (following, total, tokens[arrival][2])
+                        _record(waiting, to, total + ahead[to])
+                    links.append((link, token, arrival, lm))
+            token = previous
+
+    number = np.full(len(tokens), -1)
+    for position, (token, _) in enumerate(visited):
+        number[token] = position
+    kept = [link for link in links if number[link[2]] >= 0]
+    return (
+        len(links) <= budget,
+        np.array([node for _, node in visited]),
+        np.array([link[0] for link in kept]),
+        np.array([number[link[1]] for link in kept]),
+        np.array([number[link[2]] for link in kept]),
+        np.array([link[3] for link in kept]),
+    )
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _advance(model: Automaton, state: int, word: int, last: bool, root: int, rarest: float) -> tuple[float, int]:
+    """The LM score of one link and the state after it. All histories meet again after the `last` link."""
+    score, following = 0.0, np.int64(state)
+    if word == UNKNOWN:
+        score, following = rarest, np.int64(root)
+    elif word != NULL:
+        score, following = step(model, state, word)
+    if last:
+        score, following = score + model.final[following], np.int64(root)
+    return score, np.int64(following)  # type: ignore[return-value]
+
+
+@njit(cache=True, nogil=True)
+def _histories_range(tokens: list[tuple[int, float, int]], token: int) -> tuple[float, float]:
+    """The best score among a node's tokens, and the score that a token needs to be among its MAX_HISTORIES best."""
+    scores = []
+    while token >= 0:
+        _, score, token = tokens[token]
+        scores.append(score)
+    return max(scores), -np.inf if len(scores) <= MAX_HISTORIES else np.sort(np.array(scores))[-MAX_HISTORIES]
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _record(tree: FloatArray, node: int, worth: float) -> None:
+    """Note a token's worth at `node` (above 0) in a Fenwick tree of maxima."""
+    while node > 0:
+        tree[node] = max(tree[node], worth)
+        node -= node & -node
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _best_from(tree: FloatArray, node: int) -> float:
+    """The best worth recorded at `node` or after it."""
+    best = -np.inf
+    while node < len(tree):
+        best = max(best, tree[node])
+        node += node & -node
+    return best

@@ -1,5 +1,6 @@
 """The graph that every engine takes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,16 @@ class Graph(NamedTuple):
     def source(self) -> IntArray:
         """[arcs] the state that each arc leaves."""
         return np.repeat(np.arange(len(self.final), dtype=np.int32), np.diff(self.offsets))
+
+
+class DecodingGraph(NamedTuple):
+    """A graph together with what its labels stand for."""
+
+    graph: Graph
+    words: Sequence[str]
+    word: IntArray  # [labels] an index in `words`
+    last_phone: IntArray  # [labels]
+    score: FloatArray  # [labels] the log probability of the pronunciation, which the arcs' weights include
 
 
 def graph_from_arcs(

@@ -1,0 +1,78 @@
+"""Diagonal Gaussian mixtures, padded to one size so that everything is a matrix product."""
+
+import math
+from functools import cached_property
+
+import torch
+from torch import Tensor
+
+_SCORES_AT_ONCE = 1 << 18  # keeps a block of Gaussian scores in the processor's cache
+UNUSED = -1e30  # the log weight of a padding component
+
+
+class Mixtures(torch.nn.Module):
+    """Each leaf has its own weights over the Gaussians of a codebook, which other leaves may share. Immutable."""
+
+    means: Tensor  # [codebooks, components, dimensions]
+    variances: Tensor  # the same
+    log_weights: Tensor  # [leaves, components]
+    codebook: Tensor  # [leaves]
+
+    def __init__(self, means: Tensor, variances: Tensor, log_weights: Tensor, codebook: Tensor | None = None) -> None:
+        super().__init__()
+        self.register_buffer("means", means.float())
+        self.register_buffer("variances", variances.float())
+        self.register_buffer("log_weights", log_weights.float())
+        self.register_buffer(
+            "codebook", torch.arange(len(means), device=means.device) if codebook is None else codebook
+        )
+
+    @property
+    def used(self) -> Tensor:
+        """[codebooks, components] False for padding."""
+        return self.per_codebook((self.log_weights > UNUSED / 2).float()) > 0
+
+    def per_codebook(self, values: Tensor) -> Tensor:
+        """Sum [leaves, ...] over the leaves of each codebook."""
+        return values.new_zeros(len(self.means), *values.shape[1:]).index_add_(0, self.codebook, values)
+
+    @cached_property
+    def coefficients(self) -> Tensor:
+        """[components, leaves, 1 + 2 dimensions] such that log w N(x) = coefficients · [1, x, x²]."""
+        precision = 1 / self.variances
+        constant = -0.5 * (torch.log(2 * math.pi * self.variances) + self.means**2 * precision).sum(-1, keepdim=True)
+        table = torch.cat([constant, self.means * precision, -0.5 * precision], -1)[self.codebook]
+        table[:, :, 0] += self.log_weights
+        return table.transpose(0, 1).contiguous()
+
+    def forward(self, frames: Tensor, leaves: Tensor | None = None) -> Tensor:
+        """log p(frame | leaf) [frames, leaves], for all leaves or for those given."""
+        table = self.coefficients if leaves is None else self.coefficients.index_select(1, leaves)
+        components, count, _ = table.shape
+        powers = with_powers(frames)
+        scores = frames.new_empty(len(frames), count)
+        on_cpu = frames.device.type == "cpu"
+        rows = 512 if on_cpu else 4096
+        columns = max(16, _SCORES_AT_ONCE // (components * max(1, min(rows, len(frames))))) if on_cpu else count
+        for first in range(0, count, columns):
+            block = table[:, first : first + columns].flatten(0, 1).T
+            for start in range(0, len(frames), rows):
+                each = (powers[start : start + rows] @ block).unflatten(1, (components, -1))
+                top = each.amax(1, keepdim=True)
+                total = each.sub_(top).clamp_(min=-30).exp_().sum(1)
+                scores[start : start + rows, first : first + columns] = total.log_().add_(top[:, 0])
+        return scores
+
+    def select(self, leaves: Tensor) -> "Mixtures":
+        """A model whose leaf i is a copy of `leaves[i]`, with a codebook of its own."""
+        books = self.codebook[leaves]
+        return Mixtures(self.means[books], self.variances[books], self.log_weights[leaves])
+
+    def _apply(self, *arguments: object, **keywords: object) -> "Mixtures":
+        self.__dict__.pop("coefficients", None)  # it would stay behind on the old device
+        return super()._apply(*arguments, **keywords)  # type: ignore[arg-type]
+
+
+def with_powers(frames: Tensor) -> Tensor:
+    """[..., 1 + 2 dimensions]: [1, x, x²]."""
+    return torch.cat([torch.ones_like(frames[..., :1]), frames, frames * frames], -1)

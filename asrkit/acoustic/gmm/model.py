@@ -1,0 +1,63 @@
+"""A GMM-HMM: a front end, a tree and a mixture for each of its leaves."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import torch
+from torch import Tensor
+
+from asrkit.acoustic.gmm.frontend import FrontEnd
+from asrkit.acoustic.gmm.mixtures import Mixtures
+from asrkit.acoustic.model import AcousticModel
+from asrkit.acoustic.tree.tree import ContextTree
+from asrkit.arrays import FloatArray
+from asrkit.graphs.hmm import HmmSet
+
+
+class GmmModel(AcousticModel):
+    """After speaker-adaptive training, `canonical` models features adapted by fMLLR, and `mixtures` unadapted ones."""
+
+    family = "gmm"
+    lm_weight = 13.0
+
+    def __init__(
+        self,
+        front_end: FrontEnd,
+        tree: ContextTree,
+        mixtures: Mixtures,
+        canonical: Mixtures | None = None,
+        languages: Sequence[str] = (),
+    ) -> None:
+        super().__init__()
+        self.front_end, self.tree, self.mixtures, self.canonical = front_end, tree, mixtures, canonical
+        self.languages = tuple(languages)
+
+    def forward(self, features: Tensor | FloatArray) -> Tensor:
+        """log p(frame | leaf) [frames, leaves]."""
+        return self.mixtures(self.front_end(features))
+
+    def hmms(self, language: int = 0) -> HmmSet:
+        return self.tree.hmms(language)
+
+    def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[Tensor]:
+        return [self(features) for features in utterances]
+
+    def describe(self) -> dict[str, Any]:
+        shapes = {name: list(tensor.shape) for name, tensor in self.state_dict().items()}
+        return {"languages": list(self.languages), "shapes": shapes, "tree": self.tree.describe()}
+
+    @classmethod
+    def from_description(cls, description: dict[str, Any]) -> Self:
+        blank = {name: torch.zeros(shape) for name, shape in description["shapes"].items()}
+
+        def mixtures(name: str) -> Mixtures:
+            parts = (blank[f"{name}.{part}"] for part in ("means", "variances", "log_weights"))
+            return Mixtures(*parts, codebook=blank[f"{name}.codebook"].long())  # type: ignore[misc]
+
+        return cls(
+            FrontEnd(blank["front_end.cepstra"], blank["front_end.matrix"]),
+            ContextTree.from_description(description["tree"]),
+            mixtures("mixtures"),
+            mixtures("canonical") if "canonical.means" in blank else None,
+            description["languages"],
+        )

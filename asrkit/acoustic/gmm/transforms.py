@@ -1,0 +1,151 @@
+"""Estimating transforms of the features: LDA, MLLT and HLDA (Gales 1999), and fMLLR (Gales 1998)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from numba import njit
+from torch import Tensor
+
+from asrkit.acoustic.gmm.estimation import AlignedFrames, Batch
+from asrkit.acoustic.gmm.mixtures import Mixtures
+from asrkit.arrays import FloatArray, IntArray
+
+_SWEEPS = 12
+
+
+class RowStats(NamedTuple):
+    """The objective Q(W) = count · log |det A| + Σ_i (w_i · linear_i - ½ w_i quadratic_i w_iᵀ), for W = [A] or [A b]."""
+
+    count: float  # type: ignore[assignment]
+    linear: Tensor  # [rows, columns]
+    quadratic: Tensor  # [rows, columns, columns]
+
+    def plus(self, other: "RowStats", weight: float = 1.0) -> "RowStats":
+        return RowStats(*(mine + weight * theirs for mine, theirs in zip(self, other, strict=True)))  # type: ignore[operator,arg-type]
+
+
+def lda(features: FloatArray, classes: IntArray, dimensions: int) -> Tensor:
+    """[dimensions, inputs]: the directions that best separate the classes, scaled to unit variance within a class."""
+    frames = torch.from_numpy(features).double()
+    frames = frames - frames.mean(0)
+    index = torch.from_numpy(np.unique(classes, return_inverse=True)[1])
+    sums = frames.new_zeros(int(index.max()) + 1, frames.shape[1]).index_add_(0, index, frames)
+    between = (sums / torch.bincount(index)[:, None]).T @ sums / len(frames)
+    total = frames.T @ frames / len(frames)
+    within = total - between + torch.diag(1e-4 * total.diagonal() + 1e-10)
+    whiten = torch.linalg.inv(torch.linalg.cholesky(within))
+    directions = torch.linalg.eigh(whiten @ between @ whiten.T)[1]
+    return directions.flip(1)[:, :dimensions].T @ whiten
+
+
+def mllt(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Tensor:
+    """The square transform under which the diagonal Gaussians fit best.
+
+    Columns of `features` beyond the Gaussians' dimensions are modelled by one shared Gaussian, which makes it HLDA.
+    """
+    kept, dimensions = mixtures.means.shape[2], features.shape[1]
+    rows = frames.rows[frames.rows >= 0]
+    data = torch.from_numpy(features[rows]).to(mixtures.means.device)
+    gaussians, start = [], 0
+    for batch in frames.batches(mixtures, features[:, :kept]):
+        best = mixtures.codebook[batch.leaves][:, None] * mixtures.means.shape[1] + batch.posteriors.argmax(1)
+        gaussians.append(best[torch.from_numpy(frames.rows[start : start + len(best)] >= 0)])
+        start += len(best)
+    gaussian = torch.cat(gaussians)
+    counts = torch.bincount(gaussian)
+    means = data.new_zeros(len(counts), dimensions).index_add_(0, gaussian, data) / counts.clamp(min=1)[:, None]
+    precision = 1 / mixtures.variances.flatten(0, 1)[gaussian]
+    quadratic = _weighted_scatter(precision, data - means[gaussian])
+    scatter = torch.cov(data.T.double()).cpu() * len(data)
+    quadratic = torch.cat([quadratic, scatter / scatter.diagonal()[kept:, None, None] * len(data)])
+    ridge = 1e-4 * torch.diag_embed(quadratic.diagonal(dim1=1, dim2=2) + 1e-6)
+    return solve(RowStats(len(data), quadratic.new_zeros(dimensions, dimensions), quadratic + ridge))
+
+
+def fmllr_stats(
+    mixtures: Mixtures, frames: AlignedFrames, features: FloatArray, current: Tensor | None = None
+) -> RowStats:
+    """Statistics for a transform of `features`, with Gaussian posteriors taken after the `current` transform."""
+    dimensions = features.shape[1]
+    adapted = features if current is None else apply(current, torch.from_numpy(features)).numpy()
+    total = RowStats(0.0, torch.zeros(dimensions, dimensions + 1), torch.zeros(dimensions, 1, 1))
+    start = 0
+    for batch in frames.batches(mixtures, adapted):
+        rows = frames.rows[start : start + len(batch.leaves)].ravel()
+        start += len(batch.leaves)
+        total = total.plus(_fmllr_batch(mixtures, batch, features[rows[rows >= 0]], rows >= 0))
+    return total
+
+
+def identity_prior(mixtures: Mixtures) -> RowStats:
+    """The fMLLR statistics of one frame drawn from the model itself, whose best transform is the identity."""
+    weights = mixtures.per_codebook(mixtures.log_weights.exp()).flatten() / len(mixtures.codebook)
+    means, variances = mixtures.means.flatten(0, 1), mixtures.variances.flatten(0, 1)
+    extended, precision = torch.nn.functional.pad(means, (0, 1), value=1.0), weights[:, None] / variances
+    spread = torch.diag_embed(precision.T @ torch.nn.functional.pad(variances, (0, 1))).cpu()
+    return RowStats(
+        1.0, ((precision * means).T @ extended).double().cpu(), _weighted_scatter(precision, extended) + spread
+    )
+
+
+def solve(stats: RowStats) -> Tensor:
+    """Maximise Q(W) one row at a time, starting from the identity."""
+    inverses = torch.linalg.inv(stats.quadratic.double()).contiguous().numpy()
+    return torch.from_numpy(_update_rows(float(stats.count), stats.linear.double().contiguous().numpy(), inverses))
+
+
+def apply(transform: Tensor, frames: Tensor) -> Tensor:
+    """A x + b, for a transform [A b]."""
+    transform = transform.to(frames)
+    return torch.addmm(transform[:, -1], frames, transform[:, :-1].T)
+
+
+def _fmllr_batch(mixtures: Mixtures, batch: Batch, frames: FloatArray, present: np.ndarray) -> RowStats:
+    table = mixtures.coefficients.transpose(0, 1).index_select(0, batch.leaves)[:, :, 1:]
+    expected = (batch.posteriors.transpose(1, 2) @ table).flatten(0, 1)[torch.from_numpy(present)]
+    scaled_means, half_precision = expected.chunk(2, 1)
+    extended = torch.nn.functional.pad(torch.from_numpy(frames).to(expected), (0, 1), value=1.0)
+    linear = (scaled_means.T @ extended).double().cpu()
+    return RowStats(len(frames), linear, _weighted_scatter(-2 * half_precision, extended))
+
+
+def _weighted_scatter(weights: Tensor, vectors: Tensor) -> Tensor:
+    """Σ_t weights[t, i] v_t v_tᵀ for each i: [i, dimensions, dimensions], on the CPU."""
+    size = vectors.shape[1]
+    total = vectors.new_zeros(weights.shape[1], size * size, dtype=torch.float64)
+    for weight, part in zip(weights.split(512), vectors.split(512), strict=True):
+        total += weight.T @ (part[:, :, None] * part[:, None, :]).flatten(1)
+    return total.unflatten(1, (size, size)).cpu()
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _update_rows(count: float, linear: FloatArray, inverses: FloatArray) -> FloatArray:
+    """w_i = (α p_i + k_i) G_i⁻¹, where p_i is row i of A⁻ᵀ and α the positive root of α² pG⁻¹pᵀ + α pG⁻¹kᵀ = count."""
+    rows, columns = linear.shape
+    transform, cofactors = np.zeros((rows, columns)), np.zeros((rows, rows))
+    pull, push, old = np.zeros(columns), np.zeros(columns), np.zeros(rows)
+    for i in range(rows):
+        transform[i, i] = cofactors[i, i] = 1.0
+    for step in range(_SWEEPS * rows):
+        i = step % rows
+        a = b = 0.0
+        for j in range(columns):
+            from_cofactor = from_linear = 0.0
+            for k in range(rows):
+                from_cofactor += inverses[i, j, k] * cofactors[i, k]
+            for k in range(columns):
+                from_linear += inverses[i, j, k] * linear[i, k]
+            pull[j], push[j] = from_cofactor, from_linear
+        for j in range(rows):
+            a, b, old[j] = a + pull[j] * cofactors[i, j], b + push[j] * cofactors[i, j], cofactors[i, j]
+        alpha = (np.sqrt(b * b + 4 * a * count) - b) / (2 * a)
+        for j in range(columns):
+            transform[i, j] = alpha * pull[j] + push[j]
+        for j in range(rows):  # Sherman-Morrison, for a change of row i
+            overlap = -1.0 if j == i else 0.0
+            for k in range(rows):
+                overlap += transform[i, k] * cofactors[j, k]
+            for k in range(rows):
+                cofactors[j, k] -= old[k] * overlap / (alpha * a + b)
+    return transform

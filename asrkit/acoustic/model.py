@@ -1,0 +1,60 @@
+"""What everything downstream expects of an acoustic model, and how one is stored."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import torch
+from safetensors.torch import load_file, save
+
+from asrkit.arrays import FloatArray
+from asrkit.files import atomic_write, read_json, write_json
+from asrkit.graphs.hmm import HmmSet
+
+_FAMILIES = {
+    "gmm": ("asrkit.acoustic.gmm.model", "GmmModel"),
+    "neural": ("asrkit.acoustic.neural.model", "NeuralModel"),
+}
+
+
+class AcousticModel(torch.nn.Module, ABC):
+    """A module from features to log scores over the leaves of its `hmms`."""
+
+    family: ClassVar[str]  # a key of _FAMILIES
+    subsampling: int = 1  # feature frames for each row of scores
+    lm_weight: float = 1.0  # the weight of the graph against these scores that suits a first pass
+    languages: tuple[str, ...] = ()  # those of a multilingual model
+
+    @abstractmethod
+    def hmms(self, language: int = 0) -> HmmSet:
+        """The HMMs whose leaves are the columns of the scores, for an index in `languages`."""
+
+    @abstractmethod
+    def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[torch.Tensor]:
+        """Log scores [rows, leaves], with no gradient, for each utterance's features [frames, dimensions]."""
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """JSON from which `from_description` makes a module that can load this one's `state_dict`."""
+
+    @classmethod
+    @abstractmethod
+    def from_description(cls, description: dict[str, Any]) -> Self:
+        """See `describe`."""
+
+
+def save_model(model: AcousticModel, folder: Path) -> None:
+    tensors = {name: tensor.detach().cpu().contiguous().clone() for name, tensor in model.state_dict().items()}
+    with atomic_write(folder / "acoustic.safetensors", "wb") as file:
+        file.write(save(tensors))
+    write_json(folder / "acoustic.json", {"family": model.family, **model.describe()})
+
+
+def load_model(folder: Path) -> AcousticModel:
+    description = read_json(folder / "acoustic.json")
+    module, name = _FAMILIES[description.pop("family")]
+    model: AcousticModel = getattr(import_module(module), name).from_description(description)
+    model.load_state_dict(load_file(folder / "acoustic.safetensors"))
+    return model.eval()

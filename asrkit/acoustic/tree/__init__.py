@@ -1,0 +1,1 @@
+"""The context tree, which ties the HMM states of phones in context."""

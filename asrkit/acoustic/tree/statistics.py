@@ -1,0 +1,77 @@
+"""What a tree is grown from: statistics that add up over contexts, and criteria that score their sums."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+
+from asrkit.acoustic.alignment import Alignment
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.audio.store import FeatureStore
+from asrkit.graphs.marks import LEFT2, RIGHT2
+
+_CHUNK = 1 << 15
+_VARIANCE_FLOOR = 0.01  # as a share of the variance of all frames
+
+
+@dataclass(frozen=True)
+class ContextStats:
+    """One row for each distinct state in context."""
+
+    contexts: IntArray  # [n, 7]
+    states: IntArray  # [n]
+    sums: FloatArray  # [n, 1 + k]: the number of frames, then the sums of k values over them
+    criterion: Callable[[FloatArray], FloatArray]  # the worth [...] of keeping pooled sums [..., 1 + k] in one leaf
+
+
+def gaussian_stats(
+    features: FeatureStore, alignment: Alignment, languages: IntArray, width: int, states: IntArray | None = None
+) -> ContextStats:
+    """Statistics for the likelihood of one diagonal Gaussian per leaf. `states` replaces those of the alignment."""
+    contexts, states, sums = accumulate(
+        features, alignment, languages, width, states, lambda frames, _: torch.cat([frames, frames * frames], 1)
+    )
+    floor = _VARIANCE_FLOOR * moments(sums.sum(0))[1] + 1e-10
+
+    def likelihood(pooled: FloatArray) -> FloatArray:
+        return -0.5 * pooled[..., 0] * np.log(np.maximum(moments(pooled)[1], floor)).sum(-1)
+
+    return ContextStats(contexts, states, sums, likelihood)
+
+
+def moments(sums: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Means and variances from Gaussian statistics."""
+    means, squares = np.split(sums[..., 1:] / np.maximum(sums[..., :1], 1e-10), 2, axis=-1)
+    return means, squares - means**2
+
+
+def negative_entropy(pooled: FloatArray) -> FloatArray:
+    """-n H(p) of the counts in `pooled[..., 1:]`, so that a split gains the weighted entropy that it removes."""
+    counts = np.maximum(pooled[..., 1:], 1e-10)
+    return (counts * np.log(counts / counts.sum(-1, keepdims=True))).sum(-1)
+
+
+def accumulate(
+    features: FeatureStore,
+    alignment: Alignment,
+    languages: IntArray,
+    width: int,
+    states: IntArray | None,
+    values: Callable[[torch.Tensor, slice], torch.Tensor],
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """The fields of `ContextStats`, summing `values(frames, their place among all aligned frames)`."""
+    keys = np.c_[alignment.contexts(languages), alignment.state if states is None else states].astype(np.int16)
+    if width < 2:
+        keys[:, [LEFT2, RIGHT2]] = 0
+    distinct, inverse = np.unique(np.ascontiguousarray(keys).view("V16").ravel(), return_inverse=True)
+    keys = distinct.view(np.int16).reshape(-1, 8)
+    rows, key_of_frame = alignment.rows(features.offsets), torch.from_numpy(alignment.per_frame(inverse))
+    sums = torch.zeros(0)
+    for start in range(0, len(rows), _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        part = values(torch.from_numpy(features.rows[rows[chunk]]), chunk).cpu().double()
+        if start == 0:
+            sums = part.new_zeros(len(keys), part.shape[1])
+        sums.index_add_(0, key_of_frame[chunk], part)
+    return keys[:, :-1], keys[:, -1], np.c_[np.bincount(inverse, alignment.duration), sums.numpy()]

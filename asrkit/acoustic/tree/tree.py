@@ -1,0 +1,122 @@
+"""The tree itself: looking up leaves, and its stored form."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numba import njit
+
+from asrkit.acoustic.alignment import LANGUAGE, Alignment
+from asrkit.arrays import BoolArray, IntArray
+from asrkit.graphs.hmm import HmmSet
+
+
+@dataclass(frozen=True)
+class Question:
+    """Is the value in this column of a context one of `values`?"""
+
+    name: str
+    column: int
+    values: frozenset[int]
+
+
+@dataclass(frozen=True, eq=False)
+class ContextTree:
+    """Binary trees from the state of a phone in context to a leaf. Nodes are numbered in the order they were grown."""
+
+    phones: tuple[str, ...]
+    width: int
+    roots: IntArray  # [phones, states]
+    question: IntArray  # [nodes] an index in `questions`, or -1 at a leaf
+    yes: IntArray  # [nodes] the child for yes; the child for no comes right after it
+    questions: tuple[Question, ...] = ()
+
+    @property
+    def size(self) -> int:
+        """The number of leaves."""
+        return int((self.question < 0).sum())
+
+    @cached_property
+    def leaf(self) -> IntArray:
+        """[nodes] each node's index among the leaves, or -1."""
+        return np.where(self.question < 0, np.cumsum(self.question < 0) - 1, -1).astype(np.int32)
+
+    @cached_property
+    def parent(self) -> IntArray:
+        """[nodes] -1 for a root."""
+        parent, inner = np.full(len(self.question), -1), np.flatnonzero(self.question >= 0)
+        parent[self.yes[inner]] = parent[self.yes[inner] + 1] = inner
+        return parent
+
+    def ancestors(self, nodes: int | None = None) -> IntArray:
+        """[leaves] the last of the first `nodes` nodes on the way to each leaf; by default its root."""
+        found = np.flatnonzero(self.question < 0)
+        while (climbing := (found >= (nodes or 0)) & (self.parent[found] >= 0)).any():
+            found[climbing] = self.parent[found[climbing]]
+        return found
+
+    def lookup(self, contexts: IntArray, states: IntArray) -> IntArray:
+        """[n] the leaves of contexts [n, 7] in states [n]."""
+        nodes = self.roots[contexts[:, 2], states].astype(np.int32)
+        return self.leaf[_descend(nodes, contexts.astype(np.int16, copy=False), *self._tables)]
+
+    def frame_leaves(self, alignment: Alignment, languages: IntArray | None = None) -> IntArray:
+        """[frames] the leaf of each aligned frame."""
+        return alignment.per_frame(self.lookup(alignment.contexts(languages), alignment.state))
+
+    def state_leaves(self, contexts: IntArray, language: int = 0) -> IntArray:
+        """[n, states] the leaves of every state of a graph's contexts [n, 6]."""
+        count, states = len(contexts), self.roots.shape[1]
+        tagged = np.full((count, states, LANGUAGE + 1), language, np.int16)
+        tagged[:, :, :LANGUAGE] = contexts[:, None]
+        return self.lookup(tagged.reshape(-1, LANGUAGE + 1), np.tile(np.arange(states), count)).reshape(count, states)
+
+    def hmms(self, language: int = 0) -> HmmSet:
+        """HMMs in which each state loops on its own leaf."""
+        return HmmSet(self.phones, self.width, lambda rows: self.state_leaves(rows, language)[:, :, None].repeat(2, 2))
+
+    @cached_property
+    def _tables(self) -> tuple[IntArray, IntArray, IntArray, BoolArray]:
+        largest = max((max(question.values, default=0) for question in self.questions), default=0)
+        answers = np.zeros((len(self.questions), largest + 2), np.bool_)
+        for row, question in zip(answers, self.questions, strict=True):
+            row[list(question.values)] = True
+        columns = np.array([question.column for question in self.questions], np.int32)
+        return self.question.astype(np.int32), self.yes.astype(np.int32), columns, answers
+
+    def describe(self) -> dict[str, Any]:
+        arrays = {name: getattr(self, name).tolist() for name in ("roots", "question", "yes")}
+        questions = [[q.name, q.column, sorted(q.values)] for q in self.questions]
+        return {"phones": list(self.phones), "width": self.width, "questions": questions, **arrays}
+
+    @classmethod
+    def from_description(cls, description: dict[str, Any]) -> Self:
+        roots, question, yes = (np.array(description[name], np.int32) for name in ("roots", "question", "yes"))
+        questions = tuple(
+            Question(name, column, frozenset(values)) for name, column, values in description["questions"]
+        )
+        return cls(tuple(description["phones"]), description["width"], roots, question, yes, questions)
+
+
+def monophone_tree(phones: tuple[str, ...], states: int = 3) -> ContextTree:
+    """One leaf for each state of each phone. Phones that differ only in tone share theirs until a split parts them."""
+    from asrkit.phonetics.features import base_phone
+
+    bases: dict[str, int] = {}
+    base = np.array([bases.setdefault(base_phone(phone), len(bases)) for phone in phones])
+    nothing = np.full(len(bases) * states, -1, np.int32)
+    return ContextTree(phones, 0, base[:, None] * states + np.arange(states), nothing, nothing)
+
+
+@njit(cache=True, nogil=True)
+def _descend(
+    nodes: IntArray, contexts: IntArray, question: IntArray, yes: IntArray, columns: IntArray, answers: BoolArray
+) -> IntArray:
+    for i in range(len(nodes)):
+        node = nodes[i]
+        while question[node] >= 0:
+            value = min(contexts[i, columns[question[node]]], answers.shape[1] - 1)
+            node = yes[node] + (0 if answers[question[node], value] else 1)
+        nodes[i] = node
+    return nodes

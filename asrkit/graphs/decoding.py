@@ -1,0 +1,142 @@
+"""The decoding graph H∘C∘min(det(L∘G)).
+
+Every pronunciation ends in a marker of its own, which makes L∘G determinisable with no other disambiguation and
+becomes the graph's label. Labels therefore never drift out of their word, and lattices get exact word times.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import kaldifst
+import numpy as np
+
+from asrkit.arrays import IntArray
+from asrkit.errors import AsrkitError
+from asrkit.graphs.graph import DecodingGraph
+from asrkit.graphs.hmm import HmmSet, expand
+from asrkit.graphs.marks import FIRST, LAST, SILENCE
+from asrkit.graphs.openfst import Arcs, from_fst, to_fst
+from asrkit.graphs.phones import EPSILON, SILENCE_UNIT, PhoneGraph, Unit, phone_graph, word_units
+from asrkit.lexicon.lexicon import Lexicon
+from asrkit.lm.automaton import automaton
+from asrkit.lm.ngram import NgramModel
+
+Metasymbols = Mapping[str, Sequence[Sequence[str]]]  # the phone sequences that each word-final symbol stands for
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One pronunciation of a word of the language model; its index is its label."""
+
+    word: int
+    phones: tuple[int, ...]
+    score: float
+
+
+def decoding_graph(
+    lexicon: Lexicon,
+    lm: NgramModel,
+    hmms: HmmSet,
+    silence_probability: float = 0.5,
+    metasymbols: Metasymbols | None = None,
+) -> DecodingGraph:
+    """Compile the graph of those words of `lm` that `lexicon` has."""
+    phones, entries = lexicon_grammar(lexicon, lm, hmms.phones, hmms.width, silence_probability, metasymbols or {})
+    word = np.array([entry.word for entry in entries], np.int32)
+    last_phone = np.array([entry.phones[-1] for entry in entries], np.int32)
+    score = np.array([entry.score for entry in entries], np.float32)
+    return DecodingGraph(expand(phones, hmms), lm.words, word, last_phone, score)
+
+
+def lexicon_grammar(
+    lexicon: Lexicon,
+    lm: NgramModel,
+    phones: Sequence[str],
+    width: int,
+    silence_probability: float,
+    metasymbols: Metasymbols,
+) -> tuple[PhoneGraph, list[Entry]]:
+    """min(det(L∘G)), with metasymbols expanded only afterwards, and the entry of each label."""
+    if metasymbols and width > 1:
+        raise AsrkitError("metasymbols hide the phones that quinphones ask about", "Set graph.metasymbols=false.")
+    index = {phone: i for i, phone in enumerate([*phones, *metasymbols])}
+    entries = [
+        Entry(i, tuple(index[phone] for phone in variant.phones), math.log(variant.probability))
+        for i, word in enumerate(lm.words)
+        for variant in lexicon.get(word, ())
+    ]
+    if not entries:
+        raise AsrkitError("no word of the language model has a pronunciation", "Check lang, lm.text and lexicon.path.")
+    units = {SILENCE_UNIT: 0}
+    lexicon_fst = to_fst(_lexicon(entries, units, width, silence_probability))
+    grammar_fst = to_fst(_grammar(lm))
+    kaldifst.arcsort(lexicon_fst, sort_type="olabel")
+    kaldifst.arcsort(grammar_fst, sort_type="ilabel")
+    fst = kaldifst.compose(lexicon_fst, grammar_fst)
+    kaldifst.determinize_star(fst)
+    kaldifst.minimize_encoded(fst)
+    arcs = from_fst(fst)
+
+    def renumber(states: IntArray) -> IntArray:  # swap the start state with state 0
+        return np.where(states == arcs.start, 0, np.where(states == 0, arcs.start, states))
+
+    unit = np.maximum(arcs.input - 2 - len(entries), EPSILON)
+    label = np.where(unit == EPSILON, arcs.input - 2, -1)
+    final = arcs.final[renumber(np.arange(len(arcs.final)))]
+    graph = phone_graph(renumber(arcs.source), renumber(arcs.target), unit, label, arcs.weight, final, list(units))
+    classes = {index[name]: [[index[p] for p in member] for member in members] for name, members in metasymbols.items()}
+    return (_expand_metasymbols(graph, classes) if classes else graph), entries
+
+
+def _lexicon(entries: Sequence[Entry], units: dict[Unit, int], width: int, silence_probability: float) -> Arcs:
+    """L. Its inputs are 1 for back-off, then the markers, then `units` (filled here); its outputs are G's inputs."""
+    first_unit = 2 + len(entries)
+    rows = [(0, 0, 1, 1, 0.0), (0, 0, first_unit, 0, math.log(max(silence_probability, 1e-9)))]
+    states = 1
+    for label, entry in enumerate(entries):
+        state, output = 0, entry.word + 2
+        for unit in word_units(entry.phones, width):
+            symbol = first_unit + units.setdefault(unit, len(units))
+            rows.append((state, states, symbol, output, entry.score if output else 0.0))
+            state, states, output = states, states + 1, 0
+        rows.append((state, 0, label + 2, 0, 0.0))
+    table = np.array(rows)
+    source, target, inputs, outputs = table[:, :4].T.astype(np.int32)
+    return Arcs(source, target, inputs, outputs, table[:, 4], np.r_[0, np.full(states - 1, -np.inf)], 0)
+
+
+def _grammar(lm: NgramModel) -> Arcs:
+    """G, reading 1 for back-off and a word's index plus 2, and writing nothing."""
+    g = automaton(lm)
+    backing_off = np.flatnonzero(g.backoff_target >= 0)
+    source = np.r_[np.repeat(np.arange(len(g.final)), np.diff(g.offsets)), backing_off]
+    target = np.r_[g.target, g.backoff_target[backing_off]]
+    inputs = np.r_[g.word + 2, np.ones_like(backing_off)]
+    weight = np.maximum(np.r_[g.score, g.backoff_score[backing_off]], -1e3)
+    return Arcs(source, target, inputs, np.zeros_like(inputs), weight, g.final, int(g.start))
+
+
+def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequence[int]]]) -> PhoneGraph:
+    """Replace each arc that reads a metasymbol by one path for each of its members."""
+    source = np.repeat(np.arange(len(graph.final)), np.diff(graph.offsets))
+    units = [tuple(unit) for unit in graph.units.tolist()]
+    replaced = [i for i, unit in enumerate(units) if unit[0] in classes]
+    kept = ~np.isin(graph.unit, replaced)
+    parts = [(source[kept], graph.target[kept], graph.unit[kept], graph.label[kept], graph.weight[kept])]
+    states = len(graph.final)
+    for old in replaced:
+        arcs = np.flatnonzero(graph.unit == old)
+        symbol, position = units[old][:2]
+        for member in classes[symbol]:
+            start, weight = source[arcs], graph.weight[arcs]
+            for i, phone in enumerate(member):
+                last = i == len(member) - 1
+                end = graph.target[arcs] if last else states + np.arange(len(arcs))
+                states += 0 if last else len(arcs)
+                parts.append((start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight))
+                units.append((phone, position & (FIRST * (i == 0) | LAST * last), SILENCE, SILENCE))
+                start, weight = end, np.zeros_like(weight)
+    source, target, unit, label, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
+    final = np.r_[graph.final, np.full(states - len(graph.final), -np.inf)]
+    return phone_graph(source, target, unit, label, weight, final, np.array(units))

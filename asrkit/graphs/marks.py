@@ -1,0 +1,29 @@
+"""How graphs and alignments name an HMM state, and the columns of a phonetic context.
+
+A mark packs a phone, its position in its word and one of its (at most four) HMM states into one integer.
+"""
+
+from typing import TypeVar
+
+from asrkit.arrays import IntArray
+
+Ints = TypeVar("Ints", int, IntArray)
+
+SILENCE_PHONE = "<sil>"
+SILENCE = 0  # its index in every phone set; it also stands for the edge of an utterance in a context
+
+FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a word of one phone
+
+# Neighbours at distance two are seen only inside the word; beyond it they read as SILENCE.
+LEFT2, LEFT, CENTRE, RIGHT, RIGHT2, POSITION = range(6)
+
+WORD_START_MASK, WORD_START = 0b0111, 0b0100  # `mark & WORD_START_MASK == WORD_START`: state 0 of a FIRST phone
+
+
+def pack(phone: Ints, position: Ints, state: Ints | int) -> Ints:
+    return (phone * 4 + position) * 4 + state
+
+
+def unpack(mark: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Phones, positions and states."""
+    return mark >> 4, (mark >> 2) & 3, mark & 3

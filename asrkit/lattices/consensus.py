@@ -43,6 +43,7 @@ def consensus(lattice: Lattice, weights: Weights) -> list[TimedWord]:
     # Each word's times are an average over its links, so neighbours may overlap a little: let them meet halfway.
     meeting = (end[:-1] + start[1:]) / 2
     end[:-1], start[1:] = np.minimum(end[:-1], meeting), np.maximum(start[1:], meeting)
+    start, end = np.maximum.accumulate(np.stack([start, end], axis=1).ravel()).reshape(-1, 2).T
     words = [lattice.words[index] for index in word[best].tolist()]
     return list(map(TimedWord, words, start.tolist(), end.tolist(), mass.tolist()))
 
@@ -101,16 +102,16 @@ def _cluster(word: IntArray, start: FloatArray, end: FloatArray, mass: FloatArra
     count = len(word)
     core_start, core_end, slot_at = np.empty(count), np.empty(count), np.empty(count, np.int64)  # in order of time
     founder, slot_mass = np.empty(count, np.int64), np.zeros(count)  # by slot
-    word_mass = {(0, word[0]): 0.0 for _ in range(min(count, 1))}  # by slot and word
+    word_mass = {(-1, -1): 0.0}  # by slot and word
     slot, slots = np.empty(count, np.int64), 0
-    for h in range(count):
+    for h, label in enumerate(word.astype(np.int64)):
         first = position = np.searchsorted(core_end[:slots], start[h], side="right")
         chosen, best = -1, (0.0, 0.0)
         while position < slots and core_start[position] < end[h]:
             s = slot_at[position]
             f = founder[s]
             overlap = (min(end[h], end[f]) - max(start[h], start[f])) / (end[h] - start[h] + end[f] - start[f])
-            similarity = (overlap * word_mass.get((s, word[h]), 0.0), overlap * slot_mass[s])
+            similarity = (overlap * word_mass.get((s, label), 0.0), overlap * slot_mass[s])
             if chosen < 0 or similarity > best:
                 chosen, best = position, similarity
             position += 1
@@ -123,7 +124,7 @@ def _cluster(word: IntArray, start: FloatArray, end: FloatArray, mass: FloatArra
         core_start[chosen], core_end[chosen] = max(core_start[chosen], start[h]), min(core_end[chosen], end[h])
         slot[h] = s = slot_at[chosen]
         slot_mass[s] += mass[h]
-        word_mass[s, word[h]] = word_mass.get((s, word[h]), 0.0) + mass[h]
+        word_mass[s, label] = word_mass.get((s, label), 0.0) + mass[h]
     rank = np.empty(slots, np.int64)
     for position in range(slots):
         rank[slot_at[position]] = position

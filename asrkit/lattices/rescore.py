@@ -25,11 +25,9 @@ class Rescorer:
 
     def __init__(self, model: NgramModel) -> None:
         self._automaton = automaton(model)
-        self._index = {word: number for number, word in enumerate(model.words)}
+        self._index = {word: number for number, word in enumerate(model.words) if word not in ("<s>", "</s>")}
         self._unknown = self._index.get("<unk>", UNKNOWN)
-        self._root = int(np.argmin(self._automaton.backoff_target))
-        unigrams = self._automaton.score[self._automaton.offsets[self._root] : self._automaton.offsets[self._root + 1]]
-        self._rarest = float(unigrams.min(initial=0.0))
+        self._rarest = float(self._automaton.score[: self._automaton.offsets[1]].min(initial=0.0))
 
     def __call__(
         self, lattice: Lattice, weights: Weights, beam: float = np.inf, max_links: int | None = None
@@ -45,7 +43,7 @@ class Rescorer:
             return prune(lattice, weights, beam)
         promise = scores + ahead[lattice.target]
         graph = lattice.offsets(), lattice.target, word, scores - weights.lm * lattice.lm, promise, ahead
-        model = self._automaton, float(weights.lm), self._root, self._rarest
+        model = self._automaton, float(weights.lm), self._rarest
         unlimited = MAX_HISTORIES * len(word)
         budget = unlimited if max_links is None else WORK_PER_LINK * max(max_links, 1000)
         width = float(beam)
@@ -78,7 +76,6 @@ def _expand(
     ahead: FloatArray,
     model: Automaton,
     lm_weight: float,
-    root: int,
     rarest: float,
     beam: float,
     budget: int,
@@ -117,7 +114,7 @@ def _expand(
                     if score + promise[link] < threshold or promise[link] == -np.inf:
                         continue
                     to = target[link]
-                    lm, following = _advance(model, state, word[link], to == nodes - 1, root, rarest)
+                    lm, following = _advance(model, state, word[link], to == nodes - 1, rarest)
                     total = score + fixed[link] + lm_weight * lm
                     if total + ahead[to] < rival - beam:
                         continue
@@ -146,15 +143,15 @@ def _expand(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _advance(model: Automaton, state: int, word: int, last: bool, root: int, rarest: float) -> tuple[float, int]:
+def _advance(model: Automaton, state: int, word: int, last: bool, rarest: float) -> tuple[float, int]:
     """The LM score of one link and the state after it. All histories meet again after the `last` link."""
     score, following = 0.0, np.int64(state)
     if word == UNKNOWN:
-        score, following = rarest, np.int64(root)
+        score, following = rarest, np.int64(0)
     elif word != NULL:
         score, following = step(model, state, word)
     if last:
-        score, following = score + model.final[following], np.int64(root)
+        score, following = score + model.final[following], np.int64(0)
     return score, np.int64(following)  # type: ignore[return-value]
 
 

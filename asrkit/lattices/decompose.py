@@ -1,0 +1,107 @@
+"""Split a lattice's words into sub-words (Le et al. 2008, section 4.1)."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from asrkit.lattices.lattice import NULL, Lattice, Weights, index_words, renumber, used_words
+from asrkit.text.marks import GLUE, JOINER
+
+SubwordTable = dict[tuple[str, int], dict[int, float]]  # (sub-word, start) -> end -> acoustic score; milliseconds
+
+
+def split_joined(token: str) -> list[str]:
+    """`hà_nội` as `hà`, `nội`."""
+    return [part for part in token.split(JOINER) if part] or [token]
+
+
+def subword_table(lattice: Lattice) -> SubwordTable:
+    """The sub-word information table: what a sub-word recogniser heard in the same utterance, when, and how well."""
+    table: SubwordTable = {}
+    time = _milliseconds(lattice)
+    columns = (lattice.source, lattice.target, lattice.word, lattice.am)
+    for source, target, word, am in zip(*(column.tolist() for column in columns), strict=True):
+        if word != NULL and time[source] < time[target]:
+            ends = table.setdefault((lattice.words[word], time[source]), {})
+            ends[time[target]] = max(am, ends.get(time[target], am))
+    return table
+
+
+def decompose(
+    lattice: Lattice,
+    weights: Weights,
+    split: Callable[[str], Sequence[str]] = split_joined,
+    table: SubwordTable | None = None,
+) -> Lattice:
+    """Replace each word's link with a chain of links for the sub-words that `split` gives.
+
+    The first takes the word's LM score and the others 0. Durations and acoustic scores come from `table` where it
+    has sub-words that span the word exactly. Elsewhere they are shared by number of graphemes, and the score of each
+    path under `weights` is unchanged: the acoustic scores make up for the extra insertion terms.
+    """
+    words, word = used_words(lattice)
+    parts: list[Sequence[str | None]] = [*(split(spelling) or [spelling] for spelling in words), [None]]
+    subwords, subword = index_words(part for pieces in parts for part in pieces)
+    shares = np.array([share for pieces in parts for share in _shares(pieces)])  # [pieces, 2]
+    sizes = np.array([len(pieces) for pieces in parts])
+
+    count = sizes[word]
+    first = np.cumsum(count) - count
+    link = np.repeat(np.arange(len(word)), count)
+    position = np.arange(len(link)) - first[link]
+    piece = (np.cumsum(sizes) - sizes)[word[link]] + position
+    share, elapsed = shares[piece].T
+    begin, finish = lattice.times[lattice.source[link]], lattice.times[lattice.target[link]]
+    start, am = begin + elapsed * (finish - begin), share * lattice.am[link]
+
+    if table:
+        time = _milliseconds(lattice)
+        look_up = cache(lambda index, since, until: _best_chain(table, parts[index], since, until))
+        for old in np.flatnonzero(count > 1).tolist():
+            if chain := look_up(word[old], time[lattice.source[old]], time[lattice.target[old]]):
+                new = slice(first[old], first[old] + count[old])
+                start[new], am[new] = np.array(chain).T / [[1000], [1]]
+
+    inner = np.flatnonzero(position)  # each of these links starts at a new node
+    am[inner] -= weights.insertion / (weights.am or 1.0)
+    source, target = lattice.source[link], lattice.target[link]
+    order = np.argsort(np.concatenate([np.arange(len(lattice.times)), source[inner]]), kind="stable")
+    source[inner] = target[inner - 1] = len(lattice.times) + np.arange(len(inner))
+    chains = replace(
+        lattice,
+        words=subwords,
+        times=np.concatenate([lattice.times, start[inner]]),
+        source=source,
+        target=target,
+        word=subword[piece],
+        am=am,
+        lm=np.where(position, 0.0, lattice.lm[link]),
+        tone=None if lattice.tone is None else share * lattice.tone[link],
+    )
+    return renumber(chains, order)
+
+
+def _shares(pieces: Sequence[str | None]) -> list[tuple[float, float]]:
+    """Each piece's share of the word's graphemes, and the share that comes before it."""
+    sizes = [sum(not unicodedata.combining(letter) for letter in (piece or "").strip(GLUE)) or 1 for piece in pieces]
+    return [(size / sum(sizes), sum(sizes[:index]) / sum(sizes)) for index, size in enumerate(sizes)]
+
+
+def _best_chain(table: SubwordTable, pieces: Sequence[str | None], start: int, end: int) -> list[tuple[int, float]]:
+    """The start and score of each piece, in the table's best way of spanning `start` to `end`; empty if it has none."""
+    reached: dict[int, tuple[float, list[tuple[int, float]]]] = {start: (0.0, [])}
+    for piece in pieces:
+        extended = [
+            (total + score, until, [*chain, (since, score)])
+            for since, (total, chain) in reached.items()
+            for until, score in table.get((piece or "", since), {}).items()
+        ]
+        reached = {until: (total, chain) for total, until, chain in sorted(extended)}
+    return reached[end][1] if end in reached else []
+
+
+def _milliseconds(lattice: Lattice) -> list[int]:
+    return np.rint(1000 * lattice.times).astype(int).tolist()

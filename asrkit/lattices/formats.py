@@ -1,0 +1,77 @@
+"""Read a lattice file of any format, and write the one asked for."""
+
+import gzip
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from asrkit.errors import AsrkitError
+from asrkit.files import atomic_write, read_lines
+from asrkit.lattices.archive import read_archive, write_lattices
+from asrkit.lattices.kaldi import FRAME_SHIFT, KALDI_WEIGHTS, format_kaldi, read_kaldi, read_symbols
+from asrkit.lattices.lattice import Lattice, Weights
+from asrkit.lattices.slf import format_slf, read_slf
+
+Weighted = tuple[Lattice, Weights]
+FORMATS = {".slf": "slf", ".lat": "slf", ".txt": "kaldi", ".ark": "kaldi", ".zip": "archive"}
+
+
+@dataclass(frozen=True)
+class TextOptions:
+    """What a text lattice does not say about itself."""
+
+    words: Path | None = None  # Kaldi's word table; on reading, a words.txt beside the file is the default
+    frame_shift: float = FRAME_SHIFT
+    encoding: str | None = None
+
+
+def read_any(path: Path, options: TextOptions) -> Iterator[Weighted]:
+    """The lattices in a file, whose content tells its format, or in a folder's files."""
+    if path.is_dir():
+        files = [file for file in sorted(path.iterdir()) if _suffix(file) in FORMATS and file.name != "words.txt"]
+        if not files:
+            raise AsrkitError("holds no lattice files.", f"Their names end in {', '.join(FORMATS)}.", path)
+        return chain.from_iterable(read_any(file, options) for file in files if file.is_file())
+    if not path.is_file():
+        raise AsrkitError("is not a file or a folder.", "Check the path. Lattices cannot be read from a pipe.", path)
+    if path.suffix == ".zip" or zipfile.is_zipfile(path):
+        return ((lattice, weights or KALDI_WEIGHTS) for lattice, weights in read_archive(path))
+    first = next((line for line in read_lines(path, options.encoding) if line.strip()), None)
+    if first is None:
+        raise AsrkitError("is empty.", "Give an HTK or Kaldi text lattice, or an asrkit archive.", path)
+    if re.match(r"\s*(#|\w+=)", first):
+        return read_slf(path, options.encoding)
+    table = options.words or path.with_name("words.txt")
+    symbols = read_symbols(table, options.encoding) if options.words or table.is_file() else None
+    return ((lattice, KALDI_WEIGHTS) for lattice in read_kaldi(path, symbols, options.frame_shift, options.encoding))
+
+
+def write_any(path: Path, lattices: Iterable[Weighted], kind: str | None, options: TextOptions) -> None:
+    """Write to one file, in the format `kind` or else the one that its name suggests. `.gz` compresses text."""
+    kind = kind or FORMATS.get(_suffix(path))
+    if kind is None:
+        remedy = f"End it in one of {', '.join(FORMATS)}, or give --format."
+        raise AsrkitError("the name does not say which format to write.", remedy, path)
+    if kind == "archive":
+        remaining = iter(lattices)
+        first = next(remaining, None)
+        write_lattices(path, (lattice for lattice, _ in chain([first] if first else [], remaining)), first and first[1])
+        return
+    symbols = read_symbols(options.words, options.encoding) if options.words and kind == "kaldi" else None
+    with (
+        atomic_write(path, "wb") as raw,
+        gzip.GzipFile("", "wb", fileobj=raw, mtime=0) if path.suffix == ".gz" else nullcontext(raw) as file,
+    ):
+        for lattice, weights in lattices:
+            lines = (
+                format_slf(lattice, weights) if kind == "slf" else format_kaldi(lattice, symbols, options.frame_shift)
+            )
+            file.write("".join(f"{line}\n" for line in lines).encode())
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix

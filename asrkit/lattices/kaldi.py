@@ -1,0 +1,120 @@
+"""Kaldi's text lattices (`ark,t:`), compact or not. Their weights are costs: graph first, then acoustic."""
+
+import logging
+import re
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from pathlib import Path
+
+from asrkit.errors import AsrkitError
+from asrkit.files import read_lines
+from asrkit.lattices.draft import Draft, Link, check_size, finite
+from asrkit.lattices.lattice import NULL, Lattice, Weights
+
+log = logging.getLogger(__name__)
+
+KALDI_WEIGHTS = Weights(lm=10.0)  # the usual acoustic scale of 0.1; the files do not say
+FRAME_SHIFT = 0.01
+FINAL = -1  # the node that every final state is linked to
+REMEDY = "Check that this is a Kaldi text lattice; `lattice-copy ark:IN ark,t:OUT` converts a binary one."
+
+
+def read_symbols(path: str | Path, encoding: str | None = None) -> dict[str, str]:
+    """A `words.txt`, from number to word."""
+    symbols = {}
+    for number, line in enumerate(read_lines(path, encoding), 1):
+        match line.split():
+            case [word, index] if index.isdecimal():
+                symbols[index] = word
+            case [_, *_]:
+                raise AsrkitError("expected a word and its number.", "Give Kaldi's words.txt.", path, number)
+    return symbols
+
+
+def read_kaldi(
+    path: str | Path,
+    symbols: Mapping[str, str] | None = None,
+    frame_shift: float = FRAME_SHIFT,
+    encoding: str | None = None,
+) -> Iterator[Lattice]:
+    """The lattices of a file. Labels are words, or numbers in `symbols`. Times are counted from the alignments."""
+    lines = enumerate(read_lines(path, encoding), 1)
+    for filled, block in groupby(lines, lambda numbered: bool(numbered[1].strip())):
+        if filled:
+            yield _read_lattice(path, block, symbols, frame_shift)
+
+
+def format_kaldi(
+    lattice: Lattice, symbols: Mapping[str, str] | None = None, frame_shift: float = FRAME_SHIFT
+) -> Iterator[str]:
+    """The lines of a compact lattice. Its alignments repeat the transition 1: they carry only the durations."""
+    numbers = {word: number for number, word in (symbols or {}).items()}
+    frame = (lattice.times / frame_shift).round().astype(int).tolist()
+    frame[0] = 0
+    yield "_".join(lattice.name.split()) or "unnamed"
+    columns = (lattice.source, lattice.target, lattice.word, lattice.am, lattice.lm)
+    for source, target, word, am, lm in zip(*(column.tolist() for column in columns), strict=True):
+        label = "<eps>" if word == NULL else "_".join(lattice.words[word].split())
+        if symbols:
+            if word != NULL and label not in numbers:
+                raise AsrkitError(f"the word table lacks {label!r}.", "Add it, or leave out --words to write words.")
+            label = "0" if word == NULL else numbers[label]
+        alignment = "_".join("1" * (frame[target] - frame[source]))
+        yield f"{source} {target} {label} {0 - lm:.10g},{0 - am:.10g},{alignment}"
+    yield f"{len(frame) - 1} 0,0,"
+    yield ""
+
+
+def _read_lattice(
+    path: str | Path, lines: Iterator[tuple[int, str]], symbols: Mapping[str, str] | None, frame_shift: float
+) -> Lattice:
+    first, name = next(lines)
+    if re.match(r"\s*\d+\s+\d+\s+\S+\s", name):
+        raise AsrkitError("expected an utterance's name, at the start or after an empty line.", REMEDY, path, first)
+    draft = Draft(name.strip(), path)
+    leaving: dict[int, list[tuple[int, int]]] = {}
+    for number, line in lines:
+        try:
+            link, frames = _parse(line.split())
+        except ValueError as error:
+            raise AsrkitError(f"{line[:60]!r} is not an arc or a final state.", REMEDY, path, number) from error
+        draft.links.append(link)
+        draft.times[link.source] = draft.times[link.target] = 0.0
+        leaving.setdefault(link.source, []).append((link.target, frames))
+        check_size(len(draft.links), path, number)
+    if FINAL not in draft.times:
+        raise AsrkitError(f"lattice {draft.name[:60]} has no final state.", REMEDY, path, first)
+    for node in draft.order():
+        for target, frames in leaving.get(node, ()):
+            draft.times[target] = max(draft.times[target], round(draft.times[node] + frames * frame_shift, 6))
+    draft.links = _spell(draft, symbols)
+    return draft.finish(draft.links[0].source, FINAL)
+
+
+def _parse(fields: list[str]) -> tuple[Link, int]:
+    """An arc or a final state as a link, and the number of frames that it lasts."""
+    weight = fields.pop() if "," in fields[-1] and len(fields) != 3 else "0,0"
+    graph, acoustic, *alignment = weight.split(",")
+    frames = alignment[0].count("_") + 1 if any(alignment) else 0
+    am, lm = -finite(acoustic), -finite(graph)
+    match fields:
+        case [state] if state.isdecimal():
+            return Link(int(state), FINAL, "", am, lm), frames
+        case [source, target, *transition, label] if (source + target).isdecimal() and len(transition) <= 1:
+            return Link(int(source), int(target), label, am, lm), frames + any(map(int, transition))
+    raise ValueError(fields)
+
+
+def _spell(draft: Draft, symbols: Mapping[str, str] | None) -> list[Link]:
+    """The links with words for labels, if they have numbers."""
+    labels = {link.label for link in draft.links} - {""}
+    if not all(label.isdecimal() for label in labels):
+        return draft.links
+    labels -= {"0"}
+    if symbols is None:
+        log.warning("%s: words are shown as numbers; give their table with --words", draft.name)
+        symbols = {label: label for label in labels}
+    if missing := [label for label in labels if label not in symbols]:
+        cause = f"lattice {draft.name} uses word number {min(missing)}, which the word table lacks."
+        raise AsrkitError(cause, "Give the words.txt that it was decoded with, with --words.", draft.path)
+    return [link._replace(label=symbols[link.label] if link.label in labels else "") for link in draft.links]

@@ -1,0 +1,164 @@
+"""HTK's Standard Lattice Format, with words on nodes or on links."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from asrkit.errors import AsrkitError
+from asrkit.files import read_lines
+from asrkit.lattices.draft import NOT_A_WORD, Draft, Link, check_size, finite
+from asrkit.lattices.lattice import NULL, Lattice, Weights
+
+FIELD = re.compile(r"""([^\s=]+)=(?:(["'])((?:\\.|[^\\])*?)\2(?!\S)|((?:\\.|\S)*))|(#.*)|(\S+)""")
+ESCAPE = re.compile(rb"\\([0-3][0-7][0-7]|.)", re.DOTALL)
+SHORT_NAMES = {
+    "VERSION": "V", "UTTERANCE": "U", "NODES": "N", "LINKS": "L", "time": "t", "WORD": "W",
+    "START": "S", "END": "E", "acoustic": "a", "language": "l",
+}  # fmt: skip
+DEFAULT_HEADER = {
+    "base": math.e, "tscale": 1.0, "acscale": 1.0, "lmscale": 1.0, "prscale": 1.0, "x1scale": 0.0, "wdpenalty": 0.0,
+}  # fmt: skip
+
+
+def read_slf(path: str | Path, encoding: str | None = None) -> Iterator[tuple[Lattice, Weights]]:
+    """The lattices of a file, each with the weights in its header. An unnamed lattice is named after the file."""
+    name = re.sub(r"(\.(slf|lat|htk|txt))?(\.(gz|xz|bz2))?$", "", Path(path).name, flags=re.IGNORECASE)
+    parser = _Parser(Draft(name, path))
+    for number, line in enumerate(read_lines(path, encoding), 1):
+        try:
+            fields = _fields(line)
+            if "I" in fields:
+                parser.read_node(fields)
+            elif "J" in fields:
+                parser.read_link(fields)
+            elif fields:
+                if parser.draft.times and fields.keys() & {"V", "U", "N"}:
+                    yield parser.finish()
+                    parser = _Parser(Draft(name, path))
+                parser.read_header(fields)
+        except (KeyError, ValueError) as error:
+            cause = f"the field {error.args[0]}= is missing" if isinstance(error, KeyError) else str(error)
+            raise AsrkitError(f"{cause}.", "Check that this is an HTK lattice.", path, number) from error
+        check_size(max(len(parser.draft.times), len(parser.draft.links), *parser.promised.values()), path, number)
+    yield parser.finish()
+
+
+def format_slf(lattice: Lattice, weights: Weights) -> Iterator[str]:
+    """The lines of a lattice, with words on links. Tone scores go in `x1`, SRILM's first extra score."""
+    scales = {"lmscale": weights.lm, "wdpenalty": weights.insertion, "acscale": weights.am, "x1scale": weights.tone}
+    yield "VERSION=1.0"
+    yield f"UTTERANCE={_escape(lattice.name)}"
+    yield " ".join(f"{key}={float(value)}" for key, value in scales.items() if value or key != "x1scale")
+    yield f"start=0 end={len(lattice.times) - 1}"
+    yield f"N={len(lattice.times)} L={len(lattice.source)}"
+    for node, time in enumerate(lattice.times.tolist()):
+        yield f"I={node} t={round(time, 6)}"
+    columns = (lattice.source, lattice.target, lattice.word, lattice.am, lattice.lm)
+    for link, (source, target, word, am, lm) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        label = "!NULL" if word == NULL else _escape(lattice.words[word])
+        tone = "" if lattice.tone is None else f" x1={lattice.tone[link]:.10g}"
+        yield f"J={link} S={source} E={target} W={label} a={am:.10g} l={lm:.10g}{tone}"
+
+
+@dataclass
+class _Parser:
+    """One lattice, line by line. Its methods raise ValueError or KeyError, which `read_slf` locates."""
+
+    draft: Draft
+    header: dict[str, float] = field(default_factory=DEFAULT_HEADER.copy)
+    promised: dict[str, int] = field(default_factory=dict)  # N and L
+    ends: dict[str, int] = field(default_factory=dict)  # start and end
+    labels: dict[int, str] = field(default_factory=dict)  # words on nodes
+
+    def read_header(self, fields: dict[str, str]) -> None:
+        if "SUBLAT" in fields:
+            raise ValueError("sub-lattices are not supported: expand them with HTK")
+        self.draft.name = fields.get("U") or self.draft.name
+        self.header |= {key: finite(fields[key]) for key in DEFAULT_HEADER if key in fields}
+        self.promised |= {key: int(fields[key]) for key in ("N", "L") if key in fields}
+        self.ends |= {key: int(fields[key]) for key in ("start", "end") if key in fields}
+        if self.header["base"] < 0 or self.header["base"] == 1:
+            raise ValueError(f"base={fields['base']} is not the base of a logarithm")
+
+    def read_node(self, fields: dict[str, str]) -> None:
+        if (node := int(fields["I"])) in self.draft.times:
+            raise ValueError(f"node {node} is defined twice")
+        self.draft.times[node] = finite(fields.get("t", "0")) * self.header["tscale"]
+        self.labels[node] = fields.get("W", "")
+
+    def read_link(self, fields: dict[str, str]) -> None:
+        am, lm, pronunciation, tone = (
+            self._log(fields[key]) if key in fields else 0.0 for key in ("a", "l", "r", "x1")
+        )
+        am += pronunciation * self.header["prscale"] / (self.header["acscale"] or 1.0)
+        label = fields.get("W", "")
+        self.draft.links.append(
+            Link(int(fields["S"]), int(fields["E"]), label, am, lm, tone if "x1" in fields else None)
+        )
+
+    def finish(self) -> tuple[Lattice, Weights]:
+        draft, header = self.draft, self.header
+        self._check_complete()
+        draft.links = [link if link.label else link._replace(label=self.labels[link.target]) for link in draft.links]
+        draft.order()  # refuses cycles, so there is a first and a last node
+        starts = self._terminals("start", {link.target for link in draft.links})
+        ends = self._terminals("end", {link.source for link in draft.links})
+        start, end = starts[0], ends[0]
+        if len(starts) > 1 or not NOT_A_WORD.fullmatch(self.labels[start]):
+            start = draft.add_node(min(0.0, *draft.times.values()))
+            draft.links += [Link(start, node, self.labels[node]) for node in starts]
+        if len(ends) > 1:
+            end = draft.add_node(max(draft.times.values()))
+            draft.links += [Link(node, end) for node in ends]
+        insertion = header["wdpenalty"] * math.log(header["base"] or math.e)
+        return draft.finish(start, end), Weights(header["lmscale"], insertion, header["x1scale"], header["acscale"])
+
+    def _check_complete(self) -> None:
+        draft, remedy = self.draft, "The file is damaged, cut short, or not an HTK lattice."
+        if not draft.times:
+            raise AsrkitError("the lattice has no nodes.", remedy, draft.path)
+        for key, things, found in (("N", "nodes", len(draft.times)), ("L", "links", len(draft.links))):
+            if self.promised.get(key, found) != found:
+                cause = f"lattice {draft.name} promises {self.promised[key]} {things} and has {found}."
+                raise AsrkitError(cause, remedy, draft.path)
+        named = {*self.ends.values(), *(node for link in draft.links for node in link[:2])}
+        if undefined := named - draft.times.keys():
+            raise AsrkitError(
+                f"lattice {draft.name} uses node {min(undefined)} without defining it.", remedy, draft.path
+            )
+
+    def _terminals(self, key: str, inner: set[int]) -> list[int]:
+        """The start (or end) that the header names, or else the nodes that no link enters (or leaves)."""
+        if key in self.ends:
+            return [self.ends[key]]
+        linked = {node for link in self.draft.links for node in link[:2]} or self.draft.times.keys()
+        return sorted(linked - inner)
+
+    def _log(self, text: str) -> float:
+        """A score as a natural log. `base=0` means that scores are plain probabilities."""
+        value, base = finite(text), self.header["base"]
+        return value * math.log(base) if base else math.log(max(value, 1e-300))
+
+
+def _fields(line: str) -> dict[str, str]:
+    fields = {}
+    for key, _, quoted, bare, _, stray in FIELD.findall(line):
+        if stray and stray != "." and not fields.keys() & {"U", "lmname", "vocab", "hmms"}:
+            raise ValueError(f"{stray[:40]!r} is not of the form name=value")
+        if key:
+            fields[SHORT_NAMES.get(key, key)] = quoted or bare
+    return fields | {key: _unescape(fields[key]) for key in ("W", "U") if "\\" in fields.get(key, "")}
+
+
+def _unescape(text: str) -> str:
+    """HTK writes awkward characters after a backslash, and the bytes of non-ASCII ones in octal."""
+    return ESCAPE.sub(lambda found: bytes([int(found[1], 8)]) if found[1][1:] else found[1], text.encode()).decode()
+
+
+def _escape(text: str) -> str:
+    def octal(found: re.Match[str]) -> str:
+        return "".join(f"\\{byte:03o}" for byte in found[0].encode())
+
+    return re.sub(r"[\s\x00-\x1f]", octal, re.sub(r"""^["']|\\""", r"\\\g<0>", text))

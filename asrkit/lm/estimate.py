@@ -30,8 +30,7 @@ def estimate(
     other word are not counted. `min_counts[n - 1]` is how often an n-gram must occur to be listed; its last value
     holds for the higher orders too, and its first chooses the words where there is no `vocabulary`.
     """
-    smooth = {"kneser-ney": _kneser_ney, "good-turing": _good_turing}.get(smoothing)
-    if smooth is None:
+    if smoothing not in SMOOTHINGS:
         raise AsrkitError(f"there is no smoothing called {smoothing!r}.", "Choose kneser-ney or good-turing.")
     if order < 1:
         raise AsrkitError(f"a language model cannot have order {order}.", "Give an order of 1 or more; 3 is usual.")
@@ -47,7 +46,7 @@ def estimate(
         log.info("%d tokens of the text are outside the vocabulary and were not counted", unknown)
     counts = count_ngrams(stream, len(words), order)
     counts[0].count[BOS] = 0
-    model = smooth(words, counts)
+    model = SMOOTHINGS[smoothing](words, counts)
     if max(least) <= 1:
         return model
     return keep_ngrams(model, [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)])
@@ -120,3 +119,6 @@ def _katz_ratios(count: IntArray) -> FloatArray:
 
 def _counts_of_counts(count: IntArray, highest: int) -> IntArray:
     return np.bincount(count[count <= highest], minlength=highest + 1)
+
+
+SMOOTHINGS = {"kneser-ney": _kneser_ney, "good-turing": _good_turing}

@@ -1,0 +1,142 @@
+"""Group syllables without a word list: dynamic programming on mutual information (Nguyen et al. 2008, section 3.2).
+
+A group's score is ln P(group) - sum of ln P(syllable), or nothing if it occurs less often than a threshold. Each
+sentence is cut so that its groups' scores add up to the most.
+"""
+
+import logging
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.lm.counts import BREAK, RESERVED, count_ngrams, encode
+from asrkit.text.marks import JOINER
+
+log = logging.getLogger(__name__)
+
+MAX_SYLLABLES = 4
+MIN_COUNT = 2
+TOKENS_PER_GROUP = 1000  # the default size; the paper has 40,000 words for 45 million syllables
+
+
+class Trie(NamedTuple):
+    """G nodes: first the syllables, then the longer groups, by length."""
+
+    children: IntArray  # [G + 1] node g's children are the nodes from children[g] up to children[g + 1]
+    parent: IntArray  # [G] -1 for a syllable
+    syllable: IntArray  # [G] the last one, ascending among siblings
+
+
+@dataclass(frozen=True)
+class Grouper:
+    index: dict[str, int]  # each syllable's node
+    trie: Trie
+    score: FloatArray  # [G] zero for a node that is not in the vocabulary
+    names: dict[int, str]  # of the nodes in the vocabulary
+
+    @property
+    def groups(self) -> list[str]:
+        return list(self.names.values())
+
+    def split(self, syllables: Sequence[str]) -> list[str]:
+        stream = np.array([self.index.get(syllable, BREAK) for syllable in syllables], np.int32)
+        chosen = _segment(_match(stream, self.trie.children, self.trie.syllable), self.score).tolist()
+        return [self.names.get(node, word) for node, word in zip(chosen, syllables, strict=True) if node != _INSIDE]
+
+
+def train_grouper(sentences: Iterable[Sequence[str]], wanted: int | None) -> Grouper:
+    """Find the count threshold at which the segmented text has `wanted` different groups, or as near below as it can.
+
+    Of the groups that occur exactly that often, those with the most mutual information pass.
+    """
+    text = encode(sentences)
+    stream = np.where(text.tokens < len(RESERVED), BREAK, text.tokens)
+    if wanted is None:
+        wanted = int(np.count_nonzero(stream != BREAK)) // TOKENS_PER_GROUP
+    trie, count, information = _candidates(stream, len(text.words))
+    matches = _match(stream, trie.children, trie.syllable)
+    ranked = np.lexsort((-information, -count))
+    ranked = ranked[information[ranked] > 0]
+
+    def scores(nodes: IntArray) -> FloatArray:
+        score = np.zeros(len(count), np.float32)
+        score[nodes] = information[nodes]
+        return score
+
+    def used(admitted: int) -> IntArray:
+        chosen = _segment(matches, scores(ranked[:admitted]))
+        return np.flatnonzero(np.bincount(chosen[chosen >= 0]))
+
+    low, high = 0, min(wanted, len(ranked))  # a group that passes may go unused, so at least `wanted` must pass
+    while high < len(ranked) and len(used(high + 1)) <= wanted:
+        low, high = high + 1, min(2 * high + 2, len(ranked))
+    admitted = low + bisect_right(range(low + 1, high + 1), wanted, key=lambda number: len(used(number)))
+    nodes = used(admitted)
+    if admitted:
+        log.info("DP-MI found %d groups at a count threshold of %d", len(nodes), count[ranked[admitted - 1]])
+
+    def name(node: int) -> str:
+        last = text.words[trie.syllable[node]]
+        return last if trie.parent[node] < 0 else name(trie.parent[node]) + JOINER + last
+
+    index = {word: node for node, word in enumerate(text.words)}
+    return Grouper(index, trie, scores(nodes), {node: name(node) for node in nodes.tolist()})
+
+
+def _candidates(stream: IntArray, syllables: int) -> tuple[Trie, IntArray, FloatArray]:
+    """The trie of the groups that recur in `stream` [T], with [G] their counts and [G] their mutual information."""
+    unigrams, *levels = count_ngrams(stream, syllables, MAX_SYLLABLES)
+    parent, syllable, count = np.full(syllables, -1), np.arange(syllables), unigrams.count
+    information, node = np.zeros(syllables), np.arange(syllables)
+    for level in levels:
+        kept = level.count >= MIN_COUNT
+        context, last = np.divmod(level.key[kept], syllables)
+        above, seen = node[context], level.count[kept]
+        gain = np.log(seen / count[above] * unigrams.count.sum() / count[last])  # ln P(last | the rest) / P(last)
+        node = len(parent) + np.cumsum(kept) - 1
+        parent, syllable = np.append(parent, above), np.append(syllable, last)
+        count, information = np.append(count, seen), np.append(information, information[above] + gain)
+    return Trie(np.searchsorted(parent, np.arange(len(parent) + 1)), parent, syllable), count, information
+
+
+@numba.njit(cache=True, nogil=True)
+def _match(stream: IntArray, children: IntArray, syllable: IntArray) -> IntArray:
+    """[T, MAX_SYLLABLES - 1] the nodes of the groups of 2, 3 and 4 syllables that start at each place, or -1."""
+    matches = np.full((len(stream), MAX_SYLLABLES - 1), -1, np.int32)
+    for start in range(len(stream)):
+        node = stream[start]
+        for more in range(min(MAX_SYLLABLES, len(stream) - start) - 1 if node != BREAK else 0):
+            first, end, following = children[node], children[node + 1], stream[start + more + 1]
+            node = first + np.searchsorted(syllable[first:end], following)
+            if node == end or syllable[node] != following:
+                break
+            matches[start, more] = node
+    return matches
+
+
+_ALONE, _INSIDE = -1, -2
+
+
+@numba.njit(cache=True, nogil=True)
+def _segment(matches: IntArray, score: FloatArray) -> IntArray:
+    """[T] the best cut: a group's node where it starts, `_INSIDE` for the rest of it, `_ALONE` for a lone syllable."""
+    places = len(matches)
+    best, length = np.zeros(places + 1), np.ones(places, np.int8)
+    for start in range(places - 1, -1, -1):
+        if matches[start, 0] < 0:
+            continue  # every pair inside a group is a group too, so none spans this gap: the sum starts afresh
+        best[start] = best[start + 1]
+        for more in range(MAX_SYLLABLES - 1):
+            node = matches[start, more]
+            if node >= 0 and score[node] > 0 and score[node] + best[start + more + 2] > best[start]:
+                best[start], length[start] = score[node] + best[start + more + 2], more + 2
+    chosen, start = np.full(places, _INSIDE, np.int32), 0
+    while start < places:
+        chosen[start] = matches[start, length[start] - 2] if length[start] > 1 else _ALONE
+        start += length[start]
+    return chosen

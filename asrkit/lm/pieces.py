@@ -1,0 +1,70 @@
+"""Spell words in sentencepiece pieces: `walk +ing`."""
+
+import io
+import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+from asrkit.errors import AsrkitError
+from asrkit.text.marks import GLUE
+
+# A letter with the combining marks, apostrophes and hyphens around it, which have no sound of their own.
+LETTER = re.compile(r"\W*\w\W*|\W+")
+PRIVATE_USE = range(0xF0000, 0x10FFFE)
+MAX_DEFAULT_SIZE = 8000
+
+
+def train_speller(
+    counts: Mapping[str, int], whole: frozenset[str], size: int | None
+) -> tuple[Callable[[str], tuple[str, ...]], frozenset[str]]:
+    """Learn about `size` pieces for the words of `counts` that are not kept `whole`; return a speller and the pieces.
+
+    Each letter is a piece both at the start of a word and inside one, however small `size` is. A word with an unknown
+    letter stays whole. Sentencepiece sees one private-use character for each of those forms, so it cannot cut a letter.
+    """
+    import sentencepiece
+
+    letters = sorted({letter for word in counts for letter in LETTER.findall(word)})
+    if not 0 < 2 * len(letters) <= len(PRIVATE_USE):
+        raise AsrkitError(
+            f"pieces cannot be learnt from text with {len(letters)} different letters.", "Check the text."
+        )
+    forms = [*letters, *(GLUE + letter for letter in letters)]
+    symbol = dict(zip(forms, map(chr, PRIVATE_USE), strict=False))
+    form = dict(zip(symbol.values(), symbol, strict=True))
+
+    def disguise(word: str) -> str:
+        first, *rest = LETTER.findall(word)
+        return symbol[first] + "".join(symbol[GLUE + letter] for letter in rest)
+
+    def reveal(piece: str) -> str:
+        return form[piece[0]] + "".join(form[character][len(GLUE) :] for character in piece[1:])
+
+    spelt = {disguise(word): counts[word] for word in sorted(counts) if word not in whole}
+    if size is None:
+        size = len(forms) + min(round(3.5 * sum(spelt.values()) ** 0.5), MAX_DEFAULT_SIZE)  # fitted on Mboshi dev text
+    model = io.BytesIO()
+    sentencepiece.SentencePieceTrainer.train(
+        sentence_iterator=iter([*spelt, *form]),
+        model_writer=model,
+        vocab_size=min(max(size, len(forms)), len(forms) + sum(map(len, spelt))) + 1,  # and <unk>
+        hard_vocab_limit=False,
+        character_coverage=1.0,
+        normalization_rule_name="identity",
+        add_dummy_prefix=False,
+        split_by_unicode_script=False,
+        bos_id=-1,
+        eos_id=-1,
+        num_threads=1,
+        minloglevel=2,
+    )
+    processor = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
+
+    @lru_cache(maxsize=1 << 20)
+    def spell(word: str) -> tuple[str, ...]:
+        if word in whole or not all(letter in symbol for letter in LETTER.findall(word)):
+            return (word,)
+        return tuple(map(reveal, processor.encode(disguise(word), out_type=str)))
+
+    pieces = (reveal(processor.id_to_piece(number)) for number in range(1, len(processor)))
+    return spell, frozenset(pieces).union(forms)

@@ -1,0 +1,68 @@
+"""What a language model's tokens are: words, pieces of words, or groups of syllables.
+
+`asrkit.text.marks.join_tokens` turns any of them back into written words.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from asrkit.errors import AsrkitError
+from asrkit.lm.config import UnitsConfig
+from asrkit.lm.matching import frequent_words, matcher, read_word_list
+from asrkit.lm.pieces import train_speller
+from asrkit.text.marks import JOINER
+
+KINDS = ("word", "subword", "hybrid", "matched", "dpmi")
+WHOLE_WORD_COUNT = 5  # by default, a hybrid vocabulary spells the words that are rarer than this...
+SPELT_SHARE = 0.05  # ...and more, until this share of the text shows the model how pieces follow each other
+
+
+@dataclass(frozen=True)
+class Units:
+    split: Callable[[Sequence[str]], list[str]]  # a sentence's written words to its tokens
+    inventory: frozenset[str]  # tokens that the vocabulary needs, beyond any others that the split text has
+
+
+def train_units(
+    kind: str,
+    sentences: Iterable[Sequence[str]],
+    config: UnitsConfig,
+    normalize: Callable[[str], Sequence[str]] = str.split,
+) -> Units:
+    """Learn units from normalised `sentences`. `normalize` is for the lines of `config.word_list`."""
+    if kind not in KINDS:
+        raise AsrkitError(f"there are no language-model units called {kind!r}.", f"Choose one of {', '.join(KINDS)}.")
+    if min(config.pieces or 0, config.words or 0) < 0:
+        raise AsrkitError("the number of pieces or words cannot be negative.", "Set it to null for the default.")
+    if kind == "word":
+        return Units(list, frozenset())
+    if kind == "matched":
+        if config.word_list is None:
+            raise AsrkitError("matched units need a word list.", "Set word_list to a file of words, or use dpmi.")
+        words = frequent_words(sentences, read_word_list(config.word_list, normalize), config.words)
+        return _grouping(matcher(words), words)
+    if kind == "dpmi":
+        from asrkit.lm.dpmi import train_grouper
+
+        grouper = train_grouper(sentences, config.words)
+        return _grouping(grouper.split, grouper.groups)
+    counts = Counter(chain.from_iterable(sentences))
+    whole = _whole_words(counts, config.words) if kind == "hybrid" else frozenset()
+    spell, pieces = train_speller(counts, whole, config.pieces)
+    return Units(lambda words: list(chain.from_iterable(map(spell, words))), pieces | whole)
+
+
+def _grouping(split: Callable[[Sequence[str]], list[str]], groups: Sequence[str]) -> Units:
+    """A syllable that the text has only inside groups must still be sayable alone."""
+    return Units(split, frozenset(groups).union(*(group.split(JOINER) for group in groups)))
+
+
+def _whole_words(counts: Counter[str], wanted: int | None) -> frozenset[str]:
+    ranked = sorted(counts, key=lambda word: (-counts[word], word))
+    if wanted is None:
+        to_spell = SPELT_SHARE * counts.total()
+        while ranked and (to_spell > 0 or counts[ranked[-1]] < WHOLE_WORD_COUNT):
+            to_spell -= counts[ranked.pop()]
+    return frozenset(ranked[:wanted])

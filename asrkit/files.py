@@ -1,48 +1,140 @@
 """The one text reader and the one atomic writer."""
 
-import gzip
 import json
 import lzma
 import os
+import re
+import unicodedata
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
+from asrkit.charsets import decode, without_invisibles
 from asrkit.errors import AsrkitError
 
+MAX_LINE_LENGTH = 5_000_000  # characters
+MAX_EXPANSION = 100  # times its own size that a compressed file may unpack to; real text stays under 20
+ALWAYS_UNPACKED = 64 << 20  # bytes that any file may unpack to
+MAX_PIPED = 16 << 30  # bytes that a compressed stream of unknown size may unpack to
 
-def read_lines(path: str | Path, encoding: str | None = None) -> Iterator[str]:
-    """Stream a text file's lines without their endings. `-` is standard input; compression is detected."""
-    opener: Any = {".gz": gzip.open, ".xz": lzma.open}.get(Path(path).suffix, open)
-    try:
-        with opener(0 if path == "-" else path, "rt", encoding=encoding or "utf-8-sig") as file:
-            for line in file:
-                yield line.rstrip("\n")
-    except (OSError, UnicodeError) as error:
-        raise AsrkitError(f"cannot be read: {error}", path=path) from error
+_CHUNK = 1 << 20
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh[1-9](1AY&SY|\x17rE8P)": "bz2"}
+
+
+def read_lines(path: str | Path, encoding: str | None = None, *, verbatim: bool = False) -> Iterator[str]:
+    """Stream a text file's lines without their endings. `-` is standard input; compression is detected.
+
+    Lines come in NFC, with plain spaces for no-break ones and without zero-width ones, unless `verbatim`.
+    """
+    count, rest = 0, ""
+    for text in _text_chunks(path, encoding):
+        *lines, rest = (rest + (text if verbatim else without_invisibles(text))).split("\n")
+        # Only a line that began in an earlier chunk can be this long.
+        if len(lines[0] if lines else rest) > MAX_LINE_LENGTH:
+            cause = f"is longer than the limit of {MAX_LINE_LENGTH:,} characters"
+            raise AsrkitError(cause, "Put each sentence or entry on a line of its own.", path, count + 1)
+        count += len(lines)
+        yield from lines if verbatim else [unicodedata.normalize("NFC", line) for line in lines]
+    if rest:
+        yield rest if verbatim else unicodedata.normalize("NFC", rest)
 
 
 def read_json(path: str | Path) -> Any:
-    return json.loads("\n".join(read_lines(path)))
+    """Strings come back exactly as they were stored."""
+    return parse_json("".join(_text_chunks(path, None)), path)
+
+
+def parse_json(text: str, path: str | Path, line: int = 1) -> Any:
+    """Parse `text`, which starts at `line` of `path`."""
+    remedy = "Mend the file, or make it again."
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise AsrkitError(f"is not valid JSON: {error.msg}", remedy, path, line + error.lineno - 1) from error
+    except (ValueError, RecursionError) as error:
+        raise AsrkitError("holds JSON that is too deep, or a number that is too long", remedy, path, line) from error
 
 
 def read_yaml(path: str | Path) -> Any:
     import yaml
 
-    return yaml.safe_load("\n".join(read_lines(path)))
+    text = "\n".join(read_lines(path))
+    remedy = "Indent with spaces, and put quotes around values that hold punctuation."
+    try:
+        return yaml.safe_load(text)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        raise AsrkitError(f"is not valid YAML: {error.problem}", remedy, path, line) from error
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError, RecursionError) as error:
+        raise AsrkitError(f"is not valid YAML: {str(error).partition(chr(10))[0]}", remedy, path) from error
+
+
+def check_unpacked_size(unpacked: int, packed: int, path: str | Path) -> None:
+    """Refuse a file of `packed` bytes (0 if unknown) that has grown to `unpacked`, if no honest one would."""
+    limit = max(ALWAYS_UNPACKED, MAX_EXPANSION * packed) if packed else MAX_PIPED
+    if unpacked > limit:
+        cause = f"unpacks to more than {limit >> 20:,} MB, the limit for a compressed file of its size"
+        raise AsrkitError(cause, "If you trust it, unpack it yourself.", path)
+
+
+def _text_chunks(path: str | Path, encoding: str | None) -> Iterator[str]:
+    """The file's text in pieces, with every kind of line ending as a line feed."""
+    after_return = False
+    for text in filter(None, decode(_byte_chunks(path), encoding, path)):
+        split_ending = after_return and text.startswith("\n")
+        after_return = text.endswith("\r")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        yield text[1:] if split_ending else text
+
+
+def _byte_chunks(path: str | Path) -> Iterator[bytes]:
+    try:
+        with ExitStack() as stack:
+            file = stack.enter_context(open(0, "rb", closefd=False) if str(path) == "-" else open(path, "rb"))
+            head, packed, unpacked = file.peek(10), os.fstat(file.fileno()).st_size, 0
+            module = next((name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)), None)
+            if module is None:
+                # A pipe's lines are handed on as they come.
+                yield from iter(lambda: file.read(_CHUNK) if packed else file.read1(_CHUNK), b"")
+                return
+            stream = stack.enter_context(import_module(module).open(file))
+            while chunk := stream.read(_CHUNK):
+                unpacked += len(chunk)
+                check_unpacked_size(unpacked, packed, path)
+                yield chunk
+    except FileNotFoundError as error:
+        raise AsrkitError("does not exist", "Check the path.", path) from error
+    except IsADirectoryError as error:
+        raise AsrkitError("is a folder", "Name a file.", path) from error
+    except (OSError, ValueError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if reason := getattr(error, "strerror", None):
+            raise AsrkitError(f"cannot be read: {reason}", "Check the path and its permissions.", path) from error
+        raise AsrkitError(f"is damaged or cut short: {error}", "Copy the file again.", path) from error
 
 
 @contextmanager
 def atomic_write(path: str | Path, mode: str = "w") -> Iterator[IO[Any]]:
     """Open `path` for writing ("w" is UTF-8, "wb" bytes); it appears whole or not at all."""
     path = Path(path)
+    options: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
+    if path.parent == Path("/dev") or (path.exists() and not path.is_file()):  # a device or pipe must not be replaced
+        with open(path, mode, **options) as file:
+            yield file
+        return
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name[:40]}.{os.urandom(6).hex()}.partial")
     try:
-        with open(partial, mode, encoding=None if "b" in mode else "utf-8") as file:
+        with open(partial, mode, **options) as file:
             yield file
         partial.replace(path)
+    except OSError as error:
+        if error.filename in (None, str(partial)):
+            error.filename = str(path)
+        raise
     finally:
         partial.unlink(missing_ok=True)
 
@@ -50,6 +142,14 @@ def atomic_write(path: str | Path, mode: str = "w") -> Iterator[IO[Any]]:
 def write_json(path: str | Path, value: Any) -> None:
     with atomic_write(path) as file:
         file.write(json.dumps(value, indent=2, ensure_ascii=False) + "\n")
+
+
+def csv_safe(cell: object) -> str:
+    """`cell` as text that a spreadsheet will show and not run: a would-be formula gets a leading apostrophe."""
+    text = str(cell)
+    is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text)
+    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if is_formula and not is_number else text
 
 
 def bundled(name: str) -> Path:

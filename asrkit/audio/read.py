@@ -1,0 +1,144 @@
+"""Read any recording as mono float32 samples at the rate asked for."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from asrkit.audio.containers import Sound, Source, open_sound
+from asrkit.errors import AsrkitError
+
+log = logging.getLogger(__name__)
+
+Samples = NDArray[np.float32]
+
+SILENCE = 2e-4  # peak to peak, of a full scale of 2: a few steps of 16-bit audio, so that dither is silence
+RATES = range(1_000, 768_001)
+_BLOCK = 1 << 18  # samples decoded at a time
+_TAIL_SECONDS = 0.1  # how much of its stated length a compressed file may lack
+
+
+@dataclass(frozen=True)
+class AudioInfo:
+    rate: int
+    channels: int
+    samples: int  # per channel, that can really be read
+    truncated: bool = False  # the file was once longer
+
+    @property
+    def duration(self) -> float:
+        return self.samples / self.rate
+
+
+def probe(path: Source) -> AudioInfo:
+    """A recording's rate, channels and true length. An intact file is not decoded."""
+    with open_sound(path) as sound:
+        _check(sound, path)
+        if sound.format not in ("FLAC", "MP3") or _reaches_its_end(sound):
+            return AudioInfo(sound.samplerate, sound.channels, sound.frames, sound.cut_short)
+    with open_sound(path) as sound:
+        return AudioInfo(sound.samplerate, sound.channels, _count_samples(sound), truncated=True)
+
+
+def read_audio(
+    path: Source, rate: int, start: float = 0.0, duration: float | None = None, channel: int | None = None
+) -> Samples:
+    """[samples] from `start` seconds on, fewer if the file ends early. Channels count from 0; None mixes them."""
+    with open_sound(path) as sound:
+        blocks = list(_resampled(_blocks(sound, path, start, duration, channel), sound.samplerate, rate))
+    return np.concatenate(blocks) if blocks else np.zeros(0, np.float32)
+
+
+def stream_audio(path: Source, rate: int, seconds: float) -> Iterator[Samples]:
+    """The samples of `read_audio`, in blocks of `seconds` (the last is shorter) and in flat memory."""
+    size = max(1, round(seconds * rate))
+    pending = np.zeros(0, np.float32)
+    with open_sound(path) as sound:
+        for block in _resampled(_blocks(sound, path), sound.samplerate, rate):
+            pending = np.concatenate([pending, block])
+            while len(pending) >= size:
+                yield pending[:size]
+                pending = pending[size:]
+    if len(pending):
+        yield pending
+
+
+def is_silent(path: Source, start: float = 0.0, duration: float | None = None, channel: int | None = None) -> bool:
+    """Whether a stretch holds no signal at all. Decoding stops at the first sound."""
+    with open_sound(path) as sound:
+        # Floating-point files alone can hold NaN, which only reading all of them finds.
+        size = _BLOCK if sound.subtype in ("FLOAT", "DOUBLE") else sound.samplerate // 25
+        return all(np.ptp(block) < SILENCE for block in _blocks(sound, path, start, duration, channel, size))
+
+
+def _check(sound: Sound, path: Source) -> None:
+    if sound.frames == 0:
+        raise AsrkitError("holds no samples", "Copy the recording again.", str(path))
+    if sound.samplerate not in RATES:
+        raise AsrkitError(f"claims a sampling rate of {sound.samplerate} Hz", "Mend its header.", str(path))
+
+
+def _reaches_its_end(sound: Sound) -> bool:
+    try:
+        position = max(0, sound.frames - round(_TAIL_SECONDS * sound.samplerate))
+        return sound.seek(position) == position and len(sound.read(1)) == 1
+    except soundfile.LibsndfileError:
+        return False
+
+
+def _count_samples(sound: Sound) -> int:
+    count = 0
+    try:
+        while length := len(sound.read(1024, "int16")):
+            count += length
+    except soundfile.LibsndfileError:
+        log.debug("decoding stopped after %d samples", count)
+    return count
+
+
+def _blocks(
+    sound: Sound,
+    path: Source,
+    start: float = 0.0,
+    duration: float | None = None,
+    channel: int | None = None,
+    size: int = _BLOCK,
+) -> Iterator[Samples]:
+    """Mono blocks at the file's own rate."""
+    _check(sound, path)
+    if channel is not None and not 0 <= channel < sound.channels:
+        raise AsrkitError(f"has no channel {channel}", f"Its {sound.channels} channels count from 0.", str(path))
+    first = max(0, round(start * sound.samplerate))
+    left = sound.frames - first
+    if duration is not None:
+        left = min(left, round(duration * sound.samplerate))
+    if first and left > 0:
+        _skip(sound, first)
+    while left > 0 and len(block := sound.read(min(left, size), "float32", always_2d=True)):
+        left -= len(block)
+        if not np.isfinite(block).all():
+            raise AsrkitError("holds samples that are not numbers", "Export the recording again.", str(path))
+        mixed = channel is None and sound.channels > 1
+        yield block.mean(axis=1) if mixed else np.ascontiguousarray(block[:, channel or 0])
+
+
+def _skip(sound: Sound, samples: int) -> None:
+    """An MP3 frame borrows bits from those before it, so its decoder needs a run-up."""
+    run_up = min(samples, sound.samplerate // 2) if sound.format == "MP3" else 0
+    sound.seek(samples - run_up)
+    sound.read(run_up)
+
+
+def _resampled(blocks: Iterator[Samples], old_rate: int, rate: int) -> Iterator[Samples]:
+    if old_rate == rate:
+        yield from blocks
+        return
+    import soxr
+
+    stream = soxr.ResampleStream(old_rate, rate, 1, dtype="float32")
+    for block in blocks:
+        yield stream.resample_chunk(block)
+    yield stream.resample_chunk(np.zeros(0, np.float32), last=True)

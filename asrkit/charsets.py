@@ -1,0 +1,108 @@
+"""From bytes to clean text: which encoding a file is in, and the invisible characters that editors leave in it."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from asrkit.errors import AsrkitError
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's mark, which it starts with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SPACES = "\u00a0\u2007\u2009\u202f"  # no-break, figure, thin, narrow no-break
+_NOTHINGS = "\u200b\u2060\ufeff\u00ad\x1a"  # zero-width space, word joiner, byte-order mark, soft hyphen, Ctrl-Z
+_UNSPACED = "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"  # Thai, Lao, Burmese and Khmer part words by U+200B
+_ASCII = bytes(range(128))
+_REMEDY = "Save it as UTF-8, or name its encoding with the encoding option, as in corpus.encoding=cp1252."
+
+
+def decode(chunks: Iterable[bytes], encoding: str | None, path: str | Path) -> Iterator[str]:
+    """Decode a stream. A byte-order mark or well-formed UTF-8 outranks `encoding`, so a corpus may mix them."""
+    _check_name(encoding)
+    decoder, name, line = None, "ascii", 1
+    for chunk in chunks:
+        # Every candidate reads plain ASCII alike, so the choice waits for the first chunk that has more.
+        if decoder is None and (not chunk.isascii() or b"\0" in chunk or b"\x1b" in chunk):
+            name = _choose(chunk, encoding)
+            decoder = codecs.getincrementaldecoder(name)()
+        try:
+            text = decoder.decode(chunk) if decoder else chunk.decode("ascii")
+        except UnicodeError as error:
+            raise _undecodable(error, name, path, line) from error
+        if "\0" in text:
+            line += text.count("\n", 0, text.index("\0"))
+            raise AsrkitError("is not text: it holds zero bytes", "Save it as plain text, in UTF-8.", path, line)
+        line += text.count("\n")
+        yield text
+    if decoder and decoder.getstate()[0]:
+        raise AsrkitError("ends in the middle of a character", f"Copy the file again. {_REMEDY}", path, line)
+
+
+def without_invisibles(text: str) -> str:
+    """`text` with plain spaces for no-break ones, and no zero-width ones. Joiners stay: they are spelling."""
+    if "\u200b" in text:
+        text = re.sub(f"(?<={_UNSPACED})\u200b(?={_UNSPACED})", " ", text)
+    for character in _SPACES + _NOTHINGS:
+        if character in text:
+            text = text.replace(character, " " if character in _SPACES else "")
+    return text
+
+
+def _check_name(encoding: str | None) -> None:
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, ValueError) as error:
+        raise AsrkitError(f"there is no encoding {encoding!r}", "Try utf-8, utf-16, cp1252, cp1256, cp1258.") from error
+
+
+def _choose(sample: bytes, given: str | None) -> str:
+    for mark, name in _MARKS.items():
+        if sample.startswith(mark):
+            return name
+    if b"\0" in sample:
+        return _unmarked_utf16(sample) or given or "latin-1"  # which lets the zero bytes through, to be reported
+    sample = sample[re.search(b"[\x80-\xff]|$", sample).start() :][: 1 << 16]  # type: ignore[union-attr]
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    broken = text.count("\ufffd") - sample.count("\ufffd".encode())
+    wide = len(text) - len(text.encode("ascii", "ignore"))
+    if wide > 2 * broken:
+        return "utf-8"
+    return given or _unmistakable_code_page(sample) or "utf-8"
+
+
+def _unmarked_utf16(sample: bytes) -> str | None:
+    """In UTF-16 the zero bytes of spaces, digits and line ends all fall on one side, and never pair up."""
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    name = "utf-16-le" if odd > even else "utf-16-be"
+    one_sided = max(even, odd) > max(4 * min(even, odd), len(sample) // 200)
+    return name if one_sided and "\0" not in sample.decode(name, "ignore") else None
+
+
+def _unmistakable_code_page(sample: bytes) -> str | None:
+    """Windows' Arabic and Vietnamese pages leave a clear trace. Its Latin pages cannot be told apart."""
+    high = sample.translate(None, _ASCII)
+    arabic = high.decode("cp1256")
+    in_words = sum(map(len, re.findall(b"[\x80-\xff]{2,}", sample)))
+    if len(high) >= 20 and in_words > 0.8 * len(high):
+        alef, lam, others = (sum(map(arabic.count, letters)) / len(high) for letters in ("اأإ", "ل", "يمونرتب"))
+        if alef > 0.08 and lam > 0.04 and others > 0.2:
+            return "cp1256"
+    vietnamese = sample.decode("cp1258", "replace").lower()
+    tones = re.findall("(.?)([\u0300\u0301\u0303\u0309\u0323])", vietnamese)
+    on_vowels = all(letter and letter in "aăâeêioôơuưy" for letter, _ in tones)
+    if on_vowels and len({tone for _, tone in tones}) >= 3 and re.search("[ươđ]", vietnamese):
+        return "cp1258"
+    return None
+
+
+def _undecodable(error: UnicodeError, name: str, path: str | Path, line: int) -> AsrkitError:
+    if not isinstance(error, UnicodeDecodeError):
+        return AsrkitError(f"is not {name} text", _REMEDY, path, line)
+    line += error.object[: error.start].decode(name, "replace").count("\n")
+    cause = f"is not {name.removesuffix('-sig').upper()} text (byte 0x{error.object[error.start]:02x})"
+    return AsrkitError(cause, _REMEDY, path, line)

@@ -1,0 +1,1 @@
+"""Vietnamese: normalisation, the syllable and its pronunciation."""

@@ -1,0 +1,87 @@
+"""Cut text of any script into words."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import cache
+
+CACHED_CHUNKS = 1 << 20  # how many distinct space-separated pieces of text a language remembers
+
+_TAG = re.compile(r"<[^<>\s]*>|\[[^\[\]\s]*\](?!\w)")  # <unk>, [noise] and footnote marks, but not "[T]he"
+_HAN = "々〇㐀-䶿一-鿿\uf900-\ufaff\U00020000-\U0003134f"
+_HIRAGANA, _KATAKANA = "ぁ-ゟ", "ァ-ヺー-ヿ"
+# Kanji keep the kana that decides their reading, unless it is a particle.
+_SCRIPT_RUN = re.compile(
+    f"[{_HAN}]+(?:(?![のはがをにでとへもやだ])[{_HIRAGANA}][ゃゅょ]?)?(?:(?<=っ)[{_HIRAGANA}])?"
+    f"|[{_HIRAGANA}][{_HIRAGANA}ー]*|[{_KATAKANA}]+|[^{_HAN}{_HIRAGANA}{_KATAKANA}]+"
+)
+HAN = re.compile(f"[{_HAN}]")
+
+
+class _Plain(dict[int, str]):
+    """A `str.translate` table that drops invisible characters and undoes typographic variants."""
+
+    def __missing__(self, code: int) -> str:
+        char = chr(code)
+        if unicodedata.category(char) == "Cf" or "\ufe00" <= char <= "\ufe0f":
+            char = ""
+        elif char.isdecimal():
+            char = str(int(char))
+        elif "\ufb00" <= char <= "\uffef":  # ligatures, presentation forms, full and half widths
+            char = unicodedata.normalize("NFKC", char)
+        self[code] = char
+        return char
+
+
+_PLAIN = _Plain(str.maketrans({"’": "'", "‘": "'", "´": "'", "`": "'", "‐": "-", "‑": "-", "İ": "I"}))
+
+
+def tidy(text: str) -> str:
+    """`text` in NFC with ASCII digits and apostrophes, and without tags or invisible characters."""
+    return _TAG.sub(" ", unicodedata.normalize("NFC", text.translate(_PLAIN)))
+
+
+def fold(text: str, replace: Mapping[str, str]) -> str:
+    """`tidy` text in lower case, after a language's own replacements."""
+    text = unicodedata.normalize("NFC", text)
+    for old, new in replace.items():
+        text = text.replace(old, new)
+    return unicodedata.normalize("NFC", tidy(text).lower())
+
+
+def split_words(text: str, joiners: str = "", unspaced: bool = False) -> list[str]:
+    """The runs of letters, marks and digits in `text`, and any of `joiners` that stands between two of them.
+
+    With `unspaced`, a word also ends where Han, hiragana or katakana begins or ends.
+    """
+    kept: list[str] = []
+    for char in text:
+        inside = bool(kept) and kept[-1] != " "
+        kept.append(char if _is_letter(char) or (inside and (_is_mark(char) or char in joiners)) else " ")
+    words = "".join(kept).split()
+    if unspaced:
+        words = [run for word in words for run in _SCRIPT_RUN.findall(word)]
+    return [stripped for word in words if (stripped := word.strip(joiners))]
+
+
+def graphemes(word: str) -> tuple[str, ...]:
+    """The letters of `word`, each with its combining marks. Hangul comes apart into jamo."""
+    units: list[str] = []
+    for char in unicodedata.normalize("NFC", word):
+        if unicodedata.combining(char) and units:
+            units[-1] += char
+        elif "가" <= char <= "힣":
+            units.extend(unicodedata.normalize("NFD", char))
+        elif _is_letter(char) or _is_mark(char):  # an Indic vowel sign is a mark, but a sound of its own
+            units.append(char)
+    return tuple(units)
+
+
+@cache
+def _is_letter(char: str) -> bool:
+    return char.isalpha() or char.isdecimal() or char == "〇"
+
+
+@cache
+def _is_mark(char: str) -> bool:
+    return unicodedata.category(char) in ("Mn", "Mc")

@@ -1,0 +1,67 @@
+"""A lexicon for a vocabulary, from a user's lexicon and the language's G2P."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+
+from asrkit.languages.language import Language
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct
+from asrkit.lexicon.notation import in_notation_of
+from asrkit.parallel import progress
+from asrkit.text.marks import GLUE, JOINER
+
+MAX_JOINED_VARIANTS = 4
+
+
+@dataclass(frozen=True)
+class LexiconReport:
+    """Where each token's pronunciation came from. The three are sorted and do not overlap."""
+
+    given: tuple[str, ...]  # wholly from the user's lexicon
+    generated: tuple[str, ...]  # from the G2P, wholly or in part
+    missing: tuple[str, ...]  # from neither: not in the lexicon
+
+    def as_dict(self) -> dict[str, int]:
+        return {"given": len(self.given), "generated": len(self.generated), "missing": len(self.missing)}
+
+
+def build_lexicon(
+    words: Iterable[str], language: Language, given: Lexicon | None = None
+) -> tuple[Lexicon, LexiconReport]:
+    """Pronounce each of `words`, which may be marked tokens: `un+` sounds like `un`, and `a_b` like `a` then `b`.
+
+    What `given` lacks comes from the G2P, rewritten in the phones that `given` uses.
+    """
+    given = given or {}
+    parts = {token: _parts(token, given) for token in sorted(set(words))}
+    unknown = sorted({part for pieces in parts.values() for part in pieces} - given.keys())
+    guessed = {
+        word: distinct(Pronunciation(*variant) for variant in language.weighted_pronunciations(word))
+        for word in progress(unknown, "pronouncing")
+    }
+    if given and any(guessed.values()):
+        guessed = in_notation_of(given, guessed, language)
+    known = given | guessed
+    lexicon = {token: joined for token, pieces in parts.items() if (joined := _join([known[part] for part in pieces]))}
+    from_given = {token for token in lexicon if all(part in given for part in parts[token])}
+    groups = from_given, lexicon.keys() - from_given, parts.keys() - lexicon.keys()
+    return lexicon, LexiconReport(*(tuple(sorted(group)) for group in groups))
+
+
+def _parts(token: str, given: Lexicon) -> list[str]:
+    if token in given:
+        return [token]
+    if token.startswith("<"):  # <s>, </s> and <unk> are not spoken
+        return []
+    return [part for part in token.strip(GLUE).split(JOINER) if part]
+
+
+def _join(parts: list[tuple[Pronunciation, ...]]) -> tuple[Pronunciation, ...]:
+    """The likeliest ways to say one part after another."""
+    joined = parts[0] if parts else ()
+    for part in parts[1:]:
+        pairs = sorted(product(joined, part), key=lambda pair: -math.prod(half.probability for half in pair))
+        joined = distinct(Pronunciation(a.phones + b.phones, a.probability * b.probability) for a, b in pairs)
+        joined = joined[:MAX_JOINED_VARIANTS]
+    return joined

@@ -1,0 +1,87 @@
+"""Rewrite the G2P's pronunciations in the phones of a user's lexicon."""
+
+import random
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
+
+from asrkit.languages.language import Language
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct, phone_set
+from asrkit.lexicon.rules import learn_rules, rewrite
+from asrkit.phonetics.arpabet import ARPABET, is_arpabet
+from asrkit.phonetics.ipa import Phones, base_phone, is_ipa, is_vowel
+
+FEWEST_EXAMPLES, MOST_EXAMPLES = 50, 4000
+_FROM_IPA = {tuple(ipa.split()): name for name, ipa in ARPABET.items()}
+_FROM_IPA |= {("ə",): "AH", ("ɐ",): "AH", ("ə", "ɹ"): "ER", ("ɜ",): "ER", ("ɾ",): "T", ("ʔ",): "T", ("o",): "AO"}
+
+
+def in_notation_of(given: Lexicon, guessed: Lexicon, language: Language) -> Lexicon:
+    """`guessed`, which `language` pronounced, as the author of `given` would have written it.
+
+    The rewriting is learnt from the words that both can pronounce, so the notation may be any. A lexicon in the G2P's
+    own notation needs none; if it also lacks common phones it is a list of exceptions, and does not limit the phone set.
+    """
+    inventory = phone_set(given)
+    arpabet = language.phonetic and is_arpabet(inventory)
+    spell = _arpabet_like(inventory) if arpabet else lambda phones: phones
+    words = random.Random(0).sample(sorted(given), min(len(given), MOST_EXAMPLES))
+    examples = [(spell(own), given[word][0].phones) for word in words for own in language.pronounce(word)[:1]]
+    guessed = _rewritten(guessed, spell)
+    sources = [variant.phones for variants in guessed.values() for variant in variants]
+    own = {phone for phones in sources + [source for source, _ in examples] for phone in phones}
+    too_few = len(examples) < FEWEST_EXAMPLES and (arpabet or (language.phonetic and is_ipa(" ".join(inventory))))
+    same_notation = too_few or _share((target for _, target in examples), own) >= 0.98
+    if same_notation and _share(sources, set(inventory)) < 0.9:
+        return guessed
+    rules = {} if same_notation else learn_rules(examples)
+    nearest = cache(lambda phone: _nearest(phone, inventory))
+
+    def convert(source: Phones) -> Phones:
+        pieces = zip(source, rewrite(source, rules), strict=True)
+        return tuple(phone for symbol, piece in pieces for phone in (nearest(symbol) if piece is None else piece))
+
+    return _rewritten(guessed, convert)
+
+
+def _rewritten(lexicon: Lexicon, convert: Callable[[Phones], Phones]) -> Lexicon:
+    return {
+        word: distinct(Pronunciation(phones, old.probability) for old in variants if (phones := convert(old.phones)))
+        for word, variants in lexicon.items()
+    }
+
+
+def _share(strings: Iterable[Phones], inventory: Collection[str]) -> float:
+    """How much of `strings` is in `inventory`."""
+    found = [phone in inventory for phones in strings for phone in phones]
+    return sum(found) / max(len(found), 1)
+
+
+def _nearest(phone: str, inventory: list[str]) -> Phones:
+    """The closest phone of `inventory`; nothing for a symbol whose sound is unknown."""
+    from asrkit.phonetics.features import feature_matrix, phone_distances
+
+    if phone in inventory:
+        return (phone,)
+    known = feature_matrix(inventory).any(axis=1)
+    if not known.any() or not feature_matrix([phone]).any():
+        return ()
+    return (inventory[(phone_distances([phone], inventory)[0] + 1000 * ~known).argmin()],)
+
+
+def _arpabet_like(inventory: list[str]) -> Callable[[Phones], Phones]:
+    """A function from IPA to ARPAbet, in the case of `inventory` and with stress digits if it has them."""
+    stressed = any(phone != base_phone(phone) for phone in inventory)
+    case = str.lower if "".join(inventory).islower() else str.upper
+    singles = [ipa[0] for ipa in _FROM_IPA if len(ipa) == 1]
+    nearest = cache(lambda phone: _nearest(phone, singles))
+
+    def spell(phones: Phones) -> Phones:
+        rest, names = [base_phone(phone).rstrip("ː") for phone in phones], []
+        while rest:
+            sound = tuple(rest[:2]) if tuple(rest[:2]) in _FROM_IPA else tuple(rest[:1])
+            if name := _FROM_IPA.get(sound) or _FROM_IPA.get(nearest(sound[0])):
+                names.append(case(name) + ("01"[sound[0] not in "əɐ"] if stressed and is_vowel(sound[0]) else ""))
+            del rest[: len(sound)]
+        return tuple(names)
+
+    return spell

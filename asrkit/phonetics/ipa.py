@@ -1,0 +1,106 @@
+"""IPA as text: one spelling for each sound, whichever tool or person wrote it.
+
+A phone is in NFC, an affricate has its tie bar, and a tone is written on its vowel.
+"""
+
+import re
+import unicodedata
+from functools import cache
+
+Phones = tuple[str, ...]
+
+SILENCE = "<sil>"
+VOWELS = "iyɨʉɯuɪʏʊeøɘɵɤoəɛœɜɞʌɔæɐaɶɑɒ"
+CONSONANTS = "pbtdʈɖcɟkɡqɢʔmɱnɳɲŋɴʙrʀⱱɾɽɺɸβfvθðszʃʒʂʐɕʑçʝxɣχʁħʕhɦɧɬɮʋɹɻjɰɥwʍlɫɭʎʟɓɗʄɠʛʘǀǃǂǁʜʢʡ"
+TONE_MARKS = "\u0301\u0300\u0304\u0302\u030c\u030b\u030f"  # acute, grave, macron, circumflex, caron, doubled
+TONE_LETTERS = "˥˦˧˨˩"
+TIE = "\u0361"
+
+_ALIASES = {
+    "g": "ɡ", ":": "ː", "\u035c": TIE, "ε": "ɛ", "ǝ": "ə", "γ": "ɣ", "φ": "ɸ", "ʼ": "ʼ", "’": "ʼ", "ˁ": "ˤ", "ɚ": "ə˞",
+    "ɝ": "ɜ˞", "ᵻ": "ɪ", "ᵿ": "ʊ", "ʦ": "t͡s", "ʣ": "d͡z", "ʧ": "t͡ʃ", "ʤ": "d͡ʒ", "ʨ": "t͡ɕ", "ʥ": "d͡ʑ",
+}  # fmt: skip
+_SPELLING = str.maketrans(_ALIASES)
+_PRENASAL = "ᵐⁿᵑᶮᶬ"
+_MODIFIERS = f"\u0300-\u0360\u0362-\u036fːˑʰʱʲʷˠˤˀʼ˞ˡ{TONE_LETTERS}"
+_LETTER = f"[^\\s{_MODIFIERS}{TIE}ˈˌ.‿|-][{_MODIFIERS}]*"
+_SEGMENT = re.compile(f"[{_PRENASAL}]?{_LETTER}(?:{TIE}{_LETTER})?")
+_IPA = re.compile(f"[\\s{VOWELS}{CONSONANTS}{_PRENASAL}{_MODIFIERS}{TIE}ˈˌ.‿]*")
+_AFFRICATE = re.compile("(?<=[tʈ])(?=[sʃɕʂ])|(?<=[dɖ])(?=[zʒʑʐ])|(?<=p)(?=f)")
+_TONE = re.compile(f"[{TONE_MARKS}\u0309\u0323ˈˌ]|[{TONE_LETTERS}][{TONE_LETTERS}ˀ]*|(?<=[^\\d_])(?:_T?)?\\d+$")
+_FINE_DETAIL = re.compile(
+    f"(?![\u0303\u0327\u0325\u031a\u0348{TIE}])(?<!r(?=\u031d))[\u0300-\u036f]|[ˑˠˀˡ{TONE_LETTERS}]"
+)
+_RESPELT = {"t͡ʂ": "ʈ͡ʂ", "d͡ʐ": "ɖ͡ʐ", "ɫ": "l", "ɱ": "m"}
+
+
+def decompose(text: str) -> str:
+    """`text` in NFD, with look-alike characters replaced by the IPA's own."""
+    return unicodedata.normalize("NFD", text).translate(_SPELLING)
+
+
+def is_ipa(text: str) -> bool:
+    return bool(_IPA.fullmatch(decompose(text)))
+
+
+def is_vowel(phone: str) -> bool:
+    return decompose(phone)[0] in VOWELS
+
+
+def segments(text: str) -> Phones:
+    """Each letter of `text` with its diacritics, or two that a tie bar joins. Stress and boundaries are dropped."""
+    return tuple(unicodedata.normalize("NFC", segment) for segment in _SEGMENT.findall(decompose(text)))
+
+
+def split_ipa(text: str) -> Phones:
+    """The phones of `text`, where `tʃ` is one phone, and `t ʃ` and `ai` are two."""
+    return segments(_AFFRICATE.sub(TIE, decompose(text)))
+
+
+def broad_phones(text: str, strict: bool = False) -> Phones:
+    """The phones of a G2P tool's output, without the detail in which tools differ.
+
+    Tones and fine diacritics go; diphthongs, long consonants, prenasalised stops and r-coloured vowels become two
+    phones. What is not IPA is skipped or, if `strict`, makes the result empty.
+    """
+    text = decompose(re.sub(r"\([\w-]+\)", " ", text))  # espeak-ng's language switches
+    text = re.sub(f"\\s+(?=[{_MODIFIERS}])", "", text)
+    phones: list[str] = []
+    for segment in split_ipa(text):
+        if is_ipa(segment):
+            phones.extend(_broaden(segment))
+        elif strict and segment[0].isalnum():
+            return ()
+    return tuple(phones)
+
+
+@cache
+def _broaden(segment: str) -> Phones:
+    plain = re.sub("ː+", "ː", _FINE_DETAIL.sub("", decompose(segment))).replace("ʱ", "ʰ")
+    if plain[0] in _PRENASAL:
+        return (unicodedata.normalize("NFKC", plain[0]), *(_broaden(plain[1:]) if plain[1:] else ()))
+    if not is_vowel(plain):
+        short = plain.replace("ː", "")
+        return segments(_RESPELT.get(short, short)) * (1 + ("ː" in plain))
+    spelt = re.sub("[\u0325\u0348ʰʷʼ]", "", plain).replace(TIE, "")
+    return segments(re.sub("ʲ(ː?)", r"\1j", re.sub("˞(ː?)", r"\1ɹ", spelt)))
+
+
+@cache
+def base_phone(phone: str) -> str:
+    """`phone` without tone or stress: `a˧˥`, `á` and `a_T1` give `a`, and `AH0` gives `AH`."""
+    return unicodedata.normalize("NFC", _TONE.sub("", unicodedata.normalize("NFD", phone))) or phone
+
+
+def tone_of(phone: str) -> str:
+    """The tone or stress marks that `base_phone` removes."""
+    return "".join(_TONE.findall(unicodedata.normalize("NFD", phone)))
+
+
+def with_tone(phones: Phones, tone: str) -> Phones:
+    """`phones` with tone letters or an accent on the first vowel or, if there is none, on the last phone."""
+    if not tone or not phones:
+        return phones
+    at = next((index for index, phone in enumerate(phones) if is_vowel(phone)), len(phones) - 1)
+    marked = phones[at] + tone if tone[0] in TONE_LETTERS else phones[at][0] + tone + phones[at][1:]
+    return (*phones[:at], unicodedata.normalize("NFC", marked), *phones[at + 1 :])

@@ -7,7 +7,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
@@ -92,20 +92,20 @@ def _text_chunks(path: str | Path, encoding: str | None) -> Iterator[str]:
 
 
 def _byte_chunks(path: str | Path) -> Iterator[bytes]:
+    is_stdin = str(path) == "-"
     try:
-        with ExitStack() as stack:
-            file = stack.enter_context(open(0, "rb", closefd=False) if str(path) == "-" else open(path, "rb"))
+        with open(0 if is_stdin else path, "rb", closefd=not is_stdin) as file:
             head, packed, unpacked = file.peek(10), os.fstat(file.fileno()).st_size, 0
             module = next((name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)), None)
             if module is None:
                 # A pipe's lines are handed on as they come.
                 yield from iter(lambda: file.read(_CHUNK) if packed else file.read1(_CHUNK), b"")
                 return
-            stream = stack.enter_context(import_module(module).open(file))
-            while chunk := stream.read(_CHUNK):
-                unpacked += len(chunk)
-                check_unpacked_size(unpacked, packed, path)
-                yield chunk
+            with import_module(module).open(file) as stream:
+                while chunk := stream.read(_CHUNK):
+                    unpacked += len(chunk)
+                    check_unpacked_size(unpacked, packed, path)
+                    yield chunk
     except FileNotFoundError as error:
         raise AsrkitError("does not exist", "Check the path.", path) from error
     except IsADirectoryError as error:

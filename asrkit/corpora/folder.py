@@ -1,0 +1,171 @@
+"""A corpus's files: list them, read them, and find the recording that a transcript means."""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from asrkit.corpora.config import CorpusConfig
+from asrkit.corpora.entries import Entry, split_named
+from asrkit.errors import AsrkitError
+from asrkit.files import read_lines
+
+AUDIO_SUFFIX = re.compile(
+    r"\.(wav|flac|mp3|ogg|oga|opus|sph|nist|aiff?|au|caf|w64|adc(\.shn)?|shn"
+    r"|m4a|aac|wma|amr|3gp|mp4|m4v|mov|mkv|webm|avi|mpe?g|mts|wmv)\b",
+    re.IGNORECASE,
+)
+PREPARED = "prepared.json"  # marks a folder that `save_corpus` wrote
+
+_AUDIO_ENDING = re.compile(AUDIO_SUFFIX.pattern + "$", re.IGNORECASE)
+_COMPRESSED = re.compile(r"\.(gz|xz|bz2)$")
+
+
+class Folder:
+    """It remembers the text files that were read, for the cache key, and what the user should be told."""
+
+    def __init__(self, config: CorpusConfig) -> None:
+        if not config.root:
+            raise AsrkitError("no corpus was named", "Set corpus.root to its folder.")
+        given = Path(os.path.abspath(os.path.expanduser(config.root)))
+        if not os.path.exists(given):
+            raise AsrkitError("does not exist", "Name the corpus's folder.", config.root)
+        self.config = config
+        self.chosen = None if given.is_dir() else given  # the one file that the user named
+        self.root = given.parent if self.chosen else given
+        self.texts: set[Path] = set()
+        self.notes: list[str] = []
+
+    @cached_property
+    def files(self) -> list[Path]:
+        """All but hidden files, spreadsheets' lock files and asrkit's own output, in a fixed order."""
+        found, seen = [], set()
+        for folder, folders, names in os.walk(self.root, followlinks=True):
+            parent, real = Path(folder), os.path.realpath(folder)
+            if real in seen or (PREPARED in names and parent != self.root):
+                folders.clear()
+                continue
+            seen.add(real)
+            folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+            found += [parent / name for name in sorted(names) if not name.startswith((".", "~$"))]
+        return found
+
+    @cached_property
+    def recordings(self) -> list[Path]:
+        return [path for path in self.files if _AUDIO_ENDING.search(path.name)]
+
+    @cached_property
+    def _documents(self) -> list[tuple[str, Path]]:
+        paths = [self.chosen] if self.chosen else self.files
+        return [(plain_name(path), path) for path in paths if not _AUDIO_ENDING.search(path.name)]
+
+    def named(self, pattern: str) -> list[Path]:
+        """The files other than recordings whose `plain_name` matches `pattern` whole."""
+        matches = re.compile(pattern).fullmatch
+        return [path for name, path in self._documents if matches(name)]
+
+    def lines(self, path: Path, verbatim: bool = False) -> Iterator[str]:
+        self.texts.add(path)
+        return read_lines(path, self.config.encoding, verbatim=verbatim)
+
+    def numbered(self, path: Path) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, trimmed, with their numbers."""
+        return ((number, line.strip()) for number, line in enumerate(self.lines(path), 1) if line.strip())
+
+    def split_of(self, path: Path) -> str | None:
+        """The split named by `path` or else by the nearest folder above it, below the root."""
+        parts = path.parts[len(self.root.parts) :] if path != self.chosen else ()
+        return next(filter(None, map(split_named, reversed(parts))), None)
+
+    def pass_over(self, paths: Sequence[Path], keep: Callable[[Path], object], reason: str) -> list[Path]:
+        """Those of `paths` to `keep`. The user is told of the others."""
+        if others := [str(path.relative_to(self.root)) for path in paths if not keep(path)]:
+            self.notes.append(f"not read, {reason}: {', '.join(others[:6])}{', ...' * (len(others) > 6)}")
+        return [path for path in paths if keep(path)]
+
+    def with_audio(self, entry: Entry, name: str) -> Entry:
+        """`entry` with the recording that it calls `name`, or with the reason why there is none."""
+        if not name:
+            return replace(entry, fault=entry.fault or "no audio file is named")
+        if re.match(r"(?!file:)\w\w+://", name):
+            return replace(entry, fault=entry.fault or f"{name} is a URL, and asrkit reads only local audio")
+        found = self.locate(name, entry.file.parent)
+        if len(found) == 1:
+            return replace(entry, audio=found[0])
+        fault = f"{name} could be {found[0]} or {found[1]}" if found else f"{name} is missing"
+        return replace(entry, id=entry.id or stem(name), fault=entry.fault or fault)
+
+    def with_command(self, entry: Entry, command: str) -> Entry:
+        if self.config.allow_commands:
+            return replace(entry, command=command)
+        fault = f"its audio comes from a command ({command[:60]}); if you trust it, set corpus.allow_commands=true"
+        return replace(entry, fault=entry.fault or fault)
+
+    def locate(self, name: str, near: Path) -> list[Path]:
+        """The recordings that `name` may mean, in a file in the folder `near`.
+
+        A path from another machine, in another letter case or with another suffix is matched by its last parts.
+        """
+        name = name.replace("\\", "/").removeprefix("file://")
+        bases = [f"{near}/clips", str(near)]
+        if "/" in name:  # Kaldi and Lhotse write paths relative to the folder that they ran in
+            bases += [*map(str, near.parents[:3]), os.getcwd()]
+        for base in bases:
+            if os.path.isfile(path := os.path.join(base, name)):
+                return [Path(os.path.abspath(path))]
+        folders = [fold(part) for part in name.split("/")[:-1]]
+        ranked = defaultdict(list)
+        for candidate in self._by_stem.get(fold(stem(name)), []):
+            own = [fold(part) for part in candidate.parent.parts]
+            shared = _common_length(folders[::-1], own[::-1])
+            # A namesake in another speaker's or split's folder is not the missing file.
+            misplaced = not shared and folders and folders[-1] in self._audio_folders
+            if not misplaced and len({self.split_of(near), self.split_of(candidate.parent)} - {None}) < 2:
+                closeness = _common_length(near.parts, candidate.parts)
+                ranked[shared, closeness, fold(name).endswith(fold(candidate.name))].append(candidate)
+        best = ranked[max(ranked)] if ranked else []
+        return [min(best, key=quality)] if len({path.parent for path in best}) == 1 else best
+
+    @cached_property
+    def _by_stem(self) -> dict[str, list[Path]]:
+        index = defaultdict(list)
+        for path in self.recordings:
+            index[fold(stem(path.name))].append(path)
+        return index
+
+    @cached_property
+    def _audio_folders(self) -> set[str]:
+        return {fold(parent.name) for parent in {path.parent for path in self.recordings}}
+
+
+def _common_length(first: Sequence[str], second: Sequence[str]) -> int:
+    pairs = zip(first, second, strict=False)
+    return next((index for index, (a, b) in enumerate(pairs) if a != b), min(len(first), len(second)))
+
+
+def plain_name(path: Path) -> str:
+    """A file's name in lower case, without the suffix of a compressor."""
+    return _COMPRESSED.sub("", path.name.lower())
+
+
+def stem(name: str) -> str:
+    """A recording's name without its folders and its audio suffix. Other dots are part of the name."""
+    return _AUDIO_ENDING.sub("", re.split(r"[/\\]", name)[-1])
+
+
+def fold(name: str) -> str:
+    """`name` as the file systems of Windows and macOS compare it, also if the locale left its bytes undecoded."""
+    return unicodedata.normalize("NFC", readable(name)).casefold()
+
+
+def readable(name: str) -> str:
+    return name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
+def quality(path: Path) -> tuple[bool, str]:
+    """Sorts the lossless copy of a recording first."""
+    return path.suffix.lower() not in (".wav", ".flac", ".sph"), path.name

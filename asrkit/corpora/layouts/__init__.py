@@ -1,0 +1,1 @@
+"""One reader for each way that a corpus is laid out on disk."""

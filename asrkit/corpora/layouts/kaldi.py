@@ -1,0 +1,82 @@
+"""Kaldi data folders, and the corpora that list `id text` as they do: ALFFA and VIVOS."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from asrkit.corpora.entries import Entry, parse_seconds
+from asrkit.corpora.folder import Folder
+
+Keyed = dict[str, list[tuple[int, str]]]  # each key's line numbers and values
+
+
+def find(folder: Folder) -> list[Path]:
+    return folder.named("text")
+
+
+def read(folder: Folder, path: Path) -> Iterator[Entry]:
+    """ALFFA's wav.scp files are absent or hold their authors' paths, so audio is also found by name."""
+    scp, segments_file = path.with_name("wav.scp"), path.with_name("segments")
+    recordings, segments = _keyed(folder, scp), _keyed(folder, segments_file)
+    texts, speakers = _keyed(folder, path), _keyed(folder, path.with_name("utt2spk"))
+    split = folder.split_of(path.parent)
+    for name, listings in texts.items():
+        speaker = speakers[name][0][1] if name in speakers else ""
+        for line, text in listings:
+            entry, recording = Entry(path, line, text=text, id=name, speaker=speaker, split=split), name
+            if segments:
+                entry, recording = _with_segment(entry, segments.get(name, []), segments_file)
+            yield _with_recording(folder, entry, recording, recordings)
+    file, listed = (segments_file, segments) if segments else (scp, recordings)
+    for name, listings in listed.items():
+        if name not in texts:
+            yield Entry(file, listings[0][0], id=name, split=split, fault=f"{name} has no line in {path.name}")
+
+
+def _keyed(folder: Folder, path: Path) -> Keyed:
+    keyed: Keyed = {}
+    if path.exists():
+        for number, line in folder.numbered(path):
+            key, *value = line.split(maxsplit=1)
+            keyed.setdefault(key, []).append((number, "".join(value)))
+    return keyed
+
+
+def _with_segment(entry: Entry, listings: list[tuple[int, str]], file: Path) -> tuple[Entry, str]:
+    if len({value for _, value in listings}) != 1:
+        return replace(entry, fault=f"{entry.id} has {len(listings)} lines in {file.name}"), ""
+    line, value = listings[0]
+    fields = value.split()
+    try:
+        if len(fields) not in (3, 4) or not all(map(str.isdecimal, fields[3:])):
+            raise ValueError("expected: utterance recording start end [channel]")
+        end = None if fields[2] in ("-1", "-1.0") else parse_seconds(fields[2])
+        channel = int(fields[3]) if fields[3:] else None
+        return replace(entry, start=parse_seconds(fields[1]), end=end, channel=channel), fields[0]
+    except ValueError as error:
+        return replace(entry, file=file, line=line, fault=str(error)), ""
+
+
+def _with_recording(folder: Folder, entry: Entry, name: str, recordings: Keyed) -> Entry:
+    if not recordings:
+        return folder.with_audio(entry, name)
+    sources = {value for _, value in recordings.get(name, [])}
+    if len(sources) != 1:
+        return replace(entry, fault=entry.fault or f"{name} has {len(sources)} lines in wav.scp")
+    source = sources.pop()
+    if source.endswith("|"):
+        return folder.with_command(entry, source[:-1].strip())
+    return folder.with_audio(entry, source.strip("\"'"))
+
+
+def find_vivos(folder: Folder) -> list[Path]:
+    return [path for path in folder.named(r"prompts\.txt") if path.with_name("waves").is_dir()]
+
+
+def read_vivos(folder: Folder, path: Path) -> Iterator[Entry]:
+    split = folder.split_of(path.parent)
+    for name, listings in _keyed(folder, path).items():
+        speaker = name.partition("_")[0]
+        for line, text in listings:
+            entry = Entry(path, line, text=text, id=name, speaker=speaker, split=split)
+            yield folder.with_audio(entry, f"waves/{speaker}/{name}.wav")

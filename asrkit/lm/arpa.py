@@ -4,6 +4,7 @@ import gzip
 import logging
 import lzma
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -47,7 +48,7 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
 
     A missing <s> is added, and so is each missing part of an n-gram, at the probability that backing off gives it.
     """
-    lines = enumerate(read_lines(path, encoding), 1)
+    lines = enumerate(read_lines(path, encoding, verbatim=True), 1)
     sizes, (number, heading) = _read_header(lines, path)
     index: dict[str, int] = {}
     sections = []
@@ -65,7 +66,7 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
         raise AsrkitError(f"expected \\end\\ but found {heading[:40]!r}.", DAMAGED, path, number)
     if "</s>" not in index:
         raise AsrkitError("there is no </s>, so no sentence can end.", "Train the model with sentence markers.", path)
-    return _assemble(list(index), sections, path)
+    return _assemble(_composed(index), sections, path)
 
 
 def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, str]]:
@@ -91,8 +92,8 @@ def _read_section(lines: Lines, n: int, index: dict[str, int], path: str | Path)
     words, scores, backoffs = array("i"), array("d"), array("d")
     lookup = index.__getitem__ if n > 1 else lambda word: index.setdefault(word, len(index))
     for number, line in lines:
-        fields = line.split() if line.isascii() else re.findall(r"[^ \t]+", line)
-        if not fields:
+        fields = line.replace("\t", " ").split(" ")  # other tools' words may hold any other kind of space
+        if "" in fields and not (fields := list(filter(None, fields))):
             continue
         if fields[0][0] == "\\":
             rows = np.frombuffer(words, np.int32).reshape(-1, n)
@@ -110,6 +111,12 @@ def _read_section(lines: Lines, n: int, index: dict[str, int], path: str | Path)
         scores.append(score)
         backoffs.append(backoff)
     raise AsrkitError(f"the file ends among the {n}-grams, with no \\end\\.", DAMAGED, path)
+
+
+def _composed(index: dict[str, int]) -> list[str]:
+    """The words in NFC, as all text is read, except where the model lists that spelling as another word."""
+    spellings = ((word, unicodedata.normalize("NFC", word)) for word in index)
+    return [word if composed in index else composed for word, composed in spellings]
 
 
 def _assemble(listed: list[str], sections: list[_Section], path: str | Path) -> NgramModel:

@@ -66,17 +66,19 @@ def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
     """Count the n-grams of `stream` [T] that cross no `BREAK` and no sentence end. Empty orders are left off."""
     levels = [Counts(np.arange(words), np.zeros(words, np.int32), np.bincount(stream[stream >= 0], minlength=words))]
     ending = stream  # [T] the index of the n-gram that ends at each place, or -1
+    by_word = _sorted_by(stream, np.flatnonzero(stream[1:] > BOS).astype(np.int32) + 1)
     for _ in range(1, order):
-        valid = np.zeros(len(stream), bool)
-        valid[1:] = (ending[:-1] >= 0) & (stream[1:] > BOS)
-        if not valid.any():
+        by_word = by_word[ending[by_word - 1] >= 0]
+        if not len(by_word):
             break
-        key, counts, inverse = _unique(ending[:-1][valid[1:]].astype(np.int64) * words + stream[valid])
-        suffix = np.empty(len(key), np.int32)
-        suffix[inverse] = ending[valid]
-        levels.append(Counts(key, suffix, counts))
+        places = _sorted_by(np.roll(ending, 1), by_word)  # now by context, then by word
+        context, word = ending[places - 1], stream[places]
+        new = np.concatenate([[True], (context[1:] != context[:-1]) | (word[1:] != word[:-1])])
+        first = np.flatnonzero(new)
+        key = context[first].astype(np.int64) * words + word[first]
+        levels.append(Counts(key, ending[places[first]], np.diff(first, append=len(places)).astype(np.int32)))
         ending = np.full(len(stream), -1, np.int32)
-        ending[valid] = inverse
+        ending[places] = new.cumsum(dtype=np.int32) - 1
     return levels
 
 
@@ -87,11 +89,10 @@ def skeleton(words: list[str], ngrams: Sequence[IntArray]) -> NgramModel:
     return NgramModel(words, tuple(make_level(level.key, level.suffix, np.ones(len(level.key))) for level in levels))
 
 
-def _unique(keys: IntArray) -> tuple[IntArray, IntArray, IntArray]:
-    """`np.unique` with counts and inverse, in half its memory."""
-    order = keys.argsort()
-    keys = keys[order]
-    first = np.concatenate([[True], keys[1:] != keys[:-1]])
-    inverse = np.empty(len(keys), np.int32)
-    inverse[order] = first.cumsum(dtype=np.int32) - 1
-    return keys[first], np.diff(np.flatnonzero(first), append=len(keys)).astype(np.int32), inverse
+def _sorted_by(values: IntArray, places: IntArray) -> IntArray:
+    """`places` in stable order of their `values`. Sorting packed (value, rank) pairs is far faster than argsort."""
+    packed = values[places].astype(np.int64) << 32
+    packed |= np.arange(len(places), dtype=np.uint32)
+    packed.sort()
+    packed &= 0xFFFFFFFF
+    return places[packed]

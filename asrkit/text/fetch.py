@@ -1,0 +1,116 @@
+"""Fetch pages politely: one at a time, as robots.txt allows, with a pause between requests to a site."""
+
+import math
+import time
+from collections.abc import Callable
+from email.message import Message
+from http.client import HTTPException
+from typing import NamedTuple
+from urllib import request
+from urllib.parse import quote, urljoin, urlsplit
+
+from protego import Protego
+
+from asrkit import __version__
+from asrkit.errors import AsrkitError
+from asrkit.text.document import Document, host, tidy
+from asrkit.text.pages import MAX_PAGE_BYTES, decode_page, parse_page
+
+AGENT = "asrkit"
+TIMEOUT = 30.0  # seconds of silence; a whole reply may take ten times that
+MAX_REDIRECTS = 5
+MAX_WAIT = 120.0  # a site that asks for a longer pause is left alone
+REDIRECTS = (301, 302, 303, 307, 308)
+BUSY = (429, 503)
+URL_MARKS = "%/:=&?#+!$,;'@()*[]"  # left unquoted
+
+
+class _Reply(NamedTuple):
+    status: int
+    headers: Message
+    content: bytes
+
+
+class Fetcher:
+    """Remembers each site's rules, and when it may next be asked."""
+
+    def __init__(self, delay: float = 1.0, sleep: Callable[[float], object] = time.sleep) -> None:
+        self._delay, self._sleep = delay, sleep
+        self._rules: dict[str, Protego | str] = {}  # or why the site is closed to us
+        self._last_request: dict[str, float] = {}
+        self._opener = request.OpenerDirector()  # knows no other scheme, and follows no redirect by itself
+        for handler in (request.ProxyHandler, request.HTTPHandler, request.HTTPSHandler):
+            self._opener.add_handler(handler())
+        self._opener.addheaders = [("User-Agent", f"{AGENT}/{__version__}")]
+
+    def fetch(self, url: str) -> Document:
+        """The page at `url`; an AsrkitError says why there is none."""
+        try:
+            url, (status, headers, content) = self._follow(url, self._get_if_allowed)
+        except (OSError, HTTPException, ValueError) as error:
+            raise AsrkitError(f"cannot be fetched: {error}.", path=url) from error
+        kind, encoding = headers.get_content_type(), headers.get_content_charset()
+        if status != 200:
+            raise AsrkitError(f"the server answered {status}.", path=url)
+        if "html" in kind or "Content-Type" not in headers:
+            return parse_page(content, url, host(url), encoding)
+        if kind == "text/plain":
+            return Document(url, tidy(decode_page(content, url, encoding).splitlines()), host(url))
+        raise AsrkitError(f"is {kind}, not a page of text.", path=url)
+
+    def _follow(self, url: str, get: Callable[[str], _Reply]) -> tuple[str, _Reply]:
+        for _ in range(MAX_REDIRECTS + 1):
+            if urlsplit(url).scheme not in ("http", "https"):
+                raise ValueError("only http:// and https:// addresses are followed")
+            reply = get(url)
+            if reply.status not in REDIRECTS:
+                return url, reply
+            url = urljoin(url, quote(reply.headers.get("Location", ""), URL_MARKS, "latin-1"))
+        raise ValueError("too many redirects")
+
+    def _get_if_allowed(self, url: str) -> _Reply:
+        origin = urljoin(url, "/")
+        if origin not in self._rules:
+            self._rules[origin] = self._read_rules(origin)
+        if isinstance(rules := self._rules[origin], str):
+            raise ValueError(rules)
+        if not rules.can_fetch(url, AGENT):
+            raise ValueError("robots.txt forbids it")
+        pause = rules.crawl_delay(AGENT) or 0.0
+        reply = self._get(url, pause)
+        if reply.status in BUSY:
+            asked = reply.headers.get("Retry-After", "")
+            wait = float(asked) if asked.isdecimal() else MAX_WAIT / 4
+            if wait > MAX_WAIT or (reply := self._get(url, max(pause, wait))).status in BUSY:
+                self._rules[origin] = "the site is busy, and is left alone for this run"
+        return reply
+
+    def _read_rules(self, origin: str) -> Protego | str:
+        """RFC 9309: a missing robots.txt allows everything, and an unreachable one nothing."""
+        try:
+            _, reply = self._follow(f"{origin}robots.txt", self._get)
+        except (OSError, HTTPException, ValueError) as error:
+            return f"the site's robots.txt is unreachable ({error})"
+        if reply.status >= 500 or reply.status in (401, 403, 429):
+            return f"the site answered {reply.status} for its robots.txt"
+        rules = Protego.parse(reply.content.decode("utf-8-sig", "replace") if reply.status == 200 else "")
+        if (rules.crawl_delay(AGENT) or 0.0) > MAX_WAIT:
+            return f"robots.txt asks for more than {MAX_WAIT:.0f} s between requests"
+        return rules
+
+    def _get(self, url: str, pause: float = 0.0) -> _Reply:
+        site, parts = host(url), urlsplit(url)
+        self._sleep(max(0.0, self._last_request.get(site, -math.inf) + max(pause, self._delay) - time.monotonic()))
+        address = quote(parts._replace(netloc=parts.netloc.encode("idna").decode()).geturl(), URL_MARKS)
+        try:
+            with self._opener.open(address, timeout=TIMEOUT) as response:
+                content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT
+                while len(content) <= MAX_PAGE_BYTES and (chunk := response.read1(1 << 16)):
+                    content += chunk
+                    if time.monotonic() > deadline:
+                        raise TimeoutError("the reply is too slow")
+                if response.length and len(content) <= MAX_PAGE_BYTES:
+                    raise ConnectionError("the reply was cut short")
+                return _Reply(response.status, response.headers, bytes(content))
+        finally:
+            self._last_request[site] = time.monotonic()

@@ -1,0 +1,17 @@
+import pytest
+
+from asrkit.text.sentences import split_sentences
+
+
+@pytest.mark.parametrize(
+    "marked",
+    [
+        "Nó dài 4.42 năm. |Đúng không? |Có!",
+        "Robert H. McNaught ở TP. Huế gặp Dr. Lê. |1991 là năm đó.",
+        'He said "Stop." |Then, e.g. later, he left… |Fine',
+        "هل جاء؟ |نعم. |جاء",
+        "你好。|再见！",
+    ],
+)
+def test_split(marked):
+    assert split_sentences(marked.replace("|", "")) == [part.strip() for part in marked.split("|")]

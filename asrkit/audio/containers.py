@@ -85,15 +85,14 @@ def _open_file(path: str | Path) -> IO[bytes]:
 def _open_any(file: IO[bytes], path: Path) -> Sound:
     if _is_headerless(path) and os.pread(file.fileno(), 4, 0) not in (b"ajkg", b"RIFF"):
         return Sound(_View(file), **_HEADERLESS)
-    has_ffmpeg = shutil.which("ffmpeg") is not None
     try:
         sound = _open_native(file)
     except soundfile.LibsndfileError as error:
-        if not has_ffmpeg:
+        if not shutil.which("ffmpeg"):
             remedy = "If it is M4A, video or shorten-compressed, install ffmpeg, or convert it to WAV."
             raise AsrkitError("is damaged, or in a format that needs ffmpeg", remedy, path) from error
     else:
-        if not (has_ffmpeg and _length_is_a_guess(sound, file)):
+        if not (_length_is_a_guess(sound, file) and shutil.which("ffmpeg")):
             return sound
         sound.close()
     converted = _open_native(_converted(path, os.fstat(file.fileno()).st_mtime_ns))

@@ -1,0 +1,205 @@
+"""What a person should know about a corpus before training on it."""
+
+import math
+import statistics
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from asrkit.corpora.prepare import Problem, Survey
+from asrkit.corpora.screen import Utterance
+from asrkit.languages.language import Language
+
+RARE_LETTER = 1 / 5000  # share of all letters; a letter seen once or twice and below this is probably a slip
+FOREIGN_SCRIPT = 0.05  # share of all letters
+OUTLIER_DEVIATIONS = 3.5  # robust standard deviations of the log speaking rate
+OUTLIER_RATIO = 2.0  # and at least this many times slower or faster than the median
+QUOTED_WORDS = 6  # a sentence this long counts as in the LM text also when it is only part of a line
+
+Words = tuple[str, ...]
+_EVALUATION = ("dev", "test")
+
+
+@dataclass(frozen=True)
+class SplitSize:
+    utterances: int
+    hours: float
+    speakers: int
+    words: int
+    distinct_words: int
+
+
+@dataclass(frozen=True)
+class OddCharacter:
+    character: str
+    name: str
+    reason: str
+    count: int
+    origin: str  # of its first use
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The words of a split that a vocabulary lacks."""
+
+    percent: float  # of running words
+    words: dict[str, int]  # commonest first
+
+
+@dataclass(frozen=True)
+class RateOutlier:
+    id: str
+    origin: str
+    letters_per_second: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """What a dev or test split shares with the material that a recogniser learns from."""
+
+    speakers: list[str]
+    in_training: list[str]  # IDs of utterances whose sentence is also a training transcript
+    in_lm_text: list[str]
+
+
+@dataclass(frozen=True)
+class Audit:
+    layout: str
+    splits: dict[str, SplitSize]
+    sampling_rates: dict[int, int]  # utterances at each
+    notes: list[str]
+    problems: list[Problem]
+    wordless: list[str]  # origins of transcripts that normalisation leaves empty
+    odd_characters: list[OddCharacter]
+    oov: dict[str, Unknown]  # in neither the training transcripts nor the LM text
+    not_in_lexicon: dict[str, Unknown]
+    unpronounceable: dict[str, Unknown]
+    median_letters_per_second: float
+    rate_outliers: list[RateOutlier]
+    overlap: dict[str, Overlap]
+
+
+def audit(
+    corpus: Survey, language: Language, lexicon: Collection[str] | None = None, lm_text: Iterable[str] = ()
+) -> Audit:
+    """Examine `corpus`. `lexicon` holds the words of the user's lexicon, and `lm_text` yields raw lines."""
+    splits = {name: utterances for name, utterances in corpus.splits.items() if utterances}
+    everything = list(chain.from_iterable(splits.values()))
+    words = {utterance.entry.id: tuple(language.normalize(utterance.entry.text)) for utterance in everything}
+    sentences = {name: [words[utterance.entry.id] for utterance in splits[name]] for name in splits}
+    counts = {name: Counter(chain.from_iterable(sentences[name])) for name in splits}
+    evaluation = [name for name in _EVALUATION if name in splits]
+    held_out = {sentence for name in evaluation for sentence in sentences[name]}
+    lm_words, in_lm = _scan(map(language.normalize, lm_text), held_out)
+    vocabulary = lm_words.union(counts.get("train", ()))
+    sayable = {word for word in set().union(*counts.values()) if word in (lexicon or ()) or language.pronounce(word)}
+    median, outliers = _rate_outliers(everything, words)
+    return Audit(
+        layout=corpus.layout,
+        splits={name: _size(splits[name], counts[name]) for name in splits},
+        sampling_rates=dict(Counter(utterance.info.rate for utterance in everything if utterance.info).most_common()),
+        notes=corpus.notes,
+        problems=corpus.problems,
+        wordless=[utterance.entry.origin for utterance in everything if not words[utterance.entry.id]],
+        odd_characters=_odd_characters(everything),
+        oov={name: _unknown(counts[name], vocabulary) for name in evaluation},
+        not_in_lexicon={} if lexicon is None else {name: _unknown(counts[name], lexicon) for name in splits},
+        unpronounceable={name: _unknown(counts[name], sayable) for name in splits},
+        median_letters_per_second=round(median, 1),
+        rate_outliers=outliers,
+        overlap={name: _overlap(splits[name], splits.get("train", []), words, in_lm) for name in evaluation},
+    )
+
+
+def _size(utterances: Sequence[Utterance], counts: Counter[str]) -> SplitSize:
+    hours = sum(utterance.duration for utterance in utterances) / 3600
+    return SplitSize(len(utterances), round(hours, 5), len(_speakers(utterances)), counts.total(), len(counts))
+
+
+def _speakers(utterances: Iterable[Utterance]) -> set[str]:
+    return {utterance.entry.speaker for utterance in utterances}
+
+
+def _unknown(counts: Counter[str], vocabulary: Container[str]) -> Unknown:
+    missing = {word: count for word, count in counts.most_common() if word not in vocabulary}
+    return Unknown(round(100 * sum(missing.values()) / max(1, counts.total()), 2), missing)
+
+
+def _scan(lines: Iterable[list[str]], sentences: set[Words]) -> tuple[set[str], set[Words]]:
+    """The words of a text, and those of `sentences` that it holds."""
+    by_opening = defaultdict(list)
+    for sentence in sentences:
+        if len(sentence) >= QUOTED_WORDS:
+            by_opening[sentence[:QUOTED_WORDS]].append(sentence)
+    vocabulary, found = set(), set()
+    for line in filter(None, lines):
+        vocabulary.update(line)
+        if tuple(line) in sentences:
+            found.add(tuple(line))
+        for opening in by_opening.keys() & zip(*(line[skip:] for skip in range(QUOTED_WORDS)), strict=False):
+            text = f" {' '.join(line)} "
+            found.update(sentence for sentence in by_opening[opening] if f" {' '.join(sentence)} " in text)
+    return vocabulary, found
+
+
+def _overlap(
+    held_out: Sequence[Utterance], train: Sequence[Utterance], words: Mapping[str, Words], in_lm: set[Words]
+) -> Overlap:
+    trained = {words[utterance.entry.id] for utterance in train}
+    ids = [utterance.entry.id for utterance in held_out]
+    return Overlap(
+        sorted(_speakers(held_out) & _speakers(train)),
+        [name for name in ids if words[name] in trained],
+        [name for name in ids if words[name] in in_lm],
+    )
+
+
+def _rate_outliers(utterances: Sequence[Utterance], words: Mapping[str, Words]) -> tuple[float, list[RateOutlier]]:
+    """The median rate, and the utterances far from it, worst first: their text may belong to other audio."""
+    spoken = [utterance for utterance in utterances if words[utterance.entry.id]]
+    if not spoken:
+        return 0.0, []
+    logs = [math.log(sum(map(len, words[utterance.entry.id])) / utterance.duration) for utterance in spoken]
+    median = statistics.median(logs)
+    deviation = 1.4826 * statistics.median(abs(value - median) for value in logs)
+    bound = max(OUTLIER_DEVIATIONS * deviation, math.log(OUTLIER_RATIO))
+    ranked = sorted(zip(logs, spoken, strict=True), key=lambda pair: -abs(pair[0] - median))
+    return math.exp(median), [
+        RateOutlier(utterance.entry.id, utterance.entry.origin, round(math.exp(value), 1), round(utterance.duration, 2))
+        for value, utterance in ranked
+        if abs(value - median) > bound
+    ]
+
+
+def _odd_characters(utterances: Sequence[Utterance]) -> list[OddCharacter]:
+    counts = Counter("".join(utterance.entry.text for utterance in utterances).lower())
+    scripts: Counter[str] = Counter()
+    for character, count in counts.items():
+        scripts[_script(character)] += count * character.isalpha()
+    odd = []
+    for character, count in counts.most_common():
+        if reason := _oddity(character, count, scripts):
+            origin = next((u.entry.origin for u in utterances if character in u.entry.text.lower()), "")
+            name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+            odd.append(OddCharacter(character, name, reason, count, origin))
+    return odd
+
+
+def _script(letter: str) -> str:
+    return unicodedata.name(letter, "").partition(" ")[0]
+
+
+def _oddity(character: str, count: int, scripts: Counter[str]) -> str:
+    category = unicodedata.category(character)[0]
+    if character == "\ufffd":
+        return "left by a wrong encoding"
+    if character.isalpha() and scripts[_script(character)] < FOREIGN_SCRIPT * scripts.total():
+        return "from another script"
+    if category in "LM":
+        return "rare" if count <= 2 and count < RARE_LETTER * scripts.total() else ""
+    if category == "S" or character in "#%&*/@\\_[]{}":
+        return "a symbol"
+    return {"N": "a digit", "C": "invisible"}.get(category, "")

@@ -1,0 +1,211 @@
+import json
+import subprocess
+import sys
+import unicodedata
+
+import pytest
+
+from asrkit.corpora.sources import pool_folders, source_files
+from asrkit.errors import AsrkitError
+
+HEADER = "client_id\tpath\tsentence"
+
+
+def test_a_common_voice_release(corpus):
+    corpus.audio(*(f"vi/clips/{name}.mp3" for name in "abcde"))
+    rows = {name: f"s{name}\t{name}.mp3\tsay {name}" for name in "abcde"}
+    for table, names in {"validated": "abcd", "dev": "b", "test": "c", "invalidated": "e", "other": "e"}.items():
+        corpus.text(f"vi/{table}.tsv", HEADER, *map(rows.get, names))
+    corpus.text("vi/clip_durations.tsv", "clip\tduration[ms]", "a.mp3\t1000")
+    assert corpus.read("id", "split") == [("a", "train"), ("d", "train"), ("b", "dev"), ("c", "test")]
+    corpus.text("vi/train.tsv", HEADER, rows["a"])
+    assert corpus.read("id", "speaker") == [("a", "sa"), ("b", "sb"), ("c", "sc")]
+    assert "validated.tsv" in corpus.survey().notes[0]
+
+
+def test_paths_as_people_write_them(corpus):
+    decomposed = unicodedata.normalize("NFD", "chào")
+    corpus.audio("Audio/day 1/a b.wav", "Audio/c.WAV", "Audio/d.1.flac", f"Audio/{decomposed}.wav", "Audio/e.wav")
+    names = [r"audio\day 1\a b.wav", r"C:\Users\Lan\c.wav", "d.1", "chào.wav", "e.mp3"]
+    corpus.text("sheet.csv", "File;Text", *(f"{name};x" for name in names), encoding="utf-16", ending="\r\n")
+    corpus.text("speakers.csv", "name,age", "Lan,30")
+    assert corpus.read("id") == [("a_b",), ("c",), ("d.1",), ("chào",), ("e",)]
+
+
+def test_a_namesake_does_not_stand_in_for_a_missing_file(corpus):
+    corpus.audio("ann/1.wav", "bob/1.wav", "bob/2.wav")
+    corpus.text("t.csv", "path,text", "ann/1.wav,x", "bob/1.wav,x", "ann/2.wav,x", "1.wav,x")
+    found = corpus.survey()
+    assert [utterance.entry.id for utterance in found.splits["train"]] == ["ann-1", "bob-1"]
+    assert "is missing" in found.problems[0].cause and "could be" in found.problems[1].cause
+
+
+def test_a_table_of_segments_and_splits(corpus):
+    corpus.audio("a.wav", seconds=3)
+    corpus.text("t.csv", "file;Start (s);End (s);text;split", "a.wav;0,5;1,5;x;Train", "a.wav;0:02;00:00:03.2;y;valid")
+    assert corpus.read("start", "end", "split") == [(0.5, 1.5, "train"), (2.0, 3.0, "dev")]
+
+
+def test_a_split_whose_table_is_unreadable_is_an_error(corpus):
+    corpus.audio("a.wav")
+    corpus.text("train.tsv", HEADER, "s\ta.wav\tx")
+    corpus.text("test.tsv", "client_id\tpath\tsentense", "s\ta.wav\tx")
+    with pytest.raises(AsrkitError, match=r"test\.tsv, line 1: no text column"):
+        corpus.survey()
+
+
+def test_kaldi_folders(corpus):
+    corpus.audio("audio/r.wav", seconds=3, levels=(0.3, 0.1))
+    for folder in ("data/train", "data/train/split2/1", "data/train_short"):
+        corpus.text(f"{folder}/wav.scp", "r audio/r.wav")
+        corpus.text(f"{folder}/segments", "u1 r 0 1", "u2 r 1.5 -1 1")
+        corpus.text(f"{folder}/text", "u1 one", "", "u2\ttwo  words")
+        corpus.text(f"{folder}/utt2spk", "u1 ann", "u2 bob")
+    assert corpus.read("id", "speaker", "text", "start", "end", "channel", "line") == [
+        ("u1", "ann", "one", 0.0, 1.0, None, 1),
+        ("u2", "bob", "two words", 1.5, 3.0, 1, 3),
+    ]
+    texts, audio = source_files(corpus.config())
+    assert [path.name for path in texts] == ["segments", "text", "utt2spk", "wav.scp"]
+    assert audio == [corpus.root / "audio/r.wav"]
+
+
+def test_kaldi_files_that_disagree(corpus):
+    corpus.audio("r.wav")
+    corpus.text("wav.scp", "r r.wav")
+    corpus.text("segments", "a r 0 x", "b q 0 1", "d r 0 1")
+    corpus.text("text", "a x", "b x", "c x")
+    assert [str(problem).removeprefix(f"{corpus.root}/") for problem in corpus.survey().problems] == [
+        "segments, line 1: 'x' is not a time in seconds",
+        "text, line 2: q has 0 lines in wav.scp",
+        "text, line 3: c has 0 lines in segments",
+        "segments, line 3: d has no line in text",
+    ]
+
+
+def test_commands_run_only_when_allowed(corpus, tmp_path):
+    corpus.audio("a.wav")
+    corpus.text("wav.scp", f"a touch {tmp_path}/ran; cat '{corpus.root}/a.wav' |")
+    corpus.text("text", "a x")
+    assert "corpus.allow_commands" in corpus.survey().problems[0].cause
+    assert not (tmp_path / "ran").exists()
+    assert corpus.read("id", "end", allow_commands=True) == [("a", 1.0)]
+    assert (tmp_path / "ran").exists()
+
+
+def test_alffa_with_its_authors_paths_or_none(corpus):
+    corpus.audio("data/train/wav/tr_1.wav", "data/test/wav5/SWH-05/te_1.wav")
+    corpus.text("data/train/wav.scp", "tr_1\t/home/someone/kaldi/data/train/wav/tr_1.wav")
+    corpus.text("data/train/text", "tr_1 ሰላም")
+    corpus.text("data/test/text", "te_1\thabari")
+    assert corpus.read("id", "split", "text") == [("tr_1", "train", "ሰላም"), ("te_1", "test", "habari")]
+
+
+def test_vivos(corpus):
+    for split, speaker in (("train", "VIVOSSPK01"), ("test", "VIVOSDEV01")):
+        corpus.audio(f"vivos/{split}/waves/{speaker}/{speaker}_R001.wav")
+        corpus.text(f"vivos/{split}/prompts.txt", f"{speaker}_R001 KHÁCH SẠN")
+        corpus.text(f"vivos/{split}/genders.txt", f"{speaker} f")
+    assert corpus.read("speaker", "split") == [("VIVOSSPK01", "train"), ("VIVOSDEV01", "test")]
+
+
+def test_fleurs(corpus):
+    for split in ("train", "dev"):
+        corpus.audio(f"audio/{split}/{split}9.wav", subtype="FLOAT")
+        corpus.text(f"{split}.tsv", f'12\t{split}9.wav\t"Hi, you\thi you\th i | y o u |\t16000\tMALE')
+    assert corpus.read("text", "split") == [('"Hi, you', "train"), ('"Hi, you', "dev")]
+
+
+def test_globalphone(corpus):
+    corpus.audio("adc/008/GE008_1.adc.shn", "adc/008/GE008_10.adc", format="RAW", subtype="PCM_16")
+    for kind, word in (("trl", "schön"), ("rmn", "sch~on")):
+        lines = [";SprecherID 008", "; 1:", word, "; 10:", "zwei", "Zeilen"]
+        corpus.text(f"{kind}/GE008.{kind}", *lines, encoding="latin-1", ending="\r\n")
+    expected = [("GE008_1", "GE008", "schön", 1.0), ("GE008_10", "GE008", "zwei Zeilen", 1.0)]
+    assert corpus.read("id", "speaker", "text", "end", encoding="latin-1") == expected
+    assert corpus.read("text", layout="globalphone-rmn")[0] == ("sch~on",)
+
+
+def test_stm(corpus):
+    corpus.audio("sph/show.sph", seconds=3, levels=(0.3, 0.1), format="NIST")
+    lines = [";; comment", "show B ann 0 1 <o,f0> { um / @ } yes", "show A gap 1 2 IGNORE_TIME_SEGMENT_IN_SCORING"]
+    corpus.text("test.stm", *lines, "show 1 bob 2 3 no")
+    assert corpus.read("speaker", "channel", "text", "split") == [
+        ("ann", 1, "um yes", "test"),
+        ("bob", 0, "no", "test"),
+    ]
+
+
+def test_transcripts_beside_or_parallel_to_their_audio(corpus):
+    corpus.audio("ann/1.wav", "ann/1.mp3", "ann/2.wav", "bob/1.flac", "wav/cy/1.wav")
+    corpus.text("ann/1.txt", "two", "lines")
+    corpus.text("bob/1.lab", "0 100 a", "100 200 b")
+    corpus.text("bob/2.txt", "not Ann's")
+    corpus.text("txt/cy/1.txt", "far")
+    corpus.text("README.txt", "about")
+    found = corpus.survey()
+    sound = [(u.entry.speaker, u.entry.text, u.entry.audio.name) for u in found.splits["train"]]
+    assert sound == [("ann", "two lines", "1.wav"), ("bob", "a b", "1.flac"), ("cy", "far", "1.wav")]
+    assert [problem.origin for problem in found.problems] == [f"{corpus.root}/bob/2.txt", f"{corpus.root}/ann/2.wav"]
+
+
+def test_lhotse_manifests_as_lhotse_writes_them(corpus):
+    from lhotse import CutSet, Recording, RecordingSet, SupervisionSegment, SupervisionSet
+
+    corpus.audio("wav/r.wav", seconds=3, levels=(0.3, 0.1))
+    recordings = RecordingSet.from_recordings([Recording.from_file(corpus.root / "wav/r.wav")])
+    supervisions = SupervisionSet.from_segments([SupervisionSegment("u:1", "r", 1, 1.5, 1, text="نعم", speaker=7)])
+    corpus.text("dev/text.non_overlap_speech", "u nEm")
+    with pytest.raises(AsrkitError, match="lhotse prepare mgb2"):
+        corpus.survey()
+    recordings.to_file(corpus.path("manifests/mgb2_recordings_dev.jsonl.gz"))
+    supervisions.to_file(corpus.path("manifests/mgb2_supervisions_dev.jsonl.gz"))
+    corpus.text("manifests/dev/text", "u nEm")
+    fields, expected = ("id", "speaker", "text", "start", "end", "channel"), [("u_1", "7", "نعم", 1.0, 2.5, 1)]
+    assert corpus.read(*fields) == expected
+    cuts = CutSet.from_manifests(recordings, supervisions).trim_to_supervisions().to_eager()
+    cuts.to_file(corpus.path("cuts.jsonl.gz"))
+    assert corpus.read(*fields) == expected
+
+
+def test_manifests_run_nothing_and_fetch_nothing(corpus, tmp_path):
+    def cut(kind, source):
+        recording = {"sources": [{"type": kind, "channels": [0], "source": source}]}
+        supervision = {"id": kind, "start": 0, "duration": 1, "text": "x"}
+        return json.dumps({"start": 0, "recording": recording, "supervisions": [supervision]})
+
+    url = "http://corpus.invalid/a.wav"
+    corpus.text("cuts.jsonl", cut("command", f"touch {tmp_path}/ran"), cut("url", url), cut("file", url), "[1]", "3")
+    causes = [problem.cause for problem in corpus.survey().problems]
+    expected = ["allow_commands", "only local", "only local", "not a Lhotse", "not a Lhotse"]
+    assert all(part in cause for part, cause in zip(expected, causes, strict=True))
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_pool_is_not_a_corpus_nor_a_corpus_a_pool(corpus):
+    for code in ("de", "sv-SE"):
+        corpus.audio(f"{code}/clips/a.wav")
+        corpus.text(f"{code}/train.tsv", HEADER, "s\ta.wav\tx")
+    assert pool_folders(corpus.root) == {"de": corpus.root / "de", "sv-SE": corpus.root / "sv-SE"}
+    with pytest.raises(AsrkitError, match="holds 2 corpora"):
+        corpus.survey()
+    with pytest.raises(AsrkitError, match="not a pool"):
+        pool_folders(corpus.root / "de")
+
+
+def test_audio_alone_is_not_a_corpus(corpus):
+    corpus.audio("a.wav")
+    with pytest.raises(AsrkitError, match="It has 1 recordings"):
+        corpus.survey()
+
+
+def test_listing_is_light_and_works_in_the_c_locale(corpus):
+    corpus.audio("chào.wav")
+    corpus.text("t.csv", "path,text", "chào.wav,x")
+    program = (
+        "import sys; from asrkit.corpora.sources import CorpusConfig, source_files;"
+        "print(len(source_files(CorpusConfig(sys.argv[1]))[1]), {'numpy', 'torch', 'lhotse'} & set(sys.modules))"
+    )
+    command = [sys.executable, "-c", program, corpus.root]
+    result = subprocess.run(command, capture_output=True, text=True, env={"LC_ALL": "C", "PYTHONUTF8": "0"})
+    assert result.stdout == "1 set()\n"

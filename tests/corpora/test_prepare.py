@@ -1,0 +1,151 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from asrkit.corpora.config import CorpusConfig
+from asrkit.corpora.names import Names
+from asrkit.corpora.prepare import load_corpus, prepare, save_corpus
+from asrkit.corpora.samples import load_samples
+from asrkit.errors import AsrkitError
+from asrkit.files import read_json, write_json
+
+
+def add_table(corpus, name, speakers, each):
+    rows = [(f"{name}{speaker}", f"{name}{speaker}-{n}.wav") for speaker in range(speakers) for n in range(each)]
+    corpus.audio(*(audio for _, audio in rows), seconds=0.6)
+    corpus.text(f"{name}.csv", "speaker,path,text", *(f"{speaker},{audio},x" for speaker, audio in rows))
+
+
+def values(found, field):
+    return {name: {getattr(utterance.entry, field) for utterance in split} for name, split in found.splits.items()}
+
+
+@pytest.fixture
+def faulty(corpus):
+    corpus.audio("good.wav", "cut.wav", "blank.wav", "same-id.wav")
+    corpus.audio("silent.wav", levels=(0,))
+    corpus.audio("long.wav", seconds=61, rate=8000)
+    corpus.path("empty.wav").touch()
+    corpus.path("cut.wav").write_bytes(corpus.path("cut.wav").read_bytes()[:9000])
+    rows = ["a,good.wav,x", "b,gone.wav,two words", "c,empty.wav,x", "d,cut.wav,x", "e,silent.wav,x", "f,blank.wav,"]
+    corpus.text("test.csv", "id,path,text", *rows, "a,same-id.wav,x", "a,good.wav,x", "g,long.wav,x")
+    return corpus
+
+
+def test_each_fault_is_listed_with_its_line(faulty):
+    found = prepare(faulty.config(on_bad="skip"), 0)
+    causes = ["missing", "is empty", "truncated", "silent", "transcript", "duplicate ID", "duplicate of", "max_seconds"]
+    for line, (problem, cause) in enumerate(zip(found.problems, causes, strict=True), 3):
+        assert problem.origin.endswith(f"test.csv, line {line}") and cause in problem.cause
+    assert {name: len(cuts) for name, cuts in found.splits.items()} == {"train": 0, "dev": 0, "test": 1}
+    assert [name for name, _, _ in found.unreadable["test"]] == ["b", "c", "d", "e", "a-2", "g"]
+    assert found.unreadable["test"][0][2] == "two words"
+
+
+def test_the_policy_decides_when_to_stop(faulty):
+    with pytest.raises(AsrkitError, match=r"(?s)8 of 9.*max_bad_share.*line 3: gone\.wav.*on_bad=skip"):
+        prepare(faulty.config(), 0)
+    assert len(prepare(faulty.config(max_bad_share=0.9), 0).problems) == 8
+    with pytest.raises(AsrkitError, match="8 of 9"):
+        prepare(faulty.config(on_bad="stop", max_bad_share=0.9), 0)
+    with pytest.raises(AsrkitError, match="limit, skip or stop"):
+        prepare(faulty.config(on_bad="ignore"), 0)
+
+
+def test_test_speech_is_kept_out_of_training(corpus):
+    corpus.audio("a.wav")
+    for name in ("train", "test"):
+        corpus.text(f"{name}.csv", "path,text", "a.wav,x")
+    assert values(corpus.survey(), "id") == {"train": set(), "dev": set(), "test": {"a"}}
+
+
+def test_segments_may_end_just_past_the_file(corpus):
+    corpus.audio("a.wav", seconds=2)
+    corpus.text("t.csv", "path,start,end,text", "a.wav,1,2.3,x", "a.wav,1,4,x", "a.wav,1,0.5,x", "a.wav,2.1,2.2,x")
+    found = corpus.survey()
+    assert [utterance.duration for utterance in found.splits["train"]] == [1.0]
+    assert len(found.problems) == 3
+
+
+def test_long_recordings_need_neither_brevity_nor_text(corpus):
+    corpus.audio("a.wav", "b.wav", "c.wav", seconds=61, rate=8000)
+    corpus.text("a.txt", "a summary")
+    found = corpus.survey(split=True, long=True)
+    assert [(u.entry.text, u.duration) for u in found.splits["train"]] == [("a summary", 61), ("", 61), ("", 61)]
+
+
+def test_ids_are_safe_and_unique():
+    names = Names()
+    claimed = [names.claim(name) for name in ["../../x", "a b", "a/b", "A_b", "a_b-2", "", "-rf", "é" * 300, "ஒலி"]]
+    assert claimed[:7] == ["______x", "a_b", "a_b-2", "A_b-3", "a_b-2-2", "_", "_rf"]
+    assert len(claimed[7].encode()) <= 160 and claimed[8] == "ஒலி"
+
+
+@pytest.mark.parametrize("speakers", [3, 20])
+def test_made_splits_share_no_speaker(corpus, speakers):
+    add_table(corpus, "all", speakers, 2)
+    made = values(corpus.survey(split=True), "speaker")
+    assert all(a.isdisjoint(b) for a, b in combinations(made.values(), 2))
+    assert sum(map(len, made.values())) == speakers
+    assert {len(made["dev"]), len(made["test"])} <= ({1} if speakers == 3 else {2, 3})
+
+
+def test_the_seed_alone_decides_the_splits(corpus):
+    add_table(corpus, "all", 20, 1)
+    first = values(corpus.survey(split=True), "id")
+    header, *rows = corpus.path("all.csv").read_text().splitlines()
+    corpus.text("all.csv", header, *reversed(rows))
+    assert values(corpus.survey(split=True), "id") == first != values(corpus.survey(split=True, seed=1), "id")
+
+
+@pytest.mark.parametrize(("speakers", "each", "sizes"), [(2, 5, [8, 1, 1]), (1, 3, [1, 1, 1]), (1, 2, [2, 0, 0])])
+def test_few_speakers_are_split_by_utterance(corpus, speakers, each, sizes):
+    add_table(corpus, "all", speakers, each)
+    assert [len(split) for split in corpus.survey(split=True).splits.values()] == sizes
+
+
+@pytest.mark.parametrize(("given", "made"), [("dev", "test"), ("test", "dev")])
+def test_only_the_missing_split_is_made(corpus, given, made):
+    add_table(corpus, "train", 10, 1)
+    add_table(corpus, given, 2, 1)
+    found = values(corpus.survey(split=True), "speaker")
+    assert found[given] == {f"{given}0", f"{given}1"}
+    assert len(found[made]) == 1 and len(found["train"]) == 9
+
+
+def test_subsets_are_nested_and_leave_evaluation_alone(corpus):
+    add_table(corpus, "all", 10, 4)
+    by_minutes = [values(corpus.survey(split=True, train_minutes=m), "id") for m in (0, 0.055, 0.155, 99)]
+    assert [len(found["train"]) for found in by_minutes] == [0, 5, 15, 32]
+    assert by_minutes[1]["train"] < by_minutes[2]["train"]
+    assert by_minutes[0]["test"] == by_minutes[3]["test"]
+    two, five = (values(corpus.survey(split=True, train_speakers=n), "speaker")["train"] for n in (2, 5))
+    assert two < five and (len(two), len(five)) == (2, 5)
+
+
+def test_saved_cuts_come_back_and_lhotse_accepts_them(corpus):
+    import lhotse
+
+    corpus.audio("e\u0301.wav", seconds=2, levels=(0.4, 0), rate=44100)
+    corpus.text("t.csv", "path,start,end,text,translation", "é.wav,0.5,1.5,${x} <s>,oui", "gone.wav,0,1,y,")
+    found, folder = prepare(corpus.config(on_bad="skip"), 0), corpus.root / "exp/01_prepare"
+    save_corpus(found, folder)
+    loaded = load_corpus(folder)
+    [cut] = loaded.splits["train"]
+    assert [cut] == list(found.splits["train"]) == list(lhotse.load_manifest(folder / "cuts_train.jsonl"))
+    assert (loaded.problems, loaded.unreadable, loaded.notes) == (found.problems, found.unreadable, found.notes)
+    lhotse.validate(cut)
+    assert (cut.supervisions[0].text, cut.supervisions[0].translation) == ("${x} <s>", "oui")
+    samples = load_samples(cut, 16000)
+    assert len(samples) == 16000 and np.std(samples) == pytest.approx(0.2 / np.sqrt(2), abs=0.01)
+    assert corpus.survey().layout == "table"
+    assert corpus.read("start", "channel", root=str(folder)) == [(0.5, None)]
+    write_json(folder / "prepared.json", read_json(folder / "prepared.json") | {"version": 2})
+    with pytest.raises(AsrkitError, match="version 2"):
+        load_corpus(folder)
+
+
+def test_a_real_corpus_with_no_training_speech(data):
+    found = prepare(CorpusConfig(str(data / "speech/ar")), 0)
+    assert [len(cuts) for cuts in found.splits.values()] == [0, 29, 71] and not found.problems

@@ -1,0 +1,1 @@
+"""Neural acoustic models, trained by lattice-free MMI or CTC."""

@@ -1,0 +1,68 @@
+"""The state of a training run, in a folder from which it can go on as if it had never stopped."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from safetensors import safe_open
+from safetensors.torch import load_file, save
+from torch import Tensor
+
+from asrkit.files import atomic_write
+
+Tensors = dict[str, Tensor]
+
+_VERSION = "1"
+
+
+@dataclass
+class Progress:
+    epoch: int = 0
+    position: int = 0  # the steps done in this epoch
+    steps: int = 0
+    loss_scale: float = 1.0  # float16 gradients are computed this many times too large
+    loss: float = 0.0  # summed since the last check
+    rows: int = 0
+    curve: list[dict[str, float]] = field(default_factory=list)  # one entry for each check
+    left_out: dict[str, str] = field(default_factory=dict)  # an utterance and why
+
+
+class Checkpoints:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.latest = folder, folder / "latest.safetensors"
+
+    def save(self, tensors: Tensors, progress: Progress) -> None:
+        _write(self.latest, tensors, {"progress": json.dumps(asdict(progress))})
+
+    def restore(self, tensors: Tensors) -> Progress | None:
+        """Overwrite `tensors` with those last saved, if any were."""
+        if not self.latest.exists():
+            return None
+        with safe_open(self.latest, "pt") as file:
+            if file.metadata()["version"] != _VERSION:
+                return None
+            for name, tensor in tensors.items():
+                tensor.copy_(file.get_tensor(name))
+            return Progress(**json.loads(file.metadata()["progress"]))
+
+    def keep(self, check: int, weights: Tensors) -> None:
+        _write(self._path(check), weights, {})
+
+    def discard(self, checks: list[int]) -> None:
+        for check in checks:
+            self._path(check).unlink(missing_ok=True)
+
+    def average(self, checks: list[int]) -> Tensors:
+        total = load_file(self._path(checks[0]))
+        for check in checks[1:]:
+            total = {name: total[name] + tensor for name, tensor in load_file(self._path(check)).items()}
+        return {name: tensor / len(checks) for name, tensor in total.items()}
+
+    def _path(self, check: int) -> Path:
+        return self.folder / f"check-{check}.safetensors"
+
+
+def _write(path: Path, tensors: Tensors, metadata: dict[str, str]) -> None:
+    stored = {name: tensor.cpu().contiguous() for name, tensor in tensors.items()}
+    with atomic_write(path, "wb") as file:
+        file.write(save(stored, {"version": _VERSION, **metadata}))

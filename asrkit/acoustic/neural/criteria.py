@@ -1,0 +1,85 @@
+"""LF-MMI and CTC. Each scores a batch against its transcripts, and recognises units with no lexicon, to judge dev."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Protocol
+
+import numpy as np
+from torch import Tensor
+
+from asrkit.acoustic.data import Speech
+from asrkit.acoustic.neural.model import NeuralModel
+from asrkit.arrays import IntArray
+from asrkit.engines.engine import Engine
+from asrkit.graphs.ctc import ctc_graph
+from asrkit.graphs.denominator import PhoneNgram
+from asrkit.graphs.graph import Graph
+from asrkit.graphs.marks import POSITION, SILENCE, unpack
+from asrkit.graphs.phones import PhoneGraph
+from asrkit.graphs.transcript import TranscriptGraphs
+
+
+class Criterion(Protocol):
+    def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
+        """The paths that agree with a transcript."""
+
+    def losses(self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor) -> Tensor:
+        """-log P(transcript | speech) [batch], which is infinite where the rows are too few for the transcript."""
+
+    def compare(self, numerator: Graph, language: int, scores: Tensor) -> tuple[list[int], list[int]]:
+        """The units of the transcript, and those that scores [rows, outputs] suggest, without silence."""
+
+
+class LfMmi:
+    """Each language competes only with itself: it has a denominator of its own."""
+
+    def __init__(self, model: NeuralModel, speech: Speech, order: int, engine: Engine) -> None:
+        self.model, self.engine = model, engine
+        graphs, usable = transcript_graphs(speech), speech.usable
+        self.ngrams = {
+            language: PhoneNgram(
+                (graphs(speech.transcripts[i]) for i in usable[speech.language[usable] == language]), order
+            )
+            for language in np.unique(speech.language[usable]).tolist()
+        }
+        self.denominators = {i: ngram.denominator(model.hmms(i)) for i, ngram in self.ngrams.items()}
+
+    def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
+        return self.ngrams[language].numerator(transcript, self.model.hmms(language))
+
+    def losses(self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor) -> Tensor:
+        denominators = [self.denominators[i] for i in (languages if len(set(languages)) > 1 else languages[:1])]
+        wanted = self.engine.total_scores(numerators, scores, rows)
+        return (self.engine.total_scores(denominators, scores, rows) - wanted).where(~wanted.isneginf(), -wanted)
+
+    def compare(self, numerator: Graph, language: int, scores: Tensor) -> tuple[list[int], list[int]]:
+        graphs = [numerator, self.denominators[language]]
+        said, heard = map(_phones, graphs, self.engine.align(graphs, [scores, scores]))
+        return said, heard
+
+
+class Ctc:
+    def __init__(self, model: NeuralModel, engine: Engine) -> None:
+        self.model, self.engine = model, engine
+
+    def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
+        return ctc_graph(transcript, self.model.hmms(language))
+
+    def losses(self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor) -> Tensor:
+        return -self.engine.total_scores(numerators, scores, rows)
+
+    def compare(self, numerator: Graph, language: int, scores: Tensor) -> tuple[list[int], list[int]]:
+        blank = self.model.hmms(language).leaves(np.full((1, POSITION + 1), SILENCE))[0, 0, 0]
+        [path] = self.engine.align([numerator], [scores])
+        outputs = ([] if path is None else numerator.leaf[path].tolist(), scores.argmax(1).tolist())
+        said, heard = ([unit for unit, _ in groupby(row) if unit != blank] for row in outputs)
+        return said, heard
+
+
+def transcript_graphs(speech: Speech) -> TranscriptGraphs:
+    return TranscriptGraphs(speech.lexicon, speech.phones, 1, speech.silence_probability)
+
+
+def _phones(graph: Graph, path: IntArray | None) -> list[int]:
+    phones = [] if path is None else unpack(graph.mark[path])[0].tolist()
+    return [phone for phone in phones if phone > SILENCE]

@@ -1,0 +1,109 @@
+"""A neural acoustic model: an encoder, which languages share, and one output layer over the leaves of a tree."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from asrkit.acoustic.model import AcousticModel
+from asrkit.acoustic.neural.config import NetworkConfig
+from asrkit.acoustic.neural.conformer import Conformer
+from asrkit.acoustic.neural.encoder import Encoder
+from asrkit.acoustic.neural.pieces import respell
+from asrkit.acoustic.neural.tdnn import Tdnn
+from asrkit.acoustic.neural.wav2vec2 import Wav2Vec2
+from asrkit.acoustic.tree.tree import ContextTree
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.graphs.hmm import HmmSet
+from asrkit.graphs.marks import SILENCE
+from asrkit.lexicon.lexicon import Lexicon
+
+
+@dataclass(frozen=True)
+class Architecture:
+    """All that it takes to make an encoder with random weights."""
+
+    network: NetworkConfig
+    dimensions: int  # of a frame of features
+    wav2vec2: dict[str, Any] | None = None  # the shape of the pretrained model
+
+    def encoder(self) -> Encoder:
+        if self.wav2vec2 is not None:
+            return Wav2Vec2(self.wav2vec2)
+        return {"tdnn": Tdnn, "conformer": Conformer}[self.network.kind](self.network, self.dimensions)
+
+
+class NeuralModel(AcousticModel):
+    """`tree` has one state for each phone, and its questions decide which outputs languages share.
+
+    With LF-MMI leaf i has two outputs: 2i for a phone's first row and 2i + 1 for the rest. With CTC it has one, and
+    that of silence is the blank.
+    """
+
+    family = "neural"
+
+    def __init__(self, architecture: Architecture, tree: ContextTree, criterion: str, languages: Sequence[str]) -> None:
+        super().__init__()
+        self.architecture, self.tree, self.criterion, self.languages = architecture, tree, criterion, tuple(languages)
+        self.encoder = architecture.encoder()
+        self.subsampling = self.encoder.subsampling
+        self.output = nn.Linear(self.encoder.width, tree.size * (1 if criterion == "ctc" else 2))
+        for parameter in self.output.parameters():
+            nn.init.zeros_(parameter)
+
+    def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
+        """Log scores [batch, rows, outputs] for features [batch, frames, dimensions]."""
+        return self.log_scores(self.encoder(features, lengths))
+
+    def log_scores(self, hidden: Tensor) -> Tensor:
+        scores = self.output(hidden).float()
+        return scores.log_softmax(2) if self.criterion == "ctc" else scores
+
+    def rows(self, frames: Any) -> Any:
+        """How many rows of scores so many frames give."""
+        return (frames + self.subsampling - 1) // self.subsampling
+
+    def hmms(self, language: int = 0) -> HmmSet:
+        def chain(contexts: IntArray) -> IntArray:
+            return 2 * self.tree.state_leaves(contexts, language)[:, :, None] + np.arange(2, dtype=np.int32)
+
+        def ctc(contexts: IntArray) -> IntArray:
+            unit, blank = (self.tree.state_leaves(c, language) for c in (contexts, np.full_like(contexts, SILENCE)))
+            return np.c_[unit, blank][:, :, None].repeat(2, 2)
+
+        is_ctc = self.criterion == "ctc"
+        return HmmSet(self.tree.phones, self.tree.width, ctc if is_ctc else chain, optional_last=is_ctc)
+
+    def spell(self, lexicon: Lexicon) -> Lexicon:
+        """`lexicon` in the units of `hmms`, which for CTC may be pieces of several phones."""
+        return respell(lexicon, self.tree.phones) if self.criterion == "ctc" else lexicon
+
+    @torch.no_grad()
+    def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[Tensor]:
+        device = self.output.weight.device
+        groups = [[features] for features in utterances] if device.type == "cpu" else [list(utterances)]
+        found = (scores for group in groups if group for scores in self(*pad(group, device)))
+        return [scores[: self.rows(len(features))] for scores, features in zip(found, utterances, strict=True)]
+
+    def describe(self) -> dict[str, Any]:
+        parts = {"architecture": asdict(self.architecture), "tree": self.tree.describe()}
+        return {"criterion": self.criterion, "languages": list(self.languages), **parts}
+
+    @classmethod
+    def from_description(cls, description: dict[str, Any]) -> Self:
+        shape = description["architecture"]
+        architecture = Architecture(NetworkConfig(**shape["network"]), shape["dimensions"], shape["wav2vec2"])
+        tree = ContextTree.from_description(description["tree"])
+        return cls(architecture, tree, description["criterion"], description["languages"])
+
+
+def pad(utterances: Sequence[FloatArray], device: torch.device) -> tuple[Tensor, Tensor]:
+    """Features [batch, frames, dimensions] and their lengths [batch]."""
+    lengths = [len(features) for features in utterances]
+    batch = np.zeros((len(utterances), max(lengths), utterances[0].shape[1]), np.float32)
+    for row, features in zip(batch, utterances, strict=True):
+        row[: len(features)] = features
+    return torch.from_numpy(batch).to(device), torch.tensor(lengths, device=device)

@@ -1,0 +1,54 @@
+"""Porting a neural model to another language: its encoder is kept, and each new output starts from old ones."""
+
+import numpy as np
+import torch
+
+from asrkit.acoustic.neural.model import NeuralModel
+from asrkit.acoustic.tree.tree import ContextTree
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.graphs.marks import CENTRE
+from asrkit.phonetics.features import phone_distances
+
+_TEMPERATURE = 0.15  # a phone this much further away counts e times less; a difference of voicing is about 0.4
+
+
+def transfer(
+    source: NeuralModel, tree: ContextTree, languages: tuple[str, ...] = ("",), nearest: IntArray | None = None
+) -> NeuralModel:
+    """A model with the encoder of `source` and the outputs of `tree`, which has one state for each phone.
+
+    Leaf i starts as a copy of the source's leaf `nearest[i]`. Where that is -1, or with no `nearest`, it starts as a
+    blend of the source's phones that are closest in articulatory features, which also serves a phone no source has.
+    With `monophone_tree(phones, 1)` the result recognises the new language before it has heard any.
+    """
+    closeness = torch.from_numpy(-phone_distances(tree.phones, source.tree.phones) / _TEMPERATURE).softmax(1).numpy()
+    old, new = leaf_phones(source.tree), leaf_phones(tree)
+    blend = _shares(new) @ closeness @ _shares(old.T)
+    if nearest is not None:
+        blend[nearest >= 0] = nearest[nearest >= 0, None] == np.arange(source.tree.size)
+    model = NeuralModel(source.architecture, tree, source.criterion, languages)
+    model.encoder.load_state_dict(source.encoder.state_dict())
+    weights = torch.from_numpy(blend).float()
+    for name, tensor in model.output.state_dict().items():
+        by_leaf = source.output.state_dict()[name].cpu().reshape(source.tree.size, -1)
+        tensor.copy_((weights @ by_leaf).reshape(tensor.shape))
+    return model.eval()
+
+
+def leaf_phones(tree: ContextTree) -> FloatArray:
+    """[leaves, phones] 1 where the phone can reach the leaf, in some context."""
+    reaches = np.zeros((tree.size, len(tree.phones)))
+    for phone, root in enumerate(tree.roots[:, 0]):
+        nodes = [root]
+        for node in nodes:
+            if tree.question[node] < 0:
+                reaches[tree.leaf[node], phone] = 1
+            elif (question := tree.questions[tree.question[node]]).column == CENTRE:
+                nodes.append(tree.yes[node] + (phone not in question.values))
+            else:
+                nodes += [tree.yes[node], tree.yes[node] + 1]
+    return reaches
+
+
+def _shares(rows: FloatArray) -> FloatArray:
+    return rows / np.maximum(rows.sum(1, keepdims=True), 1)

@@ -1,0 +1,209 @@
+"""The differentiable sum over all paths of a graph, on a CPU.
+
+The recursions run on probabilities, rescaled at each frame (Rabiner 1989, section V.A), so an arc costs a multiply-add
+rather than an exponential. Utterances that share a graph go through it together, one in each lane of a SIMD register.
+The rare utterance for which underflow could have mattered is done again in the log domain.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
+
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.graphs.graph import Graph
+from asrkit.parallel import thread_map
+
+_LANES = 8
+_LARGEST_BETA = 1e280  # underflow loses at most 1e-308 of an α, and so at most 1e-308 β of the total
+_PARALLEL_ARC_FRAMES = 2_000_000  # less work than this is not worth starting threads for
+
+
+def total_scores(graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor) -> torch.Tensor:
+    """See `Engine.total_scores`. Graphs that are the same object count as shared."""
+    return _TotalScores.apply(scores, list(graphs) * len(scores) if len(graphs) == 1 else graphs, lengths)
+
+
+class _TotalScores(torch.autograd.Function):
+    """The gradient of a total with respect to a score is the occupancy of that leaf at that frame."""
+
+    @staticmethod
+    def forward(ctx: Any, scores: torch.Tensor, graphs: Sequence[Graph], lengths: torch.Tensor) -> torch.Tensor:
+        values = scores.detach().to("cpu", torch.promote_types(scores.dtype, torch.float32)).numpy()
+        frames = lengths.cpu().numpy().astype(np.int64)
+        totals, occupancy = np.empty(len(values), values.dtype), np.zeros_like(values)
+
+        def run(members: IntArray) -> None:
+            _run_group(graphs[members[0]], values, frames, members, totals, occupancy)
+
+        work = sum(len(graph.target) * count for graph, count in zip(graphs, frames, strict=True))
+        list((thread_map if work > _PARALLEL_ARC_FRAMES else map)(run, _groups(graphs, frames)))
+        ctx.save_for_backward(torch.from_numpy(occupancy).to(scores.device))
+        return torch.from_numpy(totals).to(scores.device)
+
+    @staticmethod
+    def backward(ctx: Any, gradient: torch.Tensor) -> tuple[torch.Tensor, None, None]:  # type: ignore[override]
+        return gradient[:, None, None] * ctx.saved_tensors[0], None, None
+
+
+def _groups(graphs: Sequence[Graph], frames: IntArray) -> list[IntArray]:
+    """Up to `_LANES` utterances of similar length with the same graph."""
+    sharing: dict[int, list[int]] = {}
+    for utterance in np.argsort(-frames, kind="stable"):
+        sharing.setdefault(id(graphs[utterance]), []).append(utterance)
+    return [np.array(same[i : i + _LANES]) for same in sharing.values() for i in range(0, len(same), _LANES)]
+
+
+def _run_group(
+    graph: Graph, scores: FloatArray, frames: IntArray, members: IntArray, totals: FloatArray, occupancy: FloatArray
+) -> None:
+    """Fill in the `totals` and `occupancy` of `members`."""
+    used = np.bincount(graph.leaf, minlength=scores.shape[2]) > 0
+    columns, leaf = np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[graph.leaf]
+    lanes = (0,) * (_LANES if len(members) > 1 else 1)  # a tuple's length is a constant to the compiler
+    emission, shift = _gather(scores, frames, members, columns, len(lanes))
+    np.exp(emission, out=emission)
+    lengths = np.zeros(len(lanes), np.int64)
+    lengths[: len(members)] = frames[members]
+    weight, final = graph.weight.astype(np.float64), graph.final.astype(np.float64)
+    with np.errstate(over="ignore"):
+        arcs = (graph.source, graph.target, leaf, np.exp(weight))
+        total, posterior = _scaled(*arcs, np.exp(final), emission, lengths, lanes)
+    _scatter(posterior, frames, members, columns, occupancy)
+    totals[members] = (total + shift)[: len(members)]
+    for utterance in members[~np.isfinite(totals[members])]:
+        rows = scores[utterance, : frames[utterance]].astype(np.float64)
+        exact = _logarithmic(graph.source, graph.target, graph.leaf, weight, final, rows)
+        totals[utterance], occupancy[utterance, : len(rows)] = exact
+
+
+@njit(cache=True, nogil=True)
+def _gather(
+    scores: FloatArray, frames: IntArray, members: IntArray, columns: IntArray, lanes: int
+) -> tuple[FloatArray, FloatArray]:
+    """Scores [frames, columns, lanes] less the maximum of each frame, and each lane's sum of those maxima."""
+    gathered, shift = np.zeros((frames[members].max(), len(columns), lanes)), np.zeros(lanes)
+    for t in range(len(gathered)):
+        for lane, utterance in enumerate(members):
+            if t < frames[utterance]:
+                top = -np.inf
+                for column in columns:
+                    top = max(top, scores[utterance, t, column])
+                shift[lane] += top
+                for i, column in enumerate(columns):
+                    gathered[t, i, lane] = scores[utterance, t, column] - top
+    return gathered, shift
+
+
+@njit(cache=True, nogil=True)
+def _scatter(posterior: FloatArray, frames: IntArray, members: IntArray, columns: IntArray, out: FloatArray) -> None:
+    for t in range(len(posterior)):
+        for lane, utterance in enumerate(members):
+            if t < frames[utterance]:
+                for i, column in enumerate(columns):
+                    out[utterance, t, column] = posterior[t, i, lane]
+
+
+@intrinsic
+def _add_product(_: Any, out: Any, i: Any, weight: Any, x: Any, j: Any, y: Any, k: Any, lanes: Any) -> Any:
+    """`out[i] += weight * x[j] * y[k]` on contiguous float64 arrays [rows, lanes], as vector instructions.
+
+    The compiler does not vectorise a loop this short by itself.
+    """
+    vector = ir.VectorType(ir.DoubleType(), lanes.count)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def row(argument: int) -> Any:
+            data = context.make_array(signature.args[argument])(context, builder, values[argument]).data
+            return builder.gep(builder.bitcast(data, vector.as_pointer()), [values[argument + 1]], source_etype=vector)
+
+        weights = ir.Constant(vector, None)
+        for lane in range(lanes.count):
+            weights = builder.insert_element(weights, values[2], ir.Constant(ir.IntType(32), lane))
+        old, first, second = (builder.load(row(argument), align=8, typ=vector) for argument in (0, 3, 5))
+        builder.store(builder.fadd(old, builder.fmul(builder.fmul(weights, first), second)), row(0), align=8)
+
+    return types.void(out, types.intp, types.float64, x, types.intp, y, types.intp, lanes), generate
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _scaled(
+    source: IntArray,
+    target: IntArray,
+    leaf: IntArray,
+    weight: FloatArray,
+    final: FloatArray,
+    emission: FloatArray,
+    lengths: IntArray,
+    lanes: tuple[int, ...],
+) -> tuple[FloatArray, FloatArray]:
+    """Log totals [lanes], not finite where they cannot be trusted, and posteriors [frames, leaves, lanes].
+
+    α_{t+1}(j) = c_t Σ α_t(i) w e_t(leaf) and β_t(i) = c_t Σ w e_t(leaf) β_{t+1}(j) over arcs i→j; c_t makes α sum to 1.
+    """
+    frames, states, width = len(emission), len(final), len(lanes)
+    alpha, scale, total = np.zeros((frames + 1, states, width)), np.zeros((frames, width)), np.zeros(width)
+    alpha[0, 0] = 1
+    ones, sums = np.ones((1, width)), np.empty((states, width))
+    for t in range(frames):
+        now, ahead, emitted, mass = alpha[t], alpha[t + 1], emission[t], np.zeros((1, width))
+        sums[:] = 0
+        for arc in range(len(target)):
+            _add_product(sums, target[arc], weight[arc], now, source[arc], emitted, leaf[arc], lanes)
+        for state in range(states):
+            _add_product(mass, 0, 1.0, sums, state, ones, 0, lanes)
+        for lane in range(width):
+            if t < lengths[lane]:
+                scale[t, lane] = 1 / mass[0, lane]
+                total[lane] += np.log(mass[0, lane])
+        for state in range(states):
+            _add_product(ahead, state, 1.0, sums, state, scale, t, lanes)
+
+    posterior, beta, all_betas = np.zeros_like(emission), np.empty((states, width)), np.zeros((1, width))
+    sums[:] = 0
+    for t in range(frames, -1, -1):
+        if t < frames:
+            now, emitted, occupied = alpha[t], emission[t], posterior[t]
+            beta[:] = 0
+            for state in range(states):
+                _add_product(beta, state, 1.0, sums, state, scale, t, lanes)
+                _add_product(all_betas, 0, 1.0, beta, state, ones, 0, lanes)
+            sums[:] = 0
+            for arc in range(len(target)):
+                _add_product(sums, source[arc], weight[arc], beta, target[arc], emitted, leaf[arc], lanes)
+                _add_product(occupied, leaf[arc], weight[arc], beta, target[arc], now, source[arc], lanes)
+            occupied *= emitted
+        for lane in range(width):
+            if t == lengths[lane]:
+                ending = (alpha[t, :, lane] * final).sum()
+                total[lane] += np.log(ending)
+                sums[:, lane] = final / ending
+    return np.where(all_betas[0] < _LARGEST_BETA, total, np.nan), posterior
+
+
+@njit(cache=True, nogil=True)
+def _logarithmic(
+    source: IntArray, target: IntArray, leaf: IntArray, weight: FloatArray, final: FloatArray, scores: FloatArray
+) -> tuple[float, FloatArray]:
+    """The total and the posteriors [frames, leaves] of one utterance, whatever the range of its scores."""
+    alpha, posterior = np.full((len(scores) + 1, len(final)), -np.inf), np.zeros_like(scores)
+    alpha[0, 0], total = 0, -np.inf
+    for t in range(len(scores)):
+        for arc in range(len(target)):
+            arriving = alpha[t, source[arc]] + weight[arc] + scores[t, leaf[arc]]
+            alpha[t + 1, target[arc]] = np.logaddexp(alpha[t + 1, target[arc]], arriving)
+    for state in range(len(final)):
+        total = np.logaddexp(total, alpha[-1, state] + final[state])
+    beta = final
+    for t in range(len(scores) - 1 if np.isfinite(total) else -1, -1, -1):
+        earlier = np.full(len(final), -np.inf)
+        for arc in range(len(target)):
+            leaving = weight[arc] + scores[t, leaf[arc]] + beta[target[arc]]
+            earlier[source[arc]] = np.logaddexp(earlier[source[arc]], leaving)
+            posterior[t, leaf[arc]] += np.exp(alpha[t, source[arc]] + leaving - total)
+        beta = earlier
+    return total, posterior

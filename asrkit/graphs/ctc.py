@@ -1,0 +1,31 @@
+"""The graph whose total score is the CTC likelihood of a transcript (Graves et al. 2006)."""
+
+import numpy as np
+
+from asrkit.graphs.graph import Graph, graph_from_arcs
+from asrkit.graphs.hmm import HmmSet, expand
+from asrkit.graphs.marks import POSITION, SILENCE
+from asrkit.graphs.phones import EPSILON, PhoneGraph, phone_graph
+
+
+def ctc_graph(transcript: PhoneGraph, hmms: HmmSet) -> Graph:
+    """For HMMs whose optional last state, like their silence, reads the blank.
+
+    Optional silence would count a run of blanks several times over, so it gives way to a loop on the start state.
+    """
+    source = np.repeat(np.arange(len(transcript.final)), np.diff(transcript.offsets))
+    kept = (transcript.unit == EPSILON) | (transcript.units[transcript.unit, 0] != SILENCE)
+    arcs = (column[kept] for column in (source, transcript.target, transcript.unit, transcript.label))
+    source, target, unit, label = arcs
+    spoken = phone_graph(source, target, unit, label, transcript.weight[kept], transcript.final, transcript.units)
+    graph = expand(spoken, hmms)
+    blank = hmms.leaves(np.full((1, POSITION + 1), SILENCE, np.int16))[0, -1, 0]
+    return graph_from_arcs(
+        np.r_[0, graph.source],
+        np.r_[0, graph.target],
+        np.r_[blank, graph.leaf],
+        np.r_[0, graph.weight],
+        graph.final,
+        np.r_[-1, graph.mark],
+        np.r_[-1, graph.label],
+    )

@@ -20,8 +20,8 @@ class LanguageConfig:
     joiners: str = "'"  # punctuation that belongs to a word when it stands between letters
     replace: dict[str, str] = field(default_factory=dict)  # spellings to replace, before case is folded
     letters: dict[str, str] = field(default_factory=dict)  # g2p=table: letters to IPA, longest match first
-    exceptions: dict[str, str] = field(default_factory=dict)  # words to IPA, where the G2P is wrong
-    phone_map: dict[str, str] = field(default_factory=dict)  # phones to rewrite in the G2P's output
+    exceptions: dict[str, str] = field(default_factory=dict)  # words to IPA, with | between variants
+    phone_map: dict[str, str] = field(default_factory=dict)  # phones, or runs of them, to rewrite in the G2P's output
     vocalized: list[str] = field(default_factory=list)  # Arabic: files of vocalised text to learn vowels from
     buckwalter: bool = True  # Arabic: also take vowels from Buckwalter's tables
     min_probability: float = 0.0  # Arabic: drop pronunciations less likely than this

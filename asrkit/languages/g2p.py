@@ -2,42 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib import import_module
 from types import ModuleType
 
 from asrkit.errors import AsrkitError
 from asrkit.languages.config import LanguageConfig
-from asrkit.languages.words import HAN, graphemes
-from asrkit.phonetics.ipa import TONE_MARKS, Phones, base_phone, broad_phones, is_vowel, segments, split_ipa, with_tone
+from asrkit.languages.words import graphemes
+from asrkit.phonetics.ipa import TONE_MARKS, Phones, broad_phones, is_vowel, segments, split_ipa, with_tone
 
 Transcriber = Callable[[str], Phones]  # gives no phones for a word that it cannot read
 
-LONGEST_WORD = 100
 EPITRAN_DOWNLOADS = {"cmn-Hans", "cmn-Hant", "jpn-Jpan", "yue-Hant", "eng-Latn"}  # or, for English, runs a program
+_PINYIN = {"er": "ə ɻ", "ri": "ɻ ɨ"}  # to which epitran gives no vowel
 _MANDARIN_TONES = {"1": "˥", "2": "˧˥", "3": "˨˩˦", "4": "˥˩", "5": ""}
-
-
-def transcriber(config: LanguageConfig) -> Transcriber:
-    """The language's G2P, with its exceptions, its phone map and its choice about tones applied."""
-    read = METHODS[config.g2p](config)
-    exceptions = {unicodedata.normalize("NFC", word.lower()): split_ipa(ipa) for word, ipa in config.exceptions.items()}
-    rewritten = {"".join(split_ipa(old)): split_ipa(new) for old, new in config.phone_map.items()}
-
-    def transcribe(word: str) -> Phones:
-        if len(word) > LONGEST_WORD:
-            return ()
-        phones = exceptions.get(word) or tuple(new for old in read(word) for new in rewritten.get(old, (old,)))
-        return phones if config.tones else tuple(map(base_phone, phones))
-
-    return transcribe
 
 
 def letter_table(letters: Mapping[str, str]) -> Transcriber:
     """Read by longest match. A tone accent that the table does not spell out moves to the letter's vowel."""
     table = {unicodedata.normalize("NFD", key.lower()): split_ipa(ipa) for key, ipa in letters.items()}
-    spellings = "|".join(map(re.escape, sorted(filter(None, table), key=len, reverse=True)))
-    pattern = re.compile(f"({spellings})([{TONE_MARKS}]*)|(\\w|[\u0300-\u036f])")
+    pattern = re.compile(f"({_longest_first(table)})([{TONE_MARKS}]*)|(\\w|[\u0300-\u036f])")
 
     def read(word: str) -> Phones:
         phones: list[str] = []
@@ -48,6 +32,17 @@ def letter_table(letters: Mapping[str, str]) -> Transcriber:
         return tuple(phones)
 
     return read
+
+
+def phone_rewriter(phone_map: Mapping[str, str]) -> Callable[[Phones], Phones]:
+    """Replace phones, or runs of them, in one pass from the left, longest first."""
+    table = {" ".join(split_ipa(old)): " ".join(split_ipa(new)) for old, new in phone_map.items() if old.strip()}
+    pattern = re.compile(rf"(?<!\S)(?:{_longest_first(table)})(?!\S)")
+    return lambda phones: tuple(pattern.sub(lambda match: table[match[0]], " ".join(phones)).split())
+
+
+def _longest_first(texts: Iterable[str]) -> str:
+    return "|".join(map(re.escape, sorted(filter(None, texts), key=len, reverse=True))) or "(?!)"
 
 
 def _espeak(config: LanguageConfig) -> Transcriber:
@@ -74,12 +69,15 @@ def _pinyin(config: LanguageConfig) -> Transcriber:
     pypinyin, read = _extra("pypinyin"), _epitran(config)
 
     def syllable(spelling: str) -> Phones:
-        phones = read(spelling.rstrip("12345"))
+        bare = spelling.rstrip("12345")
+        phones = split_ipa(_PINYIN[bare]) if bare in _PINYIN else read(bare)
+        if bare.endswith("i") and not any(map(is_vowel, phones)):  # epitran's syllabic z, in si and zhi
+            phones = (phones[0], "ɨ")
         return with_tone(phones, _MANDARIN_TONES.get(spelling[-1], "")) if any(map(is_vowel, phones)) else phones
 
     def transcribe(word: str) -> Phones:
-        spellings = pypinyin.lazy_pinyin(word, pypinyin.Style.TONE3, v_to_u=True) if HAN.search(word) else [word]
-        syllables = [syllable(spelling) for spelling in spellings]
+        spellings = pypinyin.lazy_pinyin(word, pypinyin.Style.TONE3, v_to_u=True)
+        syllables = list(map(syllable, spellings))
         return sum(syllables, ()) if all(syllables) else ()
 
     return transcribe

@@ -3,17 +3,24 @@
 from functools import cached_property, lru_cache
 
 from asrkit.languages.config import LanguageConfig
-from asrkit.languages.g2p import Transcriber, transcriber
-from asrkit.languages.words import CACHED_CHUNKS, fold, split_words
-from asrkit.phonetics.ipa import Phones
+from asrkit.languages.g2p import METHODS, Transcriber, phone_rewriter
+from asrkit.languages.words import CACHED_CHUNKS, fold, split_unspaced, split_words
+from asrkit.phonetics.ipa import Phones, base_phone, split_ipa
+
+LONGEST_WORD = 100
 
 
 class Language:
-    """Normalises text and pronounces words. A language with rules of its own overrides the public methods."""
+    """Normalises text and pronounces words. A language with rules of its own is a subclass."""
 
     def __init__(self, config: LanguageConfig) -> None:
         self.config = config
         self._chunk_words = lru_cache(CACHED_CHUNKS)(self._read_chunk)
+        self._respell = phone_rewriter(config.phone_map)
+        self._exceptions = {
+            fold(word, config.replace): [split_ipa(variant) for variant in ipa.split("|")]
+            for word, ipa in config.exceptions.items()
+        }
 
     @property
     def phonetic(self) -> bool:
@@ -26,8 +33,12 @@ class Language:
 
     def pronounce(self, word: str) -> list[Phones]:
         """The pronunciations of a normalised word, or of a piece of one. Empty if there is no telling."""
-        phones = self._transcribe(word)
-        return [phones] if phones else []
+        if len(word) > LONGEST_WORD:
+            return []
+        variants = self._exceptions.get(word) or [self._respell(phones) for phones in self._guess(word)]
+        if not self.config.tones:
+            variants = [tuple(map(base_phone, phones)) for phones in variants]
+        return list(dict.fromkeys(filter(None, variants)))
 
     def weighted_pronunciations(self, word: str) -> list[tuple[Phones, float]]:
         """Each pronunciation with its probability."""
@@ -37,9 +48,13 @@ class Language:
         """The number of a written syllable's tone, in a language with one tone to each syllable."""
         return None
 
+    def _guess(self, word: str) -> list[Phones]:
+        """The G2P proper, before exceptions and the phone map."""
+        return [self._transcribe(word)]
+
     @cached_property
     def _transcribe(self) -> Transcriber:
-        return transcriber(self.config)
+        return METHODS[self.config.g2p](self.config)
 
     def _read_chunk(self, chunk: str) -> list[str]:
         text = fold(chunk, self.config.replace)
@@ -47,4 +62,6 @@ class Language:
             from asrkit.languages.numbers import spell_numbers
 
             text = spell_numbers(text, self.config.numbers)
-        return split_words(text, self.config.joiners, self.config.unit == "char")
+        if self.config.unit == "char":
+            text = split_unspaced(text, kana=self.config.g2p == "kana")
+        return split_words(text, self.config.joiners)

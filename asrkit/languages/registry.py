@@ -16,6 +16,14 @@ from asrkit.languages.language import Language
 from asrkit.phonetics.ipa import is_ipa
 
 _KINDS = {"vietnamese": "Vietnamese", "arabic": "Arabic"}  # package, class
+# Codes in common use for languages that the files, espeak-ng or epitran know under another.
+_ALIASES = {
+    "cmn": "zh", "eng": "en", "jpn": "ja", "kor": "ko", "tur": "tr", "vie": "vi", "no": "nb", "en-gb": "en-gb-x-rp",
+    "aa": "aar", "av": "ava", "ff": "ful", "fil": "tgl", "fy": "fry", "gl": "glg", "ha": "hau", "jv": "jav",
+    "km": "khm", "lg": "lug", "lo": "lao", "mn": "mon", "nn": "nno", "ny": "nya", "oc": "oci", "ps": "pbu",
+    "rn": "run", "rw": "kin", "sg": "sag", "sn": "sna", "so": "som", "tg": "tgk", "th": "tha", "tl": "tgl", "xh": "xho",
+    "yo": "yor", "za": "zha", "zu": "zul",
+}  # fmt: skip
 
 
 def bundled_languages() -> list[str]:
@@ -33,7 +41,8 @@ def find_language(name: str | Path) -> LanguageConfig:
         return _read(Path(name).expanduser())
     files = {code.lower(): code for code in bundled_languages()}
     full = name.lower().replace("_", "-")
-    for code in (full, full.partition("-")[0]):
+    for spelling in (full, full.partition("-")[0]):
+        code = _ALIASES.get(spelling, spelling)
         if code in files:
             return _read(bundled("conf") / "lang" / f"{files[code]}.yaml")
         if config := _known_to_a_tool(code):
@@ -94,7 +103,7 @@ def _check(config: LanguageConfig, path: Path | None = None) -> None:
         raise AsrkitError("g2p is table, but there are no letters.", "Add `letters: {a: a, ny: ɲ, ...}`.", path)
     for key in ("letters", "exceptions", "phone_map"):
         for spelling, ipa in getattr(config, key).items():
-            if not is_ipa(ipa):
+            if not is_ipa(ipa.replace("|", " ")):
                 raise AsrkitError(f"{key}: {ipa!r}, for {spelling!r}, is not IPA.", "Write it like `ch: tʃ`.", path)
 
 

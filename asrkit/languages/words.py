@@ -15,7 +15,7 @@ _SCRIPT_RUN = re.compile(
     f"[{_HAN}]+(?:(?![のはがをにでとへもやだ])[{_HIRAGANA}][ゃゅょ]?)?(?:(?<=っ)[{_HIRAGANA}])?"
     f"|[{_HIRAGANA}][{_HIRAGANA}ー]*|[{_KATAKANA}]+|[^{_HAN}{_HIRAGANA}{_KATAKANA}]+"
 )
-HAN = re.compile(f"[{_HAN}]")
+_HAN_CHARACTER = re.compile(f"[{_HAN}]")
 
 
 class _Plain(dict[int, str]):
@@ -49,19 +49,18 @@ def fold(text: str, replace: Mapping[str, str]) -> str:
     return unicodedata.normalize("NFC", tidy(text).lower())
 
 
-def split_words(text: str, joiners: str = "", unspaced: bool = False) -> list[str]:
-    """The runs of letters, marks and digits in `text`, and any of `joiners` that stands between two of them.
-
-    With `unspaced`, a word also ends where Han, hiragana or katakana begins or ends.
-    """
+def split_words(text: str, joiners: str = "") -> list[str]:
+    """The runs of letters, marks and digits in `text`, and any of `joiners` that stands between two of them."""
     kept: list[str] = []
     for char in text:
         inside = bool(kept) and kept[-1] != " "
         kept.append(char if _is_letter(char) or (inside and (_is_mark(char) or char in joiners)) else " ")
-    words = "".join(kept).split()
-    if unspaced:
-        words = [run for word in words for run in _SCRIPT_RUN.findall(word)]
-    return [stripped for word in words if (stripped := word.strip(joiners))]
+    return [stripped for word in "".join(kept).split() if (stripped := word.strip(joiners))]
+
+
+def split_unspaced(text: str, kana: bool) -> str:
+    """`text` with spaces around each Han character or, in a language with `kana`, wherever the script changes."""
+    return " ".join(_SCRIPT_RUN.findall(text)) if kana else _HAN_CHARACTER.sub(r" \g<0> ", text)
 
 
 def graphemes(word: str) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from asrkit.languages.language import Language
 from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct
 from asrkit.lexicon.notation import in_notation_of
 from asrkit.parallel import progress
+from asrkit.phonetics.ipa import SILENCE, Phones, base_phone
 from asrkit.text.marks import GLUE, JOINER
 
 MAX_JOINED_VARIANTS = 4
@@ -65,3 +66,12 @@ def _join(parts: list[tuple[Pronunciation, ...]]) -> tuple[Pronunciation, ...]:
         joined = distinct(Pronunciation(a.phones + b.phones, a.probability * b.probability) for a, b in pairs)
         joined = joined[:MAX_JOINED_VARIANTS]
     return joined
+
+
+def phone_strings(sentences: Iterable[str], language: Language) -> tuple[list[Phones], int]:
+    """Raw sentences as phones without tone, and how many words had no pronunciation. Silence stands for those."""
+    normalized = [words for sentence in sentences if (words := language.normalize(sentence))]
+    lexicon, _ = build_lexicon((word for words in normalized for word in words), language)
+    sounds = {word: tuple(map(base_phone, variants[0].phones)) for word, variants in lexicon.items()}
+    strings = [tuple(phone for word in words for phone in sounds.get(word, (SILENCE,))) for words in normalized]
+    return strings, sum(phones.count(SILENCE) for phones in strings)

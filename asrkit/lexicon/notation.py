@@ -19,7 +19,7 @@ def in_notation_of(given: Lexicon, guessed: Lexicon, language: Language) -> Lexi
     """`guessed`, which `language` pronounced, as the author of `given` would have written it.
 
     The rewriting is learnt from the words that both can pronounce, so the notation may be any. A lexicon in the G2P's
-    own notation needs none; if it also lacks common phones it is a list of exceptions, and does not limit the phone set.
+    own notation needs none. If it also lacks common phones it is a list of exceptions, and adds to the G2P's phone set.
     """
     inventory = phone_set(given)
     arpabet = language.phonetic and is_arpabet(inventory)

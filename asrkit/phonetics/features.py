@@ -33,7 +33,8 @@ _PANPHON = {
 _CHART = {
     "vowel": (VOWELS, 0.5), "front vowel": ("iyɪʏeøɛœæ", 0.2), "back vowel": ("ɯuʊɤoʌɔɑɒ", 0.15),
     "central vowel": ("ɨʉɘɵəɜɞɐa", 0.1), "close vowel": ("iyɨʉɯu", 0.1), "open half": ("ɛœɜɞʌɔæɐaɶɑɒ", 0.15),
-    "near-open or open": ("æɐaɶɑɒ", 0.1), "rhotic": ("rɾɽɺɹɻʀʁ˞", 0.5), "trill": ("rʀʙ", 0.1), "glide": ("jwɥɰʋ", 0.1),
+    "near-open or open": ("æɐaɶɑɒ", 0.1), "rhotic": ("rɾɽɺɹɻʀʁ˞", 0.5), "trill": ("rʀʙ", 0.1),
+    "glide": ("jwɥɰʋ", 0.1),
     "sibilant": ("szʃʒʂʐɕʑ", 0.25), "postalveolar": ("ʃʒʂʐɕʑ", 0.15), "retroflex": ("ʈɖɳɽʂʐɻɭ", 0.1),
     "palatal": ("cɟɲçʝjʎɥɕʑʄʲ", 0.15), "velar": ("kɡŋxɣɰɠʟ", 0.15), "uvular": ("qɢɴʀχʁʛ", 0.1),
     "guttural": ("ʔhɦħʕʜʢʡ", 0.3), "pharyngeal": ("ħʕˤ", 0.1), "labiodental": ("fvʋɱ", 0.1), "unreleased": ("\u031a", 0.1),
@@ -120,7 +121,8 @@ def _features(phone: str, arpabet: bool) -> FloatArray:
 def _segment(segment: str) -> list[int]:
     header, table = _panphon()
     name = decompose(segment).lstrip("ᵐⁿᵑᶮᶬ").translate(_STAND_INS)
-    letters, marks = (name[:3], name[3:]) if name[1:2] == TIE else (name[:1], name[1:])
+    first, tie, second = name.partition(TIE)
+    letters, marks = first[:1] + tie + second[:1], first[1:] + second[1:]
     key = next((key for key in (letters, letters[-1:]) if key in table), "ə")
     for mark in marks:  # keep each diacritic that panphon allows here
         key += mark if key + mark in table else ""

@@ -17,7 +17,7 @@ TONE_LETTERS = "˥˦˧˨˩"
 TIE = "\u0361"
 
 _ALIASES = {
-    "g": "ɡ", ":": "ː", "\u035c": TIE, "ε": "ɛ", "ǝ": "ə", "γ": "ɣ", "φ": "ɸ", "ʼ": "ʼ", "’": "ʼ", "ˁ": "ˤ", "ɚ": "ə˞",
+    "g": "ɡ", ":": "ː", "\u035c": TIE, "ε": "ɛ", "ǝ": "ə", "γ": "ɣ", "φ": "ɸ", "’": "ʼ", "ˁ": "ˤ", "ɚ": "ə˞",
     "ɝ": "ɜ˞", "ᵻ": "ɪ", "ᵿ": "ʊ", "ʦ": "t͡s", "ʣ": "d͡z", "ʧ": "t͡ʃ", "ʤ": "d͡ʒ", "ʨ": "t͡ɕ", "ʥ": "d͡ʑ",
 }  # fmt: skip
 _SPELLING = str.maketrans(_ALIASES)
@@ -76,13 +76,13 @@ def broad_phones(text: str, strict: bool = False) -> Phones:
 
 @cache
 def _broaden(segment: str) -> Phones:
-    plain = re.sub("ː+", "ː", _FINE_DETAIL.sub("", decompose(segment))).replace("ʱ", "ʰ")
+    plain = re.sub(r"([ːʲ])\1+", r"\1", _FINE_DETAIL.sub("", decompose(segment))).replace("ʱ", "ʰ")
     if plain[0] in _PRENASAL:
         return (unicodedata.normalize("NFKC", plain[0]), *(_broaden(plain[1:]) if plain[1:] else ()))
     if not is_vowel(plain):
         short = plain.replace("ː", "")
         return segments(_RESPELT.get(short, short)) * (1 + ("ː" in plain))
-    spelt = re.sub("[\u0325\u0348ʰʷʼ]", "", plain).replace(TIE, "")
+    spelt = re.sub("[\u0325\u0348ʰʷʼˤ]", "", plain).replace(TIE, "")
     return segments(re.sub("ʲ(ː?)", r"\1j", re.sub("˞(ː?)", r"\1ɹ", spelt)))
 
 

@@ -4,14 +4,13 @@ import re
 
 from asrkit.errors import AsrkitError
 from asrkit.languages.config import LanguageConfig
-from asrkit.languages.g2p import LONGEST_WORD
 from asrkit.languages.language import Language
 from asrkit.languages.vietnamese.loans import loan_syllables
 from asrkit.languages.vietnamese.numbers import DATE_CUES, UNIT, UNITS, cardinal, roman_value, spell_numbers
 from asrkit.languages.vietnamese.phones import syllable_phones
 from asrkit.languages.vietnamese.syllable import parse, place_tone
 from asrkit.languages.words import CACHED_CHUNKS, fold, split_words
-from asrkit.phonetics.ipa import Phones, split_ipa
+from asrkit.phonetics.ipa import Phones
 
 _DIALECTS = {"": (False,), "north": (False,), "south": (True,), "both": (False, True)}  # whether each is southern
 _ABBREVIATIONS = {
@@ -48,23 +47,18 @@ class Vietnamese(Language):
             cue = reading[1]
         return words
 
-    def pronounce(self, word: str) -> list[Phones]:
-        if word in self.config.exceptions:
-            return [split_ipa(self.config.exceptions[word])]
-        if len(word) > LONGEST_WORD:
-            return []
-        native = parse(word)
-        syllables = [native] if native else loan_syllables(word)
-        variants = (
-            tuple(phone for syllable in syllables for phone in syllable_phones(syllable, south, self.config.tones))
-            for south in _DIALECTS[self.config.dialect]
-        )
-        return list(dict.fromkeys(variants)) if syllables else []
-
     def tone(self, syllable: str) -> int | None:
         """0 to 5 for ngang, huyền, sắc, hỏi, ngã and nặng; None for a word that is not one Vietnamese syllable."""
         parts = parse(syllable)
         return parts.tone if parts else None
+
+    def _guess(self, word: str) -> list[Phones]:
+        native = parse(word)
+        syllables = [native] if native else loan_syllables(word)
+        return [
+            tuple(phone for syllable in syllables for phone in syllable_phones(syllable, south))
+            for south in _DIALECTS[self.config.dialect]
+        ]
 
     def _read(self, chunk: str, cue: str) -> tuple[list[str], str]:
         chunk = _ROMAN.sub(lambda match: _roman(match[0], cue), chunk)

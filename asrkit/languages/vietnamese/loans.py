@@ -15,11 +15,11 @@ _VOWELS = "aăâeêioôơuưy"
 _RESPELLINGS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
-        ("tion", "sân"), ("ck", "k"), ("c(?=[eiy])", "s"), ("x(?!^)(?<!^x)", "ks"), (r"([b-df-hj-np-tv-z])\1", r"\1"),
+        ("tion", "sân"), ("ck", "k"), ("c(?=[eiy])", "s"), ("(?<=.)x", "ks"), (r"([b-df-hj-np-tv-z])\1", r"\1"),
         ("sch|sh", "s"), ("d", "đ"), ("dž|[jz]", "d"), ("f", "ph"), ("q(?!u)", "k"), ("ee|ea", "i"), ("oo|ou", "u"),
         ("ew", "iu"), (f"(?<=[{_VOWELS}])w(?![{_VOWELS}])", "u"), (f"[eiu]r(?![{_VOWELS}])", "ơ"),
-        (f"(?<=[{_VOWELS}])[rh](?![{_VOWELS}])", ""), (f"(?<=[{_VOWELS}][bcđgklmnpstv])e$", ""), (f"^y(?=[{_VOWELS}])", "d"),
-        ("wh", "w"),
+        (f"(?<=[{_VOWELS}])[rh](?![{_VOWELS}])", ""), (f"(?<=[{_VOWELS}][bcđgklmnpstv])e$", ""),
+        (f"^y(?=[{_VOWELS}])", "d"), ("wh", "w"),
     ]
 ]  # fmt: skip
 _SOUND = re.compile(f"ng(?![{_VOWELS}])|nh|ch|gh|kh|ph|th|tr|qu|[bcdđghklmnprstvwx]|[{_VOWELS}]")

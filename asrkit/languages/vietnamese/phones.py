@@ -21,16 +21,16 @@ _NUCLEI = {
 _CODAS = {"i": "j", "y": "j", "o": "w", "u": "w", "ng": "ŋ", "nh": "ŋ", "p": "p̚", "t": "t̚", "c": "k̚", "ch": "k̚"}
 
 
-def syllable_phones(syllable: Syllable, south: bool = False, tones: bool = True) -> Phones:
-    """The phones of `syllable`, with tone letters on each vowel of its nucleus if `tones`."""
+def syllable_phones(syllable: Syllable, south: bool = False) -> Phones:
+    """The phones of `syllable`, with tone letters on each vowel of its nucleus."""
     onset = (_SOUTHERN_ONSETS if south else _ONSETS).get(syllable.onset, syllable.onset)
-    if south and (syllable.onset == "q" or (syllable.medial and syllable.onset in ("", "h"))):
+    if south and (syllable.onset == "q" or (syllable.medial and syllable.onset == "h")):
         start = ["w"]
     else:
         start = [onset, "w"] if syllable.medial else [onset]
     nucleus, coda = (_southern_rhyme if south else _northern_rhyme)(syllable)
     tone = RISING if syllable.coda in STOPS and not syllable.tone else syllable.tone  # as in loans: top, net
-    letters = TONES[3 if south and tone == 4 else tone] if tones else ""
+    letters = TONES[3 if south and tone == 4 else tone]
     return (*start, *(vowel + letters for vowel in nucleus.split()), *coda.split())
 
 
@@ -57,8 +57,8 @@ def _southern_rhyme(syllable: Syllable) -> tuple[str, str]:
         return "ə", coda
     if syllable.coda in ("nh", "ch") or (syllable.coda in ("n", "t") and nucleus in ("i", "e")):
         return {"a": "ɐ", "e": "əː", "i": "ɨ"}[nucleus], "t̚" if syllable.coda in STOPS else "n"
-    if nucleus == "i" and coda in ("m", "p̚"):
-        return nucleus, coda
+    if nucleus in ("e", "o") and not coda:
+        return nucleus, "j" if nucleus == "e" else "w"
     if (nucleus, coda) in (("i ə", "w"), ("i ə", "m"), ("i ə", "p̚"), ("ɨ ə", "j"), ("u ə", "j")):
         return nucleus[0], coda
     return nucleus, {"n": "ŋ", "t̚": "k̚"}.get(coda, coda)

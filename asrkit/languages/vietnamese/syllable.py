@@ -13,7 +13,7 @@ _ONSET = re.compile("ngh|ng|nh|ch|gh|gi|kh|ph|th|tr|q(?=u)|[bcdđghklmnprstvx]|"
 # Each way to write a medial and a nucleus, and the codas that may follow. "-" is none.
 _RHYMES = {
     "a": "- i y o u m n ng nh p t c ch", "ă": "m n ng p t c", "â": "y u m n ng p t c",
-    "e": "- o m n ng p t c", "ê": "- u m n ng nh p t c ch", "i": "- u m n nh p t ch", "y": "- u m n nh p t ch",
+    "e": "- o m n ng p t c", "ê": "- u m n ng nh p t c ch", "i": "- u m n nh p t c ch", "y": "- u m n nh p t ch",
     "o": "- i m n ng p t c", "oo": "ng c", "ô": "- i m n ng p t c", "ôô": "ng c", "ơ": "- i u m n ng p t c",
     "u": "- i m n ng p t c", "ư": "- i u m n ng t c", "ia": "-", "iê": "u m n ng p t c", "yê": "u m n ng t",
     "ua": "-", "uô": "i m n ng p t c", "ưa": "-", "ươ": "i u m n ng p t c",

@@ -1,0 +1,22 @@
+"""Fitting a lexicon to the phones that a model has."""
+
+import logging
+from collections.abc import Sequence
+
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct, phone_set
+from asrkit.phonetics.features import phone_distances
+
+log = logging.getLogger(__name__)
+
+
+def within(lexicon: Lexicon, phones: Sequence[str]) -> Lexicon:
+    """`lexicon`, with each phone that is not among `phones` replaced by the nearest one that is."""
+    unknown = sorted(set(phone_set(lexicon)) - set(phones))
+    if not unknown:
+        return lexicon
+    nearest = {old: phones[new] for old, new in zip(unknown, phone_distances(unknown, phones).argmin(1), strict=True)}
+    log.debug("phones with no model of their own: %s", ", ".join(f"{old} as {new}" for old, new in nearest.items()))
+    return {
+        word: distinct(Pronunciation(tuple(nearest.get(p, p) for p in v.phones), v.probability) for v in variants)
+        for word, variants in lexicon.items()
+    }

@@ -1,0 +1,20 @@
+"""Lexicons that asrkit keeps for itself, as JSON, so that nothing has to be guessed when they are read again."""
+
+import json
+from pathlib import Path
+
+from asrkit.files import atomic_write, read_json
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation
+
+
+def save_lexicon(lexicon: Lexicon, path: Path) -> None:
+    entries = {word: [[" ".join(p.phones), p.probability] for p in variants] for word, variants in lexicon.items()}
+    with atomic_write(path) as file:
+        file.write(json.dumps(entries, ensure_ascii=False, indent=0, separators=(",", ":")))
+
+
+def load_lexicon(path: Path) -> Lexicon:
+    return {
+        word: tuple(Pronunciation(tuple(phones.split(" ")), probability) for phones, probability in variants)
+        for word, variants in read_json(path).items()
+    }

@@ -1,0 +1,130 @@
+"""How languages share phones and cover each other's contexts (Schultz & Waibel 2001, sections 2.2, 2.3 and 5.1).
+
+Everything starts from a `Pool`: for each language, the phones of its utterances.
+"""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations
+from statistics import fmean
+from typing import NamedTuple
+
+from asrkit.phonetics.ipa import SILENCE, Phones
+
+Pool = Mapping[str, Sequence[Sequence[str]]]
+Polyphones = Counter[Phones]
+
+WIDTHS = {"monophone": 0, "triphone": 1, "quinphone": 2}  # phones of context to each side
+MAX_SUBSETS = 1000
+
+
+class UnitSet(NamedTuple):
+    """The global unit set: each phone, and the languages that have it."""
+
+    languages: dict[str, tuple[str, ...]]
+
+    @property
+    def polyphonemes(self) -> list[str]:
+        """The phones of more than one language, the most widely shared first."""
+        shared = [phone for phone, owners in self.languages.items() if len(owners) > 1]
+        return sorted(shared, key=lambda phone: -len(self.languages[phone]))
+
+    @property
+    def monophonemes(self) -> dict[str, list[str]]:
+        """For each language, the phones that no other has."""
+        codes = sorted({code for owners in self.languages.values() for code in owners})
+        return {code: [phone for phone, owners in self.languages.items() if owners == (code,)] for code in codes}
+
+    @property
+    def share_factor(self) -> float:
+        """How many languages have a phone, on average (equation 1)."""
+        return fmean(map(len, self.languages.values()))
+
+
+class Sharing(NamedTuple):
+    """The share factor over the subsets of a pool that have `languages` members (figure 1)."""
+
+    languages: int
+    mean: float
+    low: float
+    high: float
+    polyphonemes: float  # how many a subset has, on average
+    monophonemes: float
+
+
+class Coverage(NamedTuple):
+    """The part of a target's polyphones that a source has too, from 0 to 1 (equation 3)."""
+
+    types: float
+    occurrences: float
+
+
+def unit_set(pool: Pool) -> UnitSet:
+    inventories = _inventories(pool)
+    phones = sorted(set().union(*inventories.values()))
+    return UnitSet({phone: tuple(code for code in pool if phone in inventories[code]) for phone in phones})
+
+
+def sharing_by_size(pool: Pool, seed: int = 0) -> list[Sharing]:
+    """For each subset size from 1 up: over all subsets, or over MAX_SUBSETS random ones where there are more."""
+    inventories, draw = list(_inventories(pool).values()), random.Random(seed)
+    curve = []
+    for size in range(1, len(inventories) + 1):
+        subsets: Iterable[Sequence[set[str]]] = combinations(inventories, size)
+        if math.comb(len(inventories), size) > MAX_SUBSETS:
+            subsets = (draw.sample(inventories, size) for _ in range(MAX_SUBSETS))
+        factors, shared, alone = zip(*map(_sharing, subsets), strict=True)
+        curve.append(Sharing(size, fmean(factors), min(factors), max(factors), fmean(shared), fmean(alone)))
+    return curve
+
+
+def polyphones(utterances: Iterable[Sequence[str]], width: int) -> Polyphones:
+    """How often each phone occurs with `width` phones to each side. Beyond an utterance's ends is silence."""
+    counts: Polyphones = Counter()
+    for phones in utterances:
+        padded = (*[SILENCE] * width, *phones, *[SILENCE] * width)
+        counts.update(padded[at : at + 2 * width + 1] for at, phone in enumerate(phones) if phone != SILENCE)
+    return counts
+
+
+def coverage(target: Polyphones, source: Collection[Phones]) -> Coverage:
+    covered = [count for polyphone, count in target.items() if polyphone in source]
+    return Coverage(len(covered) / max(len(target), 1), sum(covered) / max(target.total(), 1))
+
+
+def coverage_matrix(pool: Pool, width: int = 1) -> dict[str, dict[str, Coverage]]:
+    """`matrix[a][b]` is how far language `a` is covered by language `b` (table 4)."""
+    counts = {code: polyphones(utterances, width) for code, utterances in pool.items()}
+    return {target: {source: coverage(counts[target], counts[source]) for source in pool} for target in pool}
+
+
+def greedy_sources(target: Sequence[Sequence[str]], pool: Pool, width: int = 1) -> list[tuple[str, Coverage]]:
+    """The pool's languages, each next one covering the most occurrences that are still uncovered (figure 10).
+
+    Each comes with the coverage by it and those before it together.
+    """
+    wanted = polyphones(target, width)
+    offers = {code: wanted.keys() & polyphones(utterances, width).keys() for code, utterances in pool.items()}
+    covered: set[Phones] = set()
+    chosen = []
+    while offers:
+        best = max(offers, key=lambda code: sum(wanted[polyphone] for polyphone in offers[code] - covered))
+        covered |= offers.pop(best)
+        chosen.append((best, coverage(wanted, covered)))
+    return chosen
+
+
+def _inventories(pool: Pool) -> dict[str, set[str]]:
+    return {code: set().union(*utterances) - {SILENCE} for code, utterances in pool.items()}
+
+
+def _sharing(inventories: Sequence[set[str]]) -> tuple[float, int, int]:
+    """The share factor, and how many polyphonemes and monophonemes there are."""
+    seen: set[str] = set()
+    shared: set[str] = set()
+    for inventory in inventories:
+        shared |= seen & inventory
+        seen |= inventory
+    return sum(map(len, inventories)) / len(seen), len(shared), len(seen - shared)

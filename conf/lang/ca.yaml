@@ -1,0 +1,5 @@
+name: Catalan
+group: romance
+g2p: espeak
+voice: ca
+numbers: ca

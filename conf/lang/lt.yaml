@@ -1,0 +1,6 @@
+name: Lithuanian
+group: baltic
+g2p: epitran
+voice: lit-Latn
+numbers: lt
+phone_map: {ɕ: ʃʲ, ʑ: ʒʲ, t͡ɕ: t͡ʃʲ, d͡ʑ: d͡ʒʲ}

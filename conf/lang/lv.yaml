@@ -1,0 +1,5 @@
+name: Latvian
+group: baltic
+g2p: espeak
+voice: lv
+numbers: lv

@@ -1,4 +1,4 @@
-"""The conformer (Gulati et al. 2020). Attention knows distance by a penalty for each head (ALiBi, Press et al. 2022)."""
+"""The conformer (Gulati et al. 2020). Attention knows distance by a penalty in each head (Press et al. 2022)."""
 
 import torch
 from torch import Tensor, nn

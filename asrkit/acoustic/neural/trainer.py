@@ -31,6 +31,7 @@ _SAVE_SECONDS = 120
 _DEV_UTTERANCES = 300
 _FEWEST_EPOCHS, _MOST_EPOCHS = 8, 80
 _LARGEST_GRADIENT = 5.0
+_FIRST_LOSS_SCALE = 2.0**12  # for float16; it is halved, and the step done again, whenever a gradient overflows
 _TOO_SHORT = "too short for its transcript"
 
 
@@ -59,7 +60,7 @@ class Trainer:
         self.objective.to(self.device)
         self.optimizer = Optimizer(self.objective, model.encoder, self.config, self.precision)
         self.checkpoints, self.state = Checkpoints(job.work), self.objective.state_dict() | self.optimizer.state
-        start = Progress(loss_scale=2.0**12 if self.precision == torch.float16 else 1.0)
+        start = Progress(loss_scale=_FIRST_LOSS_SCALE if self.precision == torch.float16 else 1.0)
         self.progress = self.checkpoints.restore(self.state) or start
 
         usable = job.train.usable

@@ -16,7 +16,7 @@ from asrkit.acoustic.neural.outputs import output_tree
 from asrkit.acoustic.neural.pieces import respell, train_pieces
 from asrkit.acoustic.neural.trainer import Job, Trainer
 from asrkit.acoustic.neural.transfer import transfer
-from asrkit.acoustic.tree.tree import ContextTree
+from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.errors import AsrkitError
 
 log = logging.getLogger(__name__)
@@ -26,12 +26,18 @@ def train_neural(job: Job, source: NeuralModel | None = None) -> tuple[NeuralMod
     """Train a new model, or resume the training that `job.work` holds. Returns it with a report for JSON.
 
     With a `source`, the model has that one's network and criterion, whatever `job.config` says, and starts from its
-    weights (see `transfer`). The tree is grown anew on `job.train` either way.
+    weights (see `transfer`). The tree is grown anew on `job.train` either way. With a source and no speech, the result
+    is the source with an output for each new phone.
     """
     if source is not None:
         job = replace(job, config=replace(job.config, criterion=source.criterion, network=source.architecture.network))
     check_config(job.config)
     _check_features(job.config, job.train, source)
+    if not len(job.train.usable):
+        if source is None:
+            raise AsrkitError("there is no transcribed speech to train a network on", "See `asrkit check`.")
+        model = transfer(source, monophone_tree(job.train.phones, 1), job.train.languages)
+        return model, {"leaves": model.tree.size, "epochs": 0, "curve": [], "averaged": [], "left_out": {}}
     job.work.mkdir(parents=True, exist_ok=True)
     if job.config.criterion == "ctc" and job.config.pieces:
         units = train_pieces(job.train, job.config.pieces)
@@ -52,14 +58,12 @@ def _in_units(speech: Speech, units: tuple[str, ...]) -> Speech:
 
 def _check_features(config: NeuralConfig, speech: Speech, source: NeuralModel | None) -> None:
     features, dimensions = speech.feature_config, speech.features.rows.shape[1]
-    if not len(speech.usable):
-        raise AsrkitError("there is no transcribed speech to train a network on", "See `asrkit check`.")
     if config.network.kind == "wav2vec2" and (features.kind, features.sample_rate) != (
         "waveform",
         wav2vec2.SAMPLE_RATE,
     ):
         raise AsrkitError("wav2vec2 listens to the waveform", "Set features.kind=waveform features.sample_rate=16000.")
-    if source is not None and source.architecture.dimensions != dimensions:
+    if source is not None and len(speech.usable) and source.architecture.dimensions != dimensions:
         cause = f"the source model takes {source.architecture.dimensions} features a frame, not {dimensions}"
         raise AsrkitError(cause, "Use the features settings that it was trained with.")
 

@@ -1,0 +1,1 @@
+"""Modern Standard Arabic, after Bisazza & Gretter 2013, section 3."""

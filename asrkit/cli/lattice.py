@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         sub.set_defaults(action=action)
         _add_input_options(sub)
         if writes:
-            sub.add_argument("-o", "--output", type=Path, required=True, help=f"ending in {', '.join(FORMATS)}")
+            sub.add_argument("-o", "--output", type=Path, required=True, help=f"{', '.join(FORMATS)} or a folder")
             sub.add_argument("--format", choices=sorted(set(FORMATS.values())), help="default: by the output's name")
         return sub
 

@@ -8,6 +8,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -26,20 +27,23 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, SafetensorError, EOFError, LookupError
 
 def write_lattices(path: str | Path, lattices: Iterable[Lattice], weights: Weights | None = None) -> None:
     """Store `lattices`, and the `weights` that `asrkit lattice` should use for them by default."""
-    entries: list[tuple[str, int]] = []
+    write_archive(path, ((lattice, weights) for lattice in lattices))
+
+
+def write_archive(path: str | Path, lattices: Iterable[tuple[Lattice, Weights | None]]) -> None:
+    """Store lattices, each with its own weights."""
+    entries = []
     words: Sequence[str] | None = None
     vocabulary = 0
     with atomic_write(path, "wb") as file, zipfile.ZipFile(file, "w") as archive:
-        for number, lattice in enumerate(lattices):
+        for number, (lattice, weights) in enumerate(lattices):
             if lattice.words is not words and lattice.words != words:
                 words, vocabulary = lattice.words, number
                 archive.writestr(zipfile.ZipInfo(f"words-{number}.json"), json.dumps(list(words)))
             arrays = {name: values for name in ARRAYS if (values := getattr(lattice, name)) is not None}
             archive.writestr(zipfile.ZipInfo(f"{number}.safetensors"), safetensors.numpy.save(arrays))
-            entries.append((lattice.name, vocabulary))
-        stored = weights and {name: float(value) for name, value in vars(weights).items()}
-        index = {"version": VERSION, "weights": stored, "lattices": entries}
-        archive.writestr(zipfile.ZipInfo("index.json"), json.dumps(index))
+            entries.append((lattice.name, vocabulary, weights and list(map(float, astuple(weights)))))
+        archive.writestr(zipfile.ZipInfo("index.json"), json.dumps({"version": VERSION, "lattices": entries}))
 
 
 def read_lattices(path: str | Path) -> Iterator[Lattice]:
@@ -55,13 +59,12 @@ def read_archive(path: str | Path) -> Iterator[tuple[Lattice, Weights | None]]:
             if index["version"] != VERSION:
                 cause = f"is a lattice archive of format {index['version']}; this asrkit reads format {VERSION}."
                 raise AsrkitError(cause, "Upgrade asrkit, or decode again.", path)
-            weights = index["weights"] and Weights(**{name: float(value) for name, value in index["weights"].items()})
             loaded, words = None, []
-            for number, (name, vocabulary) in enumerate(index["lattices"]):
+            for number, (name, vocabulary, weights) in enumerate(index["lattices"]):
                 if vocabulary != loaded:
                     loaded, words = vocabulary, list(map(str, json.loads(_member(archive, f"words-{vocabulary}.json"))))
                 arrays: dict[str, Any] = safetensors.numpy.load(_member(archive, f"{number}.safetensors"))
-                yield _checked(Lattice(str(name), words, **arrays)), weights
+                yield _checked(Lattice(str(name), words, **arrays)), Weights(*map(float, weights)) if weights else None
     except OSError as error:
         raise AsrkitError(f"cannot be read: {error.strerror}", path=path) from error
     except (*DAMAGE, AttributeError) as error:

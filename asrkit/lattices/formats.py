@@ -11,7 +11,7 @@ from pathlib import Path
 
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_lines
-from asrkit.lattices.archive import read_archive, write_lattices
+from asrkit.lattices.archive import read_archive, write_archive
 from asrkit.lattices.kaldi import FRAME_SHIFT, KALDI_WEIGHTS, format_kaldi, read_kaldi, read_symbols
 from asrkit.lattices.lattice import Lattice, Weights
 from asrkit.lattices.slf import format_slf, read_slf
@@ -51,16 +51,30 @@ def read_any(path: Path, options: TextOptions) -> Iterator[Weighted]:
 
 
 def write_any(path: Path, lattices: Iterable[Weighted], kind: str | None, options: TextOptions) -> None:
-    """Write to one file, in the format `kind` or else the one that its name suggests. `.gz` compresses text."""
-    kind = kind or FORMATS.get(_suffix(path))
-    if kind is None:
-        remedy = f"End it in one of {', '.join(FORMATS)}, or give --format."
+    """Write in the format `kind`, or else the one that the name suggests. A folder gets a file for each lattice."""
+    if path.is_dir():
+        _write_folder(path, lattices, kind or "slf", options)
+    elif (kind := kind or FORMATS.get(_suffix(path))) == "archive":
+        write_archive(path, lattices)
+    elif kind:
+        _write_text(path, lattices, kind, options)
+    else:
+        remedy = f"End it in one of {', '.join(FORMATS)}, name an existing folder, or give --format."
         raise AsrkitError("the name does not say which format to write.", remedy, path)
-    if kind == "archive":
-        remaining = iter(lattices)
-        first = next(remaining, None)
-        write_lattices(path, (lattice for lattice, _ in chain([first] if first else [], remaining)), first and first[1])
-        return
+
+
+def _write_folder(folder: Path, lattices: Iterable[Weighted], kind: str, options: TextOptions) -> None:
+    suffix = next(suffix for suffix in FORMATS if FORMATS[suffix] == kind)
+    written = set()
+    for lattice, weights in lattices:
+        name = re.sub(r"[^\w.-]", "_", lattice.name) + suffix
+        if name in written:
+            raise AsrkitError(f"two lattices would be written to {name}.", "Write them to one file instead.", folder)
+        written.add(name)
+        write_any(folder / name, [(lattice, weights)], kind, options)
+
+
+def _write_text(path: Path, lattices: Iterable[Weighted], kind: str, options: TextOptions) -> None:
     symbols = read_symbols(options.words, options.encoding) if options.words and kind == "kaldi" else None
     with (
         atomic_write(path, "wb") as raw,

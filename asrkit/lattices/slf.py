@@ -143,7 +143,7 @@ class _Parser:
 
 
 def _fields(line: str) -> dict[str, str]:
-    fields = {}
+    fields: dict[str, str] = {}
     for key, _, quoted, bare, _, stray in FIELD.findall(line):
         if stray and stray != "." and not fields.keys() & {"U", "lmname", "vocab", "hmms"}:
             raise ValueError(f"{stray[:40]!r} is not of the form name=value")

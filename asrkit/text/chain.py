@@ -118,7 +118,7 @@ def _workers(steps: list[DocumentStep]) -> Iterator[Callable[[list[str], list[Do
         yield run_here
         return
     with ProcessPoolExecutor(cores(), multiprocessing.get_context("fork"), _start_worker, (named,)) as pool:
-        yield partial(pool.submit, _apply_in_worker)
+        yield lambda names, batch: pool.submit(_apply_in_worker, names, batch)
 
 
 def _start_worker(steps: dict[str, DocumentStep]) -> None:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import dropwhile
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
@@ -61,12 +62,12 @@ def read_jsonl(path: Path, encoding: str | None = None) -> Iterator[Document]:
 
 def read_xml(path: Path, encoding: str | None = None) -> Iterator[Document]:
     """The documents of a file written by `corpus_writer`."""
-    parser, root = ElementTree.XMLPullParser(["start", "end"]), None
+    parser: Any = ElementTree.XMLPullParser(["start", "end"])
+    root = None
     try:
         for line in dropwhile(lambda line: not line.strip(), read_lines(path, encoding)):
             parser.feed(f"{line}\n")
-            for event, element in parser.read_events():  # type: ignore[misc]
-                assert isinstance(element, ElementTree.Element)
+            for event, element in parser.read_events():
                 if root is None:
                     root = element
                     if root.tag != "corpus":

@@ -1,5 +1,6 @@
 """From the bytes of a web page to its text."""
 
+import logging
 import re
 import unicodedata
 from dataclasses import replace
@@ -7,6 +8,8 @@ from dataclasses import replace
 from asrkit.charsets import decode, without_invisibles
 from asrkit.errors import AsrkitError
 from asrkit.text.document import Document, tidy
+
+log = logging.getLogger(__name__)
 
 MAX_PAGE_BYTES = 10_000_000
 BLOCK_TAGS = (
@@ -55,6 +58,7 @@ def decode_page(content: bytes, source: str, encoding: str | None) -> str:
         text = content.decode(errors="replace")
         if text.count("\ufffd") > 0.1 * sum(not letter.isascii() for letter in text):  # more than a few stray bytes
             raise
+        log.warning("%s: bytes that are not UTF-8 were replaced", source)
     return unicodedata.normalize("NFC", without_invisibles(text))
 
 

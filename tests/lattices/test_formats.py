@@ -72,6 +72,16 @@ def test_damage_raises_only_our_error(tmp_path, read, random_lattice, name):
     assert refused > 100
 
 
+@pytest.mark.parametrize("name", ["folder", "all.zip", "all.slf"])
+def test_each_lattice_keeps_its_name_and_weights_and_stays_in_the_output(tmp_path, random_lattice, name):
+    (tmp_path / "folder").mkdir()
+    given = {"../up": Weights(2.0), "with space": WEIGHTS}
+    lattices = [(replace(random_lattice(0), name=key), weights) for key, weights in given.items()]
+    write_any(tmp_path / name, lattices, None, TextOptions())
+    assert {lattice.name: weights for lattice, weights in read_any(tmp_path / name, TextOptions())} == given
+    assert {path.name for path in tmp_path.iterdir()} == {"folder", name}
+
+
 def test_slf_with_words_on_nodes(read, all_paths):
     [(lattice, weights)] = read(ON_NODES)
     assert lattice.name == "utterance"

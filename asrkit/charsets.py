@@ -70,7 +70,7 @@ def _choose(sample: bytes, given: str | None) -> str:
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     wide = len(text) - len(text.encode("ascii", "ignore"))
-    if wide > 2 * broken:
+    if wide > 5 * broken:  # a stray byte in UTF-8 is an error to report, not a sign of another encoding
         return "utf-8"
     return given or _unmistakable_code_page(sample) or "utf-8"
 
@@ -79,7 +79,8 @@ def _unmarked_utf16(sample: bytes) -> str | None:
     """In UTF-16 the zero bytes of spaces, digits and line ends all fall on one side, and never pair up."""
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     name = "utf-16-le" if odd > even else "utf-16-be"
-    one_sided = max(even, odd) > max(4 * min(even, odd), len(sample) // 200)
+    spaces = sample.count(b" ") + sample.count(b"\n") + sample.count(b"\t")
+    one_sided = max(even, odd) > max(4 * min(even, odd), spaces // 2, len(sample) // 200)
     return name if one_sided and "\0" not in sample.decode(name, "ignore") else None
 
 

@@ -107,6 +107,7 @@ def test_mistakes_are_named(saved, tmp_path):
         (lambda: list(read_lines(tmp_path)), "is a folder"),
         (lambda: list(read_lines(saved(b"a"), "klingon")), "no encoding"),
         (lambda: list(read_lines(saved(b"RIFF\0\0\0\0WAVE"))), "is not text"),
+        (lambda: list(read_lines(saved(b"a b\nc\0 d\n"))), "line 2: is not text"),
         (lambda: list(read_lines(saved("được rồi đấ".encode()[:-1]))), "middle of a character"),
         (lambda: read_json(saved(b'{\n"a": }')), "line 2"),
         (lambda: read_json(saved(b"[" * 100_000)), "too deep"),

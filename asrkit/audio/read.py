@@ -67,11 +67,16 @@ def stream_audio(path: Source, rate: int, seconds: float) -> Iterator[Samples]:
 
 
 def is_silent(path: Source, start: float = 0.0, duration: float | None = None, channel: int | None = None) -> bool:
-    """Whether a stretch holds no signal at all. Decoding stops at the first sound."""
+    """Whether a stretch holds no signal at all.
+
+    Lossless audio is read through, so that damage inside it is an error here. Ogg and MP3, which are slow to decode
+    and play on past damage, are read only up to the first sound.
+    """
     with open_sound(path) as sound:
-        # Floating-point files alone can hold NaN, which only reading all of them finds.
-        size = _BLOCK if sound.subtype in ("FLOAT", "DOUBLE") else sound.samplerate // 25
-        return all(np.ptp(block) < SILENCE for block in _blocks(sound, path, start, duration, channel, size))
+        is_cheap = sound.format not in ("OGG", "MP3")
+        size = _BLOCK if is_cheap else sound.samplerate // 25
+        loud = (np.ptp(block) >= SILENCE for block in _blocks(sound, path, start, duration, channel, size))
+        return not (sum(loud) if is_cheap else any(loud))
 
 
 def _check(sound: Sound, path: Source) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-VIVOS_URL = "https://zenodo.org/record/7068130/files/vivos.tar.gz"
+VIVOS_URL = "https://zenodo.org/records/7068130/files/vivos.tar.gz"
 VIVOS_SHA256 = "147477f7a7702cbafc2ee3808d1c142989d0dbc8d9fce8e07d5f329d5119e4ca"
 
 

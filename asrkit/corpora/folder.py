@@ -22,6 +22,7 @@ AUDIO_SUFFIX = re.compile(
 PREPARED = "prepared.json"  # marks a folder that `save_corpus` wrote
 
 _AUDIO_ENDING = re.compile(AUDIO_SUFFIX.pattern + "$", re.IGNORECASE)
+_DIRECTION_MARKS = "\u200e\u200f\u202a\u202b\u202c"  # Windows copies them along with a path
 _COMPRESSED = re.compile(r"\.(gz|xz|bz2)$")
 
 
@@ -110,7 +111,7 @@ class Folder:
 
         A path from another machine, in another letter case or with another suffix is matched by its last parts.
         """
-        name = name.replace("\\", "/").removeprefix("file://")
+        name = name.strip(_DIRECTION_MARKS).replace("\\", "/").removeprefix("file://")
         bases = [f"{near}/clips", str(near)]
         if "/" in name:  # Kaldi and Lhotse write paths relative to the folder that they ran in
             bases += [*map(str, near.parents[:3]), os.getcwd()]

@@ -55,4 +55,4 @@ def utterance_name(entry: Entry, recording: str) -> str:
         return entry.id
     if entry.end is None and not entry.start:
         return recording
-    return f"{recording}-{round(1000 * entry.start):07d}-{round(1000 * (entry.end or 0)):07d}"
+    return f"{recording}-{1000 * entry.start:07.0f}-{1000 * (entry.end or 0):07.0f}"

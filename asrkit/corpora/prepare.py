@@ -67,10 +67,10 @@ def prepare(config: CorpusConfig, seed: int = 0, split: bool = True) -> Corpus:
     from lhotse import CutSet
 
     found = survey(config, seed, split)
-    enforce_policy(found, config)
-    problems = found.problems
     for note in found.notes:
         log.info("%s", note)
+    enforce_policy(found, config)
+    problems = found.problems
     if problems:
         log.warning("%d of %d utterances are left out:\n%s", len(problems), found.listed, _first_few(problems))
     failed = [utterance.entry for utterance in found.bad if not utterance.repeated and utterance.entry.text]

@@ -51,7 +51,7 @@ def read_table(path: Path, encoding: str | None = None, names: Mapping[str, str]
     wanted = _wanted(names or {})
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         sheets = _read_workbook(path)
-        usable = {name: rows for name, rows in sheets.items() if _find_header(rows, wanted)}
+        usable = {name: rows for name, rows in sheets.items() if _has_header(rows, wanted)}
         if not usable:
             raise _no_header(path, [row for rows in sheets.values() for row in rows], wanted)
         for name, rows in usable.items():
@@ -60,7 +60,7 @@ def read_table(path: Path, encoding: str | None = None, names: Mapping[str, str]
     text = "\n".join(read_lines(path, encoding))
     heads = {delimiter: list(islice(split_rows(text, delimiter), HEADER_WITHIN)) for delimiter in _DELIMITERS}
     for delimiter, head in heads.items():
-        if _find_header(head, wanted):
+        if _has_header(head, wanted):
             yield from _rows(split_rows(text, delimiter), wanted)
             return
     for delimiter, head in heads.items():
@@ -74,11 +74,12 @@ def read_table(path: Path, encoding: str | None = None, names: Mapping[str, str]
 def split_rows(text: str, delimiter: str) -> Iterator[Cells]:
     """Split delimited text into rows of trimmed cells, leaving out blank rows.
 
-    Quotes count only around a whole cell, and never take in a tab or, across lines, the name of a recording.
+    Quotes count only around a whole cell, and never take in a TSV's tab or, across lines, the name of a recording.
     So the lone quotes of Common Voice sentences stay text, and cannot swallow the rows that follow.
     """
     stop = re.escape(delimiter)
-    quoted = re.compile(rf' *"([^"\t]*(?:""[^"\t]*)*)" *(?=[{stop}\n]|\Z)')
+    inside = '[^"\t]*' if delimiter == "\t" else '[^"]*'
+    quoted = re.compile(rf' *"({inside}(?:""{inside})*)" *(?=[{stop}\n]|\Z)')
     bare = re.compile(rf"[^{stop}\n]*")
     position, line = 0, 1
     while position < len(text):
@@ -120,8 +121,12 @@ def _roles(cells: Sequence[str], wanted: Mapping[str, list[str]]) -> dict[str, i
     return roles
 
 
-def _find_header(rows: Sequence[Cells], wanted: Mapping[str, list[str]]) -> bool:
-    return any({"audio", "text"} <= _roles(cells, wanted).keys() for _, cells in rows[:HEADER_WITHIN])
+def _has_header(rows: Sequence[Cells], wanted: Mapping[str, list[str]]) -> bool:
+    return any(_is_header(cells, wanted) for _, cells in rows[:HEADER_WITHIN])
+
+
+def _is_header(cells: Sequence[str], wanted: Mapping[str, list[str]]) -> bool:
+    return {"audio", "text"} <= _roles(cells, wanted).keys()
 
 
 def _is_bare_list(head: Sequence[Cells], delimiter: str) -> bool:
@@ -134,7 +139,7 @@ def _is_bare_list(head: Sequence[Cells], delimiter: str) -> bool:
 
 
 def _rows(rows: Iterator[Cells], wanted: Mapping[str, list[str]], sheet: str = "") -> Iterator[Row]:
-    header = next(cells for _, cells in rows if {"audio", "text"} <= _roles(cells, wanted).keys())
+    header = next(cells for _, cells in rows if _is_header(cells, wanted))
     roles = _roles(header, wanted)
     for line, cells in rows:
         if cells != header:  # tables that were joined end to end repeat it

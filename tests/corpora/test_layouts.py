@@ -101,6 +101,16 @@ def test_alffa_with_its_authors_paths_or_none(corpus):
     assert corpus.read("id", "split", "text") == [("tr_1", "train", "ሰላም"), ("te_1", "test", "habari")]
 
 
+def test_one_file_of_transcripts_is_told_from_a_text_for_the_lm(corpus):
+    corpus.audio("a.wav")
+    corpus.text("a.txt", "beside")
+    corpus.text("text.txt", "some prose")
+    assert corpus.survey().layout == "paired"
+    corpus.text("transcripts.txt", "a.wav in a list")
+    corpus.path("text.txt").unlink()
+    assert corpus.read("text") == [("in a list",)]
+
+
 def test_vivos(corpus):
     for split, speaker in (("train", "VIVOSSPK01"), ("test", "VIVOSDEV01")):
         corpus.audio(f"vivos/{split}/waves/{speaker}/{speaker}_R001.wav")

@@ -53,6 +53,14 @@ def test_the_policy_decides_when_to_stop(faulty):
         prepare(faulty.config(on_bad="ignore"), 0)
 
 
+def test_damage_inside_a_lossless_file_is_found_before_training(corpus):
+    corpus.audio("a.flac", seconds=30)
+    corpus.text("a.txt", "x")
+    content = corpus.path("a.flac").read_bytes()
+    corpus.path("a.flac").write_bytes(content[:-30_000] + bytes(500) + content[-29_500:])
+    assert "damaged" in corpus.survey().problems[0].cause
+
+
 def test_test_speech_is_kept_out_of_training(corpus):
     corpus.audio("a.wav")
     for name in ("train", "test"):
@@ -62,10 +70,12 @@ def test_test_speech_is_kept_out_of_training(corpus):
 
 def test_segments_may_end_just_past_the_file(corpus):
     corpus.audio("a.wav", seconds=2)
-    corpus.text("t.csv", "path,start,end,text", "a.wav,1,2.3,x", "a.wav,1,4,x", "a.wav,1,0.5,x", "a.wav,2.1,2.2,x")
+    corpus.text(
+        "t.csv", "path,start,end,text", "a.wav,1,2.3,x", "a.wav,1,4,x", "a.wav,1,0.5,x", "a.wav,2.1,2.2,x", "a.wav,,1,x"
+    )
     found = corpus.survey()
     assert [utterance.duration for utterance in found.splits["train"]] == [1.0]
-    assert len(found.problems) == 3
+    assert len(found.problems) == 4
 
 
 def test_long_recordings_need_neither_brevity_nor_text(corpus):

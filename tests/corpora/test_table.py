@@ -39,6 +39,10 @@ def test_lone_quotes_do_not_swallow_rows(tmp_path, delimiter):
     assert [row["text"] for row in cells(tmp_path, "\n".join(lines))] == texts
 
 
+def test_a_quoted_cell_of_a_csv_file_may_hold_a_tab(tmp_path):
+    assert cells(tmp_path, 'path,text\na.wav,"x,\ty"') == [{"audio": "a.wav", "text": "x,\ty"}]
+
+
 def test_rows_know_their_line_and_their_fault(tmp_path):
     (tmp_path / "t.csv").write_text('title\npath,text\n\na.wav,"x\ny"\nb.wav,one, two\n')
     assert [(row.line, bool(row.fault)) for row in read_table(tmp_path / "t.csv")] == [(4, False), (6, True)]

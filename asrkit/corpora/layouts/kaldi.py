@@ -5,13 +5,30 @@ from dataclasses import replace
 from pathlib import Path
 
 from asrkit.corpora.entries import Entry, parse_seconds
-from asrkit.corpora.folder import Folder
+from asrkit.corpora.folder import Folder, plain_name
+from asrkit.errors import AsrkitError
+from asrkit.files import read_lines
 
 Keyed = dict[str, list[tuple[int, str]]]  # each key's line numbers and values
 
 
 def find(folder: Folder) -> list[Path]:
-    return folder.named("text")
+    paths = folder.named(r"text(\.txt)?|transcript(ion)?s?\.txt")
+    found = [path for path in paths if _lists_utterances(folder, path)]
+    siblings = {(path.parent.parent, path.name) for path in found}
+    # Beside one data folder, another whose first recording is missing must not go unnoticed.
+    return [path for path in paths if (path.parent.parent, path.name) in siblings]
+
+
+def _lists_utterances(folder: Folder, path: Path) -> bool:
+    """Whether its lines start with the names of recordings, unlike those of a text for the LM or a table's header."""
+    if plain_name(path) == "text" and any(path.with_name(name).exists() for name in ("wav.scp", "utt2spk", "segments")):
+        return True
+    try:
+        first = next(filter(None, map(str.split, read_lines(path, folder.config.encoding))), None)
+    except AsrkitError:
+        return plain_name(path) == "text"  # its fault is reported if this layout is chosen
+    return bool(first and folder.locate(first[0], path.parent))
 
 
 def read(folder: Folder, path: Path) -> Iterator[Entry]:

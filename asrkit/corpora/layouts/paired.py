@@ -114,9 +114,9 @@ def _annotated(folder: Folder, entry: Entry, annotation: Annotation) -> Iterator
         names = ", ".join(tier.name for tier in tiers) or "none"
         yield replace(entry, fault=f"no tier of transcripts (tiers with text: {names}); name it with corpus.tiers")
         return
-    if others := [tier.name for tier in tiers if tier.name not in {tier.name for tier in chosen}]:
-        names = ", ".join(tier.name for tier in chosen)
-        folder.notes.append(f"transcripts come from tiers {names}, and not from {', '.join(others)} (see corpus.tiers)")
+    if len(tiers) > 1 and not folder.config.tiers:
+        used, present = (", ".join(tier.name for tier in some) for some in (chosen, tiers))
+        folder.notes.append(f"of the tiers {present}, transcripts come from {used}; corpus.tiers changes that")
     translations = {}
     for tier in tiers:
         if _words(tier) & _TRANSLATION:

@@ -30,7 +30,8 @@ def find(folder: Folder) -> list[Path]:
     if not readable:
         return []
     # A split's table that cannot be read is an error to report, not a file to pass over.
-    return [path for path in tables if path in readable or (split_named(path.name) and path.stat().st_size)]
+    splits = {path for path in folder.named(r"(train|dev|test)\.(tsv|csv|xlsx)") if path.stat().st_size}
+    return [path for path in tables if path in readable or path in splits]
 
 
 def _has_header(folder: Folder, path: Path) -> bool:
@@ -62,16 +63,18 @@ def read(folder: Folder, path: Path) -> Iterator[Entry]:
 
 
 def _with_times(entry: Entry, row: Row) -> Entry:
-    start, end, duration = (row.cells.get(role) for role in ("start", "end", "duration"))
+    """A row with no times is a whole recording. A duration alone only describes one."""
+    cells = row.cells
+    if not (cells.get("start") or cells.get("end")):
+        return entry
     try:
-        if end:
-            return replace(entry, start=parse_seconds(start or "0"), end=parse_seconds(end))
-        if start:
-            first = parse_seconds(start)
-            return replace(entry, start=first, end=first + parse_seconds(duration) if duration else None)
+        start = parse_seconds(cells.get("start", "0"))
+        if "end" in cells:
+            return replace(entry, start=start, end=parse_seconds(cells["end"]))
+        end = start + parse_seconds(cells["duration"]) if "duration" in cells else None
+        return replace(entry, start=start, end=end)
     except ValueError as error:
         return replace(entry, fault=str(error))
-    return entry
 
 
 def find_fleurs(folder: Folder) -> list[Path]:

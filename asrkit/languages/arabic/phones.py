@@ -36,10 +36,11 @@ def _rules(*rules: tuple[str, str]) -> _Rules:
 
 
 # Words that are not spelt as they sound. The first pattern is a quick test for any of them.
-_MAYBE_IRREGULAR = re.compile(r"ha[*&k]|\*ali|laki|l~?ah|Homan|>uw|A\}a|Eamor")
+_MAYBE_IRREGULAR = re.compile(r"ha[*&k]|\*ali|laki|l~?a?h|Homan|>uw|A\}a|Eamor")
 _IRREGULAR = _rules(
     (rf"^({_CLITICS})(ha(?=\*a?A|\*ihi|\*ay|&ula|ka\*a)|\*a(?=lik)|la(?=kin))", r"\1\2`"),
-    (r"(Aa?ll~?|l[il]l~|<i?l)a(?=h(?:[aiuFKN]|$))|(?<=r~aHom)a(?=n)", r"\1`"),
+    (r"(Aa?ll~|l[ai]l~)a?(?=h(?:[aiu]?|um~a)$)", r"\1`"),
+    (r"(<i?l(?=ah)|r~aHom(?=an))a", r"\1`"),
     (r">uwla(?=\}ik)", ">ul`"),
     (r">uw(?=l(?:uw|iy)$)", ">u"),
     (r"miA\}", "mi}"),
@@ -62,8 +63,8 @@ _VOWEL_BEFORE_SHADDA = re.compile(r"([aiuFKN])~")
 _BARE_HAMZA_BELOW = re.compile(r"<(?![iK])")
 _SILENT_ALEF = re.compile(r"a?[AY]F|F[AY]|(?:(?<=uw)|(?<=awo)|(?<=aw)|(?<=uwo))A$")
 _GEMINATE = re.compile(r"(.)~")
-_LONG = re.compile(r"a?[AY`]+|iy(?![aiuAFKNYy`])|uw(?![aiuAFKNYw`])")
-_LONG_VOWELS = {"iy": "I", "uw": "U"}
+_LONG = re.compile(r"iY|a?[AY`]+a?|iy(?![aiuAFKNYy`])|uw(?![aiuAFKNYw`])")
+_LONG_VOWELS = {"iy": "I", "iY": "I", "uw": "U"}
 _SEATS = str.maketrans("><&}", "''''")
 _STRAY = re.compile(r"[~o_]|[FKN](?=.)|(?<=.)\{")
 

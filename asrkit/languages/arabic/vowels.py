@@ -75,7 +75,8 @@ class Vocalizer:
             weights[_after(prefix, reading)] += count
             forms[_after(prefix, reading)].update(_after(prefix, form) for form in self._seen_forms[host, reading])
         if not forms:
-            return {guess_form(word).removesuffix("p") or word: 1.0}
+            guess = guess_form(word)
+            return dict.fromkeys([pausal(guess), guess] if guess.endswith("p") else [guess], 1.0)
         top = max(weights.values())
         ranked = sorted(weights, key=weights.__getitem__)  # a form of two readings gets the likelier one's probability
         return {form: weights[reading] / top for reading in ranked for form in (reading, *forms[reading])}
@@ -113,7 +114,7 @@ def _morpheme_keys(analysis: Analysis) -> list[tuple[str, str]]:
 
 
 def _is_vocalized(word: str) -> bool:
-    return any(sign in word for sign in "aiu") and not _UNVOWELLED.search(word)
+    return any(sign in word for sign in "aiu<") and not _UNVOWELLED.search(word)
 
 
 def _other_cases(word: str, form: str) -> list[str]:

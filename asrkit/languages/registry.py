@@ -99,6 +99,8 @@ def _check(config: LanguageConfig, path: Path | None = None) -> None:
     for key, allowed in choices.items():
         if getattr(config, key) not in allowed:
             raise AsrkitError(f"{key} cannot be {getattr(config, key)!r}.", f"Choose from {', '.join(allowed)}.", path)
+    if set(config.joiners) & set("+_<>#"):
+        raise AsrkitError("joiners cannot hold + _ < > or #, which mark tokens.", "Use replace to respell them.", path)
     if config.g2p == "table" and not config.letters:
         raise AsrkitError("g2p is table, but there are no letters.", "Add `letters: {a: a, ny: ɲ, ...}`.", path)
     for key in ("letters", "exceptions", "phone_map"):

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import cache
+from itertools import dropwhile
 
 CACHED_CHUNKS = 1 << 20  # how many distinct space-separated pieces of text a language remembers
 
@@ -51,11 +52,8 @@ def fold(text: str, replace: Mapping[str, str]) -> str:
 
 def split_words(text: str, joiners: str = "") -> list[str]:
     """The runs of letters, marks and digits in `text`, and any of `joiners` that stands between two of them."""
-    kept: list[str] = []
-    for char in text:
-        inside = bool(kept) and kept[-1] != " "
-        kept.append(char if _is_letter(char) or (inside and (_is_mark(char) or char in joiners)) else " ")
-    return [stripped for word in "".join(kept).split() if (stripped := word.strip(joiners))]
+    words = text.translate(_separators(joiners)).split()
+    return [trimmed for word in words if (trimmed := word if word.isalpha() else _trim(word, joiners))]
 
 
 def split_unspaced(text: str, kana: bool) -> str:
@@ -76,11 +74,27 @@ def graphemes(word: str) -> tuple[str, ...]:
     return tuple(units)
 
 
+class _Separators(dict[int, str]):
+    """A `str.translate` table that turns what cannot be part of a word into a space."""
+
+    def __missing__(self, code: int) -> str:
+        char = self[code] = chr(code) if _is_letter(chr(code)) or _is_mark(chr(code)) else " "
+        return char
+
+
 @cache
+def _separators(joiners: str) -> _Separators:
+    return _Separators({ord(joiner): joiner for joiner in joiners})
+
+
+def _trim(word: str, joiners: str) -> str:
+    """A word starts with a letter, and does not end with a joiner."""
+    return "".join(dropwhile(lambda char: not _is_letter(char), word)).rstrip(joiners)
+
+
 def _is_letter(char: str) -> bool:
     return char.isalpha() or char.isdecimal() or char == "〇"
 
 
-@cache
 def _is_mark(char: str) -> bool:
     return unicodedata.category(char) in ("Mn", "Mc")

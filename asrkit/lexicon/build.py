@@ -8,6 +8,7 @@ from itertools import product
 from asrkit.languages.language import Language
 from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct
 from asrkit.lexicon.notation import in_notation_of
+from asrkit.lexicon.rules import FEWEST_EXAMPLES, learn_rules, rewrite, sample_words
 from asrkit.parallel import progress
 from asrkit.phonetics.ipa import SILENCE, Phones, base_phone
 from asrkit.text.marks import GLUE, JOINER
@@ -36,7 +37,7 @@ def build_lexicon(
     """
     given = given or {}
     parts = {token: _parts(token, given) for token in sorted(set(words))}
-    unknown = sorted({part for pieces in parts.values() for part in pieces} - given.keys())
+    unknown = sorted({part for group in parts.values() for part in group} - given.keys())
     guessed = {
         word: distinct(Pronunciation(*variant) for variant in language.weighted_pronunciations(word))
         for word in progress(unknown, "pronouncing")
@@ -44,8 +45,10 @@ def build_lexicon(
     if given and any(guessed.values()):
         guessed = in_notation_of(given, guessed, language)
     known = given | guessed
-    lexicon = {token: joined for token, pieces in parts.items() if (joined := _join([known[part] for part in pieces]))}
-    from_given = {token for token in lexicon if all(part in given for part in parts[token])}
+    lexicon = {token: joined for token in parts if (joined := _join([known[part] for part in parts[token]]))}
+    pieces = _pieces(lexicon, given) if language.config.g2p == "espeak" else {}
+    lexicon |= pieces
+    from_given = {token for token in lexicon.keys() - pieces.keys() if all(part in given for part in parts[token])}
     groups = from_given, lexicon.keys() - from_given, parts.keys() - lexicon.keys()
     return lexicon, LexiconReport(*(tuple(sorted(group)) for group in groups))
 
@@ -56,6 +59,21 @@ def _parts(token: str, given: Lexicon) -> list[str]:
     if token.startswith("<"):  # <s>, </s> and <unk> are not spoken
         return []
     return [part for part in token.strip(GLUE).split(JOINER) if part]
+
+
+def _pieces(lexicon: Lexicon, given: Lexicon) -> Lexicon:
+    """Pronounce the pieces of words again, by letter rules learnt from the longer entries.
+
+    espeak-ng takes any piece for a whole word, and so reads `+s` as the letter's name.
+    """
+    pieces = [token for token in lexicon if GLUE in token and token not in given]
+    words = [token for token in lexicon if len(token.strip(GLUE)) > 2 and JOINER not in token]
+    if not pieces or len(words) < FEWEST_EXAMPLES:
+        return {}
+    rules = learn_rules([(tuple(word.strip(GLUE)), lexicon[word][0].phones) for word in sample_words(words)])
+    sounds = {token: rewrite(tuple(token), rules) for token in pieces}  # the mark hides the word's edge from the rules
+    said = {token: tuple(phone for piece in sounds[token] for phone in piece or ()) for token in pieces}
+    return {token: (Pronunciation(phones),) for token, phones in said.items() if phones}
 
 
 def _join(parts: list[tuple[Pronunciation, ...]]) -> tuple[Pronunciation, ...]:

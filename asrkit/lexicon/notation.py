@@ -1,16 +1,14 @@
 """Rewrite the G2P's pronunciations in the phones of a user's lexicon."""
 
-import random
 from collections.abc import Callable, Collection, Iterable
 from functools import cache
 
 from asrkit.languages.language import Language
 from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct, phone_set
-from asrkit.lexicon.rules import learn_rules, rewrite
+from asrkit.lexicon.rules import FEWEST_EXAMPLES, learn_rules, rewrite, sample_words
 from asrkit.phonetics.arpabet import ARPABET, is_arpabet
 from asrkit.phonetics.ipa import Phones, base_phone, is_ipa, is_vowel
 
-FEWEST_EXAMPLES, MOST_EXAMPLES = 50, 4000
 _FROM_IPA = {tuple(ipa.split()): name for name, ipa in ARPABET.items()}
 _FROM_IPA |= {("ə",): "AH", ("ɐ",): "AH", ("ə", "ɹ"): "ER", ("ɜ",): "ER", ("ɾ",): "T", ("ʔ",): "T", ("o",): "AO"}
 
@@ -24,14 +22,14 @@ def in_notation_of(given: Lexicon, guessed: Lexicon, language: Language) -> Lexi
     inventory = phone_set(given)
     arpabet = language.phonetic and is_arpabet(inventory)
     spell = _arpabet_like(inventory) if arpabet else lambda phones: phones
-    words = random.Random(0).sample(sorted(given), min(len(given), MOST_EXAMPLES))
+    words = sample_words(given)
     examples = [(spell(own), given[word][0].phones) for word in words for own in language.pronounce(word)[:1]]
     guessed = _rewritten(guessed, spell)
     sources = [variant.phones for variants in guessed.values() for variant in variants]
     own = {phone for phones in sources + [source for source, _ in examples] for phone in phones}
     too_few = len(examples) < FEWEST_EXAMPLES and (arpabet or (language.phonetic and is_ipa(" ".join(inventory))))
-    same_notation = too_few or _share((target for _, target in examples), own) >= 0.98
-    if same_notation and _share(sources, set(inventory)) < 0.9:
+    same_notation = _share((target for _, target in examples), own) >= 0.98
+    if too_few or (same_notation and not arpabet and _share(sources, set(inventory)) < 0.9):
         return guessed
     rules = {} if same_notation else learn_rules(examples)
     nearest = cache(lambda phone: _nearest(phone, inventory))

@@ -5,8 +5,9 @@ gives in a context, and the widest context that was seen often enough wins.
 """
 
 import math
+import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from asrkit.phonetics.ipa import Phones
 
@@ -14,9 +15,15 @@ Context = tuple[Phones, str, Phones]  # left, symbol, right
 Rules = dict[Context, Phones]
 Cost = Callable[[str, Phones], float]
 
+FEWEST_EXAMPLES, MOST_EXAMPLES = 50, 4000
 _WINDOWS = ((3, 3), (2, 3), (2, 2), (1, 2), (1, 1), (0, 1), (1, 0), (0, 0))  # widest first
 _PASSES = 3
 _MIN_COUNT = 2
+
+
+def sample_words(words: Collection[str]) -> list[str]:
+    """As many of `words` as are worth learning from, the same ones every time."""
+    return random.Random(0).sample(sorted(words), min(len(words), MOST_EXAMPLES))
 
 
 def learn_rules(examples: Sequence[tuple[Phones, Phones]]) -> Rules:

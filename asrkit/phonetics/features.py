@@ -37,7 +37,8 @@ _CHART = {
     "glide": ("jwɥɰʋ", 0.1),
     "sibilant": ("szʃʒʂʐɕʑ", 0.25), "postalveolar": ("ʃʒʂʐɕʑ", 0.15), "retroflex": ("ʈɖɳɽʂʐɻɭ", 0.1),
     "palatal": ("cɟɲçʝjʎɥɕʑʄʲ", 0.15), "velar": ("kɡŋxɣɰɠʟ", 0.15), "uvular": ("qɢɴʀχʁʛ", 0.1),
-    "guttural": ("ʔhɦħʕʜʢʡ", 0.3), "pharyngeal": ("ħʕˤ", 0.1), "labiodental": ("fvʋɱ", 0.1), "unreleased": ("\u031a", 0.1),
+    "guttural": ("ʔhɦħʕʜʢʡ", 0.3), "pharyngeal": ("ħʕˤ", 0.1), "labiodental": ("fvʋɱ", 0.1),
+    "unreleased": ("\u031a", 0.1),
 }  # fmt: skip
 FEATURES = (*(name for name, _ in _PANPHON.values()), *_CHART, "silence")
 _WEIGHTS = np.array([weight for _, weight in (*_PANPHON.values(), *_CHART.values())] + [8.0], np.float32)

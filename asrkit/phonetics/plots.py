@@ -39,7 +39,7 @@ def plot_matrix(matrix: Mapping[str, Mapping[str, Coverage]], name: str, path: P
     side = 2.5 + 0.24 * len(codes)
     figure = Figure((2 * side, side), layout="constrained")
     for index, (axes, kind) in enumerate(zip(figure.subplots(1, 2), Coverage._fields, strict=True)):
-        axes.imshow(percent[..., index], cmap="Blues", vmin=0, vmax=top)
+        axes.imshow(percent[..., index], cmap="Blues", vmin=0, vmax=top, aspect="auto")
         axes.set(title=f"{name.capitalize()} {kind} covered (%)", xlabel="source", ylabel="target")
         axes.set_xticks(range(len(codes)), codes, rotation=90)
         axes.set_yticks(range(len(codes)), codes)

@@ -1,6 +1,7 @@
 """Vietnamese text and pronunciation."""
 
 import re
+from functools import lru_cache
 
 from asrkit.errors import AsrkitError
 from asrkit.languages.config import LanguageConfig
@@ -12,6 +13,8 @@ from asrkit.languages.vietnamese.syllable import parse, place_tone
 from asrkit.languages.words import CACHED_CHUNKS, fold, split_words
 from asrkit.phonetics.ipa import Phones
 
+Reading = tuple[tuple[str, ...], str]  # a chunk's words, and the cue that it leaves for the next chunk
+
 _DIALECTS = {"": (False,), "north": (False,), "south": (True,), "both": (False, True)}  # whether each is southern
 _ABBREVIATIONS = {
     "tp": "thành phố", "tphcm": "thành phố hồ chí minh", "hcm": "hồ chí minh", "vn": "việt nam",
@@ -21,6 +24,7 @@ _ABBREVIATIONS = {
 _AFTER_NUMBER = "0"  # the cue that a number leaves
 _CUES = DATE_CUES | {"tháng", "thứ", "kỷ", "kỉ", "khóa", "chương", "phần", "quý"}
 _UNIT = re.compile(f"^{UNIT}")
+_PER_UNIT = re.compile(rf"(?<=[^\W\d]{{3}})/({UNIT})")  # người/km²
 _ROMAN = re.compile(r"(?<![\w.])(?=[IVX])X{0,3}(?:IX|IV|V?I{0,3})(?!\w)")
 
 
@@ -31,8 +35,8 @@ class Vietnamese(Language):
         super().__init__(config)
         if config.dialect not in _DIALECTS:
             raise AsrkitError(f"there is no Vietnamese dialect {config.dialect!r}.", "Choose north, south or both.")
-        # For each cue: what a chunk of text reads as after it, and the cue that the chunk leaves in turn.
-        self._readings: dict[str, dict[str, tuple[list[str], str]]] = {cue: {} for cue in (*_CUES, "", _AFTER_NUMBER)}
+        # For each cue, the chunks of text that have been read after it.
+        self._readings: dict[str, dict[str, Reading]] = {cue: {} for cue in (*_CUES, "", _AFTER_NUMBER)}
 
     def normalize(self, text: str) -> list[str]:
         words: list[str] = []
@@ -60,17 +64,24 @@ class Vietnamese(Language):
             for south in _DIALECTS[self.config.dialect]
         ]
 
-    def _read(self, chunk: str, cue: str) -> tuple[list[str], str]:
-        chunk = _ROMAN.sub(lambda match: _roman(match[0], cue), chunk)
+    def _read(self, chunk: str, cue: str) -> Reading:
+        if not chunk.islower():
+            chunk = _ROMAN.sub(lambda match: _roman(match[0], cue), chunk)
         text = fold(chunk, self.config.replace).replace("ð", "đ").replace("ɖ", "đ").replace("&", " và ")
         after_number = text[-1:].isdecimal()
         if cue == _AFTER_NUMBER:
             text = _UNIT.sub(lambda match: f"{UNITS[match[0]]} ", text)
+        text = _PER_UNIT.sub(lambda match: f" trên {UNITS[match[1]]} ", text)
         spoken = spell_numbers(text, cue) if any(map(str.isdecimal, text)) else text
-        words = [place_tone(part) for word in split_words(spoken) for part in _ABBREVIATIONS.get(word, word).split()]
+        words = tuple(part for word in split_words(spoken) for part in _standard_spelling(word))
         if after_number or (cue == _AFTER_NUMBER and text in ("nghìn", "ngàn", "triệu", "tỷ", "tỉ")):
             return words, _AFTER_NUMBER
         return words, words[-1] if words and words[-1] in _CUES and text[-1].isalpha() else ""
+
+
+@lru_cache(CACHED_CHUNKS)
+def _standard_spelling(word: str) -> tuple[str, ...]:
+    return tuple(map(place_tone, _ABBREVIATIONS.get(word, word).split()))
 
 
 def _roman(numeral: str, cue: str) -> str:

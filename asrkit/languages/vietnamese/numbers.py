@@ -71,7 +71,7 @@ def spell_numbers(text: str, cue: str = "") -> str:
         text = re.sub(r"^[14](?![.,]?\d)", lambda m: "nhất " if m[0] == "1" else "tư ", text)
     text = _TIME.sub(_time, text)
     text = re.sub(r"^[-−](?=\d)", "âm ", text)
-    text = re.sub(r"(?<=[\d%])[-–](?=\d)", " " if re.search(r"\b0\d", text) else " đến ", text)
+    text = re.sub(r"(?<=[\d%])[-–](?=\d)", " " if re.search(r"(?<![\d.,])0\d", text) else " đến ", text)
     text = re.sub(r"(?<![\d/])(\d{1,2})/(\d{1,3})(?![\d/])", _fraction, text)
     return _AMOUNT.sub(lambda m: f" {_decimal(m[2])} {UNITS.get(m[3] or m[1], '')} ", text)
 

@@ -5,6 +5,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -36,7 +37,7 @@ def thread_map(function: Callable[[T], R], items: Iterable[T], label: str = "") 
 def _ordered(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     pending: deque[Future[R]] = deque()
     workers = cores()
-    with ThreadPoolExecutor(workers, initializer=_use_one_core) as pool:
+    with ThreadPoolExecutor(workers) as pool:
         try:
             for item in items:
                 pending.append(pool.submit(function, item))
@@ -48,20 +49,19 @@ def _ordered(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
             pool.shutdown(cancel_futures=True)
 
 
-def _use_one_core() -> None:
-    """Keep torch from starting a team of threads inside each worker. OpenMP's setting is per thread."""
-    if torch := sys.modules.get("torch"):
-        torch.get_num_threads()  # torch sets a new thread's team size on first use: let that happen first
-        for library in _openmp():
-            library.set_num_threads(1)
+@contextmanager
+def without_thread_teams() -> Iterator[None]:
+    """Keep BLAS and OpenMP to one thread, for code made of small operations that `thread_map` spreads out itself.
 
+    Teams of threads gain nothing there, and spin for minutes when the machine is busy with something else.
+    """
+    import torch
+    from threadpoolctl import threadpool_limits
 
-_OPENMP: list = []
-
-
-def _openmp() -> list:
-    if not _OPENMP:
-        from threadpoolctl import ThreadpoolController
-
-        _OPENMP.extend(ThreadpoolController().select(user_api="openmp").lib_controllers)
-    return _OPENMP
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with threadpool_limits(1, "blas"):
+            yield
+    finally:
+        torch.set_num_threads(before)

@@ -22,11 +22,18 @@ class Alignment:
     start: IntArray  # [stays] frames from the start of the utterance
     duration: IntArray  # [stays]
     mark: IntArray  # [stays] see `graphs.marks`
-    score: FloatArray  # [utterances] log likelihood per frame of speech, NaN if not aligned
+    score: FloatArray  # [utterances] how far the path scores below each frame's best, on average; NaN if none
 
     @property
     def state(self) -> IntArray:
         return unpack(self.mark)[2]
+
+    def select(self, utterances: IntArray) -> "Alignment":
+        """The stays of `utterances`, which are in rising order."""
+        first, last = (np.searchsorted(self.utterance, utterances.astype(np.int32), side) for side in ("left", "right"))
+        counts = last - first
+        stays = np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())
+        return Alignment(self.utterance[stays], self.start[stays], self.duration[stays], self.mark[stays], self.score)
 
     def contexts(self, languages: IntArray | None = None) -> IntArray:
         """[stays, 7]: the columns of `graphs.marks`, then LANGUAGE, which `languages` gives for each utterance."""
@@ -35,11 +42,14 @@ class Alignment:
         utterance = self.utterance[opens]
         contexts = np.zeros((len(phone), LANGUAGE + 1), np.int16)
         contexts[:, CENTRE], contexts[:, POSITION] = phone, position
-        for step, near, far, edge in ((1, LEFT, LEFT2, FIRST), (-1, RIGHT, RIGHT2, LAST)):
-            neighbour = np.where(np.roll(utterance, step) == utterance, np.roll(phone, step), SILENCE)
-            neighbour[: step > 0], neighbour[len(phone) - (step < 0) :] = SILENCE, SILENCE
+        edges = np.r_[True, utterance[1:] != utterance[:-1], True][: len(phone) + 1]
+        for step, near, far, edge, at_edge in (
+            (1, LEFT, LEFT2, FIRST, edges[:-1]),
+            (-1, RIGHT, RIGHT2, LAST, edges[1:]),
+        ):
             inside_word = (position | np.roll(position, step)) & edge == 0
-            contexts[:, near], contexts[:, far] = neighbour, np.where(inside_word, np.roll(phone, 2 * step), SILENCE)
+            contexts[:, near] = np.where(at_edge, SILENCE, np.roll(phone, step))
+            contexts[:, far] = np.where(inside_word, np.roll(phone, 2 * step), SILENCE)
         if languages is not None:
             contexts[:, LANGUAGE] = languages[utterance]
         return contexts[np.cumsum(opens) - 1]

@@ -27,6 +27,10 @@ class AcousticModel(torch.nn.Module, ABC):
     lm_weight: float = 1.0  # the weight of the graph against these scores that suits a first pass
     languages: tuple[str, ...] = ()  # those of a multilingual model
 
+    def language_index(self, code: str) -> int:
+        """The index of a language in `languages`; any other is treated as the first."""
+        return self.languages.index(code) if code in self.languages else 0
+
     @abstractmethod
     def hmms(self, language: int = 0) -> HmmSet:
         """The HMMs whose leaves are the columns of the scores, for an index in `languages`."""

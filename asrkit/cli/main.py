@@ -3,9 +3,10 @@
 import argparse
 import errno
 import io
+import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from asrkit import __version__
@@ -38,12 +39,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = _overview().parse_args(arguments[:1]).command
+    command = import_module(f"asrkit.cli.{name}")
+    parser = argparse.ArgumentParser(f"asrkit {name}", description=COMMANDS[name])
+    command.configure(parser)
+    args = (parser.parse_args if parser._subparsers else parser.parse_intermixed_args)(arguments[1:])
+    return guarded(lambda: command.run(args))
+
+
+def guarded(action: Callable[[], int | None]) -> int:
+    """The exit status of `action`, with its log on the console and the user's mistakes as plain messages."""
+    console, logger = _Console(logging.INFO), logging.getLogger("asrkit")
+    outer = logger.handlers, logger.level
+    logger.handlers = [console]
+    logger.setLevel(logging.INFO)
     try:
-        command = import_module(f"asrkit.cli.{name}")
-        parser = argparse.ArgumentParser(f"asrkit {name}", description=COMMANDS[name])
-        command.configure(parser)
-        parse = parser.parse_args if parser._subparsers else parser.parse_intermixed_args
-        status = command.run(parse(arguments[1:]))
+        status = action()
         sys.stdout.flush()
         return status or 0
     except AsrkitError as error:
@@ -58,6 +68,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted: finished work is kept", file=sys.stderr)
         return 130
+    finally:
+        logger.handlers, level = outer
+        logger.setLevel(level)
+
+
+class _Console(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -25,6 +25,7 @@ class Batch(NamedTuple):
     """Blocks of frames, each block from one leaf."""
 
     leaves: Tensor  # [blocks]
+    rows: IntArray  # [blocks, frames], -1 for padding
     powers: Tensor  # [blocks, frames, 1 + 2 dimensions]: [1, x, x²]
     posteriors: Tensor  # [blocks, components, frames], zero on padding
 
@@ -57,7 +58,7 @@ class AlignedFrames:
         scores = mixtures.coefficients.transpose(0, 1).index_select(0, leaves) @ powers.transpose(1, 2)
         odds = scores.sub_(scores.amax(1, keepdim=True)).clamp_(min=-30).exp_()
         present = torch.from_numpy(rows >= 0).to(device)[:, None]
-        return Batch(leaves, powers, odds.mul_(present / odds.sum(1, keepdim=True)))
+        return Batch(leaves, rows, powers, odds.mul_(present / odds.sum(1, keepdim=True)))
 
 
 def accumulate(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Tensor:

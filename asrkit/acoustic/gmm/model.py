@@ -1,6 +1,7 @@
 """A GMM-HMM: a front end, a tree and a mixture for each of its leaves."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Self
 
 import torch
@@ -8,15 +9,20 @@ from torch import Tensor
 
 from asrkit.acoustic.gmm.frontend import FrontEnd
 from asrkit.acoustic.gmm.mixtures import Mixtures
-from asrkit.acoustic.model import AcousticModel
+from asrkit.acoustic.model import AcousticModel, load_model
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray
+from asrkit.files import read_json
 from asrkit.graphs.hmm import HmmSet
 
 
 class GmmModel(AcousticModel):
-    """After speaker-adaptive training, `canonical` models features adapted by fMLLR, and `mixtures` unadapted ones."""
+    """After speaker-adaptive training, `canonical` models features adapted by fMLLR, and `mixtures` unadapted ones.
 
+    `polyphones` [n, 7] are the distinct contexts of the training data, which transfer to another language compares.
+    """
+
+    polyphones: Tensor
     family = "gmm"
     lm_weight = 13.0
 
@@ -27,10 +33,12 @@ class GmmModel(AcousticModel):
         mixtures: Mixtures,
         canonical: Mixtures | None = None,
         languages: Sequence[str] = (),
+        polyphones: Tensor | None = None,
     ) -> None:
         super().__init__()
         self.front_end, self.tree, self.mixtures, self.canonical = front_end, tree, mixtures, canonical
         self.languages = tuple(languages)
+        self.register_buffer("polyphones", (torch.zeros(0, 7) if polyphones is None else polyphones).short())
 
     def forward(self, features: Tensor | FloatArray) -> Tensor:
         """log p(frame | leaf) [frames, leaves]."""
@@ -60,4 +68,12 @@ class GmmModel(AcousticModel):
             mixtures("mixtures"),
             mixtures("canonical") if "canonical.means" in blank else None,
             description["languages"],
+            blank["polyphones"],
         )
+
+
+def load_gmm(folder: Path) -> GmmModel | None:
+    """The GMM of a model folder: the model itself, or the one kept beside a network. None if there is neither."""
+    home = folder / "gmm" if (folder / "gmm").is_dir() else folder
+    model = load_model(home) if read_json(home / "acoustic.json")["family"] == GmmModel.family else None
+    return model if isinstance(model, GmmModel) else None

@@ -47,16 +47,15 @@ def mllt(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Ten
     kept, dimensions = mixtures.means.shape[2], features.shape[1]
     rows = frames.rows[frames.rows >= 0]
     data = torch.from_numpy(features[rows]).to(mixtures.means.device)
-    gaussians, start = [], 0
-    for batch in frames.batches(mixtures, features[:, :kept]):
+    gaussians = []
+    for batch in frames.batches(mixtures, np.ascontiguousarray(features[:, :kept])):
         best = mixtures.codebook[batch.leaves][:, None] * mixtures.means.shape[1] + batch.posteriors.argmax(1)
-        gaussians.append(best[torch.from_numpy(frames.rows[start : start + len(best)] >= 0)])
-        start += len(best)
+        gaussians.append(best[torch.from_numpy(batch.rows >= 0)])
     gaussian = torch.cat(gaussians)
     counts = torch.bincount(gaussian)
     means = data.new_zeros(len(counts), dimensions).index_add_(0, gaussian, data) / counts.clamp(min=1)[:, None]
     precision = 1 / mixtures.variances.flatten(0, 1)[gaussian]
-    quadratic = _weighted_scatter(precision, data - means[gaussian])
+    quadratic = weighted_scatter(precision, data - means[gaussian])
     scatter = torch.cov(data.T.double()).cpu() * len(data)
     quadratic = torch.cat([quadratic, scatter / scatter.diagonal()[kept:, None, None] * len(data)])
     ridge = 1e-4 * torch.diag_embed(quadratic.diagonal(dim1=1, dim2=2) + 1e-6)
@@ -70,11 +69,8 @@ def fmllr_stats(
     dimensions = features.shape[1]
     adapted = features if current is None else apply(current, torch.from_numpy(features)).numpy()
     total = RowStats(0.0, torch.zeros(dimensions, dimensions + 1), torch.zeros(dimensions, 1, 1))
-    start = 0
     for batch in frames.batches(mixtures, adapted):
-        rows = frames.rows[start : start + len(batch.leaves)].ravel()
-        start += len(batch.leaves)
-        total = total.plus(_fmllr_batch(mixtures, batch, features[rows[rows >= 0]], rows >= 0))
+        total = total.plus(_fmllr_batch(mixtures, batch, features))
     return total
 
 
@@ -85,7 +81,7 @@ def identity_prior(mixtures: Mixtures) -> RowStats:
     extended, precision = torch.nn.functional.pad(means, (0, 1), value=1.0), weights[:, None] / variances
     spread = torch.diag_embed(precision.T @ torch.nn.functional.pad(variances, (0, 1))).cpu()
     return RowStats(
-        1.0, ((precision * means).T @ extended).double().cpu(), _weighted_scatter(precision, extended) + spread
+        1.0, ((precision * means).T @ extended).double().cpu(), weighted_scatter(precision, extended) + spread
     )
 
 
@@ -101,16 +97,18 @@ def apply(transform: Tensor, frames: Tensor) -> Tensor:
     return torch.addmm(transform[:, -1], frames, transform[:, :-1].T)
 
 
-def _fmllr_batch(mixtures: Mixtures, batch: Batch, frames: FloatArray, present: np.ndarray) -> RowStats:
+def _fmllr_batch(mixtures: Mixtures, batch: Batch, features: FloatArray) -> RowStats:
+    present = batch.rows.ravel() >= 0
+    frames = features[batch.rows.ravel()[present]]
     table = mixtures.coefficients.transpose(0, 1).index_select(0, batch.leaves)[:, :, 1:]
     expected = (batch.posteriors.transpose(1, 2) @ table).flatten(0, 1)[torch.from_numpy(present)]
     scaled_means, half_precision = expected.chunk(2, 1)
     extended = torch.nn.functional.pad(torch.from_numpy(frames).to(expected), (0, 1), value=1.0)
     linear = (scaled_means.T @ extended).double().cpu()
-    return RowStats(len(frames), linear, _weighted_scatter(-2 * half_precision, extended))
+    return RowStats(len(frames), linear, weighted_scatter(-2 * half_precision, extended))
 
 
-def _weighted_scatter(weights: Tensor, vectors: Tensor) -> Tensor:
+def weighted_scatter(weights: Tensor, vectors: Tensor) -> Tensor:
     """Σ_t weights[t, i] v_t v_tᵀ for each i: [i, dimensions, dimensions], on the CPU."""
     size = vectors.shape[1]
     total = vectors.new_zeros(weights.shape[1], size * size, dtype=torch.float64)

@@ -29,9 +29,14 @@ def gaussian_stats(
     features: FeatureStore, alignment: Alignment, languages: IntArray, width: int, states: IntArray | None = None
 ) -> ContextStats:
     """Statistics for the likelihood of one diagonal Gaussian per leaf. `states` replaces those of the alignment."""
-    contexts, states, sums = accumulate(
-        features, alignment, languages, width, states, lambda frames, _: torch.cat([frames, frames * frames], 1)
-    )
+    contexts, states, of_stay = distinct_contexts(alignment, languages, width, states)
+    rows, of_frame = alignment.rows(features.offsets), torch.from_numpy(alignment.per_frame(of_stay))
+    totals = torch.zeros(len(contexts), 1 + 2 * features.rows.shape[1], dtype=torch.float64)
+    for start in range(0, len(rows), _CHUNK):
+        frames = torch.from_numpy(features.rows[rows[start : start + _CHUNK]]).double()
+        powers = torch.cat([torch.ones_like(frames[:, :1]), frames, frames * frames], 1)
+        totals.index_add_(0, of_frame[start : start + _CHUNK], powers)
+    sums = totals.numpy()
     floor = _VARIANCE_FLOOR * moments(sums.sum(0))[1] + 1e-10
 
     def likelihood(pooled: FloatArray) -> FloatArray:
@@ -52,26 +57,15 @@ def negative_entropy(pooled: FloatArray) -> FloatArray:
     return (counts * np.log(counts / counts.sum(-1, keepdims=True))).sum(-1)
 
 
-def accumulate(
-    features: FeatureStore,
-    alignment: Alignment,
-    languages: IntArray,
-    width: int,
-    states: IntArray | None,
-    values: Callable[[torch.Tensor, slice], torch.Tensor],
-) -> tuple[IntArray, IntArray, FloatArray]:
-    """The fields of `ContextStats`, summing `values(frames, their place among all aligned frames)`."""
+def distinct_contexts(
+    alignment: Alignment, languages: IntArray, width: int, states: IntArray | None = None
+) -> tuple[IntArray, IntArray, IntArray]:
+    """The distinct contexts [n, 7] and states [n] of an alignment, and the row of each of its stays."""
     keys = np.c_[alignment.contexts(languages), alignment.state if states is None else states].astype(np.int16)
     if width < 2:
         keys[:, [LEFT2, RIGHT2]] = 0
-    distinct, inverse = np.unique(np.ascontiguousarray(keys).view("V16").ravel(), return_inverse=True)
-    keys = distinct.view(np.int16).reshape(-1, 8)
-    rows, key_of_frame = alignment.rows(features.offsets), torch.from_numpy(alignment.per_frame(inverse))
-    sums = torch.zeros(0)
-    for start in range(0, len(rows), _CHUNK):
-        chunk = slice(start, start + _CHUNK)
-        part = values(torch.from_numpy(features.rows[rows[chunk]]), chunk).cpu().double()
-        if start == 0:
-            sums = part.new_zeros(len(keys), part.shape[1])
-        sums.index_add_(0, key_of_frame[chunk], part)
-    return keys[:, :-1], keys[:, -1], np.c_[np.bincount(inverse, alignment.duration), sums.numpy()]
+    order = np.lexsort(keys.T)
+    new = np.r_[True, (keys[order][1:] != keys[order][:-1]).any(1)][: len(keys)]
+    of_stay = np.empty(len(keys), np.int64)
+    of_stay[order] = np.cumsum(new) - 1
+    return keys[order[new], :-1], keys[order[new], -1], of_stay

@@ -1,0 +1,102 @@
+"""Moving a model towards a speaker or a language: MLLR on its means, fMLLR on its features."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from asrkit.acoustic.alignment import from_marks
+from asrkit.acoustic.gmm.align import align_frames
+from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate
+from asrkit.acoustic.gmm.mixtures import Mixtures
+from asrkit.acoustic.gmm.model import GmmModel
+from asrkit.acoustic.gmm.transforms import apply, fmllr_stats, identity_prior, solve, weighted_scatter
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.engines.engine import Engine
+from asrkit.graphs.graph import Graph
+from asrkit.graphs.marks import SILENCE, unpack
+
+SPEAKER_FRAMES = 20_000  # more than this adds nothing to a speaker's transform
+_IDENTITY_FRAMES = 200.0  # frames' worth of trust in no transform, which makes fMLLR safe on one short utterance
+_PARENT_FRAMES = 1000.0  # frames' worth of trust in the transform of the enclosing regression class
+
+
+def mllr(mixtures: Mixtures, stats: Tensor, min_frames: float = 1500, prior_frames: float = _PARENT_FRAMES) -> Mixtures:
+    """μ' = A μ + b (Leggetter & Woodland 1995), with one transform for each regression class.
+
+    A class is halved along the main axis of its means for as long as both halves have `min_frames`.
+    """
+    used = mixtures.used
+    pooled = mixtures.per_codebook(stats)[used]
+    means, variances = mixtures.means[used].clone(), mixtures.variances[used]
+    counts, sums = pooled[:, 0].float(), pooled[:, 1 : 1 + means.shape[1]].float()
+    pending = [torch.arange(len(means), device=means.device)]
+    while pending:
+        members = pending.pop()
+        extended = torch.nn.functional.pad(means[members], (0, 1), value=1.0)
+        weights = (counts[members, None] + prior_frames / len(members)) / variances[members]
+        residuals = (sums[members] - counts[members, None] * means[members]) / variances[members]
+        quadratic = weighted_scatter(weights, extended) + 1e-4 * torch.eye(extended.shape[1])
+        change = torch.linalg.solve(quadratic, (residuals.T @ extended).double().cpu())
+        centred = (means[members] - means[members].mean(0)) / variances[members].mean(0).sqrt()
+        means[members] += extended @ change.T.to(extended)
+        side = centred @ torch.linalg.eigh(centred.T @ centred)[1][:, -1] > 0
+        if min(counts[members[side]].sum(), counts[members[~side]].sum()) >= min_frames:
+            pending += [members[side], members[~side]]
+    adapted = mixtures.means.clone()
+    adapted[used] = means
+    return Mixtures(adapted, mixtures.variances, mixtures.log_weights, mixtures.codebook)
+
+
+class Fmllr:
+    """Estimates speakers' transforms towards one model."""
+
+    def __init__(self, mixtures: Mixtures) -> None:
+        self.mixtures, self.prior = mixtures, identity_prior(mixtures)
+
+    def __call__(self, frames: FloatArray, leaves: IntArray, current: Tensor | None = None) -> Tensor:
+        """[A b] for frames of speech [n, dimensions] and their leaves, found again from a `current` transform."""
+        aligned = AlignedFrames(np.arange(len(frames)), leaves)
+        return solve(fmllr_stats(self.mixtures, aligned, frames, current).plus(self.prior, _IDENTITY_FRAMES))
+
+
+class SpeakerAdapter:
+    """Unsupervised adaptation of a finished model: by fMLLR towards its canonical mixtures, by MLLR, or both."""
+
+    def __init__(self, model: GmmModel, engine: Engine, use_fmllr: bool, use_mllr: bool) -> None:
+        self.model, self.engine, self.use_mllr = model, engine, use_mllr
+        self.fmllr = Fmllr(model.canonical or model.mixtures) if use_fmllr else None
+
+    def __call__(self, utterances: Sequence[FloatArray], graphs: Sequence[Graph], language: int = 0) -> GmmModel:
+        """The model for the speaker of `utterances`, given the graphs of what they seem to say."""
+        model = self.model
+        front_end, mixtures = model.front_end, model.mixtures
+        frames = [front_end(features) for features in utterances]
+        if self.fmllr:
+            transform, original = None, frames
+            for _ in range(2):
+                speech, leaves = self._speech_frames(frames, original, graphs, mixtures, language)
+                transform, mixtures = self.fmllr(speech, leaves, transform), self.fmllr.mixtures
+                frames = [apply(transform, features) for features in original]
+            front_end = front_end.then(transform) if transform is not None else front_end
+        if self.use_mllr:
+            speech, leaves = self._speech_frames(frames, frames, graphs, mixtures, language)
+            mixtures = mllr(mixtures, accumulate(mixtures, AlignedFrames(np.arange(len(speech)), leaves), speech))
+        return GmmModel(front_end, model.tree, mixtures, languages=model.languages)
+
+    def _speech_frames(
+        self,
+        frames: Sequence[Tensor],
+        wanted: Sequence[Tensor],
+        graphs: Sequence[Graph],
+        mixtures: Mixtures,
+        language: int,
+    ) -> tuple[FloatArray, IntArray]:
+        """Align `frames`; return the rows of `wanted` that are not silence, and their leaves."""
+        marks = [found for found, _ in align_frames(graphs, frames, mixtures, self.engine)]
+        alignment = from_marks(marks, np.zeros(len(marks)))
+        rows = alignment.rows(np.cumsum([0, *map(len, frames)]))
+        spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
+        leaves = self.model.tree.frame_leaves(alignment, np.full(len(marks), language))
+        return torch.cat(list(wanted)).cpu().numpy()[rows[spoken]], leaves[spoken]

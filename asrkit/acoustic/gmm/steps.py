@@ -1,0 +1,145 @@
+"""The steps that train a GMM-HMM on its own languages' speech. Each starts from the alignment of the one before."""
+
+import math
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, Fmllr
+from asrkit.acoustic.gmm.align import flat_start
+from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate, maximize
+from asrkit.acoustic.gmm.frontend import FrontEnd, with_deltas, with_splicing
+from asrkit.acoustic.gmm.mixtures import Mixtures
+from asrkit.acoustic.gmm.trainer import Trained, Trainer
+from asrkit.acoustic.gmm.transforms import lda, mllt
+from asrkit.acoustic.gmm.tying import build_tree, extend_tree
+from asrkit.acoustic.tree.tree import monophone_tree
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.audio.features import cepstral_matrix
+from asrkit.graphs.marks import SILENCE, unpack
+from asrkit.parallel import thread_map
+
+_TRANSFORM_FRAMES = 150_000  # a global transform is estimated on about this many
+
+
+def monophones(trainer: Trainer, previous: Trained | None) -> Trained:
+    """Context-independent models on cepstra with deltas, from a flat start unless there is an alignment already."""
+    speech, step = trainer.speech, trainer.step
+    trainer.project(with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas))
+    energy = (trainer.features[i][:, 0] for i in trainer.utterances)
+    alignment = previous.alignment if previous else flat_start(speech, trainer.utterances, energy, 3)
+    trainer.restart(monophone_tree(speech.phones), alignment)
+    trainer.iterate(grow_to=step.gaussians or trainer.gaussians // 4)
+    return trainer.finish()
+
+
+def triphones(trainer: Trainer, previous: Trained) -> Trained:
+    """Tree-tied phones in cross-word context, on the previous step's features."""
+    trainer.project(previous.model.front_end)
+    trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
+    trainer.iterate(grow_to=trainer.gaussians)
+    return trainer.finish()
+
+
+def lda_mllt(trainer: Trainer, previous: Trained) -> Trained:
+    """The same on spliced cepstra, projected by LDA and decorrelated by MLLT."""
+    speech, step = trainer.speech, trainer.step
+    _discriminate(trainer, previous, with_splicing(cepstral_matrix(speech.feature_config, step.cepstra), step.splice))
+    trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
+    trainer.iterate(transform=lambda: _decorrelate(trainer, trainer.front_end), grow_to=trainer.gaussians)
+    return trainer.finish()
+
+
+def hlda(trainer: Trainer, previous: Trained) -> Trained:
+    """The same on cepstra with `deltas` derivatives, projected by heteroscedastic LDA."""
+    speech, step = trainer.speech, trainer.step
+    whole = _discriminate(
+        trainer, previous, with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas)
+    )
+
+    def transform() -> None:
+        nonlocal whole
+        whole = _decorrelate(trainer, whole)
+
+    trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
+    trainer.iterate(transform=transform, grow_to=trainer.gaussians)
+    return trainer.finish()
+
+
+def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
+    """Training on features that fMLLR has adapted to each speaker. With a `prior` the tree is kept and MAP is used."""
+    step, transforms = trainer.step, dict[int, Tensor]()
+    trainer.resume(previous)
+    start = trainer.mixtures
+
+    def adapt() -> None:
+        transforms.update(_speaker_transforms(trainer, transforms))
+        trainer.project(trainer.front_end, transforms)
+
+    adapt()
+    if step.prior:
+        trainer.iterate(lambda stats: maximize(start, stats, step.prior), adapt)
+    else:
+        trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
+        trainer.iterate(transform=adapt, grow_to=trainer.gaussians)
+    alignment = trainer.align(trainer.speech.usable)
+    trainer.follow(alignment)
+    trainer.project(trainer.front_end)
+    unadapted = start if step.prior else trainer.mixtures
+    for _ in range(0 if step.prior else 3):
+        unadapted = maximize(unadapted, accumulate(unadapted, trainer.frames, trainer.features.rows))
+    return trainer.finish(unadapted, alignment)
+
+
+def tied_mixtures(trainer: Trainer, previous: Trained) -> Trained:
+    """Grow the tree on, giving new leaves their own weights over their parent's Gaussians: ML-tag with `sharing=tag`."""
+    trainer.resume(previous)
+    old = trainer.mixtures
+    parents = extend_tree(trainer, trainer.leaves)
+    trainer.mixtures = Mixtures(old.means, old.variances, old.log_weights[parents], old.codebook[parents])
+    trainer.iterate()
+    return trainer.finish()
+
+
+def _discriminate(trainer: Trainer, previous: Trained, front_end: FrontEnd) -> FrontEnd:
+    """Project `front_end` on the directions that best separate the previous leaves; return it with all directions."""
+    trainer.tree = previous.model.tree
+    trainer.follow(previous.alignment)
+    sample = _sample(trainer, trainer.utterances, front_end, 4 * _TRANSFORM_FRAMES)
+    whole = front_end.then(lda(*sample, len(front_end.matrix)))
+    trainer.project(whole.then(torch.eye(len(whole.matrix))[: trainer.step.dimensions]))
+    return whole
+
+
+def _decorrelate(trainer: Trainer, whole: FrontEnd) -> FrontEnd:
+    """One round of MLLT on `whole`, whose first outputs are the model's features; return it transformed."""
+    frames, leaves = _sample(trainer, trainer.utterances, whole, _TRANSFORM_FRAMES)
+    old, kept = trainer.mixtures, len(trainer.front_end.matrix)
+    transform = mllt(old, AlignedFrames(np.arange(len(frames)), leaves), frames).to(old.means)
+    square, nuisance_mean = transform[:kept, :kept], torch.from_numpy(frames[:, kept:].mean(0)).to(old.means)
+    means = old.means @ square.T + transform[:kept, kept:] @ nuisance_mean
+    trainer.mixtures = Mixtures(means, old.variances, old.log_weights, old.codebook)
+    trainer.project(whole.then(transform[:kept]))
+    return whole.then(transform)
+
+
+def _speaker_transforms(trainer: Trainer, current: dict[int, Tensor]) -> dict[int, Tensor]:
+    fmllr, speaker = Fmllr(trainer.mixtures), trainer.speech.speaker
+    aligned = np.unique(trainer.alignment.utterance)
+    speakers = np.unique(speaker[aligned]).tolist()
+
+    def estimate(who: int) -> Tensor:
+        sample = _sample(trainer, aligned[speaker[aligned] == who], trainer.front_end, SPEAKER_FRAMES)
+        return fmllr(*sample, current.get(who))
+
+    return dict(zip(speakers, thread_map(estimate, speakers), strict=True))
+
+
+def _sample(trainer: Trainer, utterances: IntArray, front_end: FrontEnd, limit: int) -> tuple[FloatArray, IntArray]:
+    """Frames of speech through `front_end`, from evenly spaced utterances of about `limit` frames, and their leaves."""
+    store = trainer.speech.features
+    alignment = trainer.alignment.select(utterances[:: math.ceil(store.lengths[utterances].sum() / limit)])
+    frames = [front_end(store[i]).numpy() for i in np.unique(alignment.utterance)]
+    spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
+    return np.concatenate(frames)[spoken], trainer.tree.frame_leaves(alignment, trainer.speech.language)[spoken]

@@ -1,0 +1,168 @@
+"""A GMM-HMM in the making, and the moves that every step of the ladder is made of."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from asrkit.acoustic.alignment import Alignment
+from asrkit.acoustic.config import StepConfig
+from asrkit.acoustic.data import Speech
+from asrkit.acoustic.gmm.align import align_speech
+from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate, maximize, single_gaussians, split
+from asrkit.acoustic.gmm.frontend import FrontEnd
+from asrkit.acoustic.gmm.mixtures import Mixtures
+from asrkit.acoustic.gmm.model import GmmModel
+from asrkit.acoustic.gmm.transforms import apply
+from asrkit.acoustic.tree.statistics import distinct_contexts
+from asrkit.acoustic.tree.tree import ContextTree
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.store import FeatureStore, write_features
+from asrkit.engines.engine import Engine
+from asrkit.errors import AsrkitError
+from asrkit.parallel import progress, thread_map
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Workbench:
+    """What a step is given besides its data and its settings."""
+
+    engine: Engine
+    device: torch.device
+    folder: Path  # for scratch files
+    seed: int = 0
+    word_position: bool = True  # whether trees may ask where a phone is in its word
+    source: GmmModel | None = None  # the model of other languages that a transfer starts from
+
+
+@dataclass(frozen=True)
+class Trained:
+    """What a step leaves to the next."""
+
+    model: GmmModel
+    alignment: Alignment
+    curve: tuple[float, ...] = ()  # log likelihood per frame, at each iteration
+
+
+class Trainer:
+    """Holds the parts of a model and the alignment that they are being estimated from."""
+
+    front_end: FrontEnd
+    features: FeatureStore  # the speech after the front end and the speakers' transforms
+    tree: ContextTree
+    mixtures: Mixtures
+    alignment: Alignment
+    frames: AlignedFrames
+
+    def __init__(self, speech: Speech, step: StepConfig, bench: Workbench) -> None:
+        self.speech, self.step, self.bench = speech, step, bench
+        self.generator = torch.Generator().manual_seed(bench.seed)
+        self.curve: list[float] = []
+        shuffled = np.random.default_rng(bench.seed).permutation(speech.usable)
+        lengths = speech.features.lengths[shuffled]
+        chosen = (np.cumsum(lengths) - lengths) * FRAME_SECONDS < 60 * (step.minutes or np.inf)
+        self.utterances, self.frame_count = np.sort(shuffled[chosen]), int(lengths[chosen].sum())
+
+    @property
+    def leaves(self) -> int:
+        """About 450 for 20 minutes of speech, 2,000 for 4 hours and 5,500 for 20."""
+        return self.step.leaves or round(self.step.size * 0.2 * self.frame_count**0.65)
+
+    @property
+    def gaussians(self) -> int:
+        """About 3,000 for 20 minutes of speech, 16,000 for 4 hours and 50,000 for 20."""
+        return self.step.gaussians or round(self.step.size * 0.6 * self.frame_count**0.72)
+
+    def resume(self, previous: Trained) -> None:
+        """Take over a model as it is."""
+        self.project(previous.model.front_end)
+        self.tree, self.mixtures = previous.model.tree, previous.model.mixtures.to(self.bench.device)
+        self.follow(previous.alignment)
+
+    def project(self, front_end: FrontEnd, speakers: dict[int, Tensor] | None = None) -> None:
+        """Set the front end, and write the speech as it sees it to disk."""
+        self.front_end = front_end = front_end.cpu()
+
+        def transformed(batch: range) -> list[FloatArray]:
+            frames = [front_end(self.speech.features[i]) for i in batch]
+            if speakers:
+                transforms = [speakers.get(self.speech.speaker[i]) for i in batch]
+                frames = [x if t is None else apply(t, x) for t, x in zip(transforms, frames, strict=True)]
+            return [features.numpy() for features in frames]
+
+        count = len(self.speech.ids)
+        batches = thread_map(transformed, (range(start, min(start + 64, count)) for start in range(0, count, 64)))
+        self.features = write_features(self.bench.folder / "frames.f32", (x for batch in batches for x in batch))
+
+    def follow(self, alignment: Alignment) -> None:
+        """Estimate from `alignment` from now on."""
+        self.alignment = alignment = alignment.select(self.utterances)
+        if len(self.utterances) and not len(alignment.mark):
+            raise AsrkitError(
+                "no training utterance is long enough for its transcript: a phone takes at least 30 ms",
+                "Check that the transcripts belong to the recordings; `asrkit check` lists the speaking rates.",
+            )
+        self.frames = AlignedFrames(*self.aligned())
+
+    def aligned(self) -> tuple[IntArray, IntArray]:
+        """The row in `features` of each aligned frame, and its leaf."""
+        rows = self.alignment.rows(self.speech.features.offsets)
+        return rows, self.tree.frame_leaves(self.alignment, self.speech.language)
+
+    def align(self, utterances: IntArray) -> Alignment:
+        return align_speech(self.speech, utterances, self.features, self.tree, self.mixtures, self.bench.engine)
+
+    def restart(self, tree: ContextTree, alignment: Alignment) -> None:
+        """Begin again from one Gaussian for each leaf of `tree`."""
+        self.tree = tree
+        self.follow(alignment)
+        self.mixtures = single_gaussians(self.frames, self.features.rows, tree.size, self.bench.device)
+
+    def statistics(self) -> Tensor:
+        """The E step."""
+        stats = accumulate(self.mixtures, self.frames, self.features.rows)
+        joint = (stats * self.mixtures.coefficients.transpose(0, 1).clamp(min=-1e9)).sum()
+        self.curve.append(float(joint / stats[:, :, 0].sum()))
+        log.debug("%s, pass %d: %.3f per frame", self.step.kind, len(self.curve), self.curve[-1])
+        return stats
+
+    def iterate(
+        self,
+        update: Callable[[Tensor], Mixtures] | None = None,
+        transform: Callable[[], None] | None = None,
+        grow_to: int = 0,
+    ) -> None:
+        """Viterbi training: the step's passes, with its realignments spread evenly among them.
+
+        `update` replaces the usual M step. `transform` is called three times along the way. Gaussians are split until
+        there are `grow_to`, a number reached two thirds of the way through.
+        """
+        count = self.step.iterations if len(self.utterances) else 0
+        realignments = {round(count * (i + 1) / (self.step.realign + 1)) for i in range(self.step.realign)}
+        initial, growing = int(self.mixtures.used.sum()), max(1, round(count * 2 / 3))
+        for iteration in progress(range(count), self.step.kind):
+            if iteration in realignments:
+                self.follow(self.align(self.utterances))
+            if transform and iteration in {count // 8, count // 3, growing}:
+                transform()
+            stats = self.statistics()
+            self.mixtures = update(stats) if update else maximize(self.mixtures, stats)
+            if iteration < growing and grow_to > initial:
+                target = round(initial * (grow_to / initial) ** ((iteration + 1) / growing))
+                self.mixtures = split(self.mixtures, stats, target, self.generator)
+
+    def finish(self, unadapted: Mixtures | None = None, alignment: Alignment | None = None) -> Trained:
+        """The model, with an alignment of all the speech. `unadapted` goes with mixtures trained after fMLLR."""
+        alignment = alignment or self.align(self.speech.usable)
+        polyphones = torch.from_numpy(distinct_contexts(alignment, self.speech.language, 2, 0 * alignment.mark)[0])
+        mixtures = (self.mixtures, None) if unadapted is None else (unadapted, self.mixtures)
+        model = GmmModel(self.front_end, self.tree, *mixtures, self.speech.languages, polyphones)  # type: ignore[call-arg]
+        log.info("%s: %d leaves, %d Gaussians", self.step.kind, self.tree.size, self.mixtures.used.sum())
+        return Trained(model.cpu(), alignment, tuple(self.curve))

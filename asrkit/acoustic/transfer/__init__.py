@@ -1,0 +1,1 @@
+"""Porting a model to a language that it was not trained on."""

@@ -1,0 +1,123 @@
+"""The steps that start from a source model, or adapt the model of the step before."""
+
+import logging
+
+import numpy as np
+import torch
+
+from asrkit.acoustic.gmm.adaptation import mllr
+from asrkit.acoustic.gmm.estimation import maximize
+from asrkit.acoustic.gmm.mixtures import UNUSED, Mixtures
+from asrkit.acoustic.gmm.model import GmmModel
+from asrkit.acoustic.gmm.trainer import Trained, Trainer
+from asrkit.acoustic.gmm.tying import build_tree, extend_tree
+from asrkit.acoustic.transfer.mapping import articulatory_distances, confusion_distances, table_distances
+from asrkit.acoustic.transfer.trees import CONTEXT_WEIGHTS, cluster_distances, leaf_profiles, leaf_states, rename_phones
+from asrkit.acoustic.tree.statistics import distinct_contexts
+from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.errors import AsrkitError
+
+log = logging.getLogger(__name__)
+
+_MONOPHONE_COMPONENTS = 32
+
+
+def transfer(trainer: Trainer, previous: Trained | None) -> Trained:
+    """Borrow each phone's models from its nearest source phone, training nothing. `width=0` drops the contexts."""
+    source = _source(trainer)
+    if previous is None and trainer.step.mapping == "confusion":
+        previous = _borrow(trainer, source, articulatory_distances(trainer.speech.phones, source.tree.phones))
+    return _borrow(trainer, source, _distances(trainer, previous))
+
+
+def clustered(trainer: Trainer, previous: Trained) -> Trained:
+    """Build the target's own tree, and give each leaf the nearest source leaf's mixture (Le et al. 2008, eq. 5)."""
+    source, speech = _source(trainer), trainer.speech
+    trainer.project(source.front_end)
+    tree = build_tree(trainer, previous.alignment)
+    polyphones = distinct_contexts(trainer.alignment, speech.language, tree.width, 0 * trainer.alignment.mark)[0]
+    own, theirs = leaf_profiles(tree, polyphones), leaf_profiles(source.tree, source.polyphones.numpy())
+    own[tree.leaf[tree.roots], 2, np.arange(len(tree.phones))[:, None]] += tree.leaf[tree.roots] >= 0  # unseen phones
+    distances = cluster_distances(own, theirs, _distances(trainer, previous), CONTEXT_WEIGHTS[: tree.width + 1])
+    comparable = (leaf_states(tree)[:, None] == leaf_states(source.tree)) & theirs.any((1, 2))
+    nearest = np.where(comparable, distances, np.inf).argmin(1)
+    trainer.mixtures = source.mixtures.select(torch.from_numpy(nearest)).to(trainer.bench.device)
+    return trainer.finish(alignment=previous.alignment)
+
+
+def viterbi(trainer: Trainer, previous: Trained) -> Trained:
+    """Re-estimate the Gaussians along the alignment: by maximum likelihood, or by MAP if there is a `prior`."""
+    trainer.resume(previous)
+    return _retrain(trainer, trainer.step.prior)
+
+
+def map_adaptation(trainer: Trainer, previous: Trained) -> Trained:
+    trainer.resume(previous)
+    return _retrain(trainer, trainer.step.prior or 10.0)
+
+
+def mllr_adaptation(trainer: Trainer, previous: Trained) -> Trained:
+    trainer.resume(previous)
+    trainer.iterate(lambda stats: mllr(trainer.mixtures, stats))
+    return trainer.finish()
+
+
+def specialize(trainer: Trainer, previous: Trained) -> Trained:
+    """PDTS (Schultz & Waibel 2001, section 5.2): grow the tree on, each new leaf starting as a copy of its parent."""
+    trainer.resume(previous)
+    if len(trainer.utterances):
+        parents = extend_tree(trainer, trainer.step.leaves or trainer.leaves // 2)
+        trainer.mixtures = trainer.mixtures.select(parents.to(trainer.bench.device))
+    return _retrain(trainer, trainer.step.prior)
+
+
+def _retrain(trainer: Trainer, prior: float) -> Trained:
+    start = trainer.mixtures
+    trainer.iterate(lambda stats: maximize(start if prior else trainer.mixtures, stats, prior))
+    return trainer.finish()
+
+
+def _source(trainer: Trainer) -> GmmModel:
+    if trainer.bench.source is None:
+        remedy = "Set source=EXP/model, from a run of the multilingual recipe whose steps include a GMM."
+        raise AsrkitError(f"the step {trainer.step.kind} needs a GMM to start from", remedy)
+    return trainer.bench.source
+
+
+def _distances(trainer: Trainer, previous: Trained | None) -> FloatArray:
+    speech, source, method = trainer.speech, _source(trainer), trainer.step.mapping
+    if method == "articulatory":
+        return articulatory_distances(speech.phones, source.tree.phones)
+    if method == "confusion" and previous:
+        return confusion_distances(speech, previous.alignment, source, trainer.bench.engine)
+    return table_distances(method, speech.phones, source.tree.phones)
+
+
+def _borrow(trainer: Trainer, source: GmmModel, distances: FloatArray) -> Trained:
+    phones, stand_in = trainer.speech.phones, distances.argmin(1)
+    log.debug(
+        "phone mapping: %s", ", ".join(f"{a} {source.tree.phones[b]}" for a, b in zip(phones, stand_in, strict=True))
+    )
+    tree, mixtures = source.tree, source.mixtures
+    if trainer.step.width == 0 and tree.questions:
+        tree, mixtures = _without_context(tree, mixtures, source.polyphones.numpy())
+    trainer.project(source.front_end)
+    trainer.tree, leaves = rename_phones(tree, phones, stand_in)
+    trainer.mixtures = mixtures.select(torch.from_numpy(leaves).long()).to(trainer.bench.device)
+    return trainer.finish()
+
+
+def _without_context(tree: ContextTree, mixtures: Mixtures, polyphones: IntArray) -> tuple[ContextTree, Mixtures]:
+    """Monophones whose components are the commonest leaves of each root, each reduced to its mean and variance."""
+    own = mixtures.select(torch.arange(tree.size))
+    weights = own.log_weights.exp()[:, :, None]
+    means = (weights * own.means).sum(1)
+    variances = (weights * (own.variances + (own.means - means[:, None]) ** 2)).sum(1)
+    sizes = torch.from_numpy(leaf_profiles(tree, polyphones)[:, 0].sum(1) + 0.1)
+    below = torch.from_numpy(tree.ancestors() == np.arange(tree.roots.max() + 1)[:, None])
+    shares, leaves = (below * sizes).topk(min(_MONOPHONE_COMPONENTS, tree.size), dim=1)
+    log_weights = (shares / shares.sum(1, keepdim=True)).log().clamp(min=UNUSED)
+    monophones = monophone_tree(tree.phones, tree.roots.shape[1])
+    flat = ContextTree(tree.phones, 0, tree.roots, monophones.question, monophones.yes)
+    return flat, Mixtures(means[leaves], variances[leaves], log_weights)

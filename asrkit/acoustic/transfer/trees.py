@@ -1,0 +1,79 @@
+"""Relating the leaves of a source tree to a target language."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from asrkit.acoustic.alignment import LANGUAGE
+from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.graphs.marks import CENTRE, POSITION
+
+CONTEXT_WEIGHTS = (1.0, 0.25, 0.05)  # α_0, α_1, α_2; the paper does not give its values
+
+
+def rename_phones(source: ContextTree, phones: tuple[str, ...], stand_in: IntArray) -> tuple[ContextTree, IntArray]:
+    """The tree that treats each of `phones` as `source` treats its stand-in, and each leaf's source leaf.
+
+    Each target phone gets a copy of its stand-in's subtrees, so that phones which share one can be trained apart.
+    Questions that the target always answers alike are dropped; it is none of the source's languages.
+    """
+    roots = monophone_tree(phones, source.roots.shape[1]).roots
+    question: list[int] = []
+    yes: list[int] = []
+    old_leaves: list[int] = []
+    asked: dict[Question, int] = {}
+    centres, states = np.divmod(np.unique(roots, return_index=True)[1], roots.shape[1])
+    queue = deque((source.roots[stand_in[phone], state], phone) for phone, state in zip(centres, states, strict=True))
+    while queue:
+        node, centre = queue.popleft()
+        renamed = None
+        while source.question[node] >= 0 and renamed is None:
+            old = source.questions[source.question[node]]
+            members = frozenset(np.flatnonzero(np.isin(stand_in, list(old.values))).tolist())
+            if old.column == POSITION:
+                renamed = old
+            elif old.column in (CENTRE, LANGUAGE) or len(members) in (0, len(phones)):
+                node = source.yes[node] + (old.column == LANGUAGE or centre not in members)
+            else:
+                renamed = Question(old.name, old.column, members)
+        question.append(-1 if renamed is None else asked.setdefault(renamed, len(asked)))
+        yes.append(-1 if renamed is None else len(question) + len(queue))
+        if renamed is None:
+            old_leaves.append(source.leaf[node])
+        else:
+            queue += [(source.yes[node], centre), (source.yes[node] + 1, centre)]
+    return ContextTree(phones, source.width, roots, np.array(question), np.array(yes), tuple(asked)), np.array(
+        old_leaves
+    )
+
+
+def leaf_profiles(tree: ContextTree, polyphones: IntArray) -> FloatArray:
+    """[leaves, 5, phones]: how many of each leaf's polyphones [n, 7] have each phone at each position."""
+    profiles = np.zeros((tree.size, POSITION, len(tree.phones)))
+    for state in range(tree.roots.shape[1]):
+        leaves = tree.lookup(polyphones, np.full(len(polyphones), state))
+        np.add.at(profiles, (leaves[:, None], np.arange(POSITION), polyphones[:, :POSITION]), 1)
+    return profiles
+
+
+def cluster_distances(
+    target: FloatArray, source: FloatArray, phone_distance: FloatArray, weights: Sequence[float] = CONTEXT_WEIGHTS
+) -> FloatArray:
+    """[target leaves, source leaves]: the mean distance between their polyphones (Le et al. 2008, equations 3 and 4).
+
+    The distance of two polyphones is a sum over positions, so its mean over all pairs needs only `leaf_profiles`.
+    """
+    target, source = (side / np.maximum(side.sum(2, keepdims=True), 1) for side in (target, source))
+    offsets = range(1 - len(weights), len(weights))
+    return np.sum(
+        [weights[abs(k)] * target[:, CENTRE + k] @ phone_distance @ source[:, CENTRE + k].T for k in offsets], 0
+    )
+
+
+def leaf_states(tree: ContextTree) -> IntArray:
+    """[leaves] the HMM state that each leaf models."""
+    state = np.zeros(len(tree.question), int)
+    state[tree.roots] = np.arange(tree.roots.shape[1])
+    return state[tree.ancestors()]

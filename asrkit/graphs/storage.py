@@ -1,0 +1,40 @@
+"""A decoding graph on disk: one safetensors file of its arrays."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from safetensors.numpy import load_file, save
+
+from asrkit.errors import AsrkitError
+from asrkit.files import atomic_write
+from asrkit.graphs.graph import DecodingGraph, Graph
+
+_TABLES = ("word", "last_phone", "score")
+
+
+def save_graph(graph: DecodingGraph, path: Path) -> None:
+    arrays = graph.graph._asdict() | {name: getattr(graph, name) for name in _TABLES}
+    with atomic_write(path, "wb") as file:
+        file.write(save({name: np.ascontiguousarray(array) for name, array in arrays.items()}))
+
+
+def load_graph(path: Path, words: Sequence[str]) -> DecodingGraph:
+    """Load the graph of an LM with `words`. Kernels trust its indices, so they are checked."""
+    arrays = load_file(path)
+    graph = Graph(*(arrays[name] for name in Graph._fields))
+    word, last_phone, score = (arrays[name] for name in _TABLES)
+    bounds = (
+        (graph.target, 0, len(graph.final)),
+        (graph.leaf, 0, 2**31),
+        (graph.label, -1, len(word)),
+        (word, 0, len(words)),
+    )
+    if not (
+        all(len(values) and low <= values.min() and values.max() < high for values, low, high in bounds)
+        and {len(array) for array in graph[1:-1]} == {graph.offsets[-1]}
+        and len(graph.offsets) == len(graph.final) + 1
+        and (np.diff(graph.offsets, prepend=0) >= 0).all()
+    ):
+        raise AsrkitError("the graph is damaged, or belongs to another model", "Run the graph stage again.", path)
+    return DecodingGraph(graph, words, word, last_phone, score)

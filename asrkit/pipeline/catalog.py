@@ -1,0 +1,66 @@
+"""What each stage depends on. This is all that the runner needs to know whether a stage has to run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from asrkit.corpora.sources import source_files
+from asrkit.files import bundled
+from asrkit.pipeline.cache import fingerprint
+from asrkit.pipeline.config import RunConfig
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A stage sees only the `settings` (dotted keys) and the `inputs` (earlier stages) that it declares."""
+
+    module: str  # in `pipeline.stages`
+    settings: tuple[str, ...]
+    inputs: tuple[str, ...] = ()  # those that a recipe lacks are left out
+    files: Callable[[RunConfig], str] = lambda config: ""  # the fingerprint of the user's files that it reads
+    joint: bool = False  # in a pool it runs once for all languages, not once for each
+    version: int = 1  # raise it when the same settings come to give another result
+
+
+def _corpus_files(config: RunConfig) -> str:
+    return fingerprint(*source_files(config.corpus))
+
+
+def _lexicon_files(config: RunConfig) -> str:
+    return fingerprint(filter(None, [config.lexicon.path, *config.lang.vocalized]))
+
+
+def _lm_files(config: RunConfig) -> str:
+    return fingerprint(filter(None, [*config.lm.text, config.lm.path, config.lm.word_list]))
+
+
+def source_fingerprint(config: RunConfig) -> str:
+    """A model's manifest holds the checksums of all its files."""
+    tables = [step.mapping for step in config.am.steps if step.mapping not in ("articulatory", "confusion")]
+    return fingerprint([*tables, *([Path(config.source, "model.json")] if config.source else [])])
+
+
+STAGES = {
+    "prepare": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
+    "prepare:speak": Stage(
+        "speak", ("seed",), files=lambda _: fingerprint([bundled("recipes") / "demo/sentences.txt"])
+    ),
+    "text": Stage("text", ("lang",), ("prepare",)),
+    "lexicon": Stage("lexicon", ("lang", "lexicon.path", "lexicon.encoding"), ("text",), _lexicon_files),
+    "features": Stage("features", ("features",), ("prepare",)),
+    "am": Stage(
+        "am",
+        ("am", "seed", "device", "engine", "source", "features", "lexicon.silence_probability"),
+        ("text", "lexicon", "features"),
+        source_fingerprint,
+        joint=True,
+    ),
+    "lm": Stage("lm", ("lm", "lang", "lexicon.path", "lexicon.encoding"), ("text", "lexicon"), _lm_files),
+    "graph": Stage("graph", ("graph", "lang", "lexicon", "lm.units"), ("lexicon", "am", "lm")),
+    "decode": Stage(
+        "decode",
+        ("decode", "device", "engine", "lang", "lexicon", "lm.units"),
+        ("text", "features", "am", "lm", "graph"),
+    ),
+    "score": Stage("score", ("features",), ("text", "am", "lm", "graph", "decode"), joint=True),
+}

@@ -1,0 +1,113 @@
+"""Stage 5: the ladder of acoustic models. Each GMM step is cached by itself, so ladders that begin alike share work.
+
+The folder ends up with the last step's model. If that is neural, the last GMM is kept in `gmm/`, for aligning.
+"""
+
+import logging
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asrkit.acoustic.alignment import Alignment, load_alignment, save_alignment
+from asrkit.acoustic.config import StepConfig
+from asrkit.acoustic.data import Speech
+from asrkit.acoustic.gmm.model import GmmModel, load_gmm
+from asrkit.acoustic.gmm.trainer import Trained, Workbench
+from asrkit.acoustic.ladder import train_step
+from asrkit.acoustic.model import load_model, save_model
+from asrkit.engines.engine import choose_device, choose_engine
+from asrkit.files import read_json, write_json
+from asrkit.pipeline.cache import link_tree
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.speech import load_speech, recorded
+from asrkit.recognizer.manifest import read_manifest, verify
+
+log = logging.getLogger(__name__)
+
+_SUSPECTS = 30
+
+
+def build(job: Job) -> None:
+    config = job.config
+    train, dev = load_speech(job)
+    steps = [step for step in config.am.steps if step.kind != "neural"]
+    ends_neural = len(steps) < len(config.am.steps)
+    source = None
+    if config.source:
+        verify(Path(config.source), manifest := read_manifest(Path(config.source)))
+        source = load_gmm(Path(config.source))
+        if known := set(manifest["languages"]) & set(job.languages):
+            log.warning("the source model was trained on %s too, so this is not a crosslingual result", *known)
+    device = choose_device(config.device)
+    engine = choose_engine(config.engine, device)
+    bench = partial(
+        Workbench, engine, device, seed=config.seed, word_position=bool(config.am.word_position), source=source
+    )
+
+    def climb(step: StepConfig, previous: Trained | None, folder: Path, work: Path) -> None:
+        _save(train_step(train, previous, step, bench(work)), folder)
+
+    trained, curves, folder = None, [], None
+    for count, step in enumerate(steps, 1):
+        folder = job.cached(f"am-{step.kind}", _identity(job, steps[:count]), partial(climb, step, trained))
+        trained = _load(folder)
+        curves.append({"step": step.kind, "leaves": trained.model.tree.size, "log_likelihood": trained.curve})
+    write_json(job.folder / "ladder.json", curves)
+    if trained and folder:
+        for name in ("acoustic.json", "acoustic.safetensors"):
+            link_tree(folder / name, job.folder / ("gmm" if ends_neural else "") / name)
+        link_tree(folder / "alignment.safetensors", job.folder / "alignment.safetensors")
+        _list_suspects(job, train, trained.alignment)
+    if ends_neural:
+        from asrkit.pipeline.stages import neural
+
+        neural.train(job, train, dev, trained)
+
+
+def _identity(job: Job, steps: list[StepConfig]) -> dict[str, Any]:
+    ladder = {"steps": [asdict(step) for step in steps], "word_position": job.config.am.word_position}
+    return {**job.identity, "settings": job.identity["settings"] | {"am": ladder}}
+
+
+def _save(trained: Trained, folder: Path) -> None:
+    save_model(trained.model, folder)
+    save_alignment(trained.alignment, folder / "alignment.safetensors")
+    write_json(folder / "curve.json", trained.curve)
+
+
+def _load(folder: Path) -> Trained:
+    model = load_model(folder)
+    assert isinstance(model, GmmModel)
+    return Trained(model, load_alignment(folder / "alignment.safetensors"), tuple(read_json(folder / "curve.json")))
+
+
+def _list_suspects(job: Job, speech: Speech, alignment: Alignment) -> None:
+    """Write the utterances that were left out, and those that align worst: their transcripts are likely wrong."""
+    transcripts = [transcript for _, transcript in recorded(job, "train")]
+
+    def entry(i: int, **facts: Any) -> dict[str, Any]:
+        said = transcripts[i]
+        return {"id": said.id, "origin": said.origin, "text": " ".join(said.words), **facts}
+
+    failed = np.isnan(alignment.score)
+    left_out = [
+        entry(
+            i,
+            cause="too short for its transcript" if speech.transcripts[i] else "no words, or one with no pronunciation",
+        )
+        for i in np.flatnonzero(failed).tolist()
+    ]
+    order = np.argsort(alignment.score, kind="stable")[: min(_SUSPECTS, int((~failed).sum()))]
+    worst = [entry(i, score=round(float(alignment.score[i]), 2)) for i in order.tolist()]
+    write_json(job.folder / "suspects.json", {"left_out": left_out, "worst_aligned": worst})
+    if left_out:
+        first = "{origin}: {cause}".format(**left_out[0])
+        log.warning(
+            "%d of %d training utterances are left out (see suspects.json), such as %s",
+            len(left_out),
+            len(failed),
+            first,
+        )

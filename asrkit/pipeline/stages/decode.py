@@ -1,0 +1,89 @@
+"""Stage 8: lattices of dev and test, the weights that suit dev, and the hypotheses that those give."""
+
+import logging
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+
+from asrkit.acoustic.model import load_model
+from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.store import FeatureStore
+from asrkit.engines.engine import choose_device, choose_engine
+from asrkit.files import write_json
+from asrkit.graphs.storage import load_graph
+from asrkit.lattices.archive import read_lattices, write_lattices
+from asrkit.lattices.lattice import Lattice
+from asrkit.lexicon.storage import load_lexicon
+from asrkit.lm.ngram import load_lm
+from asrkit.parallel import thread_map, without_thread_teams
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.stages.lexicon import pronounce
+from asrkit.pipeline.stages.text import Transcript, load_transcripts
+from asrkit.recognizer.decoder import Decoder
+from asrkit.recognizer.reading import Reading, tune
+
+log = logging.getLogger(__name__)
+
+_TUNING_UTTERANCES = 1000
+
+
+@without_thread_teams()
+def build(job: Job) -> None:
+    config, decoder = job.config, open_decoder(job)
+    dev, test = (references(job, split) for split in ("dev", "test"))
+    began = time.perf_counter()
+    write_lattices(job.work / "dev.lat", _lattices(job, decoder, "dev", dev))
+    seconds = time.perf_counter() - began
+
+    unit = "phone" if config.lm.units == "phone" else config.lang.unit
+    words = {transcript.id: transcript.words for transcript in dev}
+    step = len(dev) // _TUNING_UTTERANCES + 1
+    lattices = [lattice for i, lattice in enumerate(read_lattices(job.work / "dev.lat")) if i % step == 0]
+    split_units = "".join if unit == "char" else list
+    reading = tune(lattices, [words[lattice.name] for lattice in lattices], decoder.weights, config.decode, split_units)
+    write_lattices(job.folder / "dev.lat", read_lattices(job.work / "dev.lat"), reading.weights)
+
+    began = time.perf_counter()
+    write_lattices(job.folder / "test.lat", _lattices(job, decoder, "test", test), reading.weights)
+    seconds += time.perf_counter() - began
+    frames = sum(len(FeatureStore(job.input("features") / f"{split}.f32").rows) for split in ("dev", "test"))
+    write_hypotheses(job, reading, {"dev": dev, "test": test})
+    speed = round(frames * FRAME_SECONDS / seconds, 1)
+    write_json(
+        job.folder / "decoding.json", {"unit": unit, "config": asdict(config.decode), "reading": asdict(reading)}
+    )
+    write_json(job.folder / "speed.json", {"times_real_time": speed})
+    log.debug("%s; %s times real time", reading, speed)
+
+
+def open_decoder(job: Job) -> Decoder:
+    device = choose_device(job.config.device)
+    model, lm = load_model(job.input("am")).to(device), load_lm(job.input("lm") / "lm.safetensors")
+    graph = load_graph(job.input("graph") / "graph.safetensors", lm.words)
+    lexicon, engine = load_lexicon(job.input("graph") / "lexicon.json"), choose_engine(job.config.engine, device)
+    return Decoder(model, graph, lm, lexicon, engine, job.config.decode, model.language_index(job.language))
+
+
+def references(job: Job, split: str) -> list[Transcript]:
+    """What a split should be recognised as: its words, or their phones if those are the LM's units."""
+    transcripts = load_transcripts(job.input("text"), split)
+    if job.config.lm.units != "phone":
+        return transcripts
+    lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job.config)[0]
+    return [replace(t, words=[p for w in t.words if w in lexicon for p in lexicon[w][0].phones]) for t in transcripts]
+
+
+def write_hypotheses(job: Job, reading: Reading, splits: dict[str, list[Transcript]]) -> None:
+    """Read the folder's `SPLIT.lat` into `SPLIT.json`. An utterance with no lattice gets an empty hypothesis."""
+    for split, transcripts in splits.items():
+        lattices = read_lattices(job.folder / f"{split}.lat")
+        found = dict(thread_map(lambda lattice: (lattice.name, reading.text(lattice)), lattices))
+        rows = [{"id": t.id, "speaker": t.speaker, "ref": t.words, "hyp": found.get(t.id, [])} for t in transcripts]
+        write_json(job.folder / f"{split}.json", rows)
+
+
+def _lattices(job: Job, decoder: Decoder, split: str, transcripts: list[Transcript]) -> Iterator[Lattice]:
+    store = FeatureStore(job.input("features") / f"{split}.f32")
+    speakers = [transcript.speaker for transcript in transcripts[: len(store)]]
+    for index, lattice in decoder.lattices(store, speakers, f"decoding {split}"):
+        yield replace(lattice, name=transcripts[index].id)

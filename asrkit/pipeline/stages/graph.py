@@ -1,0 +1,57 @@
+"""Stage 7: the decoding graph, with the lexicon of the language model's words in the acoustic model's phones."""
+
+import logging
+import time
+
+from asrkit.acoustic.model import load_model
+from asrkit.files import write_json
+from asrkit.graphs.decoding import Metasymbols, decoding_graph
+from asrkit.graphs.storage import save_graph
+from asrkit.languages.registry import make_language
+from asrkit.lexicon.inventory import within
+from asrkit.lexicon.lexicon import Pronunciation
+from asrkit.lexicon.storage import save_lexicon
+from asrkit.lm.ngram import load_lm
+from asrkit.lm.prune import prune_to_size
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.stages.lexicon import pronounce
+
+log = logging.getLogger(__name__)
+
+
+def build(job: Job) -> None:
+    config, model = job.config, load_model(job.input("am"))
+    hmms = model.hmms(model.language_index(job.language))
+    lm = load_lm(job.input("lm") / "lm.safetensors")
+    words = [word for word in lm.words if not word.startswith("<")]
+    if config.lm.units == "phone":
+        lexicon = {phone: (Pronunciation((phone,)),) for phone in words}
+    else:
+        lexicon, report = pronounce(words, config)
+        if report.missing:
+            log.warning("%d words of the LM have no pronunciation, such as %s", len(report.missing), report.missing[0])
+    lexicon = compact = within(lexicon, hmms.phones[1:])
+    save_lexicon(lexicon, job.folder / "lexicon.json")
+
+    metasymbols: Metasymbols = {}
+    if config.graph.metasymbols and hmms.width < 2:
+        offered: Metasymbols = getattr(make_language(config.lang), "metasymbols", {})
+        metasymbols = {name: members for name, members in offered.items() if set().union(*members) <= set(hmms.phones)}
+    if metasymbols:
+        from asrkit.lexicon.metasymbols import collapse
+
+        compact = collapse(lexicon, metasymbols)
+    began = time.perf_counter()
+    first_pass = prune_to_size(lm, config.graph.max_ngrams) if lm.size > config.graph.max_ngrams else lm
+    graph = decoding_graph(compact, first_pass, hmms, config.lexicon.silence_probability, metasymbols)
+    save_graph(graph, job.folder / "graph.safetensors")
+    summary = {
+        "words": len(lexicon),
+        "pronunciations": len(graph.word),
+        "ngrams": first_pass.size,
+        "states": len(graph.graph.final),
+        "arcs": len(graph.graph.target),
+        "seconds": round(time.perf_counter() - began, 1),
+    }
+    write_json(job.folder / "summary.json", summary)
+    log.debug("%s", summary)

@@ -1,0 +1,44 @@
+"""Stage 2: normalised transcripts, in the order of the cuts."""
+
+import json
+import logging
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from asrkit.corpora.prepare import load_corpus
+from asrkit.files import atomic_write, parse_json, read_lines, write_json
+from asrkit.languages.registry import make_language
+from asrkit.pipeline.job import Job
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Transcript:
+    id: str
+    speaker: str
+    words: list[str]
+    origin: str = ""  # "file, line N"
+    has_audio: bool = True  # those without come last, and are only there to be counted as errors
+
+
+def build(job: Job) -> None:
+    language, corpus = make_language(job.config.lang), load_corpus(job.input("prepare"))
+    for split, cuts in corpus.splits.items():
+        transcripts = [
+            Transcript(said.id, said.speaker or said.id, language.normalize(said.text or ""), said.custom["origin"])
+            for said in (cut.supervisions[0] for cut in cuts)
+        ] + [
+            Transcript(name, speaker or name, language.normalize(text), has_audio=False)
+            for name, speaker, text in corpus.unreadable.get(split, [])
+        ]
+        if wordless := [transcript.origin for transcript in transcripts if not transcript.words]:
+            log.warning("%d %s transcripts have no word once normalised, such as %s", len(wordless), split, wordless[0])
+        with atomic_write(job.folder / f"{split}.jsonl") as file:
+            file.writelines(json.dumps(asdict(transcript), ensure_ascii=False) + "\n" for transcript in transcripts)
+    write_json(job.folder / "language.json", asdict(job.config.lang))
+
+
+def load_transcripts(folder: Path, split: str) -> list[Transcript]:
+    path = folder / f"{split}.jsonl"
+    return [Transcript(**parse_json(line, path)) for line in read_lines(path, verbatim=True)]

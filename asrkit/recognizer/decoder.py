@@ -1,0 +1,123 @@
+"""From features to rescored lattices, adapting to each speaker on the way."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, SpeakerAdapter
+from asrkit.acoustic.gmm.model import GmmModel
+from asrkit.acoustic.model import AcousticModel
+from asrkit.arrays import FloatArray
+from asrkit.audio.features import FRAME_SECONDS
+from asrkit.engines.engine import Engine, Search
+from asrkit.errors import AsrkitError
+from asrkit.graphs.graph import DecodingGraph
+from asrkit.graphs.hmm import expand
+from asrkit.graphs.transcript import TranscriptGraphs
+from asrkit.lattices.lattice import Lattice, Weights
+from asrkit.lattices.paths import best_path
+from asrkit.lattices.rescore import Rescorer
+from asrkit.lexicon.lexicon import Lexicon
+from asrkit.lm.ngram import NgramModel
+from asrkit.parallel import progress, thread_map
+from asrkit.recognizer.config import DecodeConfig
+
+_SPEAKERS_AT_ONCE = 32  # each may have its own copy of the Gaussians
+_BATCH_FRAMES = 2000
+_LINKS_PER_SECOND = 4000
+
+
+class Utterances(Protocol):
+    """Normalised features by index: a list, or a store on disk."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> FloatArray: ...
+
+
+class Decoder:
+    """Decodes one language, whose index among those of a multilingual model is `language`."""
+
+    def __init__(
+        self,
+        model: AcousticModel,
+        graph: DecodingGraph,
+        lm: NgramModel,
+        lexicon: Lexicon,
+        engine: Engine,
+        config: DecodeConfig,
+        language: int = 0,
+    ) -> None:
+        self.model, self.graph, self.engine, self.config, self.language = model, graph, engine, config, language
+        self.rescorer, self.hmms = Rescorer(lm), model.hmms(language)
+        self.transcripts = TranscriptGraphs(lexicon, self.hmms.phones, self.hmms.width)
+        self.weights, self.last_leaf = Weights(model.lm_weight), graph.graph.leaf.max()
+        step = model.subsampling * FRAME_SECONDS
+        self.search = Search(model.lm_weight, config.beam, config.max_active, config.lattice_beam, step)
+        self.quick_search = Search(model.lm_weight, min(config.beam, 11), min(config.max_active, 2000), 1.0, step)
+        self.adapter = None
+        if isinstance(model, GmmModel):
+            method = config.adaptation if config.adaptation != "auto" else "fmllr" if model.canonical else "none"
+            if method != "none":
+                self.adapter = SpeakerAdapter(model, engine, method != "mllr", method != "fmllr")
+
+    def lattices(
+        self, utterances: Utterances, speakers: Sequence[Hashable], label: str = ""
+    ) -> Iterator[tuple[int, Lattice]]:
+        """Each utterance's index and lattice, speaker by speaker."""
+        return iter(progress(self._lattices(utterances, speakers), label, len(speakers)))
+
+    def _lattices(self, utterances: Utterances, speakers: Sequence[Hashable]) -> Iterator[tuple[int, Lattice]]:
+        by_speaker: dict[Hashable, list[int]] = {}
+        for index, speaker in enumerate(speakers):
+            by_speaker.setdefault(speaker if self.adapter else None, []).append(index)
+        everyone = list(by_speaker.values())
+        for start in range(0, len(everyone), _SPEAKERS_AT_ONCE):
+            groups = everyone[start : start + _SPEAKERS_AT_ONCE]
+            yield from self._decode(self._adapt(utterances, groups), utterances, groups, self.search)
+
+    def _adapt(self, utterances: Utterances, groups: list[list[int]]) -> list[AcousticModel]:
+        """A model for each group of one speaker's utterances, from a quick decoding of a few minutes of them."""
+        models: list[AcousticModel] = [self.model] * len(groups)
+        if (adapter := self.adapter) is None:
+            return models
+        samples = [group[:: -(-sum(len(utterances[i]) for i in group) // SPEAKER_FRAMES)] for group in groups]
+        words: dict[int, list[str]] = {}
+
+        def adapt(sample: list[int]) -> AcousticModel:
+            graphs = [expand(self.transcripts(words[i]), self.hmms) for i in sample]
+            return adapter([utterances[i] for i in sample], graphs, self.language)
+
+        for _ in range(self.config.adaptation_passes):
+            for index, lattice in self._decode(models, utterances, samples, self.quick_search):
+                words[index] = lattice.spell(best_path(lattice, self.weights))
+            models = list(thread_map(adapt, samples))
+        return models
+
+    def _decode(
+        self, models: Sequence[AcousticModel], utterances: Utterances, groups: list[list[int]], search: Search
+    ) -> Iterator[tuple[int, Lattice]]:
+        def decode(work: tuple[AcousticModel, list[int]]) -> list[tuple[int, Lattice]]:
+            model, batch = work
+            scores = model.scores([utterances[i] for i in batch], self.language)
+            if scores[0].shape[1] <= self.last_leaf:
+                raise AsrkitError("the graph belongs to another acoustic model", "Run the graph stage again.")
+            return [
+                (i, self.rescorer(raw, self.weights, search.lattice_beam * self.weights.lm, _max_links(raw)))
+                for i, raw in zip(batch, self.engine.decode(self.graph, scores, search), strict=True)
+            ]
+
+        batches = [
+            (model, batch) for model, group in zip(models, groups, strict=True) for batch in _batches(utterances, group)
+        ]
+        for results in thread_map(decode, batches):
+            yield from results
+
+
+def _batches(utterances: Utterances, indices: list[int]) -> list[list[int]]:
+    ends = np.cumsum([len(utterances[i]) for i in indices]) // _BATCH_FRAMES
+    return [part.tolist() for part in np.split(np.array(indices), np.flatnonzero(np.diff(ends)) + 1)]
+
+
+def _max_links(lattice: Lattice) -> int:
+    return int(_LINKS_PER_SECOND * (1 + lattice.times[-1]))

@@ -1,0 +1,99 @@
+"""Reading written words off a lattice, and tuning on dev how that is done."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+from scipy.ndimage import uniform_filter
+
+from asrkit.lattices.consensus import TimedWord, confusion_network, consensus
+from asrkit.lattices.decompose import decompose
+from asrkit.lattices.lattice import Lattice, Weights
+from asrkit.lattices.paths import best_path
+from asrkit.parallel import thread_map
+from asrkit.recognizer.config import DecodeConfig
+from asrkit.text.marks import word_spans
+
+_LM_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.12, 1.25, 1.4, 1.6, 1.8, 2.1)  # times the model's own weight
+_INSERTIONS = (-3.0, -2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The weights of a lattice's scores, and whether to take its consensus rather than its best path."""
+
+    weights: Weights
+    consensus: bool = False
+
+    def text(self, lattice: Lattice) -> list[str]:
+        return [word.word for word in self.words(lattice, confidences=False)]
+
+    def words(self, lattice: Lattice, confidences: bool = True) -> list[TimedWord]:
+        """A word made of several tokens has the confidence of its least certain one."""
+        if self.consensus:
+            tokens = consensus(decompose(lattice, self.weights), self.weights)
+        else:
+            times, links = lattice.times, best_path(lattice, self.weights)
+            tokens = [
+                TimedWord(
+                    lattice.words[lattice.word[i]],
+                    float(times[lattice.source[i]]),
+                    float(times[lattice.target[i]]),
+                    1.0,
+                )
+                for i in links[lattice.word[links] >= 0]
+            ]
+            if confidences:
+                rivals = list(itertools.chain(*confusion_network(lattice, self.weights)))
+                tokens = [replace(token, confidence=_posterior(token, rivals)) for token in tokens]
+        return _written(tokens)
+
+
+def tune(
+    lattices: Sequence[Lattice],
+    references: Sequence[Sequence[str]],
+    start: Weights,
+    config: DecodeConfig,
+    units: Callable[[list[str]], Sequence[str]] = list,
+) -> Reading:
+    """The reading with the fewest errors in `units`, among those that `config` leaves open.
+
+    Errors are averaged over neighbouring weights first, since on a small dev set the best single point is mostly luck.
+    """
+
+    def errors(reading: Reading) -> int:
+        pairs = zip(lattices, references, strict=True)
+        return sum(Levenshtein.distance(units(reading.text(lattice)), units(list(words))) for lattice, words in pairs)
+
+    lm_weights = [config.lm_weight] if config.lm_weight else [start.lm * factor for factor in _LM_FACTORS]
+    insertions = _INSERTIONS if config.insertion is None else [config.insertion]
+    grid = [Reading(replace(start, lm=lm, insertion=lm * bonus)) for lm in lm_weights for bonus in insertions]
+    counts = np.reshape(list(thread_map(errors, grid)), (len(lm_weights), -1)).astype(float)
+    smooth = (counts + 2 * uniform_filter(counts, 3, mode="nearest")).round(3).ravel()
+    distance = [abs(np.log(r.weights.lm / start.lm)) + abs(r.weights.insertion / r.weights.lm) for r in grid]
+    best = grid[np.lexsort((distance, smooth))[0]]
+    if config.consensus is False or (config.consensus is None and not lattices):
+        return best
+    # Consensus drops doubtful words, so it wants a kinder insertion penalty than the best path does.
+    bonuses = (0.0, 0.5, 1.0) if config.insertion is None else (0.0,)
+    weights = best.weights
+    rivals = [Reading(replace(weights, insertion=weights.insertion + bonus * weights.lm), True) for bonus in bonuses]
+    return min(rivals if config.consensus else [best, *rivals], key=errors)
+
+
+def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:
+    same = (r.confidence for r in rivals if r.word == token.word and r.start <= token.end and token.start <= r.end)
+    return max(same, default=0.0)
+
+
+def _written(tokens: Sequence[TimedWord]) -> list[TimedWord]:
+    """Join pieces into words; the words of one token share its time equally."""
+    words = []
+    for (first, last), group in itertools.groupby(word_spans(token.word for token in tokens), lambda span: span[1:]):
+        parts = [word for word, _, _ in group]
+        start, step = tokens[first].start, (tokens[last].end - tokens[first].start) / len(parts)
+        confidence = min(token.confidence for token in tokens[first : last + 1])
+        words += [TimedWord(word, start + i * step, start + (i + 1) * step, confidence) for i, word in enumerate(parts)]
+    return words

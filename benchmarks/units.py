@@ -1,12 +1,12 @@
 """Language-model units: Vietnamese word segmentation against the treebank, and trigram perplexities.
 
-The Vietnamese units and models are trained on Wikipedia; the Mboshi ones on the training transcripts.
+The Vietnamese units and models are trained on every fourth line of Wikipedia, the Mboshi ones on the train split.
 """
 
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, islice, pairwise
 from pathlib import Path
 
 from asrkit.files import read_lines
@@ -40,15 +40,14 @@ def spans(sentences: Iterable[list[str]]) -> set[tuple[int, int]]:
 
 def evaluate(units: Units, train: Sentences, test: Sentences) -> tuple[int, Perplexity]:
     """The vocabulary size, and the perplexity on `test`, of a trigram over `units`."""
-    vocabulary = units.inventory.union(token for words in train for token in units.split(words))
-    return len(vocabulary), perplexity(
-        estimate(map(units.split, train), 3, vocabulary=vocabulary), map(units.split, test)
-    )
+    tokens = [units.split(words) for words in train]
+    vocabulary = units.inventory.union(*tokens)
+    return len(vocabulary), perplexity(estimate(tokens, vocabulary=vocabulary), map(units.split, test))
 
 
 def vietnamese(data: Path) -> None:
     language = make_language(find_language("vi"))
-    train = normalized(read_lines(data / "text/vi/wikipedia.txt.xz"), language)
+    train = normalized(islice(read_lines(data / "text/vi/wikipedia.txt.xz"), 0, None, 4), language)
     gold = list(treebank(data / "text/vi/treebank.conllu.xz", language))
     test, right = [join_tokens(words) for words in gold], spans(gold)
     print("| Units | Groups | Precision | Recall | F | Perplexity per syllable |\n|---|--:|--:|--:|--:|--:|")

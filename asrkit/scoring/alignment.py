@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numba
@@ -43,6 +44,9 @@ class Edit(NamedTuple):
     hyp: str | None
 
 
+_edit = lru_cache(maxsize=1 << 16)(Edit)  # most columns recur, and sharing them saves time and memory
+
+
 def align(ref: Sequence[Item], hyp: Sequence[Item]) -> list[Edit]:
     """The cheapest alignment when a substitution costs 4, and an insertion or a deletion 3."""
     numbers: dict[str | None, int] = {None: -1}
@@ -54,30 +58,28 @@ def align(ref: Sequence[Item], hyp: Sequence[Item]) -> list[Edit]:
     for i, j in _cheapest_path(ref_arcs, hyp_arcs).tolist():
         said, heard = ref_words[i], hyp_words[j]
         if said is not None and heard is not None:
-            edits.append(Edit(CORRECT if said == heard else SUBSTITUTION, said, heard))
+            edits.append(_edit(CORRECT if said == heard else SUBSTITUTION, said, heard))
         elif said is not None:
-            edits.append(Edit(DELETION if ref_arcs[_COST, i] == _SKIP else CORRECT, said, None))
+            edits.append(_edit(DELETION if ref_arcs[_COST, i] == _SKIP else CORRECT, said, None))
         elif heard is not None:
-            edits.append(Edit(INSERTION if hyp_arcs[_COST, j] == _SKIP else CORRECT, None, heard))
+            edits.append(_edit(INSERTION if hyp_arcs[_COST, j] == _SKIP else CORRECT, None, heard))
     return edits
 
 
 _WORD, _COST, _AFTER, _OR_AFTER = range(4)
 
 
-def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[list[str | None], IntArray]:
+def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[Sequence[str | None], IntArray]:
     """The A arcs of `items` in order, between a first and a last arc that have no word.
 
     Returns their words and [4, A]: the word's number, the cost of skipping it, and the two arcs that it may follow.
     They are the same arc except where options meet again.
     """
-    words: list[str | None] = [None]
-    arcs = [-1, 0, 0, 0]
+    arcs: list[tuple[str | None, int, int, int]] = [(None, 0, 0, 0)]
 
     def add(word: str | None, cost: int, after: int, or_after: int) -> int:
-        words.append(word)
-        arcs.extend((numbers.setdefault(word, len(numbers)), cost, after, or_after))
-        return len(words) - 1
+        arcs.append((word, cost, after, or_after))
+        return len(arcs) - 1
 
     def chain(items: Sequence[Item], last: int) -> int:
         for item in items:
@@ -95,7 +97,8 @@ def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[lis
 
     last = chain(items, 0)
     add(None, 0, last, last)
-    return words, np.array(arcs, np.int32).reshape(-1, 4).T.copy()
+    words, *columns = zip(*arcs, strict=True)
+    return words, np.array([[numbers.setdefault(word, len(numbers)) for word in words], *columns], np.int32)
 
 
 @numba.njit(cache=True, nogil=True)

@@ -26,7 +26,7 @@ class Comparison:
 
 def bootstrap_interval(errors: ArrayLike, lengths: ArrayLike, seed: int = 0) -> tuple[float, float]:
     """The 95% interval of the error rate in percent, from each utterance's `errors` [U] and reference length [U]."""
-    return _central(_resampled_rates(errors, lengths, seed))
+    return _central(_resampled_rates(np.stack([np.asarray(errors), np.asarray(lengths)], axis=1), 1, seed))
 
 
 def paired_bootstrap(first: "Score", second: "Score", seed: int = 0) -> Comparison:
@@ -35,25 +35,24 @@ def paired_bootstrap(first: "Score", second: "Score", seed: int = 0) -> Comparis
     if a.keys() != b.keys() or first.unit != second.unit:
         cause = "the two systems were not scored on the same utterances in the same unit."
         raise AsrkitError(cause, "Compare them on one test set.")
-    rates_a, rates_b = (
-        _resampled_rates([tallies[name].errors for name in a], [tallies[name].ref_len for name in a], seed)
-        for tallies in (a, b)
-    )
-    gaps = rates_b - rates_a
+    rates = _resampled_rates([[(side[name].errors, side[name].ref_len) for side in (a, b)] for name in a], 2, seed)
+    gaps = rates[:, 1] - rates[:, 0]
     rarer = min(np.count_nonzero(gaps <= 0), np.count_nonzero(gaps >= 0))
     p_value = min(1.0, 2 * (int(rarer) + 1) / (RESAMPLES + 1))
     return Comparison(second.error_rate - first.error_rate, _central(gaps), p_value)
 
 
-def _resampled_rates(errors: ArrayLike, lengths: ArrayLike, seed: int) -> FloatArray:
-    """[RESAMPLES] the error rates of test sets drawn with replacement. The draws depend only on U and `seed`."""
-    errors, lengths = np.asarray(errors, np.int64), np.asarray(lengths, np.int64)
-    generator, rates = np.random.default_rng(seed), np.zeros(RESAMPLES)
-    batch = max(1, 200_000 // max(1, len(errors)))
-    for start in range(0, RESAMPLES if len(errors) else 0, batch):
-        drawn = generator.integers(len(errors), size=(min(batch, RESAMPLES - start), len(errors)))
-        rates[start : start + batch] = 100 * errors[drawn].sum(axis=1) / np.maximum(lengths[drawn].sum(axis=1), 1)
-    return rates
+def _resampled_rates(counts: ArrayLike, systems: int, seed: int) -> FloatArray:
+    """[RESAMPLES, systems] the error rates of test sets drawn with replacement.
+
+    `counts` [U, systems, 2] holds errors and reference lengths. Utterances with equal counts are drawn as one kind.
+    """
+    kinds, frequency = np.unique(np.reshape(counts, (-1, 2 * systems)), axis=0, return_counts=True)
+    if not len(kinds):
+        return np.zeros((RESAMPLES, systems))
+    generator, total = np.random.default_rng(seed), frequency.sum()
+    sums = np.array([generator.multinomial(total, frequency / total) @ kinds for _ in range(RESAMPLES)])
+    return 100 * sums[:, 0::2] / np.maximum(sums[:, 1::2], 1)
 
 
 def _central(values: FloatArray) -> tuple[float, float]:

@@ -94,6 +94,8 @@ def _read_utterances(path: str | Path, encoding: str | None) -> tuple[dict[str, 
 
 def _parse_markup(text: str, path: str | Path, line: int) -> list[Item]:
     """NIST's notation: `{ a / b c / @ }` for alternatives, `(uh)` for an optional word, `word;tag` for a comment."""
+    if not re.search("[{}(@;]", text):
+        return list(text.split())
     open_choices: list[list[list[Item]]] = [[[]]]  # the options so far of each, below them the utterance itself
     for chunk in re.findall(r"[{}]|[^\s{}]+", text):
         for token in filter(None, re.split("(/)", chunk)) if len(open_choices) > 1 else [chunk]:

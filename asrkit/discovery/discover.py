@@ -1,0 +1,156 @@
+"""Find words and their pronunciations in phone strings, given written translations."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, compress, islice
+
+import numpy as np
+
+from asrkit.discovery.aligner import train_aligner
+from asrkit.discovery.clusters import combine, extract
+from asrkit.discovery.config import DiscoveryConfig, validate
+from asrkit.discovery.edits import nearest
+from asrkit.discovery.joint import THRESHOLD, segment
+from asrkit.discovery.model3p import train_model3p
+from asrkit.discovery.sequences import Lines, Sequences, Word, cut, encode, same_words, source_words, word_ends
+from asrkit.discovery.variants import merge_variants
+from asrkit.errors import AsrkitError
+
+log = logging.getLogger(__name__)
+
+MAX_PAIRS = 1_000_000  # a line's phones times its translation's words: the alignment's memory grows with it
+
+
+@dataclass(frozen=True)
+class Discovery:
+    segmentation: list[list[Word]]  # each line's phones, unchanged, cut into words
+    corpus: list[list[str]]  # the ID of each of those words
+    lexicon: dict[str, Word]  # by ID: w1, w2, ...
+    glosses: dict[str, Counter[str]]  # by ID: the words of the first translation that it was aligned to
+    perplexities: list[float]  # for each translation, of the word-to-phone HMM, per phone
+
+
+@dataclass(frozen=True)
+class _Found:
+    """What a method returns. `entries` and `sources` run over the words of all lines."""
+
+    segmentation: list[list[Word]]
+    pronunciations: list[Word]
+    entries: list[int]
+    sources: list[str | None]
+    perplexities: list[float]
+
+
+def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConfig) -> Discovery:
+    """Segment lines of phones. Each translation has a list of words for every line, which may be empty."""
+    validate(config)
+    translations = _usable(phones, translations)
+    if config.method == "paper":
+        method, rows = _paper, list(range(len(phones)))
+    else:  # A line that is said several times would pass for one long word, so only one copy is modelled.
+        distinct: dict[Word, int] = {}
+        method, rows = _joint, [distinct.setdefault(tuple(line), len(distinct)) for line in phones]
+    kept = [0] * (max(rows) + 1)
+    for line in sorted(range(len(rows)), key=lambda line: sum(bool(words[line]) for words in translations)):
+        kept[rows[line]] = line  # the copy with the most translations
+    inputs = [encode([lines[line] for line in kept]) for lines in (phones, *translations)]
+    found = method(inputs[0], inputs[1:], config)
+
+    ids = [f"w{number}" for number in range(1, len(found.pronunciations) + 1)]
+    glosses: dict[str, Counter[str]] = defaultdict(Counter)
+    for (entry, source), count in Counter(zip(found.entries, found.sources, strict=True)).items():
+        if source is not None:
+            glosses[ids[entry]][source] = count
+    tokens = (ids[entry] for entry in found.entries)
+    corpus = [list(islice(tokens, len(words))) for words in found.segmentation]
+    return Discovery(
+        [list(found.segmentation[row]) for row in rows],
+        [list(corpus[row]) for row in rows],
+        dict(zip(ids, found.pronunciations, strict=True)),
+        {word: glosses[word] for word in ids},
+        found.perplexities,
+    )
+
+
+def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
+    """Check the input, and blank the translations of lines that are too long to align."""
+    if not any(phones):
+        raise AsrkitError("there are no phones to find words in.", "Give a line of phones for each utterance.")
+    if not translations:
+        raise AsrkitError("there is no translation.", "Give at least one.")
+    usable: list[Lines] = []
+    for number, lines in enumerate(translations, 1):
+        if len(lines) != len(phones):
+            cause = f"translation {number} has {len(lines)} lines, but the phones have {len(phones)}."
+            raise AsrkitError(cause, "Give an empty line where a translation is missing.")
+        sizes = np.array([len(said) * len(words) for said, words in zip(phones, lines, strict=True)])
+        too_long, missing = sizes > MAX_PAIRS, (sizes == 0).sum() - sum(not said for said in phones)
+        if not sizes[~too_long].any():
+            cause = f"translation {number} has no line that can be aligned: all are empty or too long."
+            raise AsrkitError(cause, "Give the phones and the translation one sentence to a line.")
+        if missing or too_long.any():
+            message = "translation %d: %d lines are empty and %d too long to align; they are segmented without it"
+            log.warning(message, number, missing, too_long.sum())
+        usable.append([[] if skip else words for words, skip in zip(lines, too_long, strict=True)])
+    return usable
+
+
+def _joint(phones: Sequences, translations: list[Sequences], config: DiscoveryConfig) -> _Found:
+    ends, alignments = segment(phones, translations, config)
+    segmentation = cut(phones, ends)
+    tokens = list(chain.from_iterable(segmentation))
+    sources = [
+        source_words(phones, words, ends, each.sources) for words, each in zip(translations, alignments, strict=True)
+    ]
+    heads = merge_variants(tokens, sources)
+    counts = Counter(heads[token] for token in tokens)
+
+    agreed = np.all([same_words(ends, (each.ends > THRESHOLD) | phones.line_ends) for each in alignments], 0)
+    confirmed = {heads[token] for token in compress(tokens, agreed)}
+    ranked = [word for word, _ in counts.most_common()]
+    pronunciations = [
+        word for word in ranked if word in confirmed or counts[word] > 1 or len(alignments) == 1
+    ] or ranked
+    entry = _entries(ranked, pronunciations)
+    perplexities = [alignment.perplexity for alignment in alignments]
+    return _Found(segmentation, pronunciations, [entry[heads[token]] for token in tokens], sources[0], perplexities)
+
+
+def _paper(phones: Sequences, translations: list[Sequences], config: DiscoveryConfig) -> _Found:
+    """The segmentation is that of the first translation; the others add pronunciations."""
+    first = _extract(phones, translations[0], config)
+    if len(translations) == 1:
+        return first
+    dictionaries, perplexities = [first.pronunciations], list(first.perplexities)
+    for words in translations[1:]:
+        other = _extract(phones, words, config)
+        dictionaries.append(other.pronunciations)
+        perplexities += other.perplexities
+    pronunciations = combine(dictionaries)
+    entry = _entries(first.pronunciations, pronunciations)
+    entries = [entry[first.pronunciations[old]] for old in first.entries]
+    return _Found(first.segmentation, pronunciations, entries, first.sources, perplexities)
+
+
+def _extract(phones: Sequences, words: Sequences, config: DiscoveryConfig) -> _Found:
+    log.info("training Model 3P on %d phones in %d lines", len(phones.ids), len(phones))
+    aligner = train_aligner(phones, words, config.max_word_length, config.iterations + 1)
+    ends = word_ends(phones, aligner.ends > THRESHOLD, config.max_word_length)
+    train_model3p(aligner, ends, aligner.sources, config.iterations)
+    segmentation, sources = cut(phones, ends), source_words(phones, words, ends, aligner.sources)
+    links = list(zip(chain.from_iterable(segmentation), sources, strict=True))
+    pronunciations, clusters = extract(Counter(links), config.epsilon, config.min_points)
+    inserted = list(dict.fromkeys(word for word, source in links if source is None))
+    pronunciations = pronunciations or inserted
+    clusters |= {(word, None): entry for word, entry in _entries(inserted, pronunciations).items()}
+    return _Found(segmentation, pronunciations, [clusters[link] for link in links], sources, [aligner.perplexity])
+
+
+def _entries(words: Sequence[Word], pronunciations: Sequence[Word]) -> dict[Word, int]:
+    """Each word's own entry or, failing that, the nearest."""
+    own = {word: entry for entry, word in reversed(list(enumerate(pronunciations)))}
+    strays = [word for word in words if word not in own]
+    own.update(zip(strays, nearest(strays, pronunciations), strict=True))
+    return {word: own[word] for word in words}

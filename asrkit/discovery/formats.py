@@ -1,0 +1,67 @@
+"""The files that word discovery reads and writes."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from itertools import chain, groupby
+from pathlib import Path
+
+from asrkit.discovery.discover import Discovery
+from asrkit.discovery.sequences import Word
+from asrkit.errors import AsrkitError
+from asrkit.files import atomic_write, read_lines
+
+BOUNDARY = "|"
+GLOSSES = 3
+
+
+def read_phones(path: str | Path, encoding: str | None = None) -> list[list[str]]:
+    """A line of phones, split by white space, for each line of the file."""
+    lines = [line.split() for line in read_lines(path, encoding)]
+    for number, line in enumerate(lines, 1):
+        if BOUNDARY in line:
+            remedy = "Remove it; a true segmentation belongs in --reference."
+            raise AsrkitError(f'"{BOUNDARY}" marks word boundaries and cannot be a phone.', remedy, path, number)
+    if not any(lines):
+        raise AsrkitError("has no phones.", "Give a line of phones, split by spaces, for each utterance.", path)
+    if all(len(line) < 2 for line in lines):
+        raise AsrkitError("no line has more than one phone.", "Put a space between phones.", path)
+    return lines
+
+
+def read_translation(path: str | Path, count: int, encoding: str | None = None) -> list[list[str]]:
+    """The words of a file that must have `count` lines."""
+    lines = [translation_words(line) for line in read_lines(path, encoding)]
+    if len(lines) != count:
+        remedy = "The files must be line-aligned: leave an empty line where a translation is missing."
+        raise AsrkitError(f"has {len(lines)} lines, but the phones have {count}.", remedy, path)
+    return lines
+
+
+def translation_words(text: str) -> list[str]:
+    """Runs of letters, marks and digits in lower case. Apostrophes split, as "l'eau" is two words to align."""
+    runs = groupby(unicodedata.normalize("NFC", text.lower()), lambda letter: unicodedata.category(letter)[0] in "LMN")
+    return ["".join(letters) for is_word, letters in runs if is_word]
+
+
+def read_segmentation(path: str | Path, encoding: str | None = None) -> list[list[Word]]:
+    """Read the format of `segmented.txt`."""
+    lines = (groupby(line.split(), BOUNDARY.__ne__) for line in read_lines(path, encoding))
+    return [[tuple(phones) for is_word, phones in line if is_word] for line in lines]
+
+
+def write_discovery(discovery: Discovery, folder: str | Path) -> None:
+    """Write `segmented.txt` and `words.txt`, a line per input line, and `lexicon.tsv` and `glosses.tsv`, one per ID."""
+    counts = Counter(chain.from_iterable(discovery.corpus))
+
+    def write(name: str, lines: Iterable[str]) -> None:
+        with atomic_write(Path(folder, name)) as file:
+            file.writelines(f"{line}\n" for line in lines)
+
+    def gloss(word: str) -> str:
+        return " ".join(source for source, _ in discovery.glosses[word].most_common(GLOSSES))
+
+    write("segmented.txt", (f" {BOUNDARY} ".join(map(" ".join, words)) for words in discovery.segmentation))
+    write("words.txt", map(" ".join, discovery.corpus))
+    write("lexicon.tsv", (f"{word}\t{' '.join(phones)}" for word, phones in discovery.lexicon.items()))
+    write("glosses.tsv", (f"{word}\t{counts[word]}\t{gloss(word)}" for word in discovery.lexicon))

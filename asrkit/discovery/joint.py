@@ -1,0 +1,70 @@
+"""Segmentation in which a monolingual word model and the alignments to the translations teach each other."""
+
+import logging
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from asrkit.arrays import BoolArray, FloatArray, IntArray
+from asrkit.discovery.aligner import train_aligner
+from asrkit.discovery.config import DiscoveryConfig
+from asrkit.discovery.sampler import Sampler, span_ids
+from asrkit.discovery.sequences import Sequences, word_ends
+from asrkit.parallel import progress
+
+log = logging.getLogger(__name__)
+
+SMALL = 200_000  # phones; with fewer, a bigram model would learn the first alignment's mistakes
+SAMPLED_PHONES = 5_000_000  # in a round, when the number of sweeps is left open
+SPLIT_ODDS = 2.0  # both models tend to join words
+THRESHOLD = 0.35  # the posterior above which a word ends
+
+
+class Alignment(NamedTuple):
+    ends: FloatArray  # [phones]: the posterior that a word ends here
+    sources: IntArray  # [phones]: the source word's position
+    perplexity: float
+
+
+def segment(
+    phones: Sequences, translations: Sequence[Sequences], config: DiscoveryConfig
+) -> tuple[BoolArray, list[Alignment]]:
+    """Align; then twice sample words starting from the alignment, and align afresh with those words as evidence.
+
+    Returns which phones end a word, and each translation's last alignment with the perplexity of its first.
+    """
+    longest, random = config.max_word_length, np.random.default_rng(config.seed)
+    spans = span_ids(phones, longest)
+    sweeps = config.sweeps or int(np.clip(SAMPLED_PHONES // len(spans), 6, 30))
+    translated = np.array([np.repeat(words.lengths > 0, phones.lengths) for words in translations])
+
+    def align(odds: FloatArray | None) -> list[Alignment]:
+        aligners = (train_aligner(phones, words, longest, config.iterations, odds) for words in translations)
+        return [Alignment(aligner.ends, aligner.sources, aligner.perplexity) for aligner in aligners]
+
+    def agree(alignments: list[Alignment], untranslated: FloatArray) -> FloatArray:
+        total = sum(alignment.ends * present for alignment, present in zip(alignments, translated, strict=True))
+        return np.where(translated.any(0), total / np.maximum(translated.sum(0), 1), untranslated)
+
+    log.info("aligning %d phones in %d lines", len(spans), len(phones))
+    first = align(None)
+    belief = agree(first, first[0].ends)
+    for number, (bigram, doubt) in enumerate([(len(spans) > SMALL, 0.15), (True, 0.03)], 1):
+        log.info("round %d of 2: sampling words and aligning again", number)
+        start = word_ends(phones, random.random(len(belief)) < belief, longest)
+        votes = _average(Sampler(phones, spans, start, random), sweeps if number == 1 else min(sweeps, 8), bigram)
+        last = align(SPLIT_ODDS * (votes + doubt) / (1 - votes + doubt))
+        belief = agree(last, votes)
+    alignments = [new._replace(perplexity=old.perplexity) for new, old in zip(last, first, strict=True)]
+    return word_ends(phones, belief > THRESHOLD, longest), alignments
+
+
+def _average(sampler: Sampler, sweeps: int, bigram: bool) -> FloatArray:
+    """[phones]: how often a word ends at each phone in the second half of the sweeps."""
+    votes, burn_in = np.zeros(len(sampler.ends)), sweeps // 2
+    for sweep in progress(range(sweeps), "Sampling words"):
+        sampler.sweep(bigram)
+        if sweep >= burn_in:
+            votes += sampler.ends
+    return votes / (sweeps - burn_in)

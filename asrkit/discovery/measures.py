@@ -1,0 +1,140 @@
+"""How good a segmentation and a lexicon are (Stahlberg et al. 2013, section 4.2). Rates are in percent."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, pairwise
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from asrkit.discovery.edits import nearest
+from asrkit.discovery.sequences import Lines, Word
+from asrkit.errors import AsrkitError
+
+Segmentation = Sequence[Sequence[Word]]
+
+
+@dataclass(frozen=True)
+class SegmentationScore:
+    accuracy: float  # of the decisions "boundary or not" between phones
+    boundary_precision: float  # a line's two edges do not count as boundaries
+    boundary_recall: float
+    boundary_f: float
+    boundary_f_with_edges: float  # here they do
+    token_f: float
+    type_f: float
+
+
+@dataclass(frozen=True)
+class LexiconScore:
+    entries: int
+    oov_running: float  # words of the text that no entry maps to
+    oov_types: float
+    oov_exact: float  # running words whose very pronunciation is no entry's
+    phone_error_rate: float  # the mean over entries of edits per reference phone
+    hypo_ref: float  # entries per matched reference word
+    by_relative_distance: list[int]  # entries in [0, 0.1), [0.1, 0.2), ... [0.9, infinity): figure 4
+    by_edits: list[int]  # entries with 0, 1, ... 5 or more edits: figure 5
+
+
+def score_segmentation(reference: Segmentation, hypothesis: Segmentation) -> SegmentationScore:
+    """Compare two segmentations of the same phones."""
+    check_same_phones(reference, [list(chain(*words)) for words in hypothesis])
+    lines = phones = true = found = boundaries = tokens = 0
+    for words, guesses in zip(reference, hypothesis, strict=True):
+        if words:
+            wanted, given = _starts_by_end(words), _starts_by_end(guesses)
+            lines, phones, true, found = lines + 1, phones + max(wanted), true + len(wanted), found + len(given)
+            boundaries += len(wanted.keys() & given.keys()) - 1
+            tokens += len(wanted.items() & given.items())
+    true_types, found_types = set(chain(*reference)), set(chain(*hypothesis))
+    return SegmentationScore(
+        accuracy=100 - _percent(true + found - 2 * (lines + boundaries), phones - lines),
+        boundary_precision=_percent(boundaries, found - lines),
+        boundary_recall=_percent(boundaries, true - lines),
+        boundary_f=_percent(2 * boundaries, true + found - 2 * lines),
+        boundary_f_with_edges=_percent(2 * (boundaries + 2 * lines), true + found + 2 * lines),
+        token_f=_percent(2 * tokens, true + found),
+        type_f=_percent(2 * len(true_types & found_types), len(true_types) + len(found_types)),
+    )
+
+
+def check_same_phones(reference: Segmentation, phones: Lines, path: str | None = None) -> None:
+    if len(reference) != len(phones):
+        cause = f"the reference has {len(reference)} lines, but the phones have {len(phones)}."
+        raise AsrkitError(cause, "Give a reference line for each line of phones.", path)
+    for number, (words, line) in enumerate(zip(reference, phones, strict=True), 1):
+        if list(chain(*words)) != list(line):
+            remedy = 'Give the same phones, with " | " between words.'
+            raise AsrkitError("the reference's phones differ from those that are segmented.", remedy, path, number)
+
+
+def project(reference: Segmentation, phones: Lines) -> list[list[Word]]:
+    """Carry the true boundaries over to recognised phones, along their edit-distance alignment, for scoring."""
+    projected = []
+    for words, line in zip(reference, phones, strict=True):
+        truth = list(chain(*words))
+        stop: dict[int, int] = {}
+        for _, first, last, start, end in Levenshtein.opcodes(truth, list(line)):
+            stop |= {n + 1: min(start + n + 1 - first, end) for n in range(first, last)}
+        stops = [0, *(stop[end] for end in accumulate(map(len, words[:-1]))), len(line)]
+        projected.append([tuple(line[a:b]) for a, b in pairwise(stops) if a < b])
+    return projected
+
+
+def score_lexicon(entries: Iterable[Word], dictionary: Mapping[str, Word], text: Lines) -> LexiconScore:
+    """Map each entry to the word of `dictionary` that sounds most like it, and see how much of `text` that covers.
+
+    An entry maps to one word only, so of several homophones, or equally distant words, it takes the most frequent.
+    """
+    entries, counts = list(entries), Counter(chain.from_iterable(text))
+    vocabulary = sorted(dictionary, key=lambda word: -counts[word])
+    matches = [vocabulary[index] for index in nearest(entries, [dictionary[word] for word in vocabulary])]
+    edits = np.array(
+        [Levenshtein.distance(entry, dictionary[word]) for entry, word in zip(entries, matches, strict=True)]
+    )
+    lengths = np.array([len(dictionary[word]) for word in matches])
+    matched, exact = set(matches), set(entries)
+    return LexiconScore(
+        entries=len(entries),
+        oov_running=_percent(sum(n for word, n in counts.items() if word not in matched), counts.total()),
+        oov_types=_percent(len(counts.keys() - matched), len(counts)),
+        oov_exact=_percent(sum(n for word, n in counts.items() if dictionary[word] not in exact), counts.total()),
+        phone_error_rate=100 * float(np.mean(edits / lengths)),
+        hypo_ref=len(entries) / len(matched),
+        by_relative_distance=np.bincount(np.minimum(10 * edits // lengths, 9), minlength=10).tolist(),
+        by_edits=np.bincount(np.minimum(edits, 5), minlength=6).tolist(),
+    )
+
+
+def translation_factors(translation: Lines, text: Lines, perplexity: float) -> dict[str, float]:
+    """What may make a translation a good source for the target `text` (section 4.3). Differences are absolute."""
+
+    def describe(lines: Lines) -> tuple[float, float, float]:
+        counts = Counter(chain.from_iterable(lines))
+        return len(counts), counts.total() / sum(map(bool, lines)), counts.total() / len(counts)
+
+    differences = np.abs(np.subtract(describe(translation), describe(text))).tolist()
+    names = "vocabulary_size", "words_per_line", "word_frequency", "perplexity"
+    return dict(zip(names, [*differences, perplexity], strict=True))
+
+
+def correlations(
+    factors: Sequence[Mapping[str, float]], measures: Sequence[Mapping[str, float]]
+) -> dict[str, dict[str, float]]:
+    """Pearson's |r| by factor and then measure, from one mapping of each per translation (table 2). NaN if constant."""
+
+    def correlation(factor: str, measure: str) -> float:
+        x, y = [row[factor] for row in factors], [row[measure] for row in measures]
+        return abs(float(np.corrcoef(x, y)[0, 1])) if np.ptp(x) and np.ptp(y) else float("nan")
+
+    return {factor: {measure: correlation(factor, measure) for measure in measures[0]} for factor in factors[0]}
+
+
+def _starts_by_end(words: Sequence[Word]) -> dict[int, int]:
+    return {end: end - len(word) for word, end in zip(words, accumulate(map(len, words)), strict=True)}
+
+
+def _percent(part: int, whole: int) -> float:
+    return 100 * part / whole if whole else 0.0

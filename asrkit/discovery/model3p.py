@@ -1,0 +1,159 @@
+"""Model 3P (Stahlberg et al. 2012): IBM Model 3 whose target words are drawn as a length and then phones.
+
+    P(phones, alignment | source) = NULL term * prod_i phi_i! n(phi_i | e_i)
+                                    * prod_j d(j | i, I, J) o(length_j | e_i) prod_k t(phone_jk | e_i, k)
+
+No dynamic programme sums over fertilities, so training is Viterbi EM: hill-climb from the last alignment, then count.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from asrkit.arrays import BoolArray, FloatArray, IntArray
+from asrkit.discovery.aligner import Aligner, Batch, smooth
+from asrkit.discovery.hmm import MAX_JUMP, jump_bin, kernel
+from asrkit.parallel import thread_map
+
+FERTILITIES = 6  # the last stands for all higher ones
+INSERTION = 0.02  # p1: the probability that NULL adds a word after another
+
+
+class Tables(NamedTuple):
+    """Log probabilities, or the counts that they are estimated from."""
+
+    spelling: FloatArray  # [V, P, L]
+    lengths: FloatArray  # [V, L]
+    fertility: FloatArray  # [V, FERTILITIES]
+    distortion: FloatArray  # [2 MAX_JUMP + 1], by distance from the diagonal in source words
+
+
+def train_model3p(aligner: Aligner, ends: BoolArray, sources: IntArray, iterations: int) -> None:
+    """Improve an alignment in place: `ends` [phones], and `sources` [phones], which is read at those ends."""
+    for _ in range(iterations):
+        tables = _estimate(aligner, ends, sources)
+
+        def climb(batch: Batch, tables: Tables = tables) -> None:
+            local = Tables(*(table[batch.rows] for table in tables[:3]), tables.distortion)  # type: ignore[call-arg]
+            _climb_lines(batch.lines, local, ends[batch.span], sources[batch.span])
+
+        list(thread_map(climb, aligner.batches))
+
+
+def _estimate(aligner: Aligner, ends: BoolArray, sources: IntArray) -> Tables:
+    shapes = aligner.spelling.shape, aligner.lengths.shape, (len(aligner.lengths), FERTILITIES), (2 * MAX_JUMP + 1,)
+    counts = Tables(*(np.zeros(shape, np.float32) for shape in shapes))
+    for batch in aligner.batches:
+        _count_lines(batch.lines, batch.rows, counts, ends[batch.span], sources[batch.span])
+    aligner.maximize(counts.spelling, counts.lengths)
+    overall = counts.fertility.sum(0) + 1
+    fertility = smooth(counts.fertility, overall / overall.sum())
+    distortion = (counts.distortion + 1) / (counts.distortion + 1).sum()
+    return Tables(*(np.log(table) for table in (aligner.spelling, aligner.lengths, fertility, distortion)))
+
+
+@kernel
+def _diagonal(start: int, stop: int, phones: int, words: int) -> int:
+    """The source position that lies opposite a target word."""
+    return (start + stop) * words // (2 * phones)
+
+
+@kernel
+def _count_lines(lines: tuple, rows: IntArray, counts: Tables, ends: BoolArray, sources: IntArray) -> None:
+    phones, phone_offsets, words, word_offsets = lines
+    for n in range(len(phone_offsets) - 1):
+        first, count = phone_offsets[n], phone_offsets[n + 1] - phone_offsets[n]
+        source = rows[words[word_offsets[n] : word_offsets[n + 1]]]
+        null, fertility, start = len(source) - 1, np.zeros(len(source), np.int64), 0
+        for stop in np.flatnonzero(ends[first : first + count]) + 1:
+            i = sources[first + stop - 1]
+            fertility[i] += 1
+            counts.lengths[source[i], stop - start - 1] += 1
+            for t in range(start, stop):
+                counts.spelling[source[i], phones[first + t], t - start] += 1
+            if i < null:
+                counts.distortion[jump_bin(_diagonal(start, stop, count, null), i)] += 1
+            start = stop
+        for i in range(null):
+            counts.fertility[source[i], min(fertility[i], FERTILITIES - 1)] += 1
+
+
+@kernel
+def _line_term(real: int, inserted: int, words: int) -> float:
+    """What depends on the numbers of target words alone: the NULL term, and the distortion's normalisation."""
+    ways = math.lgamma(real + 1) - math.lgamma(max(real - inserted, 0) + 1) - math.lgamma(inserted + 1)
+    null = ways + (real - inserted) * math.log(1 - INSERTION) + inserted * math.log(INSERTION)
+    return null + real * math.log(words / max(real + inserted, 1))
+
+
+@kernel
+def _best_source(
+    phones: IntArray, words: IntArray, tables: Tables, fertility: IntArray, start: int, stop: int, choices: range
+) -> tuple[float, int]:
+    """The most that the line's log probability gains from a word `phones[start:stop]`, and from which of `choices`."""
+    spelling, lengths, fertilities, distortion = tables
+    null = len(words) - 1
+    real, inserted = fertility[:null].sum(), fertility[null]
+    before, with_real = _line_term(real, inserted, null), _line_term(real + 1, inserted, null)
+    opposite = _diagonal(start, stop, len(phones), null)
+    best, source = -1e30, null
+    for i in choices:
+        word, phi = words[i], fertility[i]
+        gain = float(lengths[word, stop - start - 1])
+        for t in range(start, stop):
+            gain += spelling[word, phones[t], t - start]
+        if i == null:
+            gain += _line_term(real, inserted + 1, null)
+        else:
+            gain += with_real + distortion[jump_bin(opposite, i)]
+            if phi + 1 < FERTILITIES:
+                gain += fertilities[word, phi + 1] - fertilities[word, phi] + (math.log(phi + 1) if phi else 0.0)
+        if gain > best:
+            best, source = gain, i
+    return best - before, source
+
+
+@kernel
+def _climb(phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, sources: IntArray) -> None:
+    """One pass of local search. Each word, and then each pair of neighbours, is taken out and replaced by the best one
+    or two words over the same phones: that moves, swaps, splits and merges words and shifts their boundary."""
+    longest, anywhere = tables.lengths.shape[1], range(len(words))
+    fertility = np.bincount(sources[ends], minlength=len(words))
+    for width in (1, 2):
+        start = 0
+        while start < len(phones):
+            middle = stop = start + ends[start:].argmax() + 1
+            if width == 2 and stop < len(phones):
+                stop += ends[stop:].argmax() + 1
+            left, right, best = sources[middle - 1], sources[stop - 1], 1e-4
+            if middle < stop:
+                fertility[right] -= 1
+                best += _best_source(phones, words, tables, fertility, middle, stop, range(right, right + 1))[0]
+            fertility[left] -= 1
+            best += _best_source(phones, words, tables, fertility, start, middle, range(left, left + 1))[0]
+            ends[middle - 1] = False
+            for cut in range(max(start + 1, stop - longest), min(stop, start + longest) + 1):
+                gain, first = _best_source(phones, words, tables, fertility, start, cut, anywhere)
+                second = first
+                if cut < stop:
+                    fertility[first] += 1
+                    more, second = _best_source(phones, words, tables, fertility, cut, stop, anywhere)
+                    fertility[first] -= 1
+                    gain += more
+                if gain > best:
+                    best, middle, left, right = gain, cut, first, second
+            ends[middle - 1] = ends[stop - 1] = True
+            sources[start:middle], sources[middle:stop] = left, right
+            fertility[left] += 1
+            fertility[right] += middle < stop
+            start = middle if width == 2 else stop
+
+
+@kernel
+def _climb_lines(lines: tuple, tables: Tables, ends: BoolArray, sources: IntArray) -> None:
+    phones, phone_offsets, words, word_offsets = lines
+    for n in range(len(phone_offsets) - 1):
+        line, source = slice(phone_offsets[n], phone_offsets[n + 1]), words[word_offsets[n] : word_offsets[n + 1]]
+        if len(source) > 1:
+            _climb(phones[line], source, tables, ends[line], sources[line])

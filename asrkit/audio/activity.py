@@ -15,8 +15,8 @@ from asrkit.arrays import BoolArray, FloatArray
 
 HOP, WINDOW = 0.02, 0.064  # seconds; the window is long enough to resolve harmonics
 BAND_EDGES = np.array([90, 310, 560, 950, 1500, 2450, 4000])  # Hz
-MIN_MODULATION = 0.9  # dB of syllable-rate change; steady noise has about 0.7
-STEADINESS_COST = 12.0  # further dB that a sound needs if its harmonics do not move at all
+MIN_MODULATION = 0.95  # dB of syllable-rate change; steady noise has about 0.7
+STEADINESS_COST = 6.0  # further dB that a sound needs if its harmonics do not move at all
 MIN_RISE = 7.0  # dB over the background, in some band
 QUIETEST = 1e-4  # the amplitude under which sound is faint enough to be rounding noise
 
@@ -93,9 +93,7 @@ def _judge(samples: FloatArray, rate: int) -> tuple[BoolArray, FloatArray]:
     starts = np.rint((BAND_EDGES[:-1] - BAND_EDGES[0]) * WINDOW).astype(int)
     bands = _mean(10 * np.log10(np.add.reduceat(power, starts[starts < power.shape[1]], axis=1)), 3)
     level = 10 * np.log10(power.sum(1))
-    # A median follows a step, so that the start of a loud noise is no syllable.
-    syllabic = bands - ndimage.median_filter(bands, (_SYLLABLE, 1), mode="reflect")
-    modulation = np.sqrt(np.maximum(_mean(syllabic**2, _CONTEXT), 0)).mean(1)
+    modulation = (_modulation(bands) + _modulation(_mean(level, 3)[:, None])) / 2
     speechlike = modulation > MIN_MODULATION + STEADINESS_COST * np.maximum(_steadiness(power, level), 0)
     audible = (bands - ndimage.minimum_filter1d(_mean(bands, 5), _BACKGROUND, axis=0)).max(1) > MIN_RISE
     speech = _widen(~_widen(~(speechlike & audible), _SHORTEST // 2), _SHORTEST // 2 + _PADDING)
@@ -112,6 +110,15 @@ def _spectrogram(samples: FloatArray, rate: int) -> FloatArray:
     low, high = np.rint(BAND_EDGES[[0, -1]] * WINDOW).astype(int)
     spectrum = fft.rfft(frames * np.hanning(width).astype(np.float32))[:, low:high]
     return np.asarray(abs(spectrum) ** 2 + QUIETEST**2 * width / 10)
+
+
+def _modulation(levels: FloatArray) -> FloatArray:
+    """How far `levels` [frames, bands] swing at the rate of syllables, in dB: [frames].
+
+    The trend is a median, which follows a step, so that the start of a loud noise is no syllable.
+    """
+    swing = levels - ndimage.median_filter(levels, (_SYLLABLE, 1), mode="reflect")
+    return np.asarray(np.sqrt(np.maximum(_mean(swing**2, _CONTEXT), 0)).mean(1))
 
 
 def _steadiness(power: FloatArray, level: FloatArray) -> FloatArray:

@@ -66,10 +66,13 @@ def _cuts(word: str) -> Iterator[tuple[str, str, str]]:
 
 
 def _vouched_for(cuts: list[tuple[str, str, str]], word: str, analyzer: Analyzer) -> list[tuple[str, str, str]]:
-    """The cuts that take off nothing but clitics, in the plainest analyses of a word that the analyser knows."""
-    clitics = {(analysis.prefix.clitic, analysis.suffix.clitic) for analysis in analyzer.analyze(to_buckwalter(word))}
+    """The cuts that take off only clitics, of a word that must have some. Any cut of a word unknown to the analyser."""
+    analyses = analyzer.analyze(to_buckwalter(word))
+    clitics = {(from_buckwalter(prefix.clitic), from_buckwalter(suffix.clitic)) for prefix, _, suffix in analyses}
     if not clitics:
         return cuts
-    fewest = min(len(prefix) + bool(suffix) for prefix, suffix in clitics)
-    plainest = [(from_buckwalter(a), from_buckwalter(b)) for a, b in clitics if len(a) + bool(b) == fewest]
-    return [cut for cut in cuts if any(a.startswith(cut[0]) and cut[2] in ("", b) for a, b in plainest)]
+    if ("", "") in clitics:
+        return []
+    return [
+        cut for cut in cuts if any(before.startswith(cut[0]) and cut[2] in ("", after) for before, after in clitics)
+    ]

@@ -87,6 +87,8 @@ class Analyzer:
     def __init__(self, folder: Path) -> None:
         self._prefixes = _morphemes(folder / "dictPrefixes", _CLITIC)
         self._stems = _morphemes(folder / "dictStems", None)
+        for spelling, imperative in list(_imperatives(self._stems)):
+            self._stems.setdefault(spelling, []).append(imperative)
         self._suffixes = _morphemes(folder / "dictSuffixes", _PRONOUN)
         self._pairs = {tuple(row.split()) for name in ("AB", "AC", "BC") for row in _rows(folder / f"table{name}")}
         self._affixes = cache(self._compatible_affixes)
@@ -124,6 +126,14 @@ def installed_analyzer() -> Analyzer | None:
         "Run `pip install 'asrkit[arabic]'`, or set lang.buckwalter=false to go without."
     )
     return None
+
+
+def _imperatives(stems: dict[str, list[Morpheme]]) -> Iterator[tuple[str, Morpheme]]:
+    """The tables have few, but an active imperfect stem that starts with two consonants makes one with an alef."""
+    for spelling, morphemes in stems.items():
+        for vocalized, category, _ in morphemes:
+            if category.startswith("IV") and not category.endswith("yu") and vocalized[1:2] in ("o", "~"):
+                yield "A" + spelling, Morpheme("{" + vocalized, "CV", "")
 
 
 def _rows(path: Path) -> Iterator[str]:

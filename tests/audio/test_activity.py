@@ -1,0 +1,70 @@
+import tracemalloc
+from itertools import pairwise, repeat
+
+import numpy as np
+import pytest
+
+from asrkit.audio.activity import speech_segments
+from asrkit.audio.read import read_audio
+
+RATE = 16000
+
+
+def harmonics(hertz, rate):
+    phase = 2 * np.pi * np.cumsum(hertz) / rate
+    return sum(np.sin(k * phase) / k for k in range(1, 16)).astype(np.float32) / 10
+
+
+def babble(seconds, rate=RATE):
+    """Four syllables a second on a gliding pitch."""
+    time = np.arange(round(seconds * rate)) / rate
+    return harmonics(150 + 40 * np.sin(5 * time), rate) * np.sin(4 * np.pi * time).astype(np.float32) ** 2
+
+
+def hiss(seconds, level, rate=RATE):
+    return level * np.random.default_rng(0).standard_normal(round(seconds * rate), np.float32)
+
+
+def times(blocks, rate=RATE, **options):
+    return [(start, end) for start, end, _ in speech_segments(blocks, rate, **options)]
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 22050])
+@pytest.mark.parametrize("gain", [1, 0.02])
+def test_speech_is_found_among_pauses_noise_and_music(rate, gain):
+    tune = harmonics(np.repeat([220, 262, 196, 247] * 2, rate // 2), rate)
+    pause = hiss(2, 1e-4, rate)
+    parts = [pause, babble(3, rate), pause, hiss(4, 0.1, rate), pause, tune, pause, babble(2, rate)]
+    assert np.allclose(times([gain * part for part in parts], rate), [(1.8, 5.2), (18.8, 21)], atol=0.2)
+
+
+@pytest.mark.parametrize("blocks", [[], [np.zeros(0)], [np.ones(1)], [np.zeros(5 * RATE)], [hiss(5, 0.1)]])
+def test_no_speech_gives_no_segments(blocks):
+    assert times(blocks) == []
+
+
+def test_long_speech_is_cut_without_loss_whatever_the_blocks():
+    samples = babble(70.01)
+    segments = list(speech_segments(np.array_split(samples, 97), RATE, max_seconds=8))
+    assert all(0.5 < end - start <= 8 + 1e-9 for start, end, _ in segments)
+    assert all(one.end == other.start for one, other in pairwise(segments))
+    assert np.array_equal(np.concatenate([segment.samples for segment in segments]), samples)
+    assert [segment[:2] for segment in segments] == times([samples], max_seconds=8)
+
+
+def test_memory_is_flat():
+    def peak(blocks):
+        tracemalloc.start()
+        assert times(repeat(babble(10, 8000), blocks), 8000)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(40) < 1.2 * peak(10)
+
+
+def test_real_speech_is_kept(data):
+    for path in sorted((data / "speech/mboshi/clips").iterdir())[::400]:
+        clip = read_audio(path, RATE)
+        kept = sum((samples**2).sum() for _, _, samples in speech_segments([hiss(2, 1e-4), clip], RATE))
+        assert kept > 0.98 * (clip**2).sum()

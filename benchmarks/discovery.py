@@ -19,24 +19,10 @@ from asrkit.discovery.tasks import Task, bible_task, with_phone_errors
 from asrkit.files import read_lines
 
 TUNING_VERSES = 3000
-COLUMNS = [
-    "Task",
-    "Method",
-    "Accuracy",
-    "Boundary F",
-    "With edges",
-    "Token F",
-    "Type F",
-    "Entries",
-    "OOV running",
-    "OOV exact",
-    "OOV types",
-    "PER",
-    "Hypo/Ref",
-    "Seconds",
-    "CPU seconds",
-    "Peak GB so far",
-]
+HEADER = (
+    "| Task | Method | Accuracy | Boundary F | With edges | Token F | Type F | Entries | OOV running | OOV exact "
+    "| OOV types | PER | Hypo/Ref | Seconds | CPU seconds | Peak GB so far |"
+)
 
 
 def mboshi_task(folder: Path) -> tuple[Task, int]:
@@ -76,7 +62,7 @@ def main() -> None:
     args = parser.parse_args()
     data = Path(os.environ["ASRKIT_DATA"])
 
-    print("|", " | ".join(COLUMNS), "|\n" + "|---" * len(COLUMNS) + "|")
+    print(HEADER, "|---" * HEADER.count(" |") + "|", sep="\n")
     mboshi, test = mboshi_task(data / "speech/mboshi")
     for method in args.methods:
         report("Mboshi", mboshi, test, method)

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
     config = DiscoveryConfig(**{field.name: getattr(args, field.name) for field in fields(DiscoveryConfig)})
     validate(config)
     phones = read_phones(args.phones, args.encoding)
-    translations = [read_translation(path, len(phones), args.encoding) for path in args.translations]
+    translations = [read_translation(path, phones, args.encoding) for path in args.translations]
     if args.reference:
         reference = read_segmentation(args.reference, args.encoding)
         check_same_phones(reference, phones, args.reference)

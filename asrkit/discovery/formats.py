@@ -7,7 +7,7 @@ from itertools import chain, groupby
 from pathlib import Path
 
 from asrkit.discovery.discover import Discovery
-from asrkit.discovery.sequences import Word
+from asrkit.discovery.sequences import Lines, Word
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_lines
 
@@ -29,13 +29,14 @@ def read_phones(path: str | Path, encoding: str | None = None) -> list[list[str]
     return lines
 
 
-def read_translation(path: str | Path, count: int, encoding: str | None = None) -> list[list[str]]:
-    """The words of a file that must have `count` lines."""
+def read_translation(path: str | Path, phones: Lines, encoding: str | None = None) -> list[list[str]]:
+    """The words of each line of a file that is line-aligned with `phones`, but for blank lines at the end of either."""
     lines = [translation_words(line) for line in read_lines(path, encoding)]
-    if len(lines) != count:
+    count = len(phones)
+    if any(lines[count:]) or any(phones[len(lines) :]):
         remedy = "The files must be line-aligned: leave an empty line where a translation is missing."
         raise AsrkitError(f"has {len(lines)} lines, but the phones have {count}.", remedy, path)
-    return lines
+    return lines[:count] + [[] for _ in phones[len(lines) :]]
 
 
 def translation_words(text: str) -> list[str]:

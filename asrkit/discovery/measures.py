@@ -76,7 +76,7 @@ def project(reference: Segmentation, phones: Lines) -> list[list[Word]]:
     for words, line in zip(reference, phones, strict=True):
         truth = list(chain(*words))
         stop: dict[int, int] = {}
-        for _, first, last, start, end in Levenshtein.opcodes(truth, list(line)):
+        for _, first, last, start, end in Levenshtein.opcodes(truth, list(line)).as_list():
             stop |= {n + 1: min(start + n + 1 - first, end) for n in range(first, last)}
         stops = [0, *(stop[end] for end in accumulate(map(len, words[:-1]))), len(line)]
         projected.append([tuple(line[a:b]) for a, b in pairwise(stops) if a < b])

@@ -74,7 +74,7 @@ def _count_lines(lines: tuple, rows: IntArray, counts: Tables, ends: BoolArray, 
                 counts.spelling[source[i], phones[first + t], t - start] += 1
             if i < null:
                 counts.distortion[jump_bin(_diagonal(start, stop, count, null), i)] += 1
-            start = stop
+            start = int(stop)
         for i in range(null):
             counts.fertility[source[i], min(fertility[i], FERTILITIES - 1)] += 1
 
@@ -123,9 +123,9 @@ def _climb(phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, s
     for width in (1, 2):
         start = 0
         while start < len(phones):
-            middle = stop = start + ends[start:].argmax() + 1
+            middle = stop = start + int(ends[start:].argmax()) + 1
             if width == 2 and stop < len(phones):
-                stop += ends[stop:].argmax() + 1
+                stop += int(ends[stop:].argmax()) + 1
             left, right, best = sources[middle - 1], sources[stop - 1], 1e-4
             if middle < stop:
                 fertility[right] -= 1

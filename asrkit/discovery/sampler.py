@@ -73,7 +73,7 @@ class Sampler:
 
 @kernel
 def _pair(before: int, word: int) -> int:
-    return np.int64(before) << 32 | word
+    return before * 2**32 + word
 
 
 @kernel

@@ -92,6 +92,12 @@ def test_the_command_keeps_empty_lines_and_scores(toy, tmp_path):
     assert json.loads((out / "summary.json").read_text())["segmentation"]["token_f"] > 90
 
 
+@pytest.mark.parametrize(("phones", "translation"), [("a b\n\n\n", "x"), ("a b\n", "x\n \n\n")])
+def test_blank_lines_at_the_end_need_no_partner(tmp_path, phones, translation):
+    assert command(tmp_path, phones, translation) == 0
+    assert (tmp_path / "out/segmented.txt").read_text().replace(" | ", " ") == phones
+
+
 @pytest.mark.parametrize(
     ("phones", "translation", "options", "message"),
     [

@@ -28,7 +28,9 @@ class Automaton(NamedTuple):
 def automaton(model: NgramModel) -> Automaton:
     """One state for each history that scores some word differently from its own suffix."""
     arcs = []
-    states = [(np.array([-1]), np.zeros(1), model.levels[0].score[[EOS]])]
+    states: list[tuple[IntArray, FloatArray, FloatArray]] = [
+        (np.array([-1]), np.zeros(1), model.levels[0].score[[EOS]])
+    ]
     state = np.zeros(1, np.int32)  # for each n-gram one level down, the state that it leads to
     start, count = 0, 1
     for n, level in enumerate(model.levels, 1):

@@ -66,7 +66,7 @@ class NgramModel:
 
     def find(self, rows: IntArray) -> IntArray:
         """[Q] the index of each of the n-grams `rows` [Q, n] in its level, or -1. Word -1 matches nothing."""
-        found = rows[:, 0].astype(np.int64)
+        found: IntArray = rows[:, 0].astype(np.int64)
         for level, word in zip(self.levels[1:], rows.T[1:], strict=False):
             found = self._extend(level, found, word)
         return found
@@ -123,10 +123,10 @@ def normalized(words: list[str], levels: Sequence[Level]) -> NgramModel:
     return NgramModel(words, tuple(done))
 
 
-def listed_mass(level: Level, lower: FloatArray, context: IntArray, contexts: int) -> tuple[FloatArray, FloatArray]:
-    """[contexts] each: the probability of the words listed after a context, at `level` and by the `lower` scores."""
-    here, below = (np.exp(score, dtype=np.float64) for score in (level.score, lower[level.suffix]))
-    return np.bincount(context, here, contexts), np.bincount(context, below, contexts)
+def listed_mass(level: Level, lower: FloatArray, context: IntArray, contexts: int) -> FloatArray:
+    """[2, contexts] the probability of the words listed after a context, at `level` and by the `lower` scores."""
+    scores = level.score, lower[level.suffix]
+    return np.array([np.bincount(context, np.exp(score, dtype=np.float64), contexts) for score in scores])
 
 
 def save_lm(model: NgramModel, path: str | Path) -> None:

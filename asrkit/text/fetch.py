@@ -11,7 +11,6 @@ from urllib.parse import quote, urljoin, urlsplit
 
 from protego import Protego
 
-from asrkit import __version__
 from asrkit.errors import AsrkitError
 from asrkit.text.document import Document, host, tidy
 from asrkit.text.pages import MAX_PAGE_BYTES, decode_page, parse_page
@@ -41,7 +40,7 @@ class Fetcher:
         self._opener = request.OpenerDirector()  # knows no other scheme, and follows no redirect by itself
         for handler in (request.ProxyHandler, request.HTTPHandler, request.HTTPSHandler):
             self._opener.add_handler(handler())
-        self._opener.addheaders = [("User-Agent", f"{AGENT}/{__version__}")]
+        self._opener.addheaders = [("User-Agent", AGENT)]
 
     def fetch(self, url: str) -> Document:
         """The page at `url`; an AsrkitError says why there is none."""

@@ -5,7 +5,7 @@ import os
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def arabic(**settings: object) -> Arabic:
     return Arabic(replace(find_language("ar"), **settings))
 
 
-def table(header: str, rows: Iterator[list[object]]) -> None:
+def table(header: str, rows: Iterable[list[object]]) -> None:
     print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}")
     for row in rows:
         print("|", " | ".join(map(str, row)), "|", flush=True)
@@ -92,8 +92,12 @@ def recall_rows(path: Path, dev: bool) -> Iterator[list[object]]:
         seen, held_out = set(map(skeleton, count_vocalized([train]))), count_vocalized([test])
         unseen = Counter({word: count for word, count in held_out.items() if skeleton(word) not in seen})
         print(f"\n{held_out.total():,} running words, of which {unseen.total():,} are not in the text learnt from.")
-        yield ["Neither", 0, *recall(arabic(buckwalter=False), held_out, unseen)]
-        yield ["Text", 0, *recall(arabic(buckwalter=False, vocalized=[str(train)]), held_out, unseen)]
+        yield ["Neither", 0, *recall(arabic(buckwalter=False, min_probability=0), held_out, unseen)]
+        yield [
+            "Text",
+            0,
+            *recall(arabic(buckwalter=False, vocalized=[str(train)], min_probability=0), held_out, unseen),
+        ]
         for name, files, floors in ("Tables", [], (0, 0.2)), ("Both", [str(train)], (0, 0.01, 0.05, 0.2, 1)):
             language = arabic(vocalized=files)
             for language.config.min_probability in floors:
@@ -123,7 +127,7 @@ def wiktionary_rows(path: Path) -> Iterator[list[object]]:
 
 
 def lexicon_rows(words: list[str], vocalized: Path) -> Iterator[list[object]]:
-    for name, files, floor in ("Tables", [], 0), ("Both", [str(vocalized)], 0.05):
+    for name, files, floor in ("Tables", [], 0.01), ("Both", [str(vocalized)], 0.01):
         language, began = arabic(vocalized=files, min_probability=floor), time.process_time()
         lexicon = {w: tuple(map(Pronunciation._make, language.weighted_pronunciations(w))) for w in words}
         seconds = time.process_time() - began
@@ -147,7 +151,7 @@ def main() -> None:
     half = gold[: len(gold) // 2] if dev else gold[len(gold) // 2 :]
     table("Splitting | Prefixes | Suffixes | All cuts", precision_rows(half, splitters))
     header = "Vowels from | `min_probability` | Per word | All words | Unseen words | Unseen, ending aside"
-    table(header, iter(list(recall_rows(folder / "vocalized.txt.xz", dev))))
+    table(header, list(recall_rows(folder / "vocalized.txt.xz", dev)))
     table("Vowels from | Words | Holds a Wiktionary pronunciation", wiktionary_rows(folder / "../../lexicon/ar.tsv.xz"))
     words = [word for word, _ in train.most_common(max(SIZES))]
     header = "Vowels from | `min_probability` | Words | Per word | With metasymbols | CPU seconds"

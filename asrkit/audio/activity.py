@@ -1,8 +1,8 @@
 """Find the speech in a recording of any length, with no trained model.
 
 Syllables make the level of speech rise and fall several times a second, while its harmonics glide. Noise keeps its
-level, and music keeps its pitches. A frame is speech if it stands out from the background and the second or so around
-it is of the first kind. Doubt counts for speech, which the recogniser can still take for silence.
+level, and music keeps its pitches or its beat. A frame is speech if it stands out from the background and the sound
+around it is of the first kind. Doubt counts for speech, which the recogniser can still take for silence.
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,14 +16,17 @@ from asrkit.arrays import BoolArray, FloatArray
 HOP, WINDOW = 0.02, 0.064  # seconds; the window is long enough to resolve harmonics
 BAND_EDGES = np.array([90, 310, 560, 950, 1500, 2450, 4000])  # Hz
 MIN_MODULATION = 0.95  # dB of syllable-rate change; steady noise has about 0.7
-STEADINESS_COST = 6.0  # further dB that a sound needs if its harmonics do not move at all
+STEADINESS_COST = 5.0  # further dB that a sound needs if its harmonics do not move at all
+BEAT_COST = 4.0  # further dB for a sound with a beat: no more, since people also count and chant
+BEAT_RANGE = 0.3, 0.5  # the self-similarity that speech seldom reaches, and that of a clear beat
 MIN_RISE = 7.0  # dB over the background, in some band
 QUIETEST = 1e-4  # the amplitude under which sound is faint enough to be rounding noise
 
 # Lengths in frames.
 _SYLLABLE, _CONTEXT, _BACKGROUND, _PITCH_LAG = 25, 75, 201, 6
+_BEAT_LAGS, _BEAT_CONTEXT = range(12, 110), 250
 _SHORTEST, _PADDING, _LONGEST_PAUSE = 4, 12, 30
-_CHUNK, _MARGIN = 1500, 200  # judged at once, and seen on either side of that
+_CHUNK, _MARGIN = 1500, 250  # judged at once, and seen on either side of that
 
 
 class Segment(NamedTuple):
@@ -94,7 +97,8 @@ def _judge(samples: FloatArray, rate: int) -> tuple[BoolArray, FloatArray]:
     bands = _mean(10 * np.log10(np.add.reduceat(power, starts[starts < power.shape[1]], axis=1)), 3)
     level = 10 * np.log10(power.sum(1))
     modulation = (_modulation(bands) + _modulation(_mean(level, 3)[:, None])) / 2
-    speechlike = modulation > MIN_MODULATION + STEADINESS_COST * np.maximum(_steadiness(power, level), 0)
+    musical = STEADINESS_COST * _steadiness(power, level).clip(0) + np.interp(_beat(bands), BEAT_RANGE, (0, BEAT_COST))
+    speechlike = modulation > MIN_MODULATION + musical
     audible = (bands - ndimage.minimum_filter1d(_mean(bands, 5), _BACKGROUND, axis=0)).max(1) > MIN_RISE
     speech = _widen(~_widen(~(speechlike & audible), _SHORTEST // 2), _SHORTEST // 2 + _PADDING)
     for start, stop in _runs(~speech):
@@ -130,6 +134,16 @@ def _steadiness(power: FloatArray, level: FloatArray) -> FloatArray:
     both_loud = (loud & np.roll(loud, _PITCH_LAG)).astype(np.float32)
     correlation = (peaks * np.roll(peaks, _PITCH_LAG, axis=0)).sum(1)
     return _mean(correlation * both_loud, _CONTEXT) / (_mean(both_loud, _CONTEXT) + 1e-3)
+
+
+def _beat(bands: FloatArray) -> FloatArray:
+    """How well the changes of level nearby correlate with themselves, at the best of the lags: [frames]."""
+    change = np.diff(bands, axis=0, prepend=bands[:1])
+    products = np.zeros((len(change), len(_BEAT_LAGS)), change.dtype)
+    for column, lag in enumerate(_BEAT_LAGS):
+        product = np.einsum("tb,tb->t", change[lag:], change[:-lag])
+        products[lag // 2 : lag // 2 + len(product), column] = product
+    return np.asarray(_mean(products, _BEAT_CONTEXT).max(1) / (_mean((change**2).sum(1), _BEAT_CONTEXT) + 1e-3))
 
 
 def _mean(values: FloatArray, frames: int) -> FloatArray:

@@ -4,4 +4,4 @@ kind: arabic
 g2p: rules
 buckwalter: true
 vocalized: []
-min_probability: 0.0
+min_probability: 0.01

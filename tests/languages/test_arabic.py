@@ -140,7 +140,9 @@ def test_table_4_metasymbol_and_both_hamza_variants():
 
 @needs_tables
 def test_all_eight_metasymbols_occur_and_expand_back():
-    lexicon, _ = build_lexicon("كتاب مدرسة مدارس جامعات الجامعات يكتب بكتاب لمدارس الدور".split(), arabic())
+    lexicon, _ = build_lexicon(
+        ["كتاب", "مدرسة", "مدارس", "جامعات", "الجامعات", "يكتب", "بكتاب", "لمدارس", "الدور"], arabic()
+    )
     collapsed = collapse(lexicon, Arabic.metasymbols)
     assert {phones[-1] for variants in collapsed.values() for phones, _ in variants} >= Arabic.metasymbols.keys()
     assert len(Arabic.metasymbols) == 8
@@ -158,6 +160,8 @@ def test_the_tables_give(word, said):
 
 def test_affixes_have_their_own_pronunciations():
     language = arabic(buckwalter=False)
+    assert len(Arabic.affixes) == 26
+    assert all(language.pronounce(affix) for affix in Arabic.affixes)
     assert sampa(language, "وب+") == {"w a b i"}
     assert sampa(language, "+هم") == {"h u m", "h i m"}
     assert language.pronounce("google") == language.pronounce("+") == []

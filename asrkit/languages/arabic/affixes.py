@@ -13,6 +13,7 @@ from asrkit.text.marks import GLUE
 _SHORTEST_STEM = 2
 _PREFIXES = ["", *map(from_buckwalter, PREFIXES)]
 _SUFFIXES = ["", *map(from_buckwalter, PRONOUNS)]
+MARKED_AFFIXES = frozenset([prefix + GLUE for prefix in _PREFIXES[1:]] + [GLUE + suffix for suffix in _SUFFIXES[1:]])
 _ALSO = {"y": ["ya"], "k": ["ki", "k"], "h": ["h"]}  # after a long vowel, feminine, before a pause
 
 

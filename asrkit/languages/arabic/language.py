@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from asrkit.errors import AsrkitError
-from asrkit.languages.arabic.affixes import affix_forms, affix_splitter
+from asrkit.languages.arabic.affixes import MARKED_AFFIXES, affix_forms, affix_splitter
 from asrkit.languages.arabic.analyzer import Analyzer, installed_analyzer
 from asrkit.languages.arabic.numbers import spell_numbers
 from asrkit.languages.arabic.phones import to_phones, to_sampa
@@ -23,6 +23,7 @@ _CLASSES = ["KNaiu", "FKNaiu", "KNiu", "aiu", "au", "Ki", "iu", "ai"]  # Bisazza
 class Arabic(Language):
     """Words are written without vowels, and each vocalisation is a pronunciation."""
 
+    affixes: ClassVar[frozenset[str]] = MARKED_AFFIXES  # the marked tokens that have pronunciations of their own
     # The word endings that each vowel metasymbol stands for.
     metasymbols: ClassVar[dict[str, tuple[Phones, ...]]] = {
         f"[{endings}]": tuple(to_phones(ending)[0] for ending in endings) for endings in _CLASSES

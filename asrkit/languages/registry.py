@@ -76,7 +76,7 @@ def _read(path: Path) -> LanguageConfig:
             raise AsrkitError(f"has an unknown key {key!r}.", remedy, path)
         if problem := _misfit(value, types[key]):
             raise AsrkitError(f"{key}: {problem}.", "Put text such as no, on, 3 or an empty value in quotes.", path)
-    defaults = {"code": path.stem, "g2p": "table" if values.get("letters") else "graphemes"}
+    defaults: dict[str, Any] = {"code": path.stem, "g2p": "table" if values.get("letters") else "graphemes"}
     config = LanguageConfig(**defaults | values)
     config.vocalized = [str(path.parent / file) for file in config.vocalized]
     _check(config, path)
@@ -88,7 +88,7 @@ def _misfit(value: Any, kind: Any) -> str:
     outer = typing.get_origin(kind) or kind
     if not isinstance(value, (int, float) if outer is float else outer):
         return f"{value!r} is not a {outer.__name__}"
-    parts = value.items() if outer is dict else [value] if outer is list else []
+    parts: list[Any] = list(value.items()) if isinstance(value, dict) else [value] if outer is list else []
     return next((f"{list(part)} is not all text" for part in parts if not all(isinstance(x, str) for x in part)), "")
 
 

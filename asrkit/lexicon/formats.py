@@ -10,6 +10,8 @@ import csv
 import logging
 import re
 import unicodedata
+from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from asrkit.errors import AsrkitError
@@ -25,7 +27,8 @@ _HOW = "Write a word, a tab or a space, then its phones with spaces between them
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 _GLOBALPHONE = re.compile(r"(\{[^{}]+\}|[^{}\s]+)\s+\{((?:[^{}]|\{[^{}]+\})*)\}")
-_HEADER = re.compile(r"(word|headword|orthography|spelling)s?\W+(prob\w*\W+)?(pron\w*|phone\w*|ipa|transcription)\W*")
+# The headings of a table's columns. The last is optional.
+_HEADINGS = [re.compile(pattern) for pattern in ("(head)?words?|orthography|spelling", "pron.*|phone.*|ipa", "prob.*")]
 _NOISES = {"sil", "spn", "nsn", SILENCE, "<unk>", "<eps>"}
 
 
@@ -34,19 +37,9 @@ def read_lexicon(path: str | Path, language: Language | None = None, encoding: s
 
     An entry of several words becomes one token, `hà_nội`. Entries for silence and noise are left out.
     """
-    lines = [(number, line.strip()) for number, line in enumerate(read_lines(path, encoding), 1)]
-    lines = [(number, line) for number, line in lines if line.strip(',;"\t ') and not _is_comment(line)]
-    header = next((index for index, (_, line) in enumerate(lines[:5]) if _HEADER.fullmatch(line.lower())), -1)
-    lines = lines[header + 1 :]
-    delimiter = _delimiter([line for _, line in lines])
-    rows = []
-    for number, line in lines:
-        try:
-            rows.append((number, *_split(line, delimiter)))
-        except (ValueError, csv.Error) as error:
-            raise AsrkitError(f"{line[:60]!r} {error}.", _HOW, path, number) from error
-    # X-SAMPA has phones named 2 and 9, so a whole number is a probability only if every line has a number.
-    weighted = all(len(fields) > 1 and _NUMBER.fullmatch(fields[0]) for _, _, fields in rows)
+    rows = list(_rows(path, encoding))
+    # X-SAMPA has phones named 2 and 9, so a whole number is a probability only if most lines have a number.
+    weighted = 2 * sum(len(fields) > 1 and bool(_NUMBER.fullmatch(fields[0])) for _, _, fields in rows) > len(rows)
     entries: dict[str, list[Pronunciation]] = {}
     skipped = 0
     for number, word, fields in rows:
@@ -75,37 +68,57 @@ def write_lexicon(lexicon: Lexicon, path: str | Path) -> None:
                 print(word, *[float(probability)] * weighted, " ".join(phones), sep="\t", file=file)
 
 
-def _is_comment(line: str) -> bool:
-    return line.startswith((";;;", "##", "# ")) and "\t" not in line
+def _rows(path: str | Path, encoding: str | None) -> Iterator[tuple[int, str, list[str]]]:
+    """Each entry's line number, its word without a variant number, and the fields after that."""
+    lines = [
+        (number, unicodedata.normalize("NFC", line.replace("\u200b", "")))
+        for number, line in enumerate(read_lines(path, encoding), 1)
+        if line.strip(',;"\t \xa0\u200b') and ("\t" in line or not line.startswith((";;;", "##", "# ")))
+    ]
+    first, delimiter, columns = _header([line for _, line in lines[:5]])
+    delimiter = delimiter or _delimiter([line for _, line in lines])
+    for number, line in lines[first:]:
+        try:
+            word, *rest = _cells(line, delimiter, columns) if delimiter else _split(line.strip())
+            if not word.strip():
+                raise ValueError("has no word")
+        except (ValueError, csv.Error) as error:
+            raise AsrkitError(f"{line[:60]!r} {error}.", _HOW, path, number) from error
+        yield number, _VARIANT.sub("", word.strip()), " ".join(rest).partition(" # ")[0].split()
+
+
+def _header(lines: list[str]) -> tuple[int, str, list[int]]:
+    """For a table with headings: its first row, its delimiter, and the columns of word, probability and phones."""
+    for (index, line), mark in product(enumerate(lines), "\t,;"):
+        names = [name.strip('" \xa0').lower() for name in line.split(mark)]
+        word, phones, weight = ([i for i, name in enumerate(names) if h.fullmatch(name)][:1] for h in _HEADINGS)
+        if word and phones:
+            return index + 1, mark, word + weight + phones
+    return 0, "", []
 
 
 def _delimiter(lines: list[str]) -> str:
     """The comma or semicolon that follows the word on most lines, if a spreadsheet wrote them."""
     for mark in ",;":
-        if 2 * sum(bool(re.match(rf'("[^"]+"|[^\s{mark}]+){mark}', line)) and "\t" not in line for line in lines) > len(
-            lines
-        ):
+        start = re.compile(rf'("[^"]+"|[^\s{mark}]+){mark}')
+        if 2 * sum("\t" not in line and bool(start.match(line)) for line in lines) > len(lines):
             return mark
     return ""
 
 
-def _split(line: str, delimiter: str) -> tuple[str, list[str]]:
-    """A line's word, without its variant number, and the fields after it."""
-    line = unicodedata.normalize("NFC", line.replace("\u200b", ""))
+def _cells(line: str, delimiter: str, columns: list[int]) -> list[str]:
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return ["".join(cells[column : column + 1]) for column in columns] or cells
+
+
+def _split(line: str) -> list[str]:
     if match := _GLOBALPHONE.fullmatch(line):
-        word, fields = match[1].strip("{}"), _globalphone(match[2])
-    elif line.startswith("{") and line.count("{") > 1:
+        return [match[1].strip("{}"), *_globalphone(match[2])]
+    if line.startswith("{") and line.count("{") > 1:
         raise ValueError("has braces that do not match")
-    else:
-        word, *rest = next(csv.reader([line], delimiter=delimiter)) if delimiter else _columns(line)
-        fields = re.sub(r"\s#\s.*", "", " ".join(rest)).split()
-    return _VARIANT.sub("", word.strip()), fields
-
-
-def _columns(line: str) -> list[str]:
-    if "\t" not in line:
-        return line.split() or [""]
-    return [re.sub(r'^"(.+)"$', r"\1", cell.strip()) for cell in line.split("\t")]
+    if "\t" in line:
+        return [re.sub(r'^"(.+)"$', r"\1", cell.strip()) for cell in line.split("\t")]
+    return line.split() or [""]
 
 
 def _globalphone(body: str) -> list[str]:
@@ -116,6 +129,8 @@ def _globalphone(body: str) -> list[str]:
 def _pronunciation(fields: list[str], weighted: bool) -> Pronunciation:
     probability = 1.0
     if fields and (weighted or _is_decimal(fields[0])):
+        if not _NUMBER.fullmatch(fields[0]):
+            raise ValueError("has no probability, although most words have")
         probability, fields = float(fields[0].replace(",", ".")), fields[1:]
         if not 0 < probability <= 1:
             raise ValueError(f"has the probability {probability:g}, which is not above 0 and at most 1")

@@ -14,6 +14,7 @@ SAMPLES = {
     "kaldi with silence": "read 1 0.2 1.1 0.9 r i d\nread 1 0.2 1.0 1.0 r e d\na 1 0.5 1.0 1.0 a\n",
     "wikipron": "read\tr i d\r\n\r\nRead\tr e ‿ d\r\na\ta\r\n",
     "globalphone": "{read} {{r WB} i {d WB}}\n{read(2)} {{r WB} e {d WB}}\n{a} {{a WB}}\n",
+    "other columns": "IPA,Note,Word\nr i d,now,read\nr e d,,read\na,,a\n",
     "spreadsheet": 'My words;\nWord;Pronunciation\nread;r i d\n"read";"r e d"\n;\na;a\n',
 }
 

@@ -55,11 +55,15 @@ def _espeak(config: LanguageConfig) -> Transcriber:
 def _epitran(config: LanguageConfig) -> Transcriber:
     if config.voice in EPITRAN_DOWNLOADS:
         raise AsrkitError(f"epitran needs outside data for {config.voice}.", "Use lang=zh, ja, yue or en.")
+    from unittest.mock import patch
+
     from epitran.exceptions import DatafileError
     from epitran.simple import SimpleEpitran  # rules only: unlike Epitran, it never downloads
 
     try:
-        rules = SimpleEpitran(config.voice)
+        # Transliteration does not use panphon's table, which takes a second to build and fails outside UTF-8 locales.
+        with patch("panphon.FeatureTable"):
+            rules = SimpleEpitran(config.voice)
     except DatafileError as error:
         raise AsrkitError(f"epitran has no map {config.voice!r}.", "Set voice to a code such as tur-Latn.") from error
     return lambda word: broad_phones(" ".join(segments(rules.transliterate(word))), strict=True)

@@ -1,4 +1,7 @@
+import os
 import random
+import subprocess
+import sys
 import unicodedata
 from dataclasses import asdict
 from functools import cache
@@ -152,3 +155,10 @@ def test_normalize_command_keeps_the_lines(tmp_path, capsys):
     assert capsys.readouterr().out == "a b\n\n\nc\n"
     assert main(["normalize", "--lang", "grafemic", str(tmp_path / "text")]) == 2
     assert "Did you mean graphemic" in capsys.readouterr().err
+
+
+def test_epitran_works_in_the_c_locale():
+    environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "asrkit", "g2p", "--lang", "tr"]
+    output = subprocess.run(command, input="çok".encode(), env=environment, capture_output=True, check=True).stdout
+    assert output.decode() == "çok\tt͡ʃ o k\n"

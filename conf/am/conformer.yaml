@@ -4,6 +4,6 @@ defaults:
   - _self_
 neural:
   leaves: 1000
-  network: {kind: conformer, width: 256, layers: 12}
+  network: {kind: conformer, width: 256, layers: 12, dropout: 0.1}
   augment: {time_masks: 0.2, noise: 0.4}
-  train: {effort: 150, batch_seconds: 200, learning_rate: 0.002, checks: 30, patience: 12, average: 5}
+  train: {weight_decay: 0.05, effort: 150, batch_seconds: 200, learning_rate: 0.002, checks: 30, patience: 12, average: 5}

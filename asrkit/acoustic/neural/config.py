@@ -14,7 +14,7 @@ class NetworkConfig:
     heads: int = 4  # attention heads of a conformer block
     kernel: int = 15  # rows that a conformer's convolution sees; odd
     subsampling: int = 3  # feature frames for each row of scores; wav2vec2 always has 2
-    dropout: float = 0.1  # the share of hidden values zeroed in training
+    dropout: float = 0.05  # the share of hidden values zeroed in training
     pretrained: str = "WAV2VEC2_XLSR_300M"  # wav2vec2: a torchaudio bundle, or a checkpoint folder from Hugging Face
 
 
@@ -25,18 +25,18 @@ class AugmentConfig:
     noise: float = 0.2  # the share of utterances that get noise
     snr: list[float] = field(default_factory=lambda: [8.0, 25.0])  # the range of its signal-to-noise ratio, in dB
     codec: float = 0.1  # the share of utterances that are band-limited and coarsely quantised
-    time_masks: float = 0.08  # SpecAugment: about this share of the frames is masked
+    time_masks: float = 0.05  # SpecAugment: about this share of the frames is masked
     frequency_masks: int = 2  # SpecAugment: this many bands are masked, each up to a sixth of the bins
 
 
 @dataclass
 class TrainConfig:
     epochs: int | None = None  # passes over the speech; by default they follow `effort`
-    effort: float = 30.0  # the epochs for one hour of speech: four hours get half as many, a quarter of an hour twice
+    effort: float = 28.0  # the epochs for one hour of speech: four hours get half as many, a quarter of an hour twice
     batch_seconds: float = 50.0  # speech in one step, for each process
     optimizer: str = "muon"  # muon (with Adam for what is not a hidden matrix) or adam
-    learning_rate: float = 0.003  # the peak, from which it falls to zero in a straight line
-    weight_decay: float = 0.05  # as in AdamW
+    learning_rate: float = 0.006  # the peak, from which it falls to zero in a straight line
+    weight_decay: float = 0.1  # as in AdamW
     encoder_rate: float = 1.0  # the encoder's learning rate, as a share of the outputs'
     freeze: float = 0.0  # the share of training at its start in which only the outputs learn
     precision: str = "auto"  # float32, bfloat16, float16, or auto for the fastest that the device has

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import torch
+from rapidfuzz.distance import Levenshtein
 from torch import Tensor, nn
 
 from asrkit.acoustic.alignment import Alignment
@@ -18,7 +19,6 @@ from asrkit.acoustic.neural.model import NeuralModel, pad
 from asrkit.arrays import IntArray
 from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
-from asrkit.scoring.errors import count_errors
 
 _CACHED_GRAPHS = 20_000  # about 100 MB
 
@@ -72,7 +72,7 @@ class Objective(nn.Module):
         for i, count in enumerate(rows.tolist()):
             if np.isfinite(losses[i]):
                 said, heard = self.criterion.compare(numerators[i], languages[i], scores[i, :count])
-                sums.update(loss=losses[i], rows=count, errors=count_errors(said, heard), units=len(said))
+                sums.update(loss=losses[i], rows=count, errors=Levenshtein.distance(said, heard), units=len(said))
         return sums
 
     def fewest_frames(self, utterance: int) -> int:

@@ -7,7 +7,6 @@ import k2
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn.utils.rnn import pad_sequence
 
 from asrkit.arrays import IntArray
 from asrkit.engines.beam_search import decode_lattice
@@ -69,7 +68,11 @@ class K2Engine:
 
 
 def _padded(scores: Sequence[Tensor]) -> tuple[Tensor, Tensor]:
-    padded = pad_sequence(list(scores), batch_first=True).detach() if scores else torch.zeros(0, 0, 0)
+    """Utterances may differ in their number of leaves as well as of frames."""
+    shape = np.max([(0, 0), *(rows.shape for rows in scores)], 0)
+    padded = torch.zeros(len(scores), *shape, device=scores[0].device if scores else None)
+    for place, rows in zip(padded, scores, strict=True):
+        place[: len(rows), : rows.shape[1]] = rows.detach()
     return padded, torch.tensor([len(rows) for rows in scores])
 
 

@@ -49,7 +49,7 @@ class TrainConfig:
 @dataclass
 class NeuralConfig:
     criterion: str = "lfmmi"  # lfmmi or ctc
-    leaves: int = 400  # lfmmi: the most leaves that the tree of left biphones may have
+    leaves: int = 300  # lfmmi: the most leaves that the tree of left biphones may have
     phone_order: int = 2  # lfmmi: the order of the denominator's phone n-gram
     cross_entropy: float = 0.3  # lfmmi: the weight of predicting the GMM's alignment, where there is one
     pieces: int = 0  # ctc: if not 0, the units are up to this many sentencepiece pieces of pronunciations

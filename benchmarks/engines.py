@@ -1,0 +1,123 @@
+"""The native engine beside k2 and kaldi-decoder, on the same graphs and scores, in CPU seconds on one core.
+
+Run it in the environment of `make test-k2`. It takes a finished `am=tdnn` experiment, or else trains a small one on
+Mboshi. Error rates are those of the first pass on dev, before rescoring or tuning.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import kaldifst
+import torch
+from rapidfuzz.distance import Levenshtein
+from torch.nn.utils.rnn import pad_sequence
+
+from asrkit.audio.store import FeatureStore
+from asrkit.engines.engine import Engine, Search, choose_engine
+from asrkit.files import read_json
+from asrkit.graphs.denominator import PhoneNgram
+from asrkit.graphs.graph import DecodingGraph, Graph
+from asrkit.graphs.openfst import Arcs, to_fst
+from asrkit.graphs.transcript import TranscriptGraphs
+from asrkit.lattices.lattice import Weights
+from asrkit.lattices.paths import best_path
+from asrkit.lexicon.storage import load_lexicon
+from asrkit.pipeline.stages.text import load_transcripts
+from asrkit.recognizer.saved import SavedModel
+from asrkit.text.marks import join_tokens
+
+UTTERANCES, BATCH = 96, 16
+BEAMS = (8, 11, 14)
+
+
+def small_experiment() -> Path:
+    corpus, folder = Path(os.environ["ASRKIT_DATA"], "speech", "mboshi"), Path("exp", "benchmark-engines")
+    settings = f"lang=mboshi am=tdnn corpus.train_minutes=45 am.neural.train.epochs=8 exp_dir={folder}".split()
+    command = [sys.executable, "-m", "asrkit", "run", "monolingual", f"corpus.root={corpus}", *settings]
+    subprocess.run(command, check=True, stdout=sys.stderr)
+    return folder
+
+
+def timed(work: Callable[[Sequence[int]], list[Any]], count: int) -> tuple[float, list[Any]]:
+    """The seconds and results of `work` on `count` utterances in batches, after one batch to warm up."""
+    batches = [range(count)[i : i + BATCH] for i in range(0, count, BATCH)]
+    work(batches[0])
+    began = time.process_time()
+    results = [result for batch in batches for result in work(batch)]
+    return time.process_time() - began, results
+
+
+def forward_backward(engine: Engine, graphs: list[Graph], scores: list[torch.Tensor], batch: Sequence[int]) -> list:
+    padded = pad_sequence([scores[i] for i in batch], batch_first=True).requires_grad_()
+    lengths = torch.tensor([len(scores[i]) for i in batch])
+    totals = engine.total_scores(graphs if len(graphs) == 1 else [graphs[i] for i in batch], padded, lengths)
+    totals.sum().backward()
+    return totals.tolist()
+
+
+def decode(engine: Engine, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]) -> list:
+    lattices = engine.decode(graph, [scores[i] for i in batch], search)
+    return [lattice.spell(best_path(lattice, Weights(search.lm_weight))) for lattice in lattices]
+
+
+def faster_decode(fst: Any, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]) -> list:
+    import kaldi_decoder
+
+    decoder = kaldi_decoder.FasterDecoder(fst, kaldi_decoder.FasterDecoderOptions(search.beam, search.max_active))
+    found = []
+    for i in batch:
+        decoder.decode(kaldi_decoder.DecodableCtc((scores[i] / search.lm_weight).numpy()))
+        labels = kaldifst.get_linear_symbol_sequence(decoder.get_best_path()[1])[2]
+        found.append([graph.words[graph.word[label - 1]] for label in labels])
+    return found
+
+
+def main(experiment: Path | None = None) -> None:
+    experiment = experiment or small_experiment()
+    os.environ["ASRKIT_JOBS"] = "1"
+    torch.set_num_threads(1)
+    saved = SavedModel(experiment / "model", None, "cpu", "native")
+    model, graph, hmms = saved.acoustic, saved.decoder.graph, saved.acoustic.hmms()
+    scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
+    references = [row["ref"] for row in read_json(experiment / "08_decode" / "dev.json")][: len(scores)]
+    engines = {name: choose_engine(name, saved.device) for name in ("native", "k2") if name != "k2" or find_spec("k2")}
+
+    lexicon = load_lexicon(experiment / "03_lexicon" / "lexicon.json")
+    transcript = TranscriptGraphs(lexicon, hmms.phones, 1)
+    training = [said.words for said in load_transcripts(experiment / "02_text", "train")]
+    known = {word for word, found in lexicon.items() if all(set(v.phones) <= set(hmms.phones) for v in found)}
+    ngram = PhoneNgram((transcript(words) for words in training if known >= set(words)), 2)
+    numerators = [ngram.numerator(transcript([word for word in words if word in known]), hmms) for words in references]
+    print("| Forward-backward | Arcs | Engine | Seconds | Times native's | Mean total |\n|---|--:|---|--:|--:|--:|")
+    for kind, graphs in (("numerators", numerators), ("denominator", [ngram.denominator(hmms)])):
+        runs = {name: timed(partial(forward_backward, e, graphs, scores), len(scores)) for name, e in engines.items()}
+        arcs = sum(len(one.target) for one in graphs) // len(graphs)
+        for name, (seconds, totals) in runs.items():
+            ratio, mean = seconds / runs["native"][0], sum(totals) / len(totals)
+            print(f"| {kind} | {arcs:,} | {name} | {seconds:.2f} | {ratio:.1f} | {mean:.3f} |")
+
+    decoders = {name: partial(decode, engine) for name, engine in engines.items()}
+    if find_spec("kaldi_decoder"):
+        g = graph.graph
+        fst = to_fst(Arcs(g.source, g.target, g.leaf + 1, g.label + 1, g.weight, g.final, 0))
+        decoders["FasterDecoder (no lattice)"] = partial(faster_decode, kaldifst.StdConstFst(fst))
+    print(f"\n| Beam, on {len(graph.graph.target):,} arcs | Decoder | Seconds | Times native's | WER |")
+    print("|--:|---|--:|--:|--:|")
+    for beam in BEAMS:
+        search = Search(model.lm_weight, beam, saved.config.max_active, lattice_beam=beam / 2)
+        runs = {name: timed(partial(run, graph, scores, search), len(scores)) for name, run in decoders.items()}
+        for name, (seconds, tokens) in runs.items():
+            errors = sum(map(Levenshtein.distance, references, map(join_tokens, tokens)))
+            ratio, rate = seconds / runs["native"][0], 100 * errors / sum(map(len, references))
+            print(f"| {beam} | {name} | {seconds:.2f} | {ratio:.1f} | {rate:.1f} |")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

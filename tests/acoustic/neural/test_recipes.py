@@ -1,0 +1,58 @@
+import json
+
+import pytest
+import torch
+
+from asrkit.audio.store import FeatureStore
+from asrkit.cli.main import main
+from asrkit.recognizer.saved import SavedModel
+
+TINY = "{network:{width:48,layers:2,bottleneck:12},train:{epochs:12,batch_seconds:8,checks:2,learning_rate:0.02}}"
+
+
+def run(corpus, name, *settings):
+    folder = corpus.parent / name
+    places = [f"corpus.root={corpus}", f"exp_dir={folder}"]
+    assert main(["run", "monolingual", "am=tdnn", f"am.neural={TINY}", *places, *settings]) == 0
+    assert json.loads((folder / "results.json").read_text())["test"]["error_rate"] < 10
+    return folder
+
+
+def test_the_exported_network_gives_the_same_transcripts(toy_corpus, tmp_path, monkeypatch):
+    onnxruntime = pytest.importorskip("onnxruntime")
+    folder = run(toy_corpus, "tdnn")
+    assert main(["export", str(folder / "model"), str(tmp_path / "am.onnx")]) == 0
+    saved, session = (
+        SavedModel(folder / "model", None, "cpu", "native"),
+        onnxruntime.InferenceSession(tmp_path / "am.onnx"),
+    )
+    features = FeatureStore(folder / "04_features/test.f32")
+
+    def transcripts():
+        return [saved.reading.text(lattice) for _, lattice in saved.decoder.lattices(features, range(len(features)))]
+
+    def onnx_scores(utterances, language):
+        return [torch.from_numpy(session.run(None, {"features": rows})[0]) for rows in utterances]
+
+    expected = transcripts()
+    monkeypatch.setattr(saved.acoustic, "scores", onnx_scores)
+    assert transcripts() == expected
+
+
+def test_a_gmm_is_not_exported(toy_experiment, tmp_path, capsys):
+    assert main(["export", str(toy_experiment / "model"), str(tmp_path / "am.onnx")]) == 2
+    assert "only a neural model" in capsys.readouterr().err
+
+
+UNSPELLED = pytest.mark.xfail(strict=True, reason="the graph stage does not call NeuralModel.spell")
+
+
+@pytest.mark.parametrize("pieces", [0, pytest.param(14, marks=UNSPELLED)])
+def test_ctc_needs_no_gmm(toy_corpus, pieces):
+    run(toy_corpus, f"ctc{pieces}", "am.steps=[{kind:neural}]", "am.neural.criterion=ctc", f"am.neural.pieces={pieces}")
+
+
+@pytest.mark.parametrize("name", ["conformer", "wav2vec2"])
+def test_the_other_configurations_compose(toy_corpus, tmp_path, name):
+    places = [f"corpus.root={toy_corpus}", f"exp_dir={tmp_path}/exp"]
+    assert main(["run", "monolingual", "--dry-run", f"am={name}", *places]) == 0

@@ -11,3 +11,20 @@ def data():
     if not root or not Path(root).is_dir():
         pytest.skip("ASRKIT_DATA does not name the public data folder")
     return Path(root).resolve()
+
+
+@pytest.fixture(scope="session")
+def toy_corpus(tmp_path_factory):
+    from tests.toy import write_corpus
+
+    return write_corpus(tmp_path_factory.mktemp("toy") / "corpus")
+
+
+@pytest.fixture(scope="session")
+def toy_experiment(toy_corpus):
+    """A finished monolingual experiment. Others beside it share its cache; tests must not change it."""
+    from asrkit.cli.main import main
+
+    folder = toy_corpus.parent / "exp"
+    assert main(["run", "monolingual", f"corpus.root={toy_corpus}", f"exp_dir={folder}"]) == 0
+    return folder

@@ -12,6 +12,7 @@ from safetensors.torch import load_file, save
 from asrkit.arrays import FloatArray
 from asrkit.files import atomic_write, read_json, write_json
 from asrkit.graphs.hmm import HmmSet
+from asrkit.lexicon.lexicon import Lexicon
 
 _FAMILIES = {
     "gmm": ("asrkit.acoustic.gmm.model", "GmmModel"),
@@ -30,6 +31,10 @@ class AcousticModel(torch.nn.Module, ABC):
     def language_index(self, code: str) -> int:
         """The index of a language in `languages`; any other is treated as the first."""
         return self.languages.index(code) if code in self.languages else 0
+
+    def spell(self, lexicon: Lexicon) -> Lexicon:
+        """`lexicon` in the units of `hmms`, if those are something other than single phones."""
+        return lexicon
 
     @abstractmethod
     def hmms(self, language: int = 0) -> HmmSet:

@@ -1,16 +1,19 @@
 """Frames of 10 ms from samples, through Lhotse, and their normalisation."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from asrkit.arrays import FloatArray
+from asrkit.arrays import BoolArray, FloatArray
 from asrkit.audio.config import FeatureConfig
+from asrkit.audio.store import Utterances
 
 FRAME_SECONDS = 0.01
 PITCH_COLUMNS = 3
+_CMVN_UTTERANCES = 200
 _FULL_SCALE = 32768  # features are those of 16-bit samples, so the floor under the log is far below any signal
 
 
@@ -29,26 +32,35 @@ def extract(samples: FloatArray, config: FeatureConfig) -> FloatArray:
     return np.asarray(features, np.float32)
 
 
-def normalizer(group: Iterable[FloatArray], config: FeatureConfig) -> tuple[FloatArray, FloatArray]:
-    """The mean to subtract from a group of utterances and the deviation to divide by. Pitch columns are left alone."""
-    count, total, squares = 0, np.zeros(1), np.zeros(1)
-    for features in group:
-        values = features.astype(np.float64)
-        count, total, squares = count + len(values), total + values.sum(0), squares + (values**2).sum(0)
-    mean = total / count
-    deviation = np.sqrt(np.maximum(squares / count - mean**2, 1e-4)) if config.variance else np.ones_like(mean)
-    normalized = 0 if config.cmvn == "none" or config.kind == "waveform" else config.bins
-    mean[normalized:], deviation[normalized:] = 0, 1
-    return mean.astype(np.float32), deviation.astype(np.float32)
+def normalize_groups(utterances: Utterances, speakers: Sequence[Hashable], config: FeatureConfig) -> None:
+    """CMVN in place, over each speaker or each utterance as `config.cmvn` says. Pitch columns are left alone."""
+    if config.cmvn == "none" or config.kind == "waveform":
+        return
+    groups = defaultdict(list)
+    for index, speaker in enumerate(speakers):
+        groups[speaker if config.cmvn == "speaker" else index].append(utterances[index][:, : config.bins])
+    for group in groups.values():
+        spoken = [features[_loud(features, config)] for features in group[:: len(group) // _CMVN_UTTERANCES + 1]]
+        frames = np.concatenate(spoken)
+        mean, variance = frames.mean(0), frames.var(0) if config.variance else 1.0
+        for features in group:
+            features[:] = (features - mean) / np.sqrt(np.maximum(variance, 1e-4))
+
+
+def _loud(features: FloatArray, config: FeatureConfig) -> BoolArray:
+    """The frames within 25 dB of the loudest ones, so that a mean says nothing about how long the pauses are."""
+    energy = (
+        np.exp(features.astype(np.float64)).sum(1)
+        if config.kind == "fbank"
+        else np.exp(features[:, 0] / config.bins**0.5)
+    )
+    return energy >= np.percentile(energy, 95) * 10**-2.5
 
 
 def normalize_speaker(utterances: list[FloatArray], config: FeatureConfig) -> list[FloatArray]:
-    """CMVN over one speaker's utterances: together or one by one, as `config.cmvn` says."""
-    normalized = []
-    for group in [utterances] if config.cmvn == "speaker" else [[features] for features in utterances]:
-        mean, deviation = normalizer(group, config)
-        normalized += [(features - mean) / deviation for features in group]
-    return normalized
+    """The same for utterances that are all one speaker's."""
+    normalize_groups(utterances, [0] * len(utterances), config)
+    return utterances
 
 
 def cepstral_matrix(config: FeatureConfig, cepstra: int) -> FloatArray:

@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.files import read_json, write_json
+
+
+class Utterances(Protocol):
+    """Features by index: a list, or a store."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> FloatArray: ...
 
 
 class FeatureStore:

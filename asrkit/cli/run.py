@@ -37,6 +37,10 @@ def _experiment(args: argparse.Namespace, overrides: Sequence[str]) -> int:
         print(config.exp_dir, *runner.describe(config, args.first, args.last), sep="\n")
         return 0
     results = runner.run(config, args.first, args.last)
+    if "dev" in results or "test" in results:
+        from asrkit.report.page import write_report
+
+        print(f"report: {write_report(Path(config.exp_dir))}")
     print(*_summary(results, Path(config.exp_dir)), sep="\n")
     return 0
 

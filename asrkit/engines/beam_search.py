@@ -129,6 +129,7 @@ def _enter(
     entry["source"], entry["target"], entry["arc"], entry["score"], entry["graph"] = source, target, arc, score, graph
     if score > junctions[target]["score"]:
         junctions[target]["score"], junctions[target]["graph"], junctions[target]["arc"] = score, graph, arc
+        junctions[target]["source"] = source
 
 
 @njit(cache=True, nogil=True)

@@ -41,27 +41,26 @@ def _viterbi(
 ) -> IntArray:
     """δ_t(j) = max over arcs i→j of δ_{t-1}(i) + weight + scores[t, leaf], with no pruning. Empty if no path fits."""
     frames, states = len(scores), len(final)
-    best, ahead = np.full(states, -np.inf), np.full(states, -np.inf)
-    best[0] = 0
-    came_by = np.empty((frames, states), np.int32)
-    source = np.empty(len(target), np.int32)
+    source = np.empty(len(target), np.uint32)
     for state in range(states):
         for arc in range(offsets[state], offsets[state + 1]):
             source[arc] = state
-    for t in range(frames):
-        row, back = scores[t], came_by[t]
+    best = np.full((frames + 1, states), -np.inf, np.float32)
+    best[0, 0] = 0
+    for t in range(frames):  # no branch and no back-pointer here: the way back is found by comparing again
+        row, now, ahead = scores[t], best[t], best[t + 1]
         for arc in range(len(target)):
-            score = best[source[arc]] + weight[arc] + row[leaf[arc]]
-            if score > ahead[target[arc]]:
-                ahead[target[arc]], back[target[arc]] = score, arc
-        for state in range(states):
-            best[state], ahead[state] = ahead[state], -np.inf
+            j = np.uint32(target[arc])
+            ahead[j] = max(ahead[j], now[source[arc]] + weight[arc] + row[np.uint32(leaf[arc])])
     end, total = 0, -np.inf
     for state in range(states):
-        if best[state] + final[state] > total:
-            end, total = state, best[state] + final[state]
+        if best[frames, state] + final[state] > total:
+            end, total = state, best[frames, state] + final[state]
     path = np.empty(frames if total > -np.inf else 0, np.int32)
     for t in range(len(path) - 1, -1, -1):
-        path[t] = came_by[t, end]
+        total = -np.inf
+        for arc in range(len(target)):
+            if target[arc] == end and best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]] > total:
+                path[t], total = arc, best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]]
         end = source[path[t]]
     return path

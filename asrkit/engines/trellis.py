@@ -6,11 +6,12 @@ from numba import njit
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Search
 from asrkit.graphs.graph import DecodingGraph
-from asrkit.graphs.marks import SILENCE, WORD_START, WORD_START_MASK, unpack
+from asrkit.graphs.marks import WORD_START, WORD_START_MASK, unpack
 from asrkit.lattices.lattice import Lattice
 
 # Scores are totals from the start of the utterance, up to and including the weight of `arc` but not its frame.
-JUNCTION = np.dtype([("frame", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")])  # those of its best entry
+# A junction repeats those of its best entry.
+JUNCTION = np.dtype([("frame", "i4"), ("source", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")])
 ENTRY = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")])
 
 _LINKS_PER_SECOND = 20_000  # the lattice beam narrows rather than let a lattice grow past this
@@ -18,17 +19,17 @@ _LINKS_PER_SECOND = 20_000  # the lattice beam narrows rather than let a lattice
 
 def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search) -> Lattice:
     """Join the entries within the lattice beam into words, and merge nodes that differ only in their LM history."""
-    slack = _slack(junctions, entries, np.float32(search.lattice_beam))
+    contexts = _contexts(graph, junctions)
+    slack = _slack(junctions, contexts, entries, np.float32(search.lattice_beam))
     limit = int(_LINKS_PER_SECOND * (1 + junctions["frame"][-1] * search.frame_seconds))
     beam = search.lattice_beam
     if np.count_nonzero(slack <= beam) > limit:
         beam = float(np.partition(slack, limit)[limit])
     entries, slack = entries[slack <= beam], slack[slack <= beam]
     used, ends = np.unique(np.r_[entries["source"], entries["target"]], return_inverse=True)
-    junctions, (source, target) = junctions[used], ends.reshape(2, -1)
+    junctions, contexts, (source, target) = junctions[used], contexts[used], ends.reshape(2, -1)
 
-    mark = np.where(junctions["arc"] >= 0, graph.graph.mark[junctions["arc"]], WORD_START)
-    between_words = mark & WORD_START_MASK == WORD_START
+    between_words = contexts >= 0
     label = np.where(entries["arc"] >= 0, graph.graph.label[entries["arc"]], -1)
     lm = entries["graph"] - junctions["graph"][source]
     am = entries["score"] - junctions["score"][source] - lm
@@ -49,15 +50,12 @@ def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarra
     two_parts = ~between_words[source[last]]
     start, end = np.where(two_parts, source[first], source[last]), target[last]
     pronunciation = np.where(named, label[first], -1)
-    variant_score = np.where(named, graph.score[pronunciation], 0)
+    variant_score = graph.score[pronunciation]
     link_am = (am[last] + two_parts * am[first] + variant_score) * search.lm_weight
     link_lm = lm[last] + two_parts * lm[first] - variant_score
-    word = np.where(named, graph.word[pronunciation], -1)
+    word = graph.word[pronunciation]
 
-    left = np.zeros(len(junctions), np.int64)
-    left[end] = np.where(named, graph.last_phone[pronunciation], SILENCE)
-    frame = junctions["frame"].astype(np.int64)
-    keys = np.where(frame > 0, frame << 32 | left << 16 | unpack(mark)[0], 0)
+    keys = np.where(junctions["frame"] > 0, junctions["frame"].astype(np.int64) << 32 | contexts, 0)
     nodes, ends = np.unique(keys[np.r_[start, end]], return_inverse=True)
     if not len(nodes):
         return _empty(graph)
@@ -99,14 +97,43 @@ def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
     return i, np.where(matches[i] > 0, j, -1)
 
 
+def _contexts(graph: DecodingGraph, junctions: np.ndarray) -> IntArray:
+    """A number for the two phones that meet at each junction between words; -1 for a junction inside a word."""
+    arc = junctions["arc"]
+    mark = np.where(arc >= 0, graph.graph.mark[arc], WORD_START)
+    left = graph.last_phone[np.where(arc >= 0, graph.graph.label[arc], -1)[junctions["source"]]] * (arc >= 0)
+    right = unpack(mark)[0]
+    return np.where(mark & WORD_START_MASK == WORD_START, left * (right.max() + 1) + right, -1).astype(np.int32)
+
+
 @njit(cache=True, nogil=True)
-def _slack(junctions: np.ndarray, entries: np.ndarray, beam: float) -> FloatArray:
-    """How much worse than the best path the best path through each entry is. Entries are in order of time."""
+def _slack(junctions: np.ndarray, contexts: IntArray, entries: np.ndarray, beam: float) -> FloatArray:
+    """How much worse than the best path the best path through each entry is. Entries are in order of time.
+
+    Where two histories meet inside a word, the search keeps one. The other is revived here: a junction may go on as
+    any other of the same frame and context does, since the sounds that follow are the same.
+    """
     of_junction = np.full(len(junctions), np.inf, np.float32)
     of_junction[-1] = 0
     slack = np.empty(len(entries), np.float32)
+    leader = np.zeros(contexts.max() + 1, np.int64)  # the junction of least slack, unless it is of another frame
+    first = len(junctions) - 1  # of the frame in hand
     for i in range(len(entries) - 1, -1, -1):
         entry = entries[i]
+        while entry["target"] < first:
+            end, first = first, first - 1
+            while first > 1 and junctions[first - 1]["frame"] == junctions[end - 1]["frame"]:
+                first -= 1
+            for j in range(first, end):
+                if contexts[j] >= 0:
+                    rival = leader[contexts[j]]
+                    if not first <= rival < end or of_junction[j] < of_junction[rival]:
+                        leader[contexts[j]] = j
+            for j in range(first, end):
+                if contexts[j] >= 0:
+                    rival = leader[contexts[j]]
+                    behind = max(junctions[rival]["score"] - junctions[j]["score"], np.float32(0))
+                    of_junction[j] = min(of_junction[j], of_junction[rival] + behind)
         slack[i] = of_junction[entry["target"]] + (junctions[entry["target"]]["score"] - entry["score"])
         if slack[i] <= beam:
             of_junction[entry["source"]] = min(of_junction[entry["source"]], slack[i])

@@ -43,6 +43,7 @@ def decoding_graph(
 ) -> DecodingGraph:
     """Compile the graph of those words of `lm` that `lexicon` has."""
     phones, entries = lexicon_grammar(lexicon, lm, hmms.phones, hmms.width, silence_probability, metasymbols or {})
+    entries.append(Entry(-1, (SILENCE,), _log(silence_probability)))
     word = np.array([entry.word for entry in entries], np.int32)
     last_phone = np.array([entry.phones[-1] for entry in entries], np.int32)
     score = np.array([entry.score for entry in entries], np.float32)
@@ -62,7 +63,7 @@ def lexicon_grammar(
         raise AsrkitError("metasymbols hide the phones that quinphones ask about", "Set graph.metasymbols=false.")
     index = {phone: i for i, phone in enumerate([*phones, *metasymbols])}
     entries = [
-        Entry(i, tuple(index[phone] for phone in variant.phones), math.log(variant.probability))
+        Entry(i, tuple(index[phone] for phone in variant.phones), _log(variant.probability))
         for i, word in enumerate(lm.words)
         for variant in lexicon.get(word, ())
     ]
@@ -92,7 +93,7 @@ def lexicon_grammar(
 def _lexicon(entries: Sequence[Entry], units: dict[Unit, int], width: int, silence_probability: float) -> Arcs:
     """L. Its inputs are 1 for back-off, then the markers, then `units` (filled here); its outputs are G's inputs."""
     first_unit = 2 + len(entries)
-    rows = [(0, 0, 1, 1, 0.0), (0, 0, first_unit, 0, math.log(max(silence_probability, 1e-9)))]
+    rows = [(0, 0, 1, 1, 0.0), (0, 0, first_unit, 0, _log(silence_probability))]
     states = 1
     for label, entry in enumerate(entries):
         state, output = 0, entry.word + 2
@@ -140,3 +141,7 @@ def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequen
     source, target, unit, label, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
     final = np.r_[graph.final, np.full(states - len(graph.final), -np.inf)]
     return phone_graph(source, target, unit, label, weight, final, np.array(units))
+
+
+def _log(probability: float) -> float:
+    return math.log(max(probability, 1e-9))

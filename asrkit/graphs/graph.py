@@ -29,13 +29,13 @@ class Graph(NamedTuple):
 
 
 class DecodingGraph(NamedTuple):
-    """A graph together with what its labels stand for."""
+    """A graph together with what its labels stand for. The last row of each table is for silence, which has none."""
 
     graph: Graph
     words: Sequence[str]
-    word: IntArray  # [labels] an index in `words`
-    last_phone: IntArray  # [labels]
-    score: FloatArray  # [labels] the log probability of the pronunciation, which the arcs' weights include
+    word: IntArray  # [labels + 1] an index in `words`, or -1
+    last_phone: IntArray  # [labels + 1]
+    score: FloatArray  # [labels + 1] the log probability of the pronunciation, which the arcs' weights include
 
 
 def graph_from_arcs(

@@ -28,7 +28,7 @@ def load_graph(path: Path, words: Sequence[str]) -> DecodingGraph:
         (graph.target, 0, len(graph.final)),
         (graph.leaf, 0, 2**31),
         (graph.label, -1, len(word)),
-        (word, 0, len(words)),
+        (word, -1, len(words)),
     )
     if not (
         all(len(values) and low <= values.min() and values.max() < high for values, low, high in bounds)

@@ -40,27 +40,45 @@ def source_fingerprint(config: RunConfig) -> str:
     return fingerprint([*tables, *([Path(config.source, "model.json")] if config.source else [])])
 
 
+def _demo_files(_: RunConfig) -> str:
+    return fingerprint([bundled("recipes") / "demo/sentences.txt"])
+
+
+def _all_files(config: RunConfig) -> str:
+    return source_fingerprint(config) + _lexicon_files(config) + _lm_files(config)
+
+
+_SPELLING = ("lang", "lexicon.path", "lexicon.encoding")
+_COMPUTING = ("device", "engine")
+
 STAGES = {
     "prepare": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
-    "prepare:speak": Stage(
-        "speak", ("seed",), files=lambda _: fingerprint([bundled("recipes") / "demo/sentences.txt"])
-    ),
     "text": Stage("text", ("lang",), ("prepare",)),
-    "lexicon": Stage("lexicon", ("lang", "lexicon.path", "lexicon.encoding"), ("text",), _lexicon_files),
+    "lexicon": Stage("lexicon", _SPELLING, ("text",), _lexicon_files),
     "features": Stage("features", ("features",), ("prepare",)),
     "am": Stage(
         "am",
-        ("am", "seed", "device", "engine", "source", "features", "lexicon.silence_probability"),
+        ("am", "seed", "source", "features", "lexicon.silence_probability", *_COMPUTING),
         ("text", "lexicon", "features"),
         source_fingerprint,
         joint=True,
     ),
-    "lm": Stage("lm", ("lm", "lang", "lexicon.path", "lexicon.encoding"), ("text", "lexicon"), _lm_files),
-    "graph": Stage("graph", ("graph", "lang", "lexicon", "lm.units"), ("lexicon", "am", "lm")),
+    "lm": Stage("lm", ("lm", *_SPELLING), ("text", "lexicon"), _lm_files),
+    "graph": Stage("graph", ("graph", "lang", "lexicon", "lm.units"), ("text", "lexicon", "am", "lm")),
     "decode": Stage(
-        "decode",
-        ("decode", "device", "engine", "lang", "lexicon", "lm.units"),
-        ("text", "features", "am", "lm", "graph"),
+        "decode", ("decode", "lm.units", *_SPELLING, *_COMPUTING), ("text", "features", "am", "tones", "lm", "graph")
     ),
-    "score": Stage("score", ("features",), ("text", "am", "lm", "graph", "decode"), joint=True),
+    "score": Stage("score", ("features",), ("text", "am", "tones", "lm", "graph", "decode"), joint=True),
+    "tones": Stage("tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")),
+    "recordings": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
+    "prepare:speak": Stage("speak", ("seed",), files=_demo_files),
+    "prepare:select": Stage(
+        "select",
+        ("select", "source", "seed", "lang", "lexicon", "features", "am", "lm", "graph", "decode", *_COMPUTING),
+        ("recordings",),
+        _all_files,
+    ),
+    "text:discover": Stage(
+        "discover", ("discover", "source", "lang", "decode", *_COMPUTING), ("prepare", "features"), source_fingerprint
+    ),
 }

@@ -51,10 +51,7 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     values = {key: parse_value(key, text) for key, text in given.items()}
     source = values.get("source", node.get("source"))
     manifest = read_manifest(Path(source).expanduser()) if source not in (None, "???") else None
-    if am is None and manifest and manifest["family"] == "gmm" and (path.parent / "am" / "gmm.yaml").exists():
-        am = "gmm"  # a recipe that ports a network has nothing to port
-
-    composed = _compose(path, node, am)
+    composed = _compose(path, node, _acoustic_group(path, am, manifest))
     composed.lang = LanguageConfig(**literal(asdict(find_language(code))))
     features = {"features": manifest["features"]} if manifest else {}
     for key, value in (features | {f"lang.{key}": value for key, value in language.items()} | values).items():
@@ -74,15 +71,25 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     return config
 
 
-def _compose(path: Path, node: dict[str, Any], am: str | None) -> DictConfig:
-    """A recipe's own `am` folder is searched before that of `conf`."""
+def _acoustic_group(path: Path, am: str | None, source: dict[str, Any] | None) -> str | None:
+    """With a source model, `am` means the ladder that ports such a model, and by default one of the source's family."""
+    groups = sorted({file.stem for folder in (path.parent, bundled("conf")) for file in folder.glob("am/*.yaml")})
+    ported = sorted(file.stem for file in bundled("conf").glob("am/ported/*.yaml"))
+    if source and (am is None or am in ported):
+        return f"ported/{am or source['family']}"
+    if source and am in ("tdnn", "conformer", "wav2vec2"):
+        return "ported/neural"
     if am == "neural":
         import torch
 
-        am = "conformer" if torch.cuda.is_available() else "tdnn"
-    groups = sorted({file.stem for folder in (path.parent, bundled("conf")) for file in folder.glob("am/*.yaml")})
+        return "conformer" if torch.cuda.is_available() else "tdnn"
     if am is not None and am not in groups:
-        raise AsrkitError(f"there is no am={am}", f"Choose one of: {', '.join(groups)}.")
+        raise AsrkitError(f"there is no am={am}", f"Choose one of: {', '.join(groups + ported if source else groups)}.")
+    return am
+
+
+def _compose(path: Path, node: dict[str, Any], am: str | None) -> DictConfig:
+    """A recipe's own `am` folder is searched before that of `conf`."""
     try:
         for key in node.keys() - {"defaults"}:
             field_type(str(key))

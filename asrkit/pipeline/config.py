@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 
 from asrkit.acoustic.config import StepConfig
 from asrkit.acoustic.neural.config import NeuralConfig
+from asrkit.acoustic.tones.config import ToneConfig
 from asrkit.audio.config import FeatureConfig
 from asrkit.corpora.config import CorpusConfig
+from asrkit.discovery.config import DiscoveryConfig
 from asrkit.languages.config import LanguageConfig
 from asrkit.lm.config import UnitsConfig
 from asrkit.recognizer.config import DecodeConfig
@@ -16,6 +18,8 @@ class LexiconConfig:
     path: str | None = None  # a CMU, Kaldi, WikiPron or GlobalPhone lexicon; the language supplies the words it lacks
     encoding: str | None = None  # of that file, if it is not Unicode
     silence_probability: float = 0.5  # of a pause between two words
+    learn_probabilities: bool = True  # weigh a word's pronunciations by how often training chose each
+    min_probability: float = 0.0  # then drop those less likely than this share of the word's likeliest
 
 
 @dataclass
@@ -40,8 +44,22 @@ class LmConfig(UnitsConfig):
 
 @dataclass
 class GraphConfig:
-    max_ngrams: int = 400_000  # a larger LM is pruned to this for the search, and applied in full to the lattices
+    max_ngrams: int = 250_000  # a larger LM is pruned to this for the search, and applied in full to the lattices
     metasymbols: bool = True  # collapse the language's word endings while the graph is built, if it has any
+
+
+@dataclass
+class SelectConfig:
+    rounds: int = 2  # how often the recordings are transcribed, each time by a model trained on the round before
+    lm: str = "recording"  # that transcribes: of each recording's own text, focused (all texts) or general (lm.text)
+    agreement: bool = True  # keep only what agrees with the text; otherwise train on all that was heard
+    min_words: int = 3  # the shortest run of agreeing words that is kept
+    max_gap: int = 2  # a run goes on across this many words, if they are spelt much like the text's
+
+
+@dataclass
+class DiscoverConfig(DiscoveryConfig):
+    phones: int = 32  # how many of the source model's phones the language is taken to have
 
 
 @dataclass
@@ -62,3 +80,6 @@ class RunConfig:
     lm: LmConfig = field(default_factory=LmConfig)  # stage 6
     graph: GraphConfig = field(default_factory=GraphConfig)  # stage 7
     decode: DecodeConfig = field(default_factory=DecodeConfig)  # stage 8
+    tones: ToneConfig = field(default_factory=ToneConfig)  # the tones stage of the vietnamese recipe
+    select: SelectConfig = field(default_factory=SelectConfig)  # the lightly_supervised recipe
+    discover: DiscoverConfig = field(default_factory=DiscoverConfig)  # the unwritten recipe

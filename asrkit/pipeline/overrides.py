@@ -43,7 +43,7 @@ def field_type(key: str) -> Any:
     kind: Any = RunConfig
     for depth, part in enumerate(parts := key.split(".")):
         kind = next(
-            (option for option in get_args(kind) if is_dataclass(option) and not get_origin(kind) is list), kind
+            (option for option in get_args(kind) if is_dataclass(option) and get_origin(kind) is not list), kind
         )
         if is_dataclass(kind) and part in (known := [field.name for field in fields(kind)]):
             kind = get_type_hints(kind)[part]

@@ -29,6 +29,8 @@ _PACKAGES = ("torch", "lhotse", "k2", "kaldifst", "numba", "numpy", "sentencepie
 def describe(config: RunConfig, first: str | None = None, last: str | None = None) -> list[str]:
     """A line for each task, saying whether it would run and why. Nothing is written."""
     cache = Cache(Path(config.cache_dir))
+    if config.corpus.download and not any(Path(config.corpus.root).glob("*/")):
+        return [f"would download {config.corpus.download_url}, and then run every stage"]
     reasons = ((task, task.reason(cache)) for task in plan(config, first, last))
     return [f"{task.title:<16} {f'would run: {reason}' if reason else 'cached'}" for task, reason in reasons]
 

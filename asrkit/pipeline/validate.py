@@ -5,6 +5,8 @@ from dataclasses import asdict
 from fnmatch import fnmatch
 from typing import Any
 
+from asrkit.acoustic.neural.config import check_config
+from asrkit.discovery.config import validate as validate_discovery
 from asrkit.errors import AsrkitError
 from asrkit.pipeline.config import RunConfig
 
@@ -19,15 +21,14 @@ _CHOICES = {
     "lm.units": "word subword hybrid matched dpmi affix phone",
     "lm.smoothing": "kneser-ney good-turing",
     "decode.adaptation": "auto none fmllr mllr both",
+    "tones.model": "hmm contour none",
+    "select.lm": "recording focused general",
 }
-_POSITIVE = (
-    "features.sample_rate features.bins lm.order lm.max_words graph.max_ngrams decode.beam decode.max_active "
-    "decode.lattice_beam decode.lm_weight decode.adaptation_passes am.steps.*.minutes am.steps.*.leaves "
-    "am.steps.*.gaussians am.steps.*.size am.steps.*.cepstra am.steps.*.dimensions"
-).split()
-_NOT_NEGATIVE = (
-    "seed am.steps.*.iterations am.steps.*.realign am.steps.*.deltas am.steps.*.splice am.steps.*.prior".split()
-)
+_POSITIVE = """features.sample_rate features.bins lm.order lm.max_words graph.max_ngrams decode.beam decode.max_active
+    decode.lattice_beam decode.lm_weight decode.adaptation_passes am.steps.*.minutes am.steps.*.leaves
+    am.steps.*.gaussians am.steps.*.size am.steps.*.cepstra am.steps.*.dimensions tones.gaussians select.rounds
+    select.min_words discover.phones"""
+_NOT_NEGATIVE = "seed am.steps.*.iterations am.steps.*.realign am.steps.*.deltas am.steps.*.splice am.steps.*.prior"
 
 
 def flatten(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -46,10 +47,12 @@ def validate(config: RunConfig) -> None:
         for pattern, choices in _CHOICES.items():
             if fnmatch(key, pattern) and str(value) not in choices.split():
                 raise AsrkitError(f"{key} cannot be {value}", f"Choose one of: {', '.join(choices.split())}.")
-        if value is not None and any(fnmatch(key, pattern) for pattern in _POSITIVE) and not value > 0:
+        if value is not None and any(fnmatch(key, pattern) for pattern in _POSITIVE.split()) and not value > 0:
             raise AsrkitError(f"{key} cannot be {value}", "Give a number above 0.")
-        if any(fnmatch(key, pattern) for pattern in _NOT_NEGATIVE) and not value >= 0:
+        if any(fnmatch(key, pattern) for pattern in _NOT_NEGATIVE.split()) and not value >= 0:
             raise AsrkitError(f"{key} cannot be {value}", "Give a number from 0 up.")
+    check_config(config.am.neural)
+    validate_discovery(config.discover)
     kinds = [step.kind for step in config.am.steps]
     rules = [
         (0 <= config.lexicon.silence_probability <= 1, "lexicon.silence_probability must be between 0 and 1"),

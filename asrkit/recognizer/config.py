@@ -12,4 +12,5 @@ class DecodeConfig:
     adaptation_passes: int = 1  # how often the speaker's hypotheses are made again and adapted to
     lm_weight: float | None = None  # by default tuned on dev
     insertion: float | None = None  # added for each word, on the language model's scale; by default tuned on dev
+    tone_weight: float | None = None  # of a tone model, on the language model's scale; by default tuned on dev
     consensus: bool | None = None  # read words from confusion networks, not the best path; by default if better on dev

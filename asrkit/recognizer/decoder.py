@@ -1,15 +1,14 @@
 """From features to rescored lattices, adapting to each speaker on the way."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Protocol
 
 import numpy as np
 
 from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, SpeakerAdapter
 from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.acoustic.model import AcousticModel
-from asrkit.arrays import FloatArray
 from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.store import Utterances
 from asrkit.engines.engine import Engine, Search
 from asrkit.errors import AsrkitError
 from asrkit.graphs.graph import DecodingGraph
@@ -26,13 +25,7 @@ from asrkit.recognizer.config import DecodeConfig
 _SPEAKERS_AT_ONCE = 32  # each may have its own copy of the Gaussians
 _BATCH_FRAMES = 2000
 _LINKS_PER_SECOND = 4000
-
-
-class Utterances(Protocol):
-    """Normalised features by index: a list, or a store on disk."""
-
-    def __len__(self) -> int: ...
-    def __getitem__(self, index: int, /) -> FloatArray: ...
+_PHONE_LM_SHARE = 0.5  # an LM of phones is paid several times a word, so it wants less weight
 
 
 class Decoder:
@@ -47,14 +40,16 @@ class Decoder:
         engine: Engine,
         config: DecodeConfig,
         language: int = 0,
+        of_phones: bool = False,
     ) -> None:
         self.model, self.graph, self.engine, self.config, self.language = model, graph, engine, config, language
         self.rescorer, self.hmms = Rescorer(lm), model.hmms(language)
         self.transcripts = TranscriptGraphs(lexicon, self.hmms.phones, self.hmms.width)
-        self.weights, self.last_leaf = Weights(model.lm_weight), graph.graph.leaf.max()
+        lm_weight = model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)
+        self.weights, self.last_leaf = Weights(lm_weight), graph.graph.leaf.max()
         step = model.subsampling * FRAME_SECONDS
-        self.search = Search(model.lm_weight, config.beam, config.max_active, config.lattice_beam, step)
-        self.quick_search = Search(model.lm_weight, min(config.beam, 11), min(config.max_active, 2000), 1.0, step)
+        self.search = Search(lm_weight, config.beam, config.max_active, config.lattice_beam, step)
+        self.quick_search = Search(lm_weight, min(config.beam, 11), min(config.max_active, 2000), 1.0, step)
         self.adapter = None
         if isinstance(model, GmmModel):
             method = config.adaptation if config.adaptation != "auto" else "fmllr" if model.canonical else "none"

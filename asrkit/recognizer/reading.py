@@ -17,7 +17,8 @@ from asrkit.recognizer.config import DecodeConfig
 from asrkit.text.marks import word_spans
 
 _LM_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.12, 1.25, 1.4, 1.6, 1.8, 2.1)  # times the model's own weight
-_INSERTIONS = (-3.0, -2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
+_INSERTIONS = (-5.0, -4.0, -3.0, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
+_TONE_SHARES = (0.0, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0)  # of the language model's weight
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,11 @@ def tune(
     smooth = (counts + 2 * uniform_filter(counts, 3, mode="nearest")).round(3).ravel()
     distance = [abs(np.log(r.weights.lm / start.lm)) + abs(r.weights.insertion / r.weights.lm) for r in grid]
     best = grid[np.lexsort((distance, smooth))[0]]
+    if lattices and lattices[0].tone is not None:
+        shares = _TONE_SHARES if config.tone_weight is None else (config.tone_weight,)
+        toned = [Reading(replace(best.weights, tone=share * best.weights.lm)) for share in shares]
+        counts = np.array(list(thread_map(errors, toned)), float)
+        best = toned[int((counts + 2 * uniform_filter(counts, 3, mode="nearest")).argmin())]
     if config.consensus is False or (config.consensus is None and not lattices):
         return best
     # Consensus drops doubtful words, so it wants a kinder insertion penalty than the best path does.

@@ -1,24 +1,18 @@
 """A saved model, ready to transcribe."""
 
 import os
-from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from asrkit.acoustic.model import load_model
-from asrkit.arrays import FloatArray
+from asrkit.acoustic.tones.model import load_tones
 from asrkit.audio.config import FeatureConfig
-from asrkit.audio.features import extract, normalize_speaker
-from asrkit.audio.read import read_audio
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.errors import AsrkitError
 from asrkit.files import read_json
 from asrkit.graphs.storage import load_graph
 from asrkit.languages.config import LanguageConfig
-from asrkit.lattices.consensus import TimedWord
+from asrkit.languages.registry import make_language
 from asrkit.lattices.lattice import Weights
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.lm.ngram import load_lm
@@ -44,10 +38,12 @@ class SavedModel:
         self.engine = choose_engine(engine, self.device)
         try:
             self.features = FeatureConfig(**manifest["features"])
-            self.language = LanguageConfig(**read_json(self.home / "language.json"))
+            self.language = make_language(LanguageConfig(**read_json(self.home / "language.json")))
             self.acoustic = load_model(self.folder).to(self.device)
             self.lexicon = load_lexicon(self.home / "lexicon.json")
+            self.tones = load_tones(self.home)
             decoding = read_json(self.home / "decoding.json")
+            self.of_phones = decoding["unit"] == "phone"
             self.config = DecodeConfig(**decoding["config"])
             self.reading = Reading(Weights(**decoding["reading"]["weights"]), decoding["reading"]["consensus"])
         except (LookupError, TypeError, ValueError, RuntimeError) as error:
@@ -57,4 +53,4 @@ class SavedModel:
     def decoder(self) -> Decoder:
         lm = load_lm(self.home / "lm.safetensors")
         graph, index = load_graph(self.home / "graph.safetensors", lm.words), self.acoustic.language_index(self.code)
-        return Decoder(self.acoustic, graph, lm, self.lexicon, self.engine, self.config, index)
+        return Decoder(self.acoustic, graph, lm, self.lexicon, self.engine, self.config, index, self.of_phones)

@@ -1,5 +1,5 @@
 # A factorised TDNN trained by LF-MMI, sized for a CPU. The GMMs only supply alignments, so their ladder is short.
 steps:
-  - {kind: mono, iterations: 20, realign: 9, minutes: 25}
-  - {kind: tri, iterations: 10, realign: 1, minutes: 90, size: 0.7}
+  - {kind: mono, iterations: 10, realign: 4, minutes: 25}
+  - {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
   - {kind: neural}

@@ -14,11 +14,12 @@ from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
 from asrkit.graphs.hmm import add_hmms
-from asrkit.graphs.marks import SILENCE, pack
+from asrkit.graphs.marks import SILENCE, pack, unpack
 from asrkit.graphs.phones import word_units
 from asrkit.parallel import thread_map
 
 _BATCH = 16
+_SILENCE_BONUS = 1.0  # for each frame, so that the first and last phones do not swallow the noise around them
 _GRAPH_WEIGHT = 10.0  # of pronunciation and silence probabilities against log likelihoods
 
 
@@ -32,6 +33,7 @@ def align_frames(
         compact.append(graph._replace(leaf=columns.astype(np.int32), weight=graph.weight * np.float32(_GRAPH_WEIGHT)))
         device = mixtures.means.device
         scores.append(mixtures(features.to(device), torch.from_numpy(leaves).to(device)))
+        scores[-1][:, np.unique(columns[unpack(graph.mark)[0] == SILENCE])] += _SILENCE_BONUS
     results: list[tuple[IntArray | None, float]] = []
     for graph, rows, path in zip(compact, scores, engine.align(compact, scores), strict=True):
         if path is None:

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from asrkit.acoustic.gmm.mixtures import UNUSED, Mixtures, with_powers
+from asrkit.acoustic.gmm.mixtures import LOG2_E, UNUSED, Mixtures, with_powers
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.parallel import thread_map
 
@@ -56,7 +56,7 @@ class AlignedFrames:
         leaves = torch.from_numpy(self.leaves[start : start + _BLOCKS_AT_ONCE]).to(device)
         powers = with_powers(torch.from_numpy(features.take(rows, axis=0)).to(device))
         scores = mixtures.coefficients.transpose(0, 1).index_select(0, leaves) @ powers.transpose(1, 2)
-        odds = scores.sub_(scores.amax(1, keepdim=True)).clamp_(min=-30).exp_()
+        odds = scores.sub_(scores.amax(1, keepdim=True)).clamp_(min=-30).mul_(LOG2_E).exp2_()
         present = torch.from_numpy(rows >= 0).to(device)[:, None]
         return Batch(leaves, rows, powers, odds.mul_(present / odds.sum(1, keepdim=True)))
 

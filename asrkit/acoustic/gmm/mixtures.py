@@ -7,6 +7,7 @@ import torch
 from torch import Tensor
 
 _SCORES_AT_ONCE = 1 << 18  # keeps a block of Gaussian scores in the processor's cache
+LOG2_E = 1 / math.log(2)  # torch's exp2 is several times faster than its exp
 UNUSED = -1e30  # the log weight of a padding component
 
 
@@ -49,7 +50,7 @@ class Mixtures(torch.nn.Module):
         """log p(frame | leaf) [frames, leaves], for all leaves or for those given."""
         table = self.coefficients if leaves is None else self.coefficients.index_select(1, leaves)
         components, count, _ = table.shape
-        powers = with_powers(frames)
+        powers = with_powers(frames) * LOG2_E
         scores = frames.new_empty(len(frames), count)
         on_cpu = frames.device.type == "cpu"
         rows = 512 if on_cpu else 4096
@@ -59,8 +60,8 @@ class Mixtures(torch.nn.Module):
             for start in range(0, len(frames), rows):
                 each = (powers[start : start + rows] @ block).unflatten(1, (components, -1))
                 top = each.amax(1, keepdim=True)
-                total = each.sub_(top).clamp_(min=-30).exp_().sum(1)
-                scores[start : start + rows, first : first + columns] = total.log_().add_(top[:, 0])
+                total = each.sub_(top).clamp_(min=-40).exp2_().sum(1)
+                scores[start : start + rows, first : first + columns] = total.log2_().add_(top[:, 0]).div_(LOG2_E)
         return scores
 
     def select(self, leaves: Tensor) -> "Mixtures":

@@ -24,7 +24,7 @@ class GmmModel(AcousticModel):
 
     polyphones: Tensor
     family = "gmm"
-    lm_weight = 13.0
+    lm_weight = 15.0
 
     def __init__(
         self,

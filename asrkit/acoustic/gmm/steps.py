@@ -8,6 +8,7 @@ from torch import Tensor
 
 from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, Fmllr
 from asrkit.acoustic.gmm.align import flat_start
+from asrkit.acoustic.gmm.annealing import anneal
 from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate, maximize
 from asrkit.acoustic.gmm.frontend import FrontEnd, with_deltas, with_splicing
 from asrkit.acoustic.gmm.mixtures import Mixtures
@@ -30,6 +31,8 @@ def monophones(trainer: Trainer, previous: Trained | None) -> Trained:
     energy = (trainer.features[i][:, 0] for i in trainer.utterances)
     alignment = previous.alignment if previous else flat_start(speech, trainer.utterances, energy, 3)
     trainer.restart(monophone_tree(speech.phones), alignment)
+    if previous is None:
+        anneal(trainer)
     trainer.iterate(grow_to=step.gaussians or trainer.gaussians // 4)
     return trainer.finish()
 

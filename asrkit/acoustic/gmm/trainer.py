@@ -139,13 +139,13 @@ class Trainer:
         transform: Callable[[], None] | None = None,
         grow_to: int = 0,
     ) -> None:
-        """Viterbi training: the step's passes, with its realignments spread evenly among them.
+        """Viterbi training: with most realignments early, before the model can memorise errors.
 
         `update` replaces the usual M step. `transform` is called three times along the way. Gaussians are split until
         there are `grow_to`, a number reached two thirds of the way through.
         """
         count = self.step.iterations if len(self.utterances) else 0
-        realignments = {round(count * (i + 1) / (self.step.realign + 1)) for i in range(self.step.realign)}
+        realignments = {1 + int(count * (i / (self.step.realign + 1)) ** 1.3) for i in range(self.step.realign)}
         initial, growing = int(self.mixtures.used.sum()), max(1, round(count * 2 / 3))
         for iteration in progress(range(count), self.step.kind):
             if iteration in realignments:

@@ -18,6 +18,7 @@ from asrkit.acoustic.gmm.model import GmmModel, load_gmm
 from asrkit.acoustic.gmm.trainer import Trained, Workbench
 from asrkit.acoustic.ladder import train_step
 from asrkit.acoustic.model import load_model, save_model
+from asrkit.acoustic.pronunciations import pronunciation_counts
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.files import read_json, write_json
 from asrkit.pipeline.cache import link_tree
@@ -28,6 +29,7 @@ from asrkit.recognizer.manifest import read_manifest, verify
 log = logging.getLogger(__name__)
 
 _SUSPECTS = 30
+_MODEL_FILES = ("acoustic.json", "acoustic.safetensors")
 
 
 def build(job: Job) -> None:
@@ -41,6 +43,10 @@ def build(job: Job) -> None:
         source = load_gmm(Path(config.source))
         if known := set(manifest["languages"]) & set(job.languages):
             log.warning("the source model was trained on %s too, so this is not a crosslingual result", *known)
+        if not train.lexicon:  # not a word is known yet, so the graph stage maps phones to the source's own
+            for name in _MODEL_FILES:
+                link_tree(Path(config.source, name), job.folder / name)
+            return
     device = choose_device(config.device)
     engine = choose_engine(config.engine, device)
     bench = partial(
@@ -57,10 +63,12 @@ def build(job: Job) -> None:
         curves.append({"step": step.kind, "leaves": trained.model.tree.size, "log_likelihood": trained.curve})
     write_json(job.folder / "ladder.json", curves)
     if trained and folder:
-        for name in ("acoustic.json", "acoustic.safetensors"):
+        for name in _MODEL_FILES:
             link_tree(folder / name, job.folder / ("gmm" if ends_neural else "") / name)
         link_tree(folder / "alignment.safetensors", job.folder / "alignment.safetensors")
         _list_suspects(job, train, trained.alignment)
+        counts = pronunciation_counts(train, trained.alignment)
+        write_json(job.folder / "pronunciations.json", [[*chosen, count] for chosen, count in sorted(counts.items())])
     if ends_neural:
         from asrkit.pipeline.stages import neural
 

@@ -5,16 +5,21 @@ import time
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
-from asrkit.acoustic.model import load_model
+from asrkit.acoustic.model import AcousticModel, load_model
+from asrkit.acoustic.tones.model import load_tones
 from asrkit.audio.features import FRAME_SECONDS
 from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.files import write_json
+from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.storage import load_graph
+from asrkit.languages.registry import make_language
 from asrkit.lattices.archive import read_lattices, write_lattices
 from asrkit.lattices.lattice import Lattice
+from asrkit.lexicon.inventory import within
+from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lexicon.storage import load_lexicon
-from asrkit.lm.ngram import load_lm
+from asrkit.lm.ngram import NgramModel, load_lm
 from asrkit.parallel import thread_map, without_thread_teams
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.stages.lexicon import pronounce
@@ -39,6 +44,7 @@ def build(job: Job) -> None:
     words = {transcript.id: transcript.words for transcript in dev}
     step = len(dev) // _TUNING_UTTERANCES + 1
     lattices = [lattice for i, lattice in enumerate(read_lattices(job.work / "dev.lat")) if i % step == 0]
+    lattices = [lattice for lattice in lattices if words[lattice.name]]
     split_units = "".join if unit == "char" else list
     reading = tune(lattices, [words[lattice.name] for lattice in lattices], decoder.weights, config.decode, split_units)
     write_lattices(job.folder / "dev.lat", read_lattices(job.work / "dev.lat"), reading.weights)
@@ -61,7 +67,28 @@ def open_decoder(job: Job) -> Decoder:
     model, lm = load_model(job.input("am")).to(device), load_lm(job.input("lm") / "lm.safetensors")
     graph = load_graph(job.input("graph") / "graph.safetensors", lm.words)
     lexicon, engine = load_lexicon(job.input("graph") / "lexicon.json"), choose_engine(job.config.engine, device)
-    return Decoder(model, graph, lm, lexicon, engine, job.config.decode, model.language_index(job.language))
+    return Decoder(
+        model,
+        graph,
+        lm,
+        lexicon,
+        engine,
+        job.config.decode,
+        model.language_index(job.language),
+        job.config.lm.units == "phone",
+    )
+
+
+def improvised_decoder(
+    job: Job, model: AcousticModel, lm: NgramModel, lexicon: Lexicon, of_phones: bool = False
+) -> Decoder:
+    """A decoder of best paths, with a graph made on the spot, for a model that may never have heard the language."""
+    device, index = choose_device(job.config.device), model.language_index(job.language)
+    hmms = model.hmms(index)
+    lexicon = model.spell(within({word: lexicon[word] for word in lm.words if word in lexicon}, hmms.phones[1:]))
+    config = replace(job.config.decode, lattice_beam=1.0, max_active=min(job.config.decode.max_active, 2000))
+    graph, engine = decoding_graph(lexicon, lm, hmms), choose_engine(job.config.engine, device)
+    return Decoder(model.to(device), graph, lm, lexicon, engine, config, index, of_phones)
 
 
 def references(job: Job, split: str) -> list[Transcript]:
@@ -69,7 +96,7 @@ def references(job: Job, split: str) -> list[Transcript]:
     transcripts = load_transcripts(job.input("text"), split)
     if job.config.lm.units != "phone":
         return transcripts
-    lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job.config)[0]
+    lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job)[0]
     return [replace(t, words=[p for w in t.words if w in lexicon for p in lexicon[w][0].phones]) for t in transcripts]
 
 
@@ -85,5 +112,9 @@ def write_hypotheses(job: Job, reading: Reading, splits: dict[str, list[Transcri
 def _lattices(job: Job, decoder: Decoder, split: str, transcripts: list[Transcript]) -> Iterator[Lattice]:
     store = FeatureStore(job.input("features") / f"{split}.f32")
     speakers = [transcript.speaker for transcript in transcripts[: len(store)]]
+    tones = load_tones(job.input("tones")) if "tones" in job.folders else None
+    if tones:
+        frames, tone_of = FeatureStore(job.input("tones") / f"{split}.f32"), make_language(job.config.lang).tone
     for index, lattice in decoder.lattices(store, speakers, f"decoding {split}"):
+        lattice = tones.rescore(lattice, decoder.weights, frames[index], tone_of) if tones else lattice
         yield replace(lattice, name=transcripts[index].id)

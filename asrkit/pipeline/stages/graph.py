@@ -4,12 +4,14 @@ import logging
 import time
 
 from asrkit.acoustic.model import load_model
-from asrkit.files import write_json
+from asrkit.files import read_json, write_json
 from asrkit.graphs.decoding import Metasymbols, decoding_graph
 from asrkit.graphs.storage import save_graph
 from asrkit.languages.registry import make_language
 from asrkit.lexicon.inventory import within
-from asrkit.lexicon.lexicon import Pronunciation
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation
+from asrkit.lexicon.metasymbols import collapse
+from asrkit.lexicon.probabilities import prune, reestimate
 from asrkit.lexicon.storage import save_lexicon
 from asrkit.lm.ngram import load_lm
 from asrkit.lm.prune import prune_to_size
@@ -27,10 +29,10 @@ def build(job: Job) -> None:
     if config.lm.units == "phone":
         lexicon = {phone: (Pronunciation((phone,)),) for phone in words}
     else:
-        lexicon, report = pronounce(words, config)
+        lexicon, report = pronounce(words, job)
         if report.missing:
             log.warning("%d words of the LM have no pronunciation, such as %s", len(report.missing), report.missing[0])
-    lexicon = compact = within(lexicon, hmms.phones[1:])
+    lexicon = compact = model.spell(_learnt(job, within(lexicon, hmms.phones[1:])))
     save_lexicon(lexicon, job.folder / "lexicon.json")
 
     metasymbols: Metasymbols = {}
@@ -38,8 +40,6 @@ def build(job: Job) -> None:
         offered: Metasymbols = getattr(make_language(config.lang), "metasymbols", {})
         metasymbols = {name: members for name, members in offered.items() if set().union(*members) <= set(hmms.phones)}
     if metasymbols:
-        from asrkit.lexicon.metasymbols import collapse
-
         compact = collapse(lexicon, metasymbols)
     began = time.perf_counter()
     first_pass = prune_to_size(lm, config.graph.max_ngrams) if lm.size > config.graph.max_ngrams else lm
@@ -47,7 +47,7 @@ def build(job: Job) -> None:
     save_graph(graph, job.folder / "graph.safetensors")
     summary = {
         "words": len(lexicon),
-        "pronunciations": len(graph.word),
+        "pronunciations": len(graph.word) - 1,
         "ngrams": first_pass.size,
         "states": len(graph.graph.final),
         "arcs": len(graph.graph.target),
@@ -55,3 +55,13 @@ def build(job: Job) -> None:
     }
     write_json(job.folder / "summary.json", summary)
     log.debug("%s", summary)
+
+
+def _learnt(job: Job, lexicon: Lexicon) -> Lexicon:
+    """`lexicon` with the probabilities that the training alignment suggests, and without the unlikely."""
+    config, path = job.config.lexicon, job.input("am") / "pronunciations.json"
+    if config.learn_probabilities and path.exists():
+        prefix = f"{job.language}:" if job.languages[1:] else ""
+        rows = [row for row in read_json(path) if row[0].startswith(prefix)]
+        lexicon = reestimate(lexicon, {(word.removeprefix(prefix), tuple(phones)): n for word, phones, n in rows})
+    return prune(lexicon, config.min_probability)

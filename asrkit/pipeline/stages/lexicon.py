@@ -9,8 +9,7 @@ from asrkit.languages.registry import make_language
 from asrkit.lexicon.build import LexiconReport, build_lexicon
 from asrkit.lexicon.formats import read_lexicon, write_lexicon
 from asrkit.lexicon.lexicon import Lexicon, phone_set
-from asrkit.lexicon.storage import save_lexicon
-from asrkit.pipeline.config import RunConfig
+from asrkit.lexicon.storage import load_lexicon, save_lexicon
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.stages.text import load_transcripts
 
@@ -20,7 +19,7 @@ log = logging.getLogger(__name__)
 def build(job: Job) -> None:
     transcripts = load_transcripts(job.input("text"), "train") + load_transcripts(job.input("text"), "dev")
     counts = Counter(word for transcript in transcripts for word in transcript.words)
-    lexicon, report = pronounce(counts, job.config)
+    lexicon, report = pronounce(counts, job)
     save_lexicon(lexicon, job.folder / "lexicon.json")
     write_lexicon(lexicon, job.folder / "lexicon.txt")
     guessed = dict.fromkeys(report.generated if job.config.lexicon.path else (), "from G2P")
@@ -40,7 +39,9 @@ def build(job: Job) -> None:
         )
 
 
-def pronounce(words: Iterable[str], config: RunConfig) -> tuple[Lexicon, LexiconReport]:
-    """From the user's lexicon where it has the word, and otherwise from the language."""
-    language, path = make_language(config.lang), config.lexicon.path
-    return build_lexicon(words, language, read_lexicon(path, language, config.lexicon.encoding) if path else None)
+def pronounce(words: Iterable[str], job: Job) -> tuple[Lexicon, LexiconReport]:
+    """From the user's lexicon or a discovered one, where it has the word, and otherwise from the language."""
+    config, language = job.config.lexicon, make_language(job.config.lang)
+    if "text" in job.folders and (discovered := job.input("text") / "lexicon.json").exists():
+        return build_lexicon(words, language, load_lexicon(discovered))
+    return build_lexicon(words, language, read_lexicon(config.path, language, config.encoding) if config.path else None)

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from asrkit.errors import AsrkitError
-from asrkit.files import atomic_write, read_lines, write_json
+from asrkit.files import atomic_write, read_json, read_lines, write_json
 from asrkit.languages.registry import make_language
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.lm.arpa import read_arpa, write_arpa
@@ -47,8 +47,10 @@ def build(job: Job) -> None:
     if config.path:
         model, units = read_arpa(config.path, config.encoding), Units(list, frozenset())
     else:
-        texts: dict[str, Text] = {path: _normalized(job, path) for path in config.text}
+        texts: dict[str, Text] = {path: normalized_text(job, path) for path in config.text}
         texts |= {"transcripts": train} if config.transcripts and train else {}
+        if config.transcripts and (loose := job.input("text") / "loose.json").exists():
+            texts["loose texts"] = read_json(loose)
         if not texts:
             raise AsrkitError("there is no text for a language model", "Give some with lm.text=[FILE].")
         units = _units(job, Sentences(lambda: itertools.chain(*texts.values())))
@@ -67,7 +69,8 @@ def build(job: Job) -> None:
     log.debug("%s", summary)
 
 
-def _normalized(job: Job, path: str) -> Text:
+def normalized_text(job: Job, path: str) -> Text:
+    """The sentences of a user's file, normalised once for all experiments."""
     config = job.config
 
     def normalize(folder: Path, _: Path) -> None:
@@ -86,7 +89,7 @@ def _normalized(job: Job, path: str) -> Text:
 def _units(job: Job, text: Text) -> Units:
     config, language = job.config.lm, make_language(job.config.lang)
     if config.units == "phone":
-        lexicon = pronounce({word for words in text for word in words}, job.config)[0]
+        lexicon = pronounce({word for words in text for word in words}, job)[0]
         lexicon |= load_lexicon(job.input("lexicon") / "lexicon.json")
         return Units(
             lambda words: [p for word in words if word in lexicon for p in lexicon[word][0].phones], frozenset()

@@ -19,7 +19,9 @@ def build(job: Job) -> None:
     results: dict[str, Any] = {}
     for split in ("dev", "test"):
         rows = {code: read_json(job.input("decode", code) / f"{split}.json") for code in job.languages}
-        scores = {code: score_rows(rows[code], units[code]) for code in job.languages if rows[code]}
+        scores = {
+            code: score_rows(rows[code], units[code]) for code in job.languages if any(row["ref"] for row in rows[code])
+        }
         if not scores:
             continue
         unit = " or ".join(sorted({part.unit for part in scores.values()}))
@@ -54,6 +56,8 @@ def _write_model(job: Job, folder: Path) -> None:
         for stage, names in _OF_LANGUAGE.items():
             for name in names:
                 link_tree(job.input(stage, code) / name, home / name)
+        for path in job.input("tones", code).glob("*.safetensors") if "tones" in job.folders else ():
+            link_tree(path, home / path.name)
         write_json(home / "language.json", read_json(job.input("text", code) / "language.json") | {"vocalized": []})
     family = read_json(acoustic / "acoustic.json")["family"]
     write_manifest(folder, family=family, features=asdict(job.config.features), languages=job.languages)

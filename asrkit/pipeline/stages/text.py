@@ -8,6 +8,7 @@ from pathlib import Path
 from asrkit.corpora.prepare import load_corpus
 from asrkit.files import atomic_write, parse_json, read_lines, write_json
 from asrkit.languages.registry import make_language
+from asrkit.pipeline.cache import link_tree
 from asrkit.pipeline.job import Job
 
 log = logging.getLogger(__name__)
@@ -34,9 +35,15 @@ def build(job: Job) -> None:
         ]
         if wordless := [transcript.origin for transcript in transcripts if not transcript.words]:
             log.warning("%d %s transcripts have no word once normalised, such as %s", len(wordless), split, wordless[0])
-        with atomic_write(job.folder / f"{split}.jsonl") as file:
-            file.writelines(json.dumps(asdict(transcript), ensure_ascii=False) + "\n" for transcript in transcripts)
+        save_transcripts(transcripts, job.folder, split)
     write_json(job.folder / "language.json", asdict(job.config.lang))
+    if (loose := job.input("prepare") / "loose.json").exists():  # whole texts, of which the transcripts are parts
+        link_tree(loose, job.folder / "loose.json")
+
+
+def save_transcripts(transcripts: list[Transcript], folder: Path, split: str) -> None:
+    with atomic_write(folder / f"{split}.jsonl") as file:
+        file.writelines(json.dumps(asdict(transcript), ensure_ascii=False) + "\n" for transcript in transcripts)
 
 
 def load_transcripts(folder: Path, split: str) -> list[Transcript]:

@@ -1,0 +1,72 @@
+"""Either tone model, and its scores on a lattice."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import torch
+from safetensors.torch import load_file, save
+
+from asrkit.acoustic.tones import contour, hmm
+from asrkit.acoustic.tones.config import ToneConfig
+from asrkit.acoustic.tones.syllables import Syllables, Tensors
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.audio.features import FRAME_SECONDS
+from asrkit.files import atomic_write
+from asrkit.lattices.decompose import decompose
+from asrkit.lattices.lattice import Lattice, Weights, used_words
+
+FILE = "tones.safetensors"
+_LEAST = -8.0  # no tone is ruled out altogether
+
+
+@dataclass(frozen=True)
+class ToneModel:
+    tensors: Tensors
+
+    @property
+    def tones(self) -> int:
+        return len(self.tensors["prior"])
+
+    def log_posteriors(self, features: FloatArray, spans: IntArray) -> FloatArray:
+        """log P(tone | syllable) [syllables, tones], for spans of frames [syllables, 2] of `tone_frames`."""
+        return (hmm if "means" in self.tensors else contour).log_posteriors(self.tensors, features, spans)
+
+    def rescore(
+        self, lattice: Lattice, weights: Weights, features: FloatArray, tone_of: Callable[[str], int | None]
+    ) -> Lattice:
+        """The lattice in syllables, each scored by how much likelier than chance its tone is. Others score 0."""
+        lattice = decompose(lattice, weights)
+        words, word = used_words(lattice)
+        known = [tone if tone is not None and tone < self.tones else -1 for tone in map(tone_of, words)]
+        tone = np.array([*known, -1])[word]
+        frames = np.rint(lattice.times / FRAME_SECONDS).astype(np.int64)
+        spans, which = np.unique(frames[lattice.source] << 32 | frames[lattice.target], return_inverse=True)
+        scores = np.maximum(self.log_posteriors(features, np.c_[spans >> 32, spans & 0xFFFFFFFF]), _LEAST)
+        return replace(lattice, tone=np.where(tone >= 0, scores[which, tone] + np.log(self.tones), 0.0))
+
+    def save(self, folder: Path) -> None:
+        with atomic_write(folder / FILE, "wb") as file:
+            file.write(save({name: tensor.contiguous() for name, tensor in self.tensors.items()}))
+
+
+def load_tones(folder: Path) -> ToneModel | None:
+    return ToneModel(load_file(folder / FILE)) if (folder / FILE).exists() else None
+
+
+def train_tones(utterances: Sequence[Syllables], config: ToneConfig, seed: int) -> ToneModel:
+    tones = 1 + max(int(utterance.tones.max(initial=0)) for utterance in utterances)
+    generator = torch.Generator().manual_seed(seed)
+    if config.model == "hmm":
+        return ToneModel(hmm.train(utterances, tones, config.gaussians, generator))
+    return ToneModel(contour.train(utterances, tones, generator))
+
+
+def confusion_matrix(model: ToneModel, utterances: Sequence[Syllables]) -> IntArray:
+    """[true tone, recognised tone]"""
+    size = max([model.tones, *(1 + int(utterance.tones.max(initial=0)) for utterance in utterances)])
+    matrix = np.zeros((size, size), int)
+    for features, spans, tones in utterances:
+        np.add.at(matrix, (tones, model.log_posteriors(features, spans).argmax(1)), 1)
+    return matrix

@@ -1,0 +1,69 @@
+"""The times of known words and their phones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, SpeakerAdapter
+from asrkit.acoustic.gmm.model import GmmModel
+from asrkit.acoustic.model import AcousticModel
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.audio.features import FRAME_SECONDS
+from asrkit.engines.engine import Engine
+from asrkit.graphs.hmm import expand
+from asrkit.graphs.marks import FIRST, LAST, SILENCE, unpack
+from asrkit.graphs.transcript import TranscriptGraphs
+from asrkit.lexicon.inventory import within
+from asrkit.lexicon.lexicon import Lexicon
+from asrkit.parallel import thread_map
+
+Span = tuple[float, float, str]  # start and end in seconds, and a label
+
+
+@dataclass(frozen=True)
+class Timing:
+    words: list[Span]
+    phones: list[Span]
+
+
+class Aligner:
+    """Aligns the words of `lexicon` in the language `code`, adapting to the speaker if the model was trained so."""
+
+    def __init__(self, model: AcousticModel, engine: Engine, code: str, lexicon: Lexicon) -> None:
+        self.model, self.engine, self.language = model, engine, model.language_index(code)
+        self.hmms = model.hmms(self.language)
+        self.graphs = TranscriptGraphs(
+            model.spell(within(lexicon, self.hmms.phones[1:])), self.hmms.phones, self.hmms.width
+        )
+        self.adapter = (
+            SpeakerAdapter(model, engine, True, False) if isinstance(model, GmmModel) and model.canonical else None
+        )
+
+    def __call__(
+        self, utterances: Sequence[FloatArray], transcripts: Sequence[Sequence[str]]
+    ) -> Iterator[Timing | None]:
+        """For each of one speaker's utterances, its times, or None if it is too short for its words."""
+        graphs = [expand(self.graphs(words), self.hmms) for words in transcripts]
+        model: AcousticModel = self.model
+        if self.adapter:
+            step = sum(map(len, utterances)) // SPEAKER_FRAMES + 1
+            model = self.adapter(utterances[::step], graphs[::step], self.language)
+
+        def align(i: int) -> Timing | None:
+            scores = model.scores([utterances[i]], self.language)[0] / model.lm_weight
+            path = self.engine.align([graphs[i]], [scores])[0]
+            return None if path is None else self._timing(graphs[i].mark[path], transcripts[i])
+
+        return iter(thread_map(align, range(len(utterances))))
+
+    def _timing(self, marks: IntArray, words: Sequence[str]) -> Timing:
+        frames = np.flatnonzero((marks >= 0) & (unpack(marks)[2] == 0))
+        times = np.r_[frames, len(marks)] * FRAME_SECONDS * self.model.subsampling
+        phone, position, _ = unpack(marks[frames])
+        spoken = np.flatnonzero(phone != SILENCE)
+        firsts, lasts = (spoken[position[spoken] & edge > 0] for edge in (FIRST, LAST))
+        return Timing(
+            [(times[first], times[last + 1], word) for first, last, word in zip(firsts, lasts, words, strict=True)],
+            [(times[i], times[i + 1], self.hmms.phones[phone[i]]) for i in spoken],
+        )

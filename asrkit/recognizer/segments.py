@@ -1,0 +1,41 @@
+"""A long recording as segments of speech, grouped by speaker, whose features wait on disk."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from asrkit.arrays import FloatArray
+from asrkit.audio.activity import Segment, speech_segments
+from asrkit.audio.config import FeatureConfig
+from asrkit.audio.features import normalize_groups
+from asrkit.audio.speakers import cluster_speakers, voice_statistics
+from asrkit.audio.store import FeatureStore, write_features
+from asrkit.parallel import thread_map
+
+
+@dataclass(frozen=True)
+class Segments:
+    starts: list[float]  # seconds
+    speakers: list[int]
+    features: FeatureStore
+
+
+def find_segments(
+    blocks: Iterable[FloatArray], config: FeatureConfig, extract: Callable[[FloatArray], FloatArray], path: Path
+) -> Segments:
+    """`extract` turns a segment's samples into its frames, which are written to `path` and normalised there."""
+    starts, voices = [], []
+
+    def analyse(segment: Segment) -> tuple[float, FloatArray, FloatArray]:
+        return segment.start, voice_statistics(segment.samples, config.sample_rate), extract(segment.samples)
+
+    def features() -> Iterator[FloatArray]:
+        for start, voice, frames in thread_map(analyse, speech_segments(blocks, config.sample_rate)):
+            starts.append(start)
+            voices.append(voice)
+            yield frames
+
+    store = FeatureStore(write_features(path, features()).path, writable=True)
+    speakers = cluster_speakers(voices)
+    normalize_groups(store, speakers, config)
+    return Segments(starts, speakers, store)

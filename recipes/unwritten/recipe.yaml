@@ -1,0 +1,5 @@
+stages: [prepare, features, "text:discover", lexicon, am, lm, graph, decode, score]
+source: ???
+corpus:
+  root: ???
+  long: true # lets transcripts be empty

@@ -1,0 +1,164 @@
+import json
+import shutil
+
+import pytest
+from filelock import FileLock
+
+from asrkit.cli.main import main
+
+STAGES = ["prepare", "text", "lexicon", "features", "am", "lm", "graph", "decode", "score"]
+
+
+@pytest.fixture
+def run(toy_corpus, toy_experiment, tmp_path):
+    """Run in a new experiment that shares the finished one's cache."""
+
+    def run(*arguments):
+        shared = [f"corpus.root={toy_corpus}", f"cache_dir={toy_experiment.parent / '.asrkit-cache'}"]
+        return main(["run", "monolingual", *shared, f"exp_dir={tmp_path / 'exp'}", *arguments])
+
+    return run
+
+
+def results(folder):
+    return json.loads((folder / "results.json").read_text())
+
+
+def ran(folder):
+    return [name for name, stage in results(folder)["stages"].items() if not stage["cached"]]
+
+
+def test_a_run_learns_the_toy_language_and_leaves_what_the_contract_promises(toy_experiment):
+    found = results(toy_experiment)
+    assert found["test"]["error_rate"] < 10
+    assert found["test"]["unit"] == "word"
+    assert found["test"]["ref_len"] >= 18
+    assert ran(toy_experiment) == STAGES
+    assert found["config"]["lang"]["code"] == "graphemic"
+    assert "torch" in found["versions"]
+    assert all((toy_experiment / f"{i:02d}_{name}/log.txt").exists() for i, name in enumerate(STAGES, 1))
+    assert {path.suffix for path in (toy_experiment / "model").rglob("*.*")} == {".json", ".safetensors"}
+
+
+def test_experiments_share_work_and_an_override_reruns_what_it_affects(run, tmp_path, capsys):
+    assert run() == 0
+    assert ran(tmp_path / "exp") == []
+    capsys.readouterr()
+    assert run("lm.order=2", "--dry-run") == 0
+    said = capsys.readouterr().out
+    assert "would run: lm.order changed" in said
+    assert "would run: stage lm changed" in said
+    assert results(tmp_path / "exp")["config"]["lm"]["order"] == 3
+    assert run("lm.order=2") == 0
+    assert ran(tmp_path / "exp") == ["lm", "graph", "decode", "score"]
+
+
+def test_from_and_to(run, tmp_path, capsys):
+    assert run("--to", "lexicon") == 0
+    assert list(results(tmp_path / "exp")["stages"]) == STAGES[:3]
+    assert not (tmp_path / "exp/model").exists()
+    assert run("--from", "6", "--to", "graph") == 0
+    assert ran(tmp_path / "exp") == ["lm", "graph"]
+    assert run("--from", "decode", "lm.order=4") == 2
+    assert "6 lm comes before --from decode" in capsys.readouterr().err
+
+
+def test_a_text_is_known_by_its_content(run, tmp_path):
+    text = tmp_path / "a text, ${with} é.txt"
+    for content, expected in (("ba di\n", ["lm"]), ("ba di\n", []), ("di ba\n", ["lm"])):
+        text.write_text(content)
+        assert run(f"lm.text=['{text}']", "--to", "lm") == 0
+        assert ran(tmp_path / "exp") == expected
+    assert results(tmp_path / "exp")["config"]["lm"]["text"] == [str(text)]
+
+
+def test_the_same_seed_gives_the_same_model_on_any_number_of_cores(run, toy_experiment, tmp_path, monkeypatch):
+    monkeypatch.setenv("ASRKIT_JOBS", "1")
+    assert run(f"cache_dir={tmp_path / 'cache'}") == 0
+    assert ran(tmp_path / "exp") == STAGES
+    assert (tmp_path / "exp/model/model.json").read_text() == (toy_experiment / "model/model.json").read_text()
+
+
+def test_an_experiment_outlives_its_cache_and_mends_a_lost_file(run, tmp_path):
+    assert run() == 0
+    (tmp_path / "exp/07_graph/graph.safetensors").unlink()
+    shutil.rmtree(tmp_path / "exp/model")
+    assert run(f"cache_dir={tmp_path / 'empty'}") == 0
+    assert ran(tmp_path / "exp") == ["graph"]
+    assert (tmp_path / "exp/model/model.json").exists()
+
+
+def test_a_second_run_on_one_experiment_is_refused(run, tmp_path, capsys):
+    (tmp_path / "exp").mkdir()
+    with FileLock(tmp_path / "exp/.lock"):
+        assert run() == 2
+    assert "another run" in capsys.readouterr().err
+    assert run() == 0
+
+
+@pytest.mark.parametrize("launcher", [[], ["hydra/launcher=submitit_local"]])
+def test_a_sweep_makes_an_experiment_for_each_value(run, tmp_path, launcher):
+    assert run("-m", "lm.order=1,2", "--to", "lm", *launcher) == 0
+    assert [results(tmp_path / f"exp/lm.order={n}")["config"]["lm"]["order"] for n in (1, 2)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"),
+    [
+        ("lm.ordre=2", "Did you mean lm.order?"),
+        ("lm.order=two", "lm.order"),
+        ("lm.order=0", "above 0"),
+        ("lm.order=2,3", "Add -m"),
+        ("lm.smoothing=witten", "kneser-ney"),
+        ("am=hmm", "gmm"),
+        ("am.steps.9.leaves=5", "am.steps.9"),
+        ("am.steps.0.kind=sat", "must begin with"),
+        ("am.neural.criterion=mmi", "lfmmi"),
+        ("lang=klingonish", "no language"),
+        ("lm.text=[/no/such/file]", "/no/such/file"),
+        ("corpus.root=/no/such/folder", "/no/such/folder"),
+        ("source=/no/such/model", "not a model"),
+        ("verbose", "key=value"),
+        ("--to=fly", "9 score"),
+    ],
+)
+def test_a_mistake_exits_2_and_names_its_cause(run, tmp_path, capsys, argument, message):
+    assert run(argument) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "exp").exists()
+
+
+def test_a_recipe_may_be_a_file(toy_corpus, toy_experiment, tmp_path, capsys):
+    recipe = tmp_path / "mine.yaml"
+    recipe.write_text(
+        "stages: [prepare, text]\r\nlang: {code: vi, tones: false}\r\ncorpus: {root: '???'}\r\n", "utf-16"
+    )
+    assert main(["run", str(recipe), f"exp_dir={tmp_path / 'exp'}"]) == 2
+    assert "corpus.root is not set" in capsys.readouterr().err
+    assert main(["run", str(recipe), f"corpus.root={toy_corpus}", f"exp_dir={tmp_path / 'exp'}"]) == 0
+    assert ran(tmp_path / "exp") == ["prepare", "text"]
+    assert results(tmp_path / "exp")["config"]["lang"]["tones"] is False
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "lm.units=subword lm.pieces=14",
+        "lm.units=phone",
+        "lm.smoothing=good-turing graph.max_ngrams=15",
+        "decode.adaptation=both decode.adaptation_passes=2 decode.consensus=true",
+        "am.steps.2.kind=hlda am.steps.2.deltas=3 am.steps.3.width=2 am.steps.3.criterion=entropy",
+        "features.kind=mfcc features.cmvn=speaker features.variance=true features.pitch=true",
+    ],
+)
+def test_each_option_still_learns_the_toy_language(run, tmp_path, overrides):
+    assert run(*overrides.split()) == 0
+    assert results(tmp_path / "exp")["test"]["error_rate"] < 25
+
+
+def test_an4_is_recognised(data, tmp_path):
+    an4 = data / "speech/an4"
+    arguments = ["lang=en", f"corpus.root={an4}", f"lexicon.path={an4 / 'lexicon.dic'}", f"exp_dir={tmp_path / 'exp'}"]
+    assert main(["run", "monolingual", *arguments]) == 0
+    assert results(tmp_path / "exp")["test"]["ref_len"] == 773
+    assert results(tmp_path / "exp")["test"]["error_rate"] < 6

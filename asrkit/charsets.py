@@ -18,7 +18,10 @@ _SPACES = "\u00a0\u2007\u2009\u202f"  # no-break, figure, thin, narrow no-break
 _NOTHINGS = "\u200b\u2060\ufeff\u00ad\x1a"  # zero-width space, word joiner, byte-order mark, soft hyphen, Ctrl-Z
 _UNSPACED = "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"  # Thai, Lao, Burmese and Khmer part words by U+200B
 _ASCII = bytes(range(128))
-_REMEDY = "Save it as UTF-8, or name its encoding with the encoding option, as in corpus.encoding=cp1252."
+_REMEDY = (
+    "Save it as UTF-8, or name its encoding: with --encoding cp1252, or in `asrkit run` with the file's own setting "
+    "(corpus.encoding=cp1252, lexicon.encoding or lm.encoding)."
+)
 
 
 def decode(chunks: Iterable[bytes], encoding: str | None, path: str | Path) -> Iterator[str]:

@@ -1,17 +1,25 @@
 """What the rest of asrkit may ask of a language, with answers that a language file alone can give."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import ClassVar
 
+from asrkit.errors import AsrkitError
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.g2p import METHODS, Transcriber, phone_rewriter
 from asrkit.languages.words import CACHED_CHUNKS, fold, split_unspaced, split_words
 from asrkit.phonetics.ipa import Phones, base_phone, split_ipa
 
 LONGEST_WORD = 100
+_PHONE_NOTATIONS = {"sampa"}
 
 
 class Language:
     """Normalises text and pronounces words. A language with rules of its own is a subclass."""
+
+    affixes: ClassVar[frozenset[str]] = frozenset()  # the marked tokens that have pronunciations of their own
+    # Other ways to write text, and phones that have spaces between them. `from-NAME` reads what `NAME` writes.
+    notations: ClassVar[dict[str, Callable[[str], str]]] = {}
 
     def __init__(self, config: LanguageConfig) -> None:
         self.config = config
@@ -47,6 +55,14 @@ class Language:
     def tone(self, syllable: str) -> int | None:
         """The number of a written syllable's tone, in a language with one tone to each syllable."""
         return None
+
+    def notation(self, name: str, *, of_phones: bool = False) -> Callable[[str], str]:
+        """The converter of text, or of phones, that a user asks for by name."""
+        offered = [known for known in self.notations if (known in _PHONE_NOTATIONS) == of_phones]
+        if name not in offered:
+            cause = f"{self.config.code} has no notation {name!r} for {'phones' if of_phones else 'text'}"
+            raise AsrkitError(cause, f"Choose from: {', '.join(offered)}." if offered else "Leave out --notation.")
+        return self.notations[name]
 
     def _guess(self, word: str) -> list[Phones]:
         """The G2P proper, before exceptions and the phone map."""

@@ -33,10 +33,11 @@ def build_lexicon(
 ) -> tuple[Lexicon, LexiconReport]:
     """Pronounce each of `words`, which may be marked tokens: `un+` sounds like `un`, and `a_b` like `a` then `b`.
 
+    The language's own affixes keep their mark, since they do not sound like the words that they are spelt as.
     What `given` lacks comes from the G2P, rewritten in the phones that `given` uses.
     """
     given = given or {}
-    parts = {token: _parts(token, given) for token in sorted(set(words))}
+    parts = {token: [token] if token in language.affixes else _parts(token, given) for token in sorted(set(words))}
     unknown = sorted({part for group in parts.values() for part in group} - given.keys())
     guessed = {
         word: distinct(Pronunciation(*variant) for variant in language.weighted_pronunciations(word))

@@ -23,12 +23,11 @@ _CLASSES = ["KNaiu", "FKNaiu", "KNiu", "aiu", "au", "Ki", "iu", "ai"]  # Bisazza
 class Arabic(Language):
     """Words are written without vowels, and each vocalisation is a pronunciation."""
 
-    affixes: ClassVar[frozenset[str]] = MARKED_AFFIXES  # the marked tokens that have pronunciations of their own
+    affixes: ClassVar[frozenset[str]] = MARKED_AFFIXES
     # The word endings that each vowel metasymbol stands for.
     metasymbols: ClassVar[dict[str, tuple[Phones, ...]]] = {
         f"[{endings}]": tuple(to_phones(ending)[0] for ending in endings) for endings in _CLASSES
     }
-    # Other ways to write text, and phones that have spaces between them.
     notations: ClassVar[dict[str, Callable[[str], str]]] = {
         "buckwalter": to_buckwalter,
         "from-buckwalter": from_buckwalter,

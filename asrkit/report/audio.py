@@ -1,0 +1,53 @@
+"""The recordings of the worst utterances, small enough to go inside the page."""
+
+import base64
+import io
+import logging
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import soundfile
+
+from asrkit.audio.read import read_audio
+from asrkit.errors import AsrkitError
+from asrkit.pipeline.experiment import Clip
+
+log = logging.getLogger(__name__)
+
+CLIPS = 10  # of each split
+MAX_SECONDS = 20.0
+_RATE = 16_000
+
+
+def players(
+    worst: Mapping[str, Sequence[tuple[str, str]]], clips: Mapping[tuple[str, str], Sequence[Clip]]
+) -> dict[tuple[str, str, str], str]:
+    """Data URLs by split, language and id, for the first few (language, id) that `worst` lists for each split.
+
+    `clips` is by split and language. Audio that a command makes is left out: a report runs no commands.
+    """
+    urls, failures = {}, []
+    for split, names in worst.items():
+        files = {(code, clip.id): clip for (of, code), some in clips.items() if of == split for clip in some}
+        for code, name in [name for name in names if name in files][:CLIPS]:
+            try:
+                if url := _data_url(files[code, name]):
+                    urls[split, code, name] = url
+            except (AsrkitError, OSError, soundfile.SoundFileError) as error:
+                failures.append(str(error).partition("\n")[0])
+    if failures:
+        log.warning("the report lacks %d recordings that can no longer be read, such as %s", len(failures), failures[0])
+    return urls
+
+
+def _data_url(clip: Clip) -> str | None:
+    if clip.path is None:
+        return None
+    samples = read_audio(clip.path, _RATE, clip.start, min(clip.duration, MAX_SECONDS), clip.channel)
+    if not samples.any():
+        return None
+    # Every browser plays MP3, but an old libsndfile cannot write it.
+    container, media_type = ("MP3", "mpeg") if "MP3" in soundfile.available_formats() else ("OGG", "ogg")
+    encoded = io.BytesIO()
+    soundfile.write(encoded, 0.8 * samples / np.abs(samples).max(), _RATE, format=container)
+    return f"data:audio/{media_type};base64,{base64.b64encode(encoded.getvalue()).decode()}"

@@ -49,8 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def guarded(action: Callable[[], int | None]) -> int:
     """The exit status of `action`, with its log on the console and the user's mistakes as plain messages."""
     console, logger = _Console(logging.INFO), logging.getLogger("asrkit")
-    outer = logger.handlers, logger.level
-    logger.handlers = [console]
+    outer = logger.handlers, logger.level, logger.propagate
+    logger.handlers, logger.propagate = [console], False  # epitran gives the root logger a handler of its own
     logger.setLevel(logging.INFO)
     try:
         status = action()
@@ -69,7 +69,7 @@ def guarded(action: Callable[[], int | None]) -> int:
         print("interrupted: finished work is kept", file=sys.stderr)
         return 130
     finally:
-        logger.handlers, level = outer
+        logger.handlers, level, logger.propagate = outer
         logger.setLevel(level)
 
 

@@ -1,11 +1,15 @@
 """`asrkit run`."""
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from asrkit.cli.main import guarded
+from asrkit.pipeline import runner
+from asrkit.pipeline.compose import compose_config
+from asrkit.pipeline.config import RunConfig
+from asrkit.pipeline.sweep import expand_sweep, launch
+from asrkit.report.page import write_report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,27 +23,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not args.multirun:
-        return _experiment(args, args.overrides)
-    from asrkit.pipeline.sweep import expand_sweep, launch
-
+        return _experiment(args, compose_config(args.recipe, args.overrides))
     root, jobs = expand_sweep(args.recipe, args.overrides)
     if args.dry_run:
-        return max(_experiment(args, overrides) for overrides in jobs)
+        return max(_experiment(args, config) for config in jobs)
     return launch(root, len(jobs), lambda i: guarded(lambda: _experiment(args, jobs[i])), args.overrides)
 
 
-def _experiment(args: argparse.Namespace, overrides: Sequence[str]) -> int:
-    from asrkit.pipeline import runner
-    from asrkit.pipeline.compose import compose_config
-
-    config = compose_config(args.recipe, overrides)
+def _experiment(args: argparse.Namespace, config: RunConfig) -> int:
     if args.dry_run:
         print(config.exp_dir, *runner.describe(config, args.first, args.last), sep="\n")
         return 0
     results = runner.run(config, args.first, args.last)
     if "dev" in results or "test" in results:
-        from asrkit.report.page import write_report
-
         print(f"report: {write_report(Path(config.exp_dir))}")
     print(*_summary(results, Path(config.exp_dir)), sep="\n")
     return 0

@@ -19,7 +19,7 @@ from asrkit.languages.config import LanguageConfig
 from asrkit.languages.registry import find_language
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.overrides import field_type, literal, parse_value, quoted, split_override, unquote
-from asrkit.pipeline.validate import validate
+from asrkit.pipeline.validate import flatten, validate
 from asrkit.recognizer.manifest import read_manifest
 
 
@@ -56,7 +56,7 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     features = {"features": manifest["features"]} if manifest else {}
     for key, value in (features | {f"lang.{key}": value for key, value in language.items()} | values).items():
         _set(composed, key, value)
-    if missing := sorted(OmegaConf.missing_keys(composed)):
+    if missing := [key for key, value in flatten(node) if value == "???" and not values.get(key)]:
         raise AsrkitError(f"{missing[0]} is not set", f"Add {missing[0]}=PATH to the command.")
     try:
         config = OmegaConf.to_object(composed)

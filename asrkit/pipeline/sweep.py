@@ -4,6 +4,7 @@ import itertools
 import re
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
@@ -14,6 +15,7 @@ from omegaconf import DictConfig
 
 from asrkit.errors import AsrkitError
 from asrkit.pipeline.compose import compose_config
+from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.overrides import quoted, split_override
 
 
@@ -21,15 +23,15 @@ def is_for_hydra(override: str) -> bool:
     return override.lstrip("+").startswith(("hydra/", "hydra."))
 
 
-def expand_sweep(recipe: str, overrides: Sequence[str]) -> tuple[Path, list[list[str]]]:
-    """The sweep's folder and each experiment's overrides. Experiments are named by their values and share a cache."""
+def expand_sweep(recipe: str, overrides: Sequence[str]) -> tuple[Path, list[RunConfig]]:
+    """The sweep's folder and each experiment's settings. Experiments are named by their values and share a cache."""
     choices = [_alternatives(override) for override in overrides if not is_for_hydra(override)]
     jobs, root = [], Path()
     for combination in itertools.product(*choices):
         config = compose_config(recipe, combination)
         varied = [override for override, options in zip(combination, choices, strict=True) if len(options) > 1]
         root, name = Path(config.exp_dir), re.sub(r"[^\w.,=-]+", "_", ",".join(varied))[-200:] or "only"
-        jobs.append([*combination, f"exp_dir={root / name}", f"cache_dir={config.cache_dir}"])
+        jobs.append(replace(config, exp_dir=str(root / name)))
     return root, jobs
 
 

@@ -1,4 +1,4 @@
-"""Baum-Welch with deterministic annealing, which gets a flat start past the wrong alignments that Viterbi would keep."""
+"""Baum-Welch with deterministic annealing, which gets a flat start past wrong alignments that Viterbi would keep."""
 
 import numpy as np
 import torch

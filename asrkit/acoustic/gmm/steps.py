@@ -96,7 +96,7 @@ def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
 
 
 def tied_mixtures(trainer: Trainer, previous: Trained) -> Trained:
-    """Grow the tree on, giving new leaves their own weights over their parent's Gaussians: ML-tag with `sharing=tag`."""
+    """Grow the tree on, giving new leaves their own weights over their parent's Gaussians, as ML-tag does."""
     trainer.resume(previous)
     old = trainer.mixtures
     parents = extend_tree(trainer, trainer.leaves)

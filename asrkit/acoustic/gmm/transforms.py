@@ -15,7 +15,7 @@ _SWEEPS = 12
 
 
 class RowStats(NamedTuple):
-    """The objective Q(W) = count · log |det A| + Σ_i (w_i · linear_i - ½ w_i quadratic_i w_iᵀ), for W = [A] or [A b]."""
+    """Q(W) = count · log |det A| + Σ_i (w_i · linear_i - ½ w_i quadratic_i w_iᵀ), for W = [A] or [A b]."""
 
     count: float  # type: ignore[assignment]
     linear: Tensor  # [rows, columns]

@@ -1,0 +1,50 @@
+"""How much of what a multilingual tree learns is the language (Schultz & Waibel 2001, section 4.3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import xlogy
+
+from asrkit.acoustic.alignment import LANGUAGE, Alignment
+from asrkit.acoustic.tree.tree import ContextTree
+from asrkit.arrays import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class LanguageGains:
+    """A tree's splits, in the order in which they were made."""
+
+    gain: FloatArray  # [splits] the entropy of the language that each removes, in bits per frame of all the speech
+    asks_language: BoolArray  # [splits] whether the question is about a language or a group, and not about phones
+    language: IntArray  # [splits] the one language that it asks for, or -1
+
+    def summed(self, chosen: BoolArray) -> FloatArray:
+        """[splits] the gain of the `chosen` splits so far: a curve of figure 9."""
+        return np.cumsum(self.gain * chosen)
+
+
+def leaf_languages(tree: ContextTree, alignment: Alignment, languages: IntArray) -> FloatArray:
+    """[leaves, languages] frames, given the language of each utterance."""
+    frames = np.zeros((tree.size, languages.max() + 1))
+    leaves = tree.lookup(alignment.contexts(languages), alignment.state)
+    np.add.at(frames, (leaves, languages[alignment.utterance]), alignment.duration)
+    return frames
+
+
+def language_gains(tree: ContextTree, frames: FloatArray) -> LanguageGains:
+    """Replay the splits of `tree`, whose leaves hold `frames` [leaves, languages]."""
+    inner = np.flatnonzero(tree.question >= 0)
+    inner = inner[np.argsort(tree.yes[inner])]  # children are numbered as they are made
+    yes = tree.yes[inner]
+    counts = np.zeros((len(tree.question), frames.shape[1]))
+    counts[tree.question < 0] = frames
+    for node, child in zip(inner[::-1], yes[::-1], strict=True):
+        counts[node] = counts[child] + counts[child + 1]
+    totals = counts.sum(1)
+    entropy = (xlogy(totals, totals) - xlogy(counts, counts).sum(1)) / (np.log(2) * frames.sum())  # p(n) H(n)
+    asked = [tree.questions[index] for index in tree.question[inner]]
+    return LanguageGains(
+        entropy[inner] - entropy[yes] - entropy[yes + 1],
+        np.array([q.column == LANGUAGE for q in asked], bool),
+        np.array([min(q.values) if q.column == LANGUAGE and len(q.values) == 1 else -1 for q in asked], int),
+    )

@@ -82,7 +82,7 @@ class Experiment:
         return digest([stamps, self.config, self.results["versions"]])
 
     def scores(self, split: str) -> dict[str, "Score"]:
-        """The aligned hypotheses of each language that has utterances in `split`."""
+        """The aligned hypotheses of each language that has transcripts in `split`."""
         from asrkit.pipeline.stages.score import score_rows
 
         if split not in self.splits:
@@ -91,7 +91,11 @@ class Experiment:
         rows: dict[str, list[dict[str, Any]]] = {}
         for row in self._json("score", f"{split}.json"):
             rows.setdefault(row["language"], []).append(row)
-        return {code: score_rows(rows[code], self._json("decode", "decoding.json", code)["unit"]) for code in rows}
+        return {
+            code: score_rows(own, self._json("decode", "decoding.json", code)["unit"])
+            for code, own in rows.items()
+            if any(row["ref"] for row in own)
+        }
 
     def clips(self, split: str, language: str) -> Iterator[Clip]:
         if split not in self._json("prepare", "prepared.json", language).get("splits", ()):

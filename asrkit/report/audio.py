@@ -10,6 +10,7 @@ import soundfile
 
 from asrkit.audio.read import read_audio
 from asrkit.errors import AsrkitError
+from asrkit.parallel import thread_map
 from asrkit.pipeline.experiment import Clip
 
 log = logging.getLogger(__name__)
@@ -26,24 +27,24 @@ def players(
 
     `clips` is by split and language. Audio that a command makes is left out: a report runs no commands.
     """
-    urls, failures = {}, []
+    chosen: dict[tuple[str, str, str], Clip] = {}
     for split, names in worst.items():
         files = {(code, clip.id): clip for (of, code), some in clips.items() if of == split for clip in some}
-        for code, name in [name for name in names if name in files][:CLIPS]:
-            try:
-                if url := _data_url(files[code, name]):
-                    urls[split, code, name] = url
-            except (AsrkitError, OSError, soundfile.SoundFileError) as error:
-                failures.append(str(error).partition("\n")[0])
-    if failures:
-        log.warning("the report lacks %d recordings that can no longer be read, such as %s", len(failures), failures[0])
-    return urls
+        chosen |= {(split, *name): files[name] for name in [name for name in names if name in files][:CLIPS]}
+    # Not in the main thread, where libsndfile's calls back into Python would swallow a Ctrl-C.
+    found = dict(zip(chosen, thread_map(_data_url, chosen.values()), strict=True))
+    if lost := [clip.path for name, clip in chosen.items() if clip.path and not found[name]]:
+        log.warning("the report lacks %d recordings that can no longer be read, such as %s", len(lost), lost[0])
+    return {name: url for name, url in found.items() if url}
 
 
 def _data_url(clip: Clip) -> str | None:
     if clip.path is None:
         return None
-    samples = read_audio(clip.path, _RATE, clip.start, min(clip.duration, MAX_SECONDS), clip.channel)
+    try:
+        samples = read_audio(clip.path, _RATE, clip.start, min(clip.duration, MAX_SECONDS), clip.channel)
+    except (AsrkitError, OSError):
+        return None
     if not samples.any():
         return None
     # Every browser plays MP3, but an old libsndfile cannot write it.

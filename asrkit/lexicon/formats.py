@@ -18,7 +18,7 @@ from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_lines
 from asrkit.languages.language import Language
 from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct
-from asrkit.phonetics.ipa import SILENCE, TONE_LETTERS, is_vowel, tone_of
+from asrkit.phonetics.ipa import TONE_LETTERS, is_vowel, tone_of
 from asrkit.text.marks import JOINER
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,8 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 _GLOBALPHONE = re.compile(r"(\{[^{}]+\}|[^{}\s]+)\s+\{((?:[^{}]|\{[^{}]+\})*)\}")
 # The headings of a table's columns. The last is optional.
 _HEADINGS = [re.compile(pattern) for pattern in ("(head)?words?|orthography|spelling", "pron.*|phone.*|ipa", "prob.*")]
-_NOISES = {"sil", "spn", "nsn", SILENCE, "<unk>", "<eps>"}
+_NOISES = {"sil", "spn", "nsn"}
+_RESERVED = re.compile(r"<.+>|#\d+")  # <sil>, <eps>, <s> and #0 mean something else to graphs and language models
 
 
 def read_lexicon(path: str | Path, language: Language | None = None, encoding: str | None = None) -> Lexicon:
@@ -48,10 +49,14 @@ def read_lexicon(path: str | Path, language: Language | None = None, encoding: s
         except ValueError as error:
             raise AsrkitError(f"{word[:60]!r} {error}.", _HOW, path, number) from error
         token = JOINER.join(language.normalize(word) if language else word.split())
-        if token and not all(phone.lower() in _NOISES for phone in variant.phones):
-            entries.setdefault(token, []).append(variant)
-        else:
+        reserved = [phone for phone in variant.phones if _RESERVED.fullmatch(phone)]
+        if not token or all(phone.lower() in _NOISES or phone in reserved for phone in variant.phones):
             skipped += 1
+        elif reserved:
+            cause = f"{word[:60]!r} has the phone {reserved[0][:60]}, which is a reserved symbol."
+            raise AsrkitError(cause, "Take it out, or give the phone a name that is not like <x> or #1.", path, number)
+        else:
+            entries.setdefault(token, []).append(variant)
     if not entries:
         raise AsrkitError("holds no pronunciations.", _HOW, path)
     if skipped:

@@ -2,17 +2,15 @@
 
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from asrkit.charsets import without_invisibles
 from asrkit.corpora.folder import AUDIO_SUFFIX
 from asrkit.errors import AsrkitError
-from asrkit.files import check_unpacked_size, read_lines
+from asrkit.files import read_lines
+from asrkit.workbooks import read_workbook
 
 # Each role's usual column names, best first, in lower case and without spaces or punctuation.
 COLUMNS = {
@@ -50,7 +48,7 @@ def read_table(path: Path, encoding: str | None = None, names: Mapping[str, str]
     """The rows below the header, without blank ones. `names` gives the columns of some roles."""
     wanted = _wanted(names or {})
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        sheets = _read_workbook(path)
+        sheets = read_workbook(path)
         usable = {name: rows for name, rows in sheets.items() if _has_header(rows, wanted)}
         if not usable:
             raise _no_header(path, [row for rows in sheets.values() for row in rows], wanted)
@@ -161,26 +159,3 @@ def _no_header(path: Path, rows: Sequence[Cells], wanted: Mapping[str, list[str]
     missing = " or ".join(role for role in ("audio", "text") if role not in _roles(cells, wanted))
     remedy = "Call the columns path and sentence, or name them: +corpus.columns.audio=NAME +corpus.columns.text=NAME."
     return NoHeader(f"no {missing} column among {', '.join(cells)[:200]!r}", remedy, path, line)
-
-
-def _read_workbook(path: Path) -> dict[str, list[Cells]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_unpacked_size(sum(member.file_size for member in archive.infolist()), path.stat().st_size, path)
-        with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
-            sheets = {}
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-                rows = enumerate(([_cell_text(value) for value in row] for row in sheet.values), 1)
-                sheets[sheet.title] = [(line, cells) for line, cells in rows if any(cells)]
-            return sheets
-    except AsrkitError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise AsrkitError(f"is not a readable workbook: {error}", "Save it again, or as CSV.", path) from error
-
-
-def _cell_text(value: object) -> str:
-    return "" if value is None else unicodedata.normalize("NFC", without_invisibles(str(value))).strip()

@@ -10,7 +10,7 @@ import csv
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from asrkit.languages.language import Language
 from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct
 from asrkit.phonetics.ipa import TONE_LETTERS, is_vowel, tone_of
 from asrkit.text.marks import JOINER
+from asrkit.workbooks import read_workbook
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +78,7 @@ def _rows(path: str | Path, encoding: str | None) -> Iterator[tuple[int, str, li
     """Each entry's line number, its word without a variant number, and the fields after that."""
     lines = [
         (number, unicodedata.normalize("NFC", line.replace("\u200b", "")))
-        for number, line in enumerate(read_lines(path, encoding), 1)
+        for number, line in _numbered_lines(path, encoding)
         if line.strip(',;"\t \xa0\u200b') and ("\t" in line or not line.startswith((";;;", "##", "# ")))
     ]
     first, delimiter, columns = _header([line for _, line in lines[:5]])
@@ -90,6 +91,14 @@ def _rows(path: str | Path, encoding: str | None) -> Iterator[tuple[int, str, li
         except (ValueError, csv.Error) as error:
             raise AsrkitError(f"{line[:60]!r} {error}.", _HOW, path, number) from error
         yield number, _VARIANT.sub("", word.strip()), " ".join(rest).partition(" # ")[0].split()
+
+
+def _numbered_lines(path: str | Path, encoding: str | None) -> Iterable[tuple[int, str]]:
+    """A workbook's first sheet reads as tab-separated text."""
+    if Path(path).suffix.lower() != ".xlsx":
+        return enumerate(read_lines(path, encoding), 1)
+    rows = next(filter(None, read_workbook(Path(path)).values()), [])
+    return [(number, "\t".join(cells).rstrip("\t")) for number, cells in rows]
 
 
 def _header(lines: list[str]) -> tuple[int, str, list[int]]:

@@ -104,6 +104,9 @@ class Cache:
                     build(partial, work)
                     _seal(partial, identity, time.perf_counter() - began)
                     _replace(partial, entry)
+                except OSError as error:
+                    error.filename = error.filename or str(self.root)
+                    raise
                 finally:
                     shutil.rmtree(partial, ignore_errors=True)
             shutil.rmtree(work, ignore_errors=True)

@@ -109,6 +109,7 @@ def _logging_to(path: Path) -> Iterator[None]:
     path.parent.mkdir(exist_ok=True)
     handler, logger = logging.FileHandler(path, "w", encoding="utf-8"), logging.getLogger("asrkit")
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    handler.handleError = lambda record: None  # type: ignore[method-assign]  # a full disk is reported once, later
     level = logger.level
     logger.setLevel(logging.DEBUG)
     logger.addHandler(handler)

@@ -1,6 +1,7 @@
 """A long recording as segments of speech, grouped by speaker, whose features wait on disk."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def find_segments(
         return segment.start, voice_statistics(segment.samples, config.sample_rate), extract(segment.samples)
 
     def features() -> Iterator[FloatArray]:
-        for start, voice, frames in thread_map(analyse, speech_segments(blocks, config.sample_rate)):
+        for start, voice, frames in thread_map(analyse, speech_segments(_from_a_thread(blocks), config.sample_rate)):
             starts.append(start)
             voices.append(voice)
             yield frames
@@ -39,3 +40,11 @@ def find_segments(
     speakers = cluster_speakers(voices)
     normalize_groups(store, speakers, config)
     return Segments(starts, speakers, store)
+
+
+def _from_a_thread(blocks: Iterable[FloatArray]) -> Iterator[FloatArray]:
+    """In the main thread, libsndfile's callbacks would swallow Ctrl-C and take it for the end of the file."""
+    remaining = iter(blocks)
+    with ThreadPoolExecutor(1) as pool:
+        while (block := pool.submit(next, remaining, None).result()) is not None:
+            yield block

@@ -79,3 +79,14 @@ def test_damage_gives_a_sound_lexicon_or_our_own_error(tmp_path, name):
         except AsrkitError:
             continue
         assert all(word and phones and 0 < p <= 1 for word in lexicon for phones, p in lexicon[word])
+
+
+def test_a_workbook_is_a_lexicon_too(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in (["Word", "Pronunciation"], ["ba", "b a"], [], ["ba", "b ə"], ["đi", "d i"]):
+        book.active.append(row)
+    book.save(tmp_path / "words.xlsx")
+    (tmp_path / "words.txt").write_text("ba b a\nba b ə\nđi d i\n", encoding="utf-8")
+    assert read_lexicon(tmp_path / "words.xlsx") == read_lexicon(tmp_path / "words.txt")

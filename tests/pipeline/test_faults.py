@@ -153,7 +153,6 @@ def limit_files_to(size):
     return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 
-@pytest.mark.xfail(reason="the stage's log handler prints a traceback for each record that it cannot write")
 def test_a_log_that_cannot_be_written_gives_no_traceback(home, reference, tmp_path):
     status, said = Run(command(home, tmp_path / "exp"), limit_files_to(100)).finish()
     assert status == 2

@@ -78,6 +78,7 @@ def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
 
     def adapt() -> None:
         transforms.update(_speaker_transforms(trainer, transforms))
+        trainer.log_jacobian = float(torch.stack(list(transforms.values()))[:, :, :-1].slogdet()[1].mean())
         trainer.project(trainer.front_end, transforms)
 
     adapt()
@@ -123,6 +124,7 @@ def _decorrelate(trainer: Trainer, whole: FrontEnd) -> FrontEnd:
     square, nuisance_mean = transform[:kept, :kept], torch.from_numpy(frames[:, kept:].mean(0)).to(old.means)
     means = old.means @ square.T + transform[:kept, kept:] @ nuisance_mean
     trainer.mixtures = Mixtures(means, old.variances, old.log_weights, old.codebook)
+    trainer.log_jacobian += float(square.slogdet()[1])
     trainer.project(whole.then(transform[:kept]))
     return whole.then(transform)
 

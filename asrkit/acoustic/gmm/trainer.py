@@ -65,6 +65,7 @@ class Trainer:
         self.speech, self.step, self.bench = speech, step, bench
         self.generator = torch.Generator().manual_seed(bench.seed)
         self.curve: list[float] = []
+        self.log_jacobian = 0.0  # of the step's transforms, which keeps the curve comparable across them
         shuffled = np.random.default_rng(bench.seed).permutation(speech.usable)
         lengths = speech.features.lengths[shuffled]
         chosen = (np.cumsum(lengths) - lengths) * FRAME_SECONDS < 60 * (step.minutes or np.inf)
@@ -129,7 +130,7 @@ class Trainer:
         """The E step."""
         stats = accumulate(self.mixtures, self.frames, self.features.rows)
         joint = (stats * self.mixtures.coefficients.transpose(0, 1).clamp(min=-1e9)).sum()
-        self.curve.append(float(joint / stats[:, :, 0].sum()))
+        self.curve.append(float(joint / stats[:, :, 0].sum()) + self.log_jacobian)
         log.debug("%s, pass %d: %.3f per frame", self.step.kind, len(self.curve), self.curve[-1])
         return stats
 

@@ -27,6 +27,7 @@ def build(job: Job) -> None:
         unit = " or ".join(sorted({part.unit for part in scores.values()}))
         results[split] = Score(unit, [utterance for part in scores.values() for utterance in part.utterances]).as_dict()
         if pool:
+            results[split].pop("speakers", None)  # their names may recur between languages
             results[split]["languages"] = {code: part.tally.as_dict() for code, part in scores.items()}
         else:
             results[split]["cer"] = score_rows(rows[job.language], "char").error_rate

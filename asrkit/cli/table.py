@@ -1,0 +1,40 @@
+"""`asrkit table`."""
+
+import argparse
+
+from asrkit.errors import AsrkitError
+from asrkit.tables.protocol import load_protocol, table_names
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", help="the table; without one, they are listed")
+    parser.add_argument("overrides", nargs="*", metavar="key=value", help="such as corpus=DIR sizes=paper exp_dir=OUT")
+    parser.add_argument("--keys", action="store_true", help="list the table's own keys, and run nothing")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.name is None:
+        if args.keys:
+            raise AsrkitError("--keys needs a table", "`asrkit table` lists them.")
+        for name in table_names():
+            print(f"{name:<26}{load_protocol(name).title}")
+    elif args.keys:
+        _list_keys(args.name)
+    else:
+        from asrkit.tables.formats import markdown_grid
+        from asrkit.tables.reproduce import reproduce
+
+        page, paths = reproduce(args.name, args.overrides)
+        print(f"# {page.title}", *page.paragraphs, *map(markdown_grid, page.grids), sep="\n\n", end="\n\n")
+        print(*(f"wrote {path}" for path in paths), sep="\n")
+
+
+def _list_keys(name: str) -> None:
+    from asrkit.tables.keys import shown
+
+    protocol = load_protocol(name)
+    for key, path in protocol.inputs.items():
+        default = f"$ASRKIT_DATA/{path.stand_in}" if path.stand_in else "made by the table" if path.make else "none"
+        print(f"{key:<18}{path.about} (default: {default})")
+    for key, one in protocol.settings.items():
+        print(f"{key:<18}{one.about} (default: {shown(one.value)}; with sizes=paper: {shown(one.paper)})")

@@ -1,0 +1,218 @@
+"""A dictionary from each translation of the Bible (Stahlberg et al. 2013, table 2 and figures 4 to 8)."""
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from rapidfuzz.distance import Levenshtein
+
+from asrkit.discovery.clusters import combine
+from asrkit.discovery.config import DiscoveryConfig
+from asrkit.discovery.discover import discover
+from asrkit.discovery.edits import nearest
+from asrkit.discovery.measures import (
+    LexiconScore,
+    correlations,
+    score_lexicon,
+    score_segmentation,
+    translation_factors,
+)
+from asrkit.discovery.sequences import Word
+from asrkit.discovery.tasks import Task, bible_task
+from asrkit.errors import AsrkitError
+from asrkit.files import read_json, write_json
+from asrkit.pipeline.cache import digest
+from asrkit.scoring.bootstrap import bootstrap_interval
+from asrkit.tables.claims import correlated, exactly
+from asrkit.tables.keys import Keys
+from asrkit.tables.page import Findings, Grid, span
+from asrkit.tables.rows import Outcome
+
+log = logging.getLogger(__name__)
+
+_MEASURES = ("Accuracy", "PER", "Hypo/Ref", "OOV")
+_FACTORS = ("Δ vocabulary size", "Δ words per verse", "Δ word frequency", "Perplexity")  # of `translation_factors`
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """What one translation gave."""
+
+    name: str
+    entries: list[Word]
+    score: LexiconScore
+    interval: tuple[float, float]  # of the accuracy, over verses
+    figures: dict[str, float]  # by the names in _MEASURES and _FACTORS
+
+
+def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
+    names, task = _task(keys)
+    found = [_extract(keys, task, name, lines) for name, lines in zip(names, task.translations, strict=True)]
+    found.sort(key=lambda one: -one.figures["Accuracy"])
+    printed = keys.protocol.printed
+    parts = [_sources(found), _correlations(found, printed), _words(found[0], task), _combined(found, task)]
+    return sum(parts, Findings())
+
+
+def _task(keys: Keys) -> tuple[list[str], Task]:
+    """The names of the translations, and the verses from `first_verse` on."""
+    paths = {path.name.partition(".")[0]: path for path in sorted(keys["bibles"].glob("*.tsv*"))}
+    names = keys["translations"] or [name for name in paths if name != keys["target"]]
+    if not names or {keys["target"], *names} - paths.keys():
+        remedy = f"Set target and translations to the names of its NAME.tsv files: {', '.join(paths) or 'it has none'}."
+        raise AsrkitError("lacks the target or a translation", remedy, keys["bibles"])
+    skipped = keys["first_verse"] - 1
+    whole = bible_task(paths[keys["target"]], [paths[n] for n in names], keys["verses"] and skipped + keys["verses"])
+    if not any(text := whole.text[skipped:]):
+        raise AsrkitError(f"has only {len(whole.text)} verses", "Lower first_verse.", paths[keys["target"]])
+    dictionary = {word: whole.dictionary[word] for word in chain(*text)}
+    return names, Task(whole.reference[skipped:], [lines[skipped:] for lines in whole.translations], text, dictionary)
+
+
+def _extract(keys: Keys, task: Task, name: str, translation: list[list[str]]) -> Extraction:
+    config = DiscoveryConfig(method=keys["method"])
+
+    def build(folder: Path) -> None:
+        log.info("discovering words with %s", name)
+        found = discover(task.phones, [translation], config)
+        gaps = [max(len(line) - 1, 0) for line in task.phones]
+        scores = (score_segmentation([a], [b]) for a, b in zip(task.reference, found.segmentation, strict=True))
+        wrong = [round(count * (1 - score.accuracy / 100)) for count, score in zip(gaps, scores, strict=True)]
+        kept = {"entries": list(found.lexicon.values()), "wrong": wrong, "gaps": gaps}
+        write_json(folder / "found.json", kept | {"perplexity": found.perplexities[0]})
+
+    identity = {"task": digest([task.reference, translation]), "config": asdict(config)}
+    kept = read_json(keys.workshop.cached("extraction", identity, build) / "found.json")
+    entries = [tuple(entry) for entry in kept["entries"]]
+    score, (low, high) = (
+        score_lexicon(entries, task.dictionary, task.text),
+        bootstrap_interval(kept["wrong"], kept["gaps"]),
+    )
+    measures = (
+        100 - 100 * sum(kept["wrong"]) / sum(kept["gaps"]),
+        score.phone_error_rate,
+        score.hypo_ref,
+        score.oov_types,
+    )
+    factors = translation_factors(translation, task.text, kept["perplexity"]).values()
+    figures = dict(zip(_MEASURES + _FACTORS, [*measures, *factors], strict=True))
+    return Extraction(name, entries, score, (100 - high, 100 - low), figures)
+
+
+def _sources(found: Sequence[Extraction]) -> Findings:
+    rows = [
+        [one.name, one.figures["Accuracy"], span(*one.interval), score.entries, score.phone_error_rate]
+        + [f"{score.hypo_ref:.2f}", score.oov_types, score.oov_running]
+        + [100 * count / score.entries for count in (score.by_relative_distance[0], sum(score.by_edits[:2]))]
+        for one, score in ((one, one.score) for one in found)
+    ]
+    header = ["Translation", "Accuracy", "95% interval", "Entries", "PER", "Hypo/Ref", "OOV types", "OOV running"]
+    header += ["PER under 10", "At most one error"]
+    note = (
+        "In percent, but for Entries and Hypo/Ref. The paper's best translation, es3, gives 21,561 entries, 20.7% of "
+        "them with a PER under 10, and 26.9% OOV; it does not say whether that counts types or running words."
+    )
+
+    def stacks(title: str, field: str, labels: Sequence[str]) -> Any:
+        def draw(axes: Axes) -> None:
+            counts = np.array([getattr(one.score, field) for one in found]).T  # [bins, translations]
+            for label, heights, tops in zip(labels, counts, counts.cumsum(0), strict=True):
+                axes.barh([one.name for one in found], heights, left=tops - heights, label=label)
+            axes.set(title=title, xlabel="entries", ylim=(len(found) - 0.5, -0.5))
+            axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+
+        return draw
+
+    share = 100 * sum(sum(one.score.by_edits[:2]) for one in found) / sum(one.score.entries for one in found)
+    verdict = exactly("Half of the entries have at most one wrong phone", "50%", f"{share:.1f}%", share >= 50)
+    panels = [
+        stacks("Figure 4: entries by PER", "by_relative_distance", [f"from {10 * n}" for n in range(10)]),
+        stacks("Figure 5: entries by wrong phones", "by_edits", [*"01234", "5 or more"]),
+    ]
+    return Findings([Grid("Figures 4 and 5: each translation's dictionary", header, rows, note)], [verdict], panels)
+
+
+def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Findings:
+    figures = [one.figures for one in found]
+    r, paper = correlations(figures, figures), printed["correlations"]
+
+    def cell(factor: str, measure: str, theirs: float | None) -> str:
+        ours = "n/a" if math.isnan(r[factor][measure]) else f"{r[factor][measure]:.2f}"
+        return "" if theirs is None else f"{ours} ({theirs:.2f})"
+
+    def column(name: str) -> list[float]:
+        return [one[name] for one in figures]
+
+    def draw(axes: Axes) -> None:
+        axes.plot(column("Perplexity"), column("OOV"), "o")
+        for one in found:
+            point = one.figures["Perplexity"], one.figures["OOV"]
+            axes.annotate(one.name, point, (4, 4), textcoords="offset points", size=7)
+        axes.set(title="Figure 6 (b): OOV and alignment", xlabel="perplexity per phone", ylabel="OOV types (%)")
+
+    rows = [[name, *(cell(name, *pair) for pair in zip(_MEASURES, own, strict=True))] for name, own in paper.items()]
+    verdicts = [
+        correlated(text, f"|r| = {paper[x][_MEASURES.index(y)]:.2f}", column(x), column(y), sign)
+        for text, x, y, sign in printed["trends"]
+    ]
+    note = f"Pearson's |r| over {len(found)} translations, and in brackets the paper's over 14. OOV counts types."
+    return Findings([Grid("Table 2 and figure 6: correlations", ["Factor", *_MEASURES], rows, note)], verdicts, [draw])
+
+
+def _words(best: Extraction, task: Task) -> Findings:
+    counts = Counter(chain(*task.text))
+    vocabulary = [word for word, _ in counts.most_common()]
+    sounds = [task.dictionary[word] for word in vocabulary]
+    matches = nearest(best.entries, sounds)
+    frequency, length = np.array([(counts[vocabulary[i]], len(sounds[i])) for i in matches]).T
+    edits = np.array([Levenshtein.distance(entry, sounds[i]) for entry, i in zip(best.entries, matches, strict=True)])
+    bins = np.minimum(10 * edits // length, 9)
+    rows = [
+        [f"from {10 * n}", int((bins == n).sum()), float(frequency[bins == n].mean()), float(length[bins == n].mean())]
+        for n in np.unique(bins)
+    ]
+    header = ["PER", "Entries", "Mean frequency of the nearest word", "Its mean length in phones"]
+    claim = "Frequent words are extracted with fewer errors (log frequency against PER)"
+    verdict = correlated(claim, "figure 7", np.log(frequency).tolist(), (edits / length).tolist(), -1)
+    return Findings([Grid(f"Figure 7: which words {best.name} gets right", header, rows)], [verdict])
+
+
+def _combined(found: Sequence[Extraction], task: Task) -> Findings:
+    counts = range(1, len(found) + 1)
+    scores = [score_lexicon(combine(one.entries for one in found[:n]), task.dictionary, task.text) for n in counts]
+    rows = [
+        [
+            n,
+            one.name,
+            score.entries,
+            score.oov_types,
+            score.oov_running,
+            score.phone_error_rate,
+            f"{score.hypo_ref:.2f}",
+        ]
+        for n, one, score in zip(counts, found, scores, strict=True)
+    ]
+    first, last = scores[0], scores[-1]
+
+    def draw(axes: Axes) -> None:
+        axes.plot(counts, [score.oov_types for score in scores], marker=".", label="OOV types (%)")
+        axes.plot(counts, [score.phone_error_rate for score in scores], marker=".", label="PER (%)")
+        axes.plot(counts, [score.hypo_ref for score in scores], marker=".", label="Hypo/Ref")
+        axes.set(title="Figure 8: dictionaries combined", xlabel="translations")
+        axes.legend()
+
+    verdict = exactly(
+        "Combining translations lowers the OOV rate, and raises Hypo/Ref",
+        "OOV 26.9% to 7.9%",
+        f"OOV {first.oov_types:.1f}% to {last.oov_types:.1f}%, Hypo/Ref {span(first.hypo_ref, last.hypo_ref)}",
+        last.oov_types < first.oov_types and last.hypo_ref > first.hypo_ref,
+    )
+    header = ["Translations", "Adding", "Entries", "OOV types", "OOV running", "PER", "Hypo/Ref"]
+    return Findings([Grid("Figure 8: dictionaries combined", header, rows)], [verdict] if found[1:] else [], [draw])

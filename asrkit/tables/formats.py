@@ -1,0 +1,74 @@
+"""A page as Markdown, CSV and LaTeX, and its plot."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from asrkit.files import atomic_write, csv_safe
+from asrkit.tables.page import Grid, Page
+
+_PANEL_INCHES = 5.4, 3.6
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": ""}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
+_LATEX |= {sign: f"\\{sign}" for sign in "&%$#_{}"}
+_WIDE_CELL = 30  # letters, beyond which LaTeX wraps a column
+
+
+def markdown_grid(grid: Grid) -> str:
+    rows = [grid.header, ["---"] * len(grid.header), *grid.texts]
+    lines = ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows]
+    return "\n\n".join(filter(None, [f"## {grid.title}", grid.note, "\n".join(lines)]))
+
+
+def write_markdown(page: Page, path: Path, plot: Path | None) -> None:
+    picture = [f"![{page.title}]({plot.name})"] if plot else []
+    with atomic_write(path) as file:
+        print(f"# {page.title}", *page.paragraphs, *picture, *map(markdown_grid, page.grids), sep="\n\n", file=file)
+
+
+def write_csv(page: Page, path: Path) -> None:
+    """A line for each cell, so that grids of any shape share one file."""
+    with atomic_write(path) as file:
+        writer = csv.writer(file)
+        writer.writerow(["grid", "row", "column", "value"])
+        for grid in page.grids:
+            for name, *cells in grid.texts:
+                pairs = zip(grid.header[1:], cells, strict=True)
+                writer.writerows(map(csv_safe, (grid.title, name, column, cell)) for column, cell in pairs if cell)
+
+
+def write_latex(page: Page, path: Path) -> None:
+    """A `table` for each grid. They need no package, but IPA needs XeLaTeX or LuaLaTeX."""
+    with atomic_write(path) as file:
+        file.writelines(f"% {paragraph}\n" for paragraph in [page.title, *page.paragraphs])
+        file.writelines(f"{line}\n" for grid in page.grids for line in _latex_table(grid))
+
+
+def write_plot(panels: Sequence[Callable[[Any], object]], path: Path) -> None:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    across, (width, height) = min(len(panels), 2), _PANEL_INCHES
+    down = math.ceil(len(panels) / across)
+    with rc_context({"font.size": 9, "axes.grid": True, "grid.alpha": 0.3, "axes.axisbelow": True}):
+        figure = Figure((across * width, down * height), layout="constrained")
+        for number, draw in enumerate(panels, 1):
+            draw(figure.add_subplot(down, across, number))
+        with atomic_write(path, "wb") as file:
+            figure.savefig(file, format="png", dpi=85)
+
+
+def _latex_table(grid: Grid) -> Iterator[str]:
+    def escape(text: str) -> str:
+        return re.sub(".", lambda sign: _LATEX.get(sign[0], sign[0]), text)
+
+    wide = [max(map(len, column)) > _WIDE_CELL for column in zip(grid.header, *grid.texts, strict=True)]
+    share = 0.8 / (sum(wide) + 0.3 * wide.count(False))
+    columns = "".join(f"p{{{share:.2f}\\linewidth}}" if wraps else "l" for wraps in wide)
+    header, *rows = (" & ".join(map(escape, row)) + r" \\" for row in [grid.header, *grid.texts])
+    yield from ["", r"\begin{table}", r"\centering\small", f"\\caption{{{escape(f'{grid.title}. {grid.note}')}}}"]
+    yield from [f"\\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+    yield from [r"\end{tabular}", r"\end{table}"]

@@ -1,0 +1,120 @@
+"""What a file of `conf/tables` says: a paper's systems, its figures and its claims."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from asrkit.errors import AsrkitError
+from asrkit.files import bundled, read_yaml
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A size or a choice, which the protocol refers to as `$name`."""
+
+    about: str
+    value: Any
+    paper: Any  # what sizes=paper makes it
+    kind: str = "count"  # count, number or name; in the plural for a list; with " or all" if null means no limit
+
+
+@dataclass(frozen=True)
+class Input:
+    """A path, referred to likewise. Unless the user gives it, it is a stand-in, or is made, or is absent."""
+
+    about: str
+    stand_in: str | None = None  # under ASRKIT_DATA
+    credit: str = ""
+    make: str | None = None  # a function of `tables.inputs`
+    of: dict[str, Any] = field(default_factory=dict)  # its arguments
+
+
+@dataclass(frozen=True)
+class Rereading:
+    """Other hypotheses from the lattices of earlier rows. Those of several rows are combined."""
+
+    rows: list[str]
+    consensus: bool = False
+    syllables: str | None = None  # decompose words, with the times and scores that this row's lattices give syllables
+    normalize: bool = True  # each system's posteriors, before combining
+    tones: bool = True
+
+
+@dataclass(frozen=True)
+class Row:
+    """One system: a run of a recipe, a rereading of lattices, or a part of an earlier row's test set."""
+
+    name: str
+    about: str = ""
+    section: str = "Results"
+    paper: float | None = None
+    printed: dict[str, Any] = field(default_factory=dict)  # the paper's figures for the other columns
+    recipe: str = "monolingual"
+    set: dict[str, Any] = field(default_factory=dict)  # overrides
+    source: str | None = None  # an earlier row, whose model is the source
+    per_language: bool = False  # run once for each language of the pool
+    needs: dict[str, int] = field(default_factory=dict)  # the fewest training speakers or sentences that will do
+    reread: Rereading | None = None
+    part: dict[str, str] | None = None  # {row: an earlier row, group: a name in the file `groups`}
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That row `lower` has fewer errors than row `than`, or less of another `figure`."""
+
+    text: str
+    lower: str
+    than: str
+    paper: str = ""
+    margin: float = 0.0  # or at most this many points more: for claims that nothing is lost
+    figure: str | None = None
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """`common`, `rows` and `claims` are as written: `tables.keys` fills in their `$names`."""
+
+    name: str
+    title: str
+    paper: str
+    notes: list[str]
+    settings: dict[str, Setting]
+    inputs: dict[str, Input]
+    measure: str = "Word error rate"
+    accuracy: bool = False  # the paper prints 100 minus the error rate
+    columns: dict[str, str] = field(default_factory=dict)  # headings of other figures, by their names in `tables.rows`
+    common: dict[str, Any] = field(default_factory=dict)  # overrides of every row
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    claims: list[dict[str, Any]] = field(default_factory=list)
+    analysis: str | None = None  # a module of `tables.analyses`, for what is not an error rate
+    printed: dict[str, Any] = field(default_factory=dict)  # the paper's figures for it
+
+
+def table_names() -> list[str]:
+    return sorted(path.stem for path in bundled("conf").glob("tables/*.yaml"))
+
+
+def load_protocol(name: str) -> Protocol:
+    if name not in table_names():
+        raise AsrkitError(f"there is no table {name!r}", f"Choose one of: {', '.join(table_names())}.")
+    node = _read(bundled("conf") / f"tables/{name}.yaml")
+    settings = {key: Setting(**{"paper": entry["value"], **entry}) for key, entry in node.pop("settings").items()}
+    inputs = {key: Input(**entry) for key, entry in node.pop("inputs").items()}
+    node.pop("anchors", None)  # only there for the rest of the file to refer to
+    return Protocol(name, settings=settings, inputs=inputs, **node)
+
+
+def parse_row(node: dict[str, Any]) -> Row:
+    return replace(Row(**node), reread=Rereading(**node["reread"]) if "reread" in node else None)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A file adds to the lists and mappings of those that it `extends`, and replaces their other values."""
+    own: dict[str, Any] = read_yaml(path)
+    merged: dict[str, Any] = {}
+    for node in [*(_read(path.parent / name) for name in own.pop("extends", ())), own]:
+        for key, value in node.items():
+            if isinstance(value, dict):
+                value = merged.get(key, {}) | value
+            merged[key] = merged.get(key, []) + value if isinstance(value, list) else value
+    return merged

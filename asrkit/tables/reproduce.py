@@ -1,0 +1,72 @@
+"""From a table's name to its files."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import astuple
+from importlib import import_module
+from pathlib import Path
+
+from asrkit.tables.claims import judge
+from asrkit.tables.formats import write_csv, write_latex, write_markdown, write_plot
+from asrkit.tables.keys import Keys, shown
+from asrkit.tables.page import Grid, Page
+from asrkit.tables.protocol import Claim, load_protocol
+from asrkit.tables.results import row_findings
+from asrkit.tables.rows import run_rows
+
+_STAND_INS = (
+    "**This ran on stand-ins for the paper's data, so absolute figures are not comparable with the paper's.** "
+    "Only the order of the systems, and the gaps between them, can be compared."
+)
+_VERDICTS = "A claim is within noise if its 95% interval, in brackets, allows both answers. Counts have no interval."
+
+
+def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path]]:
+    """Run whatever the cache lacks, and return the page and the files that it was written to."""
+    protocol = load_protocol(name)
+    keys = Keys(protocol, arguments)
+    outcomes = run_rows(keys)
+    found = row_findings(protocol, list(outcomes.values()))
+    if protocol.analysis:
+        found += import_module(f"asrkit.tables.analyses.{protocol.analysis}").analyse(keys, outcomes)
+    verdicts = [judge(Claim(**node), outcomes) for node in keys.fill(protocol.claims)] + found.verdicts
+    claims = Grid("Claims", ["Claim", "Paper", "Ours", "Verdict"], list(map(astuple, verdicts)), _VERDICTS)
+    command = shlex.join(["asrkit", "table", name, *(f"{key}={text}" for key, text in keys.given.items())])
+    stand_ins = [key for key in keys.values.keys() - keys.given.keys() if _is_stand_in(keys, key)]
+    paragraphs = [f"{protocol.paper} Made by `{command}`.", *([_STAND_INS] if stand_ins else []), *protocol.notes]
+    page = Page(protocol.title, paragraphs, [*found.grids, claims, _data(keys), _sizes(keys)])
+
+    markdown, table, latex, plot = (keys.folder / f"{name}.{suffix}" for suffix in ("md", "csv", "tex", "png"))
+    plot.unlink(missing_ok=True)
+    if panels := found.panels:
+        write_plot(panels, plot)
+    write_markdown(page, markdown, plot if panels else None)
+    write_csv(page, table)
+    write_latex(page, latex)
+    return page, [path for path in (markdown, table, latex, plot) if path.exists()]
+
+
+def _is_stand_in(keys: Keys, key: str) -> bool:
+    return key in keys.protocol.inputs and bool(keys.protocol.inputs[key].stand_in)
+
+
+def _data(keys: Keys) -> Grid:
+    """The inputs that were used."""
+    rows = []
+    for key, one in keys.protocol.inputs.items():
+        if key in keys.given:
+            rows.append([f"`{key}`", one.about, f"`{keys.given[key]}`"])
+        elif keys.values.get(key):
+            origin = f"`$ASRKIT_DATA/{one.stand_in}`: {one.credit}" if one.stand_in else "made by the table"
+            rows.append([f"`{key}`", one.about, origin])
+    return Grid("Data", ["Key", "What", "Used"], rows)
+
+
+def _sizes(keys: Keys) -> Grid:
+    protocol = keys.protocol
+    rows = [[f"`{key}`", one.about, shown(keys[key]), shown(one.paper)] for key, one in protocol.settings.items()]
+    plain = {key: value for key, value in protocol.common.items() if key != "am.steps" and "$" not in str(value)}
+    common = ", ".join(f"`{key}={shown(value)}`" for key, value in (plain | dict(keys.workshop.overrides)).items())
+    note = f"Unless a row says otherwise: {common}. " if common else ""
+    note += f"`conf/tables/{protocol.name}.yaml` has the whole protocol."
+    return Grid("Sizes", ["Key", "What", "Used", "With `sizes=paper`"], rows, note)

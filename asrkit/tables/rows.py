@@ -1,0 +1,133 @@
+"""Running a table's rows, in order."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from asrkit.corpora.sources import pool_folders
+from asrkit.errors import AsrkitError
+from asrkit.files import read_lines
+from asrkit.pipeline import runner
+from asrkit.pipeline.config import RunConfig
+from asrkit.pipeline.experiment import Experiment, open_experiment
+from asrkit.scoring.errors import Score
+from asrkit.tables.keys import Keys
+from asrkit.tables.protocol import Row, parse_row
+from asrkit.tables.rereading import reread
+
+log = logging.getLogger(__name__)
+
+_ENOUGH = 0.9  # the share of a row's minutes of speech that the corpus must have
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A row's result on test, or the reason why it has none."""
+
+    row: Row
+    scores: dict[str, Score] = field(default_factory=dict)  # by language
+    experiments: list[Experiment] = field(default_factory=list)
+    not_run: str = ""
+
+    @cached_property
+    def score(self) -> Score:
+        """Of all languages together."""
+        utterances = [replace(u, id=f"{code}:{u.id}") for code, part in self.scores.items() for u in part.utterances]
+        return Score(next(iter(self.scores.values())).unit, utterances)
+
+    def figure(self, name: str) -> float | None:
+        """Training `minutes`, `speakers` or `sentences`, the tree's `leaves`, or a figure of the graph's summary."""
+        if not self.experiments:
+            return None
+        return sum(_figure(experiment, name) for experiment in self.experiments)
+
+
+def run_rows(keys: Keys) -> dict[str, Outcome]:
+    """By the rows' names."""
+    rows, done = [parse_row(node) for node in keys.fill(keys.protocol.rows)], dict[str, Outcome]()
+    for number, row in enumerate(rows, 1):
+        log.info("row %d of %d: %s", number, len(rows), row.name)
+        done[row.name] = outcome = _run(row, keys, done)
+        log.info("%s: %s", row.name, outcome.not_run or f"{outcome.score.error_rate:.1f}% errors")
+    return done
+
+
+def _run(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> Outcome:
+    earlier = row.reread.rows if row.reread else [row.part["row"]] if row.part else [row.source] if row.source else []
+    if lacking := [name for name in earlier if done[name].not_run]:
+        return Outcome(row, not_run=f"it needs {lacking[0]}")
+    if row.part:
+        return _part(row, done[row.part["row"]], row.part["group"], keys["groups"])
+    if row.reread:
+        systems = {name: outcome.experiments[0] for name, outcome in done.items() if outcome.experiments}
+        return Outcome(row, {systems[earlier[0]].languages[0]: reread(keys.workshop, row.reread, systems)})
+    configs = _configs(row, keys, done)
+    if reason := next(filter(None, (_shortfall(config, row.needs) for config in configs)), None):
+        return Outcome(row, not_run=reason)
+    experiments = [_experiment(config) for config in configs]
+    scores = {code: score for one in experiments if "test" in one.splits for code, score in one.scores("test").items()}
+    return Outcome(row, scores, experiments, "" if scores else "the corpus has no test speech")
+
+
+def _configs(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> list[RunConfig]:
+    """The user's overrides replace the table's common ones, but not those that make the row what it is."""
+    shop = keys.workshop
+    given = {key: text for key, text in shop.overrides.items() if key != "corpus.layout"}  # rows read prepared corpora
+    overrides = keys.fill(keys.protocol.common) | given | row.set
+    overrides = dict(sorted(overrides.items(), key=lambda item: item[0] != "am.steps"))  # before any am.steps.N.key
+    if row.source:
+        overrides["source"] = done[row.source].experiments[0].folder / "model"
+    name = row.name.replace("/", "-").replace(" ", "-")
+    if not row.per_language:
+        return [shop.config(row.recipe, name, overrides)]
+    return [
+        shop.config(row.recipe, f"{name}/{code}", overrides | {"pool": False, "lang": code, "corpus.root": folder})
+        for code, folder in pool_folders(overrides["corpus.root"]).items()
+    ]
+
+
+def _experiment(config: RunConfig, last: str | None = None) -> Experiment:
+    runner.run(config, last=last)
+    return open_experiment(config.exp_dir)
+
+
+def _shortfall(config: RunConfig, needs: Mapping[str, int]) -> str | None:
+    """What the corpus has too little of."""
+    wanted: dict[str, float] = {"minutes": config.corpus.train_minutes or 0, **needs}
+    if any(wanted.values()):
+        prepared = _experiment(config, "prepare")
+        for name, amount in wanted.items():
+            if (found := _figure(prepared, name)) < amount * (_ENOUGH if name == "minutes" else 1):
+                return f"it needs {amount:g} training {name}, and the corpus has {round(found, 1):g}"
+    return None
+
+
+def _figure(experiment: Experiment, name: str) -> Any:
+    if name == "leaves":
+        return experiment.ladder()[-1]["leaves"]
+    if name not in ("minutes", "speakers", "sentences"):
+        return sum(experiment.summary("graph", code)[name] for code in experiment.languages)
+    clips = [clip for code in experiment.languages for clip in experiment.clips("train", code)]
+    if name == "minutes":
+        return sum(clip.duration for clip in clips) / 60
+    return len({clip.speaker for clip in clips} if name == "speakers" else clips)
+
+
+def _part(row: Row, whole: Outcome, group: str, path: Path | None) -> Outcome:
+    if path is None:
+        return Outcome(row, not_run=f"no speech is labelled {group}: give groups=FILE")
+    members = set()
+    for number, line in enumerate(read_lines(path), 1):
+        if len(cells := line.rsplit(None, 1)) == 1:
+            raise AsrkitError("names no group", "Write a speaker or an utterance's ID, then its group.", path, number)
+        if cells and cells[1] == group:
+            members.add(cells[0].strip())
+    scores = {
+        code: Score(score.unit, chosen)
+        for code, score in whole.scores.items()
+        if (chosen := [one for one in score.utterances if members & {one.id, one.speaker}])
+    }
+    return Outcome(row, scores, not_run="" if scores else f"no test speech is labelled {group}")

@@ -1,0 +1,70 @@
+title: Vowel metasymbols and the size of an Arabic graph (Bisazza 2013, table 6)
+paper: Bisazza and Gretter (2013), "Building an Arabic news transcription system with web-crawled resources".
+measure: Word accuracy
+accuracy: true
+notes:
+  - The paper limits its vocabulary by word frequency, and could not compile the large one without metasymbols. Its
+    sizes are those of its recogniser's network; ours are of the finished graph, with metasymbols and HMMs expanded.
+  - The stand-in speech is of 40 single words. The language model knows nothing of them, so the recogniser must find
+    each among all its words.
+inputs:
+  corpus:
+    about: transcribed Arabic speech (the paper has ELRA's broadcast news and RT-03)
+    stand_in: speech/ar-commands
+    credit: Ghandoura et al. (2021), CC BY 4.0
+  text:
+    about: text for the language model (the paper has Gigaword)
+    stand_in: text/ar/wikipedia.txt.xz
+    credit: Arabic Wikipedia, through motazsaad/comparableWikiCoprus (CC BY-SA 4.0)
+  speech: {about: the corpus with dev and test cut to size, make: excerpt, of: {corpus: $corpus, dev: $dev, test: $test}}
+  lm_text:
+    about: the text cut to size and without copies of dev and test sentences
+    make: clean_text
+    of: {text: $text, speech: $speech, lang: ar, words: $text_words}
+settings:
+  small: {about: words in the small vocabulary, value: 7000, paper: 71000}
+  large: {about: words in the large one, value: 21000, paper: 212000}
+  text_words: {about: running words of the text, value: 500000, paper: null, kind: count or all}
+  ngrams: {about: n-grams in the search graph; lattices get the whole model, value: 40000, paper: 2000000}
+  dev: {about: utterances to tune weights on, value: 120, paper: null, kind: count or all}
+  test: {about: utterances to score, value: null, kind: count or all}
+  max_active: {about: states kept at each frame of the search, value: 2000, paper: 5000}
+columns: {words: Words, pronunciations: Pronunciations, states: States, arcs: Arcs}
+common:
+  corpus.root: $speech
+  lm.text: [$lm_text]
+  lm.transcripts: false
+  am.steps:
+    - {kind: mono, iterations: 10, realign: 4, minutes: 25}
+    - {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
+    - {kind: hlda, iterations: 12, realign: 1, deltas: 3, dimensions: 39}
+  graph.max_ngrams: $ngrams
+  decode.max_active: $max_active
+  decode.lattice_beam: 5
+  decode.consensus: false
+rows:
+  - name: Small
+    paper: 79.3
+    printed: {words: 71K, pronunciations: 386K, states: 102M, arcs: 201M}
+    recipe: arabic
+    set: {lm.max_words: $small, graph.metasymbols: false}
+  - name: Large
+    printed: {words: 212K, pronunciations: 983K, states: failed, arcs: failed}
+    recipe: arabic
+    set: {lm.max_words: $large, graph.metasymbols: false}
+  - name: Small with metasymbols
+    paper: 79.3
+    printed: {words: 71K, pronunciations: 248K, states: 84M, arcs: 150M}
+    recipe: arabic
+    set: {lm.max_words: $small, graph.metasymbols: true}
+  - name: Large with metasymbols
+    paper: 80.1
+    printed: {words: 212K, pronunciations: 686K, states: 91M, arcs: 163M}
+    recipe: arabic
+    set: {lm.max_words: $large, graph.metasymbols: true}
+claims:
+  - {text: The lexicon shrinks, paper: 386K to 248K, lower: Small with metasymbols, than: Small, figure: pronunciations}
+  - {text: The graph shrinks, paper: 18% fewer states, lower: Small with metasymbols, than: Small, figure: states}
+  - {text: The graph shrinks, paper: 25% fewer arcs, lower: Small with metasymbols, than: Small, figure: arcs}
+  - {text: No accuracy is lost, paper: 79.3 and 79.3, lower: Small with metasymbols, than: Small, margin: 1}
+  - {text: The larger vocabulary helps, paper: 79.3 to 80.1, lower: Large with metasymbols, than: Small with metasymbols}

@@ -1,0 +1,117 @@
+"""Keys, verdicts, formats and the text that language models get."""
+
+import csv
+
+import numpy as np
+import pytest
+from scipy.stats import pearsonr
+
+from asrkit.cli.main import main
+from asrkit.pipeline.cache import Cache
+from asrkit.scoring.errors import score
+from asrkit.tables.claims import correlated, judge
+from asrkit.tables.formats import markdown_grid, write_csv, write_latex
+from asrkit.tables.inputs import Workshop, clean_text, excerpt
+from asrkit.tables.keys import Keys
+from asrkit.tables.page import Grid, Page
+from asrkit.tables.protocol import Claim, Row, load_protocol, parse_row, table_names
+from asrkit.tables.rows import Outcome
+
+
+def outcome(name, wrong):
+    """Of 200 utterances of one word."""
+    refs = {str(i): ["a"] for i in range(200)}
+    return Outcome(Row(name), {"xx": score(refs, {str(i): ["b" if i in wrong else "a"] for i in range(200)})})
+
+
+@pytest.mark.parametrize(
+    ("lower", "than", "margin", "verdict"),
+    [
+        (range(90), range(100), 0, "held"),  # their own intervals overlap, but one is never worse
+        (range(100), range(90), 0, "not held"),
+        (range(90), range(100, 200), 0, "within noise"),
+        (range(90), range(90), 0, "within noise"),
+        (range(90), range(90), 1, "held"),
+        (range(120), range(90), 1, "not held"),
+    ],
+)
+def test_claims_are_judged_on_pairs_of_utterances(lower, than, margin, verdict):
+    outcomes = {"A": outcome("A", lower), "B": outcome("B", than)}
+    assert judge(Claim("A is better", "A", "B", margin=margin), outcomes).verdict == verdict
+
+
+def test_a_correlation_has_scipy_s_interval():
+    x = np.arange(12.0)
+    y = np.random.default_rng(0).normal(x, 3)
+    low, high = pearsonr(x, y).confidence_interval()
+    assert f"({low:+.2f} to {high:+.2f})" in correlated("", "", x, y, +1).ours
+    assert [correlated("", "", x, y, sign).verdict for sign in (1, -1)] == ["held", "not held"]
+    assert correlated("", "", [1, 2, 3, 4], [1, 3, 2, 4], 1).verdict == "within noise"
+
+
+@pytest.mark.parametrize("sizes", ["small", "paper"])
+@pytest.mark.parametrize("name", table_names())
+def test_rows_and_claims_name_only_rows_that_come_before(name, sizes, tmp_path):
+    protocol = load_protocol(name)
+    keys, seen = Keys(protocol, [f"sizes={sizes}", *(f"{key}={tmp_path}" for key in protocol.inputs)]), set()
+    for row in map(parse_row, keys.fill(protocol.rows)):
+        read = [*row.reread.rows, row.reread.syllables] if row.reread else []
+        assert {row.source, row.part and row.part["row"], *read} - {None} <= seen
+        assert row.name not in seen
+        seen.add(row.name)
+    assert all({claim["lower"], claim["than"]} <= seen for claim in keys.fill(protocol.claims))
+
+
+def test_the_tables_and_their_keys_are_listed(capsys):
+    assert main(["table"]) == 0
+    assert len(capsys.readouterr().out.splitlines()) == 10
+    assert main(["table", "le2008-hybrid", "--keys"]) == 0
+    assert "[500,2000,35000]" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("le2008", "Choose one of"),
+        ("le2008-hybrid", "Give word_list=PATH, or set ASRKIT_DATA"),
+        ("le2008-hybrid wrods=3", "Its keys are"),
+        ("le2008-hybrid words=[1,x]", "words cannot be x"),
+        ("le2008-hybrid test=-1", "above 0"),
+        ("le2008-hybrid ngrams=all", "ngrams cannot be all"),
+        ("le2008-hybrid sizes=huge", "small or paper"),
+        ("le2008-hybrid corpus=nowhere", "does not exist"),
+        ("le2008-hybrid decode.baem=3", "decode.beam"),
+        ("stahlberg2013-extraction bibles=.", "lacks the target"),
+    ],
+)
+def test_mistakes_are_explained(arguments, message, capsys, monkeypatch, tmp_path):
+    monkeypatch.delenv("ASRKIT_DATA", raising=False)
+    monkeypatch.chdir(tmp_path)
+    assert main(["table", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_each_format_escapes_what_it_would_misread(tmp_path):
+    grid = Grid("A", ["Row", "50%"], [["a|b_c", "=1+1"], ["[d]", -1.25]])
+    assert "| a\\|b_c | =1+1 |" in markdown_grid(grid)
+    write_csv(Page("", [], [grid]), tmp_path / "a.csv")
+    assert [row["value"] for row in csv.DictReader((tmp_path / "a.csv").read_text().splitlines())] == ["'=1+1", "-1.2"]
+    write_latex(Page("", [], [grid]), tmp_path / "a.tex")
+    assert {r"Row & 50\% \\", r"a\textbar{}b\_c & =1+1 \\", r"{[}d{]} & -1.2 \\"} <= set(
+        (tmp_path / "a.tex").read_text().splitlines()
+    )
+
+
+def test_held_out_sentences_and_near_copies_leave_the_text(home, tmp_path):
+    (tmp_path / "corpus").mkdir()
+    (tmp_path / "corpus/clips").symlink_to(home / "toy/clips")
+    for split, text in {"train": "x y", "dev": "Two words", "test": "a b c d e f g h"}.items():
+        (tmp_path / f"corpus/{split}.tsv").write_text(f"client_id\tpath\tsentence\n{split}\t{split}0.wav\t{text}\n")
+    (tmp_path / "text.txt").write_text(
+        '<doc id="1">\ntwo words!\nz b c d e f g h\na b c d e f z\ntwo words more\nx y\n'
+    )
+    shop = Workshop(tmp_path / "exp", Cache(tmp_path / "cache"), {})
+    speech = excerpt(shop, tmp_path / "corpus", None, None)
+    assert (
+        clean_text(shop, tmp_path / "text.txt", speech, "graphemic", 9).read_text() == "a b c d e f z\ntwo words more\n"
+    )

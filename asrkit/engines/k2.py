@@ -116,5 +116,6 @@ def _unrolled(graph: Graph, source: IntArray, target: IntArray, origin: IntArray
     """The part of `graph` that a lattice holds, with a state for each state and frame."""
     inner, final = origin >= 0, np.full(target.max() + 1, -np.inf)
     final[source[~inner]] = graph.final[~origin[~inner]]
-    leaf, weight, mark, label = (c[origin[inner]] for c in (graph.leaf, graph.weight, graph.mark, graph.label))
+    old = origin[inner]
+    leaf, weight, mark, label = graph.leaf[old], graph.weight[old], graph.mark[old], graph.label[old]
     return graph_from_arcs(source[inner], target[inner], leaf, weight, final, mark, label)

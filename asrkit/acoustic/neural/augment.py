@@ -21,7 +21,7 @@ def augment(
 ) -> FloatArray:
     """A distorted copy of `features` [length, dimensions], slowed down or sped up to last `frames`."""
     noisy, coded = random.random() < config.noise, random.random() < config.codec
-    snr = random.uniform(*config.snr) * _NEPERS_PER_DB if noisy else None
+    snr = random.uniform(config.snr[0], config.snr[1]) * _NEPERS_PER_DB if noisy else None
     if layout.kind == "waveform":
         samples = _stretch(features.reshape(-1, 1), frames * features.shape[1])
         features = _distort_samples(samples, snr, coded, random).reshape(frames, -1)

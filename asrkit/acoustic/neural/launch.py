@@ -87,7 +87,8 @@ def _read_job(work: Path) -> Job:
         stored |= {"features": FeatureStore(Path(stored["features"])), "lexicon": lexicon}
         stored |= {"feature_config": FeatureConfig(**stored["feature_config"])}
         stored |= {name: np.array(stored[name]) for name in ("speaker", "language")}
-        return Speech(**stored | {name: tuple(stored[name]) for name in ("phones", "languages", "groups")})
+        stored |= {name: tuple(stored[name]) for name in ("phones", "languages", "groups")}
+        return Speech(**stored)
 
     job = read_json(work / "job.json")
     parts = {"network": NetworkConfig, "augment": AugmentConfig, "train": TrainConfig}

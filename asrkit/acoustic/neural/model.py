@@ -44,6 +44,7 @@ class NeuralModel(AcousticModel):
     """
 
     family = "neural"
+    lm_weight = 1.5
 
     def __init__(self, architecture: Architecture, tree: ContextTree, criterion: str, languages: Sequence[str]) -> None:
         super().__init__()
@@ -68,7 +69,7 @@ class NeuralModel(AcousticModel):
 
     def hmms(self, language: int = 0) -> HmmSet:
         def chain(contexts: IntArray) -> IntArray:
-            return 2 * self.tree.state_leaves(contexts, language)[:, :, None] + np.arange(2, dtype=np.int32)
+            return (2 * self.tree.state_leaves(contexts, language)[:, :, None] + np.arange(2)).astype(np.int32)
 
         def ctc(contexts: IntArray) -> IntArray:
             unit, blank = (self.tree.state_leaves(c, language) for c in (contexts, np.full_like(contexts, SILENCE)))

@@ -74,8 +74,8 @@ def _new_model(config: NeuralConfig, speech: Speech, tree: ContextTree) -> Neura
         shape, weights = wav2vec2.pretrained(network.pretrained)
         start = {f"network.{name}": tensor for name, tensor in weights.items()}
     else:
-        sample = rows[:: max(1, len(rows) // 50_000)]
-        sample = torch.from_numpy(sample[np.isfinite(sample).all(1)])
+        some = rows[:: max(1, len(rows) // 50_000)]
+        sample = torch.from_numpy(some[np.isfinite(some).all(1)])
         shape, start = None, {"stem.mean": sample.mean(0), "stem.deviation": sample.std(0).clamp(min=1e-3)}
     model = NeuralModel(Architecture(network, rows.shape[1], shape), tree, config.criterion, speech.languages)
     try:

@@ -44,10 +44,7 @@ def test_a_gmm_is_not_exported(toy_experiment, tmp_path, capsys):
     assert "only a neural model" in capsys.readouterr().err
 
 
-UNSPELLED = pytest.mark.xfail(strict=True, reason="the graph stage does not call NeuralModel.spell")
-
-
-@pytest.mark.parametrize("pieces", [0, pytest.param(14, marks=UNSPELLED)])
+@pytest.mark.parametrize("pieces", [0, 14])
 def test_ctc_needs_no_gmm(toy_corpus, pieces):
     run(toy_corpus, f"ctc{pieces}", "am.steps=[{kind:neural}]", "am.neural.criterion=ctc", f"am.neural.pieces={pieces}")
 

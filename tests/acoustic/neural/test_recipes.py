@@ -7,7 +7,7 @@ from asrkit.audio.store import FeatureStore
 from asrkit.cli.main import main
 from asrkit.recognizer.saved import SavedModel
 
-TINY = "{network:{width:48,layers:2,bottleneck:12},train:{epochs:12,batch_seconds:8,checks:2,learning_rate:0.02}}"
+TINY = "{network:{width:48,layers:2,bottleneck:12},train:{epochs:20,batch_seconds:8,checks:2,learning_rate:0.02}}"
 
 
 def run(corpus, name, *settings):

@@ -13,6 +13,6 @@ class AsrkitError(Exception):
         self.cause, self.remedy, self.path, self.line = cause, remedy, path, line
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.path and str(self.path), self.line and f"line {self.line}"]))
+        place = ", ".join(filter(None, [str(self.path or ""), f"line {self.line}" if self.line else ""]))
         message = f"{place}: {self.cause}" if place else self.cause
         return f"{message}\n{self.remedy}" if self.remedy else message

@@ -22,7 +22,7 @@ from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lm.automaton import automaton
 from asrkit.lm.ngram import NgramModel
 
-Metasymbols = Mapping[str, Sequence[Sequence[str]]]  # the phone sequences that each word-final symbol stands for
+Metasymbols = Mapping[str, tuple[tuple[str, ...], ...]]  # the phone sequences that each word-final symbol stands for
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,8 @@ def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequen
         arcs = np.flatnonzero(graph.unit == old)
         symbol, position = units[old][:2]
         for member in classes[symbol]:
-            start, weight = source[arcs], graph.weight[arcs]
+            start: IntArray = source[arcs]
+            weight = graph.weight[arcs]
             for i, phone in enumerate(member):
                 last = i == len(member) - 1
                 end = graph.target[arcs] if last else states + np.arange(len(arcs))

@@ -21,7 +21,7 @@ WORD_START_MASK, WORD_START = 0b0111, 0b0100  # `mark & WORD_START_MASK == WORD_
 
 
 def pack(phone: Ints, position: Ints, state: Ints | int) -> Ints:
-    return (phone * 4 + position) * 4 + state
+    return phone << 4 | position << 2 | state
 
 
 def unpack(mark: IntArray) -> tuple[IntArray, IntArray, IntArray]:

@@ -20,3 +20,8 @@ def within(lexicon: Lexicon, phones: Sequence[str]) -> Lexicon:
         word: distinct(Pronunciation(tuple(nearest.get(p, p) for p in v.phones), v.probability) for v in variants)
         for word, variants in lexicon.items()
     }
+
+
+def phones_as_words(phones: Sequence[str]) -> Lexicon:
+    """The lexicon of a phone recogniser."""
+    return {phone: (Pronunciation((phone,)),) for phone in phones}

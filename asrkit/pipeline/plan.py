@@ -61,7 +61,9 @@ class Task:
         visible = SimpleNamespace()
         for key in self.stage.settings:
             *parents, name = key.split(".")
-            holder = reduce(lambda node, part: vars(node).setdefault(part, SimpleNamespace()), parents, visible)
+            holder = visible
+            for part in parents:
+                holder = vars(holder).setdefault(part, SimpleNamespace())
             setattr(holder, name, _setting(self.config, key))
         return visible
 

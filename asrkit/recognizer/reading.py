@@ -16,7 +16,7 @@ from asrkit.parallel import thread_map
 from asrkit.recognizer.config import DecodeConfig
 from asrkit.text.marks import word_spans
 
-_LM_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.12, 1.25, 1.4, 1.6, 1.8, 2.1)  # times the model's own weight
+_LM_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.12, 1.25, 1.4, 1.6, 1.8, 2.1, 2.5)  # times the model's own weight
 _INSERTIONS = (-5.0, -4.0, -3.0, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
 _TONE_SHARES = (0.0, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0)  # of the language model's weight
 

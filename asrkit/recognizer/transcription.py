@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import soxr
@@ -91,7 +91,7 @@ def _is_file(audio: Audio) -> bool:
 
 def _seconds(audio: Audio, rate: int) -> float:
     if not _is_file(audio):
-        return max(np.shape(audio), default=0) / rate
+        return max(np.shape(cast(Any, audio)), default=0) / rate
     if (info := probe(os.fspath(audio))).truncated:
         log.warning("%s is cut short; what there is of it is transcribed", audio)
     return info.duration

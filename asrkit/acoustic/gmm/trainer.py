@@ -137,7 +137,7 @@ class Trainer:
     def iterate(
         self,
         update: Callable[[Tensor], Mixtures] | None = None,
-        transform: Callable[[], None] | None = None,
+        transform: Callable[[], object] | None = None,
         grow_to: int = 0,
     ) -> None:
         """Viterbi training: with most realignments early, before the model can memorise errors.

@@ -40,8 +40,8 @@ def grow(
 
     leaves = tree.lookup(stats.contexts, stats.states)
     groups = np.split(np.argsort(leaves, kind="stable"), np.cumsum(np.bincount(leaves, minlength=tree.size))[:-1])
-    for node, rows in zip(np.flatnonzero(tree.question < 0), groups, strict=True):
-        consider(int(node), rows)
+    for leaf_node, members in zip(np.flatnonzero(tree.question < 0).tolist(), groups, strict=True):
+        consider(leaf_node, members)
     for _ in range(new_leaves):
         if not splits:
             break

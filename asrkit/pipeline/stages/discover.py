@@ -22,7 +22,7 @@ from asrkit.files import write_json
 from asrkit.languages.registry import make_language
 from asrkit.lattices.paths import best_path
 from asrkit.lexicon.build import build_lexicon
-from asrkit.lexicon.inventory import within
+from asrkit.lexicon.inventory import phones_as_words, within
 from asrkit.lexicon.lexicon import Pronunciation
 from asrkit.lexicon.storage import save_lexicon
 from asrkit.lm.estimate import estimate
@@ -76,7 +76,7 @@ def _recognize_phones(job: Job, speakers: list[str]) -> list[list[str]]:
         frames for split in ("train", "dev") for frames in FeatureStore(job.input("features") / f"{split}.f32")
     ]
     inventory = list(model.hmms().phones[1:])
-    lexicon = {phone: (Pronunciation((phone,)),) for phone in inventory}
+    lexicon = phones_as_words(inventory)
 
     def recognize(text: list[list[str]], order: int, vocabulary: list[str], step: int) -> list[list[str]]:
         decoder = improvised_decoder(job, model, estimate(text, order, vocabulary=vocabulary), lexicon, of_phones=True)

@@ -8,8 +8,8 @@ from asrkit.files import read_json, write_json
 from asrkit.graphs.decoding import Metasymbols, decoding_graph
 from asrkit.graphs.storage import save_graph
 from asrkit.languages.registry import make_language
-from asrkit.lexicon.inventory import within
-from asrkit.lexicon.lexicon import Lexicon, Pronunciation
+from asrkit.lexicon.inventory import phones_as_words, within
+from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lexicon.metasymbols import collapse
 from asrkit.lexicon.probabilities import prune, reestimate
 from asrkit.lexicon.storage import save_lexicon
@@ -27,7 +27,7 @@ def build(job: Job) -> None:
     lm = load_lm(job.input("lm") / "lm.safetensors")
     words = [word for word in lm.words if not word.startswith("<")]
     if config.lm.units == "phone":
-        lexicon = {phone: (Pronunciation((phone,)),) for phone in words}
+        lexicon = phones_as_words(words)
     else:
         lexicon, report = pronounce(words, job)
         if report.missing:

@@ -5,4 +5,4 @@ steps:
   - {kind: map, iterations: 2, realign: 1}
   - {kind: neural}
 neural:
-  train: {learning_rate: 0.004, freeze: 0.05, batch_seconds: 30, checks: 6}
+  train: {effort: 8, learning_rate: 0.005, freeze: 0.03, batch_seconds: 35, checks: 4}

@@ -7,11 +7,11 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from loose_corpus import RATE, between_clips, music, noise, read_table
 
 from asrkit.audio.activity import speech_segments
 from asrkit.audio.read import read_audio
 from asrkit.audio.speakers import cluster_speakers, voice_statistics
+from asrkit.tables.loose import RATE, between_clips, music, noise, read_table
 
 FRAME = RATE // 100
 LOUD = 25  # dB under its clip's loudest frame, down to which a frame counts as speech

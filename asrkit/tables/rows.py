@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from asrkit.corpora.sources import pool_folders
-from asrkit.errors import AsrkitError
-from asrkit.files import read_lines
 from asrkit.pipeline import runner
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.experiment import Experiment, open_experiment
 from asrkit.scoring.errors import Score
+from asrkit.tables.groups import read_groups
 from asrkit.tables.keys import Keys
 from asrkit.tables.protocol import Row, parse_row
 from asrkit.tables.rereading import reread
@@ -119,12 +118,7 @@ def _figure(experiment: Experiment, name: str) -> Any:
 def _part(row: Row, whole: Outcome, group: str, path: Path | None) -> Outcome:
     if path is None:
         return Outcome(row, not_run=f"no speech is labelled {group}: give groups=FILE")
-    members = set()
-    for number, line in enumerate(read_lines(path), 1):
-        if len(cells := line.rsplit(None, 1)) == 1:
-            raise AsrkitError("names no group", "Write a speaker or an utterance's ID, then its group.", path, number)
-        if cells and cells[1] == group:
-            members.add(cells[0].strip())
+    members = read_groups(path).get(group, set())
     scores = {
         code: Score(score.unit, chosen)
         for code, score in whole.scores.items()

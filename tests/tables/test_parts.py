@@ -7,10 +7,12 @@ import pytest
 from scipy.stats import pearsonr
 
 from asrkit.cli.main import main
+from asrkit.errors import AsrkitError
 from asrkit.pipeline.cache import Cache
 from asrkit.scoring.errors import score
 from asrkit.tables.claims import correlated, judge
 from asrkit.tables.formats import markdown_grid, write_csv, write_latex
+from asrkit.tables.groups import read_groups
 from asrkit.tables.inputs import Workshop, clean_text, excerpt
 from asrkit.tables.keys import Keys
 from asrkit.tables.page import Grid, Page
@@ -115,3 +117,11 @@ def test_held_out_sentences_and_near_copies_leave_the_text(home, tmp_path):
     assert (
         clean_text(shop, tmp_path / "text.txt", speech, "graphemic", 9).read_text() == "a b c d e f z\ntwo words more\n"
     )
+
+
+def test_groups_are_read_however_they_are_parted(tmp_path):
+    (tmp_path / "groups").write_text('Ann Lee female\n\n"b 2";"Male";\nc,male\n')
+    assert read_groups(tmp_path / "groups") == {"female": {"Ann Lee"}, "male": {"b 2", "c"}}
+    (tmp_path / "groups").write_text("a male\nb\n")
+    with pytest.raises(AsrkitError, match="line 2"):
+        read_groups(tmp_path / "groups")

@@ -181,7 +181,8 @@ def _words(best: Extraction, task: Task) -> Findings:
     header = ["PER", "Entries", "Mean frequency of the nearest word", "Its mean length in phones"]
     claim = "Frequent words are extracted with fewer errors (log frequency against PER)"
     verdict = correlated(claim, "figure 7", np.log(frequency).tolist(), (edits / length).tolist(), -1)
-    return Findings([Grid(f"Figure 7: which words {best.name} gets right", header, rows)], [verdict])
+    note = "Of equally near words an entry takes the commonest, so bad entries often count for short, frequent words."
+    return Findings([Grid(f"Figure 7: which words {best.name} gets right", header, rows, note)], [verdict])
 
 
 def _combined(found: Sequence[Extraction], task: Task) -> Findings:
@@ -215,4 +216,5 @@ def _combined(found: Sequence[Extraction], task: Task) -> Findings:
         last.oov_types < first.oov_types and last.hypo_ref > first.hypo_ref,
     )
     header = ["Translations", "Adding", "Entries", "OOV types", "OOV running", "PER", "Hypo/Ref"]
-    return Findings([Grid("Figure 8: dictionaries combined", header, rows)], [verdict] if found[1:] else [], [draw])
+    grid = Grid("Figure 8: dictionaries combined", header, rows, "Homophones are removed, even from one dictionary.")
+    return Findings([grid], [verdict] if found[1:] else [], [draw])

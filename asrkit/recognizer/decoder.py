@@ -45,16 +45,23 @@ class Decoder:
         self.model, self.graph, self.engine, self.config, self.language = model, graph, engine, config, language
         self.rescorer, self.hmms = Rescorer(lm), model.hmms(language)
         self.transcripts = TranscriptGraphs(lexicon, self.hmms.phones, self.hmms.width)
-        lm_weight = model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)
-        self.weights, self.last_leaf = Weights(lm_weight), graph.graph.leaf.max()
-        step = model.subsampling * FRAME_SECONDS
-        self.search = Search(lm_weight, config.beam, config.max_active, config.lattice_beam, step)
-        self.quick_search = Search(lm_weight, min(config.beam, 11), min(config.max_active, 2000), 1.0, step)
+        self.last_leaf, self._arc_weights = graph.graph.leaf.max(), graph.graph.weight
+        self.search_with(Weights(model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)))
         self.adapter = None
         if isinstance(model, GmmModel):
             method = config.adaptation if config.adaptation != "auto" else "fmllr" if model.canonical else "none"
             if method != "none":
                 self.adapter = SpeakerAdapter(model, engine, method != "mllr", method != "fmllr")
+
+    def search_with(self, weights: Weights) -> None:
+        """Prune by this LM weight and insertion penalty from now on. The lattices' own scores do not depend on them."""
+        self.weights, config, arcs = Weights(weights.lm, weights.insertion), self.config, self.graph.graph
+        bonus = np.float32(weights.insertion / weights.lm)
+        arc_weights = self._arc_weights + bonus * (arcs.label >= 0) if bonus else self._arc_weights
+        self.graph = self.graph._replace(graph=arcs._replace(weight=arc_weights))
+        step = self.model.subsampling * FRAME_SECONDS
+        self.search = Search(weights.lm, config.beam, config.max_active, config.lattice_beam, step)
+        self.quick_search = Search(weights.lm, min(config.beam, 11), min(config.max_active, 2000), 1.0, step)
 
     def lattices(
         self, utterances: Utterances, speakers: Sequence[Hashable], label: str = ""

@@ -1,6 +1,8 @@
 """Stage 8: lattices of dev and test, the weights that suit dev, and the hypotheses that those give."""
 
+import itertools
 import logging
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, replace
@@ -15,7 +17,7 @@ from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.storage import load_graph
 from asrkit.languages.registry import make_language
 from asrkit.lattices.archive import read_lattices, write_lattices
-from asrkit.lattices.lattice import Lattice
+from asrkit.lattices.lattice import Lattice, Weights
 from asrkit.lexicon.inventory import within
 from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lexicon.storage import load_lexicon
@@ -36,17 +38,13 @@ _TUNING_UTTERANCES = 1000
 def build(job: Job) -> None:
     config, decoder = job.config, open_decoder(job)
     dev, test = (references(job, split) for split in ("dev", "test"))
-    began = time.perf_counter()
-    write_lattices(job.work / "dev.lat", _lattices(job, decoder, "dev", dev))
-    seconds = time.perf_counter() - began
-
     unit = "phone" if config.lm.units == "phone" else config.lang.unit
-    words = {transcript.id: transcript.words for transcript in dev}
-    step = len(dev) // _TUNING_UTTERANCES + 1
-    lattices = [lattice for i, lattice in enumerate(read_lattices(job.work / "dev.lat")) if i % step == 0]
-    lattices = [lattice for lattice in lattices if words[lattice.name]]
-    split_units = "".join if unit == "char" else list
-    reading = tune(lattices, [words[lattice.name] for lattice in lattices], decoder.weights, config.decode, split_units)
+    reading, seconds = _tune_on_dev(job, decoder, dev, unit)
+    if decoder.model.family == "neural" and unit != "phone" and _far_apart(reading.weights, decoder.weights):
+        # How sure of itself a network is depends on how much speech it had, so no one weight suits every search.
+        halfway = math.sqrt(reading.weights.lm * decoder.weights.lm)
+        decoder.search_with(Weights(halfway, halfway * reading.weights.insertion / reading.weights.lm / 2))
+        reading, seconds = _tune_on_dev(job, decoder, dev, unit)
     write_lattices(job.folder / "dev.lat", read_lattices(job.work / "dev.lat"), reading.weights)
 
     began = time.perf_counter()
@@ -56,10 +54,27 @@ def build(job: Job) -> None:
     write_hypotheses(job, reading, {"dev": dev, "test": test})
     speed = round(frames * FRAME_SECONDS / seconds, 1)
     write_json(
-        job.folder / "decoding.json", {"unit": unit, "config": asdict(config.decode), "reading": asdict(reading)}
+        job.folder / "decoding.json",
+        {"unit": unit, "config": asdict(config.decode), "search": asdict(decoder.weights), "reading": asdict(reading)},
     )
     write_json(job.folder / "speed.json", {"times_real_time": speed})
     log.debug("%s; %s times real time", reading, speed)
+
+
+def _tune_on_dev(job: Job, decoder: Decoder, dev: list[Transcript], unit: str) -> tuple[Reading, float]:
+    """Decode dev into the work folder; return the best way to read its lattices, and the seconds that they took."""
+    began = time.perf_counter()
+    write_lattices(job.work / "dev.lat", _lattices(job, decoder, "dev", dev))
+    seconds = time.perf_counter() - began
+    words = {transcript.id: transcript.words for transcript in dev}
+    sample = itertools.islice(read_lattices(job.work / "dev.lat"), 0, None, len(dev) // _TUNING_UTTERANCES + 1)
+    lattices = [lattice for lattice in sample if words[lattice.name]]
+    references = [words[lattice.name] for lattice in lattices]
+    return tune(lattices, references, decoder.weights, job.config.decode, "".join if unit == "char" else list), seconds
+
+
+def _far_apart(tuned: Weights, searched: Weights) -> bool:
+    return not 0.6 < tuned.lm / searched.lm < 1.55
 
 
 def open_decoder(job: Job) -> Decoder:

@@ -17,6 +17,7 @@ settings:
   dpmi_words: {about: groups of syllables for DP-MI, value: 5000, paper: 39823}
 common:
   lang.tones: false
+  lang.dialect: north
   features.pitch: false
   tones.model: hmm
   am.steps:

@@ -2,7 +2,8 @@ extends: [shared/phones.yaml]
 title: Phones and contexts that languages share (Schultz 2001, tables 1 to 4, figures 1 to 4 and 10)
 notes:
   - Phones come from each language's G2P, without tone. The paper's phone recognisers have no language model; ours have
-    a unigram. Figures of the paper stand beside the languages that it has too.
+    a unigram. Figures of the paper stand beside the languages that it has too. Coverage grows with the amount of text,
+    the more so the wider the context.
 analysis: units
 settings:
   languages: {about: the languages, value: [de, en, es, eu, fr, hu, pt, ru, sv-SE, tr], paper: null, kind: names or all}

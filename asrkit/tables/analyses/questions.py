@@ -40,7 +40,10 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
         axes.legend(ncols=2)
 
     rows = [[name, int(chosen.sum()), f"{gains.gain[chosen].sum():.3f}", share[name]] for name, chosen in kinds.items()]
-    note = f"The tree of {_ROW}. The gain is the entropy of the language that the splits remove, per training frame."
+    note = (
+        f"The tree of {_ROW}. The gain is the entropy of the language that the splits remove, per training frame. "
+        "Silence is split too, and there a language question tells of the recordings rather than of the language."
+    )
     early, late = (100 * half.sum() / max(len(half), 1) for half in np.array_split(asks, 2))
     verdicts = [
         exactly(

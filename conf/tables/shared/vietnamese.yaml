@@ -1,4 +1,7 @@
 measure: Syllable error rate
+notes:
+  - The stand-in has under half an hour of training speech, where the paper has over ten hours. Most syllables come out
+    wrong, so a verdict here says little about a good recogniser.
 inputs:
   corpus:
     about: transcribed Vietnamese speech (the paper has VNSpeechCorpus)

@@ -1,0 +1,66 @@
+"""The manual says what the code does."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from asrkit.cli.main import main
+from tests.toy import WORDS, write_corpus
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("recipes/*/README.md")]
+SMALL = [
+    "am.neural.network.width=48",
+    "am.neural.network.layers=2",
+    "am.neural.train.epochs=4",
+    "am.neural.train.checks=1",
+]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_configuration_page_is_that_of_the_dataclasses():
+    script = runpy.run_path(str(ROOT / "docs/update_configuration.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"]()
+
+
+def test_the_ladder_on_the_gmm_page_is_the_default():
+    assert blocks("docs/gmm.md", "yaml")[0] in (ROOT / "conf/am/gmm.yaml").read_text()
+
+
+def test_every_link_leads_somewhere():
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 30
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.fixture(scope="module")
+def desk(tmp_path_factory, toy_corpus):
+    """The files that the commands name."""
+    folder = tmp_path_factory.mktemp("desk")
+    shutil.copytree(toy_corpus, folder / "my_corpus")
+    shutil.copy(toy_corpus / "clips/test0.wav", folder / "recording.wav")
+    for seed, code in enumerate(("id", "tr"), 1):
+        write_corpus(folder / "pool" / code, (16, 2, 2), seed)
+    (folder / "words.txt").write_text("\n".join(WORDS))
+    (folder / "sentences.txt").write_text("ba di kuba\nmik bud akim\n")
+    (folder / "my_language.yaml").write_text(blocks("docs/tutorial.md", "yaml")[0], encoding="utf-8")
+    return folder
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_commands_run(page, desk, monkeypatch):
+    monkeypatch.chdir(desk)
+    commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [command[1:] for command in commands if command[:1] == ["asrkit"]]
+    assert len(commands) >= 4
+    for command in commands:
+        assert main(command + SMALL * (command[0] == "run")) == 0, command

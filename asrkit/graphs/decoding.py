@@ -124,7 +124,9 @@ def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequen
     units = [tuple(unit) for unit in graph.units.tolist()]
     replaced = [i for i, unit in enumerate(units) if unit[0] in classes]
     kept = ~np.isin(graph.unit, replaced)
-    parts = [(source[kept], graph.target[kept], graph.unit[kept], graph.label[kept], graph.weight[kept])]
+    parts: list[list[np.ndarray]] = [
+        [column[kept] for column in (source, graph.target, graph.unit, graph.label, graph.weight)]
+    ]
     states = len(graph.final)
     for old in replaced:
         arcs = np.flatnonzero(graph.unit == old)
@@ -136,7 +138,7 @@ def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequen
                 last = i == len(member) - 1
                 end = graph.target[arcs] if last else states + np.arange(len(arcs))
                 states += 0 if last else len(arcs)
-                parts.append((start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight))
+                parts.append([start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight])
                 units.append((phone, position & (FIRST * (i == 0) | LAST * last), SILENCE, SILENCE))
                 start, weight = end, np.zeros_like(weight)
     source, target, unit, label, weight = (np.concatenate(column) for column in zip(*parts, strict=True))

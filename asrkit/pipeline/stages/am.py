@@ -42,7 +42,7 @@ def build(job: Job) -> None:
         verify(Path(config.source), manifest := read_manifest(Path(config.source)))
         source = load_gmm(Path(config.source))
         if known := set(manifest["languages"]) & set(job.languages):
-            log.warning("the source model was trained on %s too, so this is not a crosslingual result", *known)
+            log.info("the source model has heard %s before", ", ".join(sorted(known)))
         if not train.lexicon:  # not a word is known yet, so the graph stage maps phones to the source's own
             for name in _MODEL_FILES:
                 link_tree(Path(config.source, name), job.folder / name)

@@ -1,7 +1,7 @@
 """The native engine beside k2 and kaldi-decoder, on the same graphs and scores, in CPU seconds on one core.
 
 Run it in the environment of `make test-k2`. It takes a finished `am=tdnn` experiment, or else trains a small one on
-Mboshi. Error rates are those of the first pass on dev, before rescoring or tuning.
+Mboshi. Error rates are on dev, with untuned weights.
 """
 
 import os
@@ -28,6 +28,7 @@ from asrkit.graphs.openfst import Arcs, to_fst
 from asrkit.graphs.transcript import TranscriptGraphs
 from asrkit.lattices.lattice import Weights
 from asrkit.lattices.paths import best_path
+from asrkit.lattices.rescore import Rescorer
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.pipeline.stages.text import load_transcripts
 from asrkit.recognizer.saved import SavedModel
@@ -62,9 +63,14 @@ def forward_backward(engine: Engine, graphs: list[Graph], scores: list[torch.Ten
     return totals.tolist()
 
 
-def decode(engine: Engine, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]) -> list:
-    lattices = engine.decode(graph, [scores[i] for i in batch], search)
-    return [lattice.spell(best_path(lattice, Weights(search.lm_weight))) for lattice in lattices]
+def decode(
+    engine: Engine, rescorer: Rescorer, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]
+) -> list:
+    """A lattice's LM scores are exact only once it is rescored, so that is timed too."""
+    weights = Weights(search.lm_weight)
+    raw = engine.decode(graph, [scores[i] for i in batch], search)
+    lattices = [rescorer(lattice, weights, search.lattice_beam * weights.lm) for lattice in raw]
+    return [lattice.spell(best_path(lattice, weights)) for lattice in lattices]
 
 
 def faster_decode(fst: Any, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]) -> list:
@@ -103,7 +109,7 @@ def main(experiment: Path | None = None) -> None:
             ratio, mean = seconds / runs["native"][0], sum(totals) / len(totals)
             print(f"| {kind} | {arcs:,} | {name} | {seconds:.2f} | {ratio:.1f} | {mean:.3f} |")
 
-    decoders = {name: partial(decode, engine) for name, engine in engines.items()}
+    decoders = {name: partial(decode, engine, saved.decoder.rescorer) for name, engine in engines.items()}
     if find_spec("kaldi_decoder"):
         g = graph.graph
         fst = to_fst(Arcs(g.source, g.target, g.leaf + 1, g.label + 1, g.weight, g.final, 0))

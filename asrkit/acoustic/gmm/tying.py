@@ -10,6 +10,7 @@ from asrkit.acoustic.tree.grow import grow
 from asrkit.acoustic.tree.questions import context_questions, language_questions
 from asrkit.acoustic.tree.statistics import ContextStats, distinct_contexts, gaussian_stats, negative_entropy
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
+from asrkit.arrays import IntArray
 
 _CODEBOOK_DOUBLINGS = 5  # the entropy criterion compares weights over up to 32 Gaussians for each monophone state
 
@@ -36,13 +37,12 @@ def extend_tree(trainer: Trainer, new_leaves: int) -> torch.Tensor:
     questions = context_questions(speech, gaussian, step.width, trainer.bench.word_position)
     if step.sharing == "tag":
         questions += language_questions(speech)
+    old_leaves: IntArray = np.arange(tree.size)
     if step.sharing == "sep":
-        tree, _ = grow(tree, gaussian, language_questions(speech), len(stats.states), min_frames=1)
-    tree, _ = grow(tree, stats, questions, new_leaves - (tree.size - trainer.tree.size))
-    parents = trainer.tree.leaf[tree.ancestors(len(trainer.tree.question))]
-    trainer.tree = tree
+        tree, old_leaves = grow(tree, gaussian, language_questions(speech), len(stats.states), min_frames=1)
+    trainer.tree, parents = grow(tree, stats, questions, new_leaves - (tree.size - trainer.tree.size))
     trainer.follow(trainer.alignment)
-    return torch.from_numpy(parents).long()
+    return torch.from_numpy(old_leaves[parents]).long()
 
 
 def _weight_stats(trainer: Trainer, width: int) -> ContextStats:

@@ -9,6 +9,7 @@ import numpy as np
 from asrkit.acoustic.tree.statistics import ContextStats
 from asrkit.acoustic.tree.tree import ContextTree, Question
 from asrkit.arrays import BoolArray, IntArray
+from asrkit.graphs.marks import CENTRE, POSITION
 
 
 def grow(
@@ -52,7 +53,7 @@ def grow(
             question.append(-1)
             yes.append(-1)
 
-    width = max([tree.width, *(abs(q.column - 2) for q in asked if q.column < 5)])
+    width = max([tree.width, *(abs(q.column - CENTRE) for q in asked if q.column < POSITION)])
     grown = replace(tree, width=width, question=np.array(question), yes=np.array(yes), questions=tuple(asked))
     return grown, tree.leaf[grown.ancestors(len(tree.question))]
 

@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 import torch
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
+from asrkit.engines.intrinsics import add_product
 from asrkit.graphs.graph import Graph
 from asrkit.parallel import thread_map
 
@@ -108,28 +107,6 @@ def _scatter(posterior: FloatArray, frames: IntArray, members: IntArray, columns
                     out[utterance, t, column] = posterior[t, i, lane]
 
 
-@intrinsic
-def _add_product(_: Any, out: Any, i: Any, weight: Any, x: Any, j: Any, y: Any, k: Any, lanes: Any) -> Any:
-    """`out[i] += weight * x[j] * y[k]` on contiguous float64 arrays [rows, lanes], as vector instructions.
-
-    The compiler does not vectorise a loop this short by itself.
-    """
-    vector = ir.VectorType(ir.DoubleType(), lanes.count)
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        def row(argument: int) -> Any:
-            data = context.make_array(signature.args[argument])(context, builder, values[argument]).data
-            return builder.gep(builder.bitcast(data, vector.as_pointer()), [values[argument + 1]], source_etype=vector)
-
-        weights = ir.Constant(vector, None)
-        for lane in range(lanes.count):
-            weights = builder.insert_element(weights, values[2], ir.Constant(ir.IntType(32), lane))
-        old, first, second = (builder.load(row(argument), align=8, typ=vector) for argument in (0, 3, 5))
-        builder.store(builder.fadd(old, builder.fmul(builder.fmul(weights, first), second)), row(0), align=8)
-
-    return types.void(out, types.intp, types.float64, x, types.intp, y, types.intp, lanes), generate
-
-
 @njit(cache=True, nogil=True, error_model="numpy")
 def _scaled(
     source: IntArray,
@@ -153,15 +130,15 @@ def _scaled(
         now, ahead, emitted, mass = alpha[t], alpha[t + 1], emission[t], np.zeros((1, width))
         sums[:] = 0
         for arc in range(len(target)):
-            _add_product(sums, target[arc], weight[arc], now, source[arc], emitted, leaf[arc], lanes)
+            add_product(sums, target[arc], weight[arc], now, source[arc], emitted, leaf[arc], lanes)
         for state in range(states):
-            _add_product(mass, 0, 1.0, sums, state, ones, 0, lanes)
+            add_product(mass, 0, 1.0, sums, state, ones, 0, lanes)
         for lane in range(width):
             if t < lengths[lane]:
                 scale[t, lane] = 1 / mass[0, lane]
                 total[lane] += np.log(mass[0, lane])
         for state in range(states):
-            _add_product(ahead, state, 1.0, sums, state, scale, t, lanes)
+            add_product(ahead, state, 1.0, sums, state, scale, t, lanes)
 
     posterior, beta, all_betas = np.zeros_like(emission), np.empty((states, width)), np.zeros((1, width))
     sums[:] = 0
@@ -170,12 +147,12 @@ def _scaled(
             now, emitted, occupied = alpha[t], emission[t], posterior[t]
             beta[:] = 0
             for state in range(states):
-                _add_product(beta, state, 1.0, sums, state, scale, t, lanes)
-                _add_product(all_betas, 0, 1.0, beta, state, ones, 0, lanes)
+                add_product(beta, state, 1.0, sums, state, scale, t, lanes)
+                add_product(all_betas, 0, 1.0, beta, state, ones, 0, lanes)
             sums[:] = 0
             for arc in range(len(target)):
-                _add_product(sums, source[arc], weight[arc], beta, target[arc], emitted, leaf[arc], lanes)
-                _add_product(occupied, leaf[arc], weight[arc], beta, target[arc], now, source[arc], lanes)
+                add_product(sums, source[arc], weight[arc], beta, target[arc], emitted, leaf[arc], lanes)
+                add_product(occupied, leaf[arc], weight[arc], beta, target[arc], now, source[arc], lanes)
             occupied *= emitted
         for lane in range(width):
             if t == lengths[lane]:

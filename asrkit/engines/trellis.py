@@ -6,7 +6,7 @@ from numba import njit
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Search
 from asrkit.graphs.graph import DecodingGraph
-from asrkit.graphs.marks import WORD_START, WORD_START_MASK, unpack
+from asrkit.graphs.marks import PHONE_SHIFT, WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice
 
 # Scores are totals from the start of the utterance, up to and including the weight of `arc` but not its frame.
@@ -19,15 +19,16 @@ _LINKS_PER_SECOND = 20_000  # the lattice beam narrows rather than let a lattice
 
 def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search) -> Lattice:
     """Join the entries within the lattice beam into words, and merge nodes that differ only in their LM history."""
-    contexts = _contexts(graph, junctions)
+    contexts = _contexts(junctions, graph.graph.mark, graph.graph.label, graph.last_phone)
     slack = _slack(junctions, contexts, entries, np.float32(search.lattice_beam))
     limit = int(_LINKS_PER_SECOND * (1 + junctions["frame"][-1] * search.frame_seconds))
     beam = search.lattice_beam
     if np.count_nonzero(slack <= beam) > limit:
         beam = float(np.partition(slack, limit)[limit])
-    entries, slack = entries[slack <= beam], slack[slack <= beam]
-    used, ends = np.unique(np.r_[entries["source"], entries["target"]], return_inverse=True)
-    junctions, contexts, (source, target) = junctions[used], contexts[used], ends.reshape(2, -1)
+    near = np.flatnonzero(slack <= beam)
+    entries, slack = entries.take(near), slack[near]
+    used, source, target = _renumber(entries["source"], entries["target"], len(junctions))
+    junctions, contexts = junctions.take(used), contexts[used]
 
     between_words = contexts >= 0
     label = np.where(entries["arc"] >= 0, graph.graph.label[entries["arc"]], -1)
@@ -56,15 +57,15 @@ def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarra
     word = graph.word[pronunciation]
 
     keys = np.where(junctions["frame"] > 0, junctions["frame"].astype(np.int64) << 32 | contexts, 0)
-    nodes, ends = np.unique(keys[np.r_[start, end]], return_inverse=True)
-    if not len(nodes):
+    if not len(start):
         return _empty(graph)
-    start, end = ends.reshape(2, -1)
+    nodes, node = np.unique(keys, return_inverse=True)
+    used, start, end = _renumber(node[start], node[end], len(nodes))
     links = _best_of_each(link_am + search.lm_weight * link_lm, start, end, word)
     return Lattice(
         name="",
         words=graph.words,
-        times=(nodes >> 32) * search.frame_seconds,
+        times=(nodes[used] >> 32) * search.frame_seconds,
         source=start[links].astype(np.int32),
         target=end[links].astype(np.int32),
         word=word[links].astype(np.int32),
@@ -78,13 +79,34 @@ def _empty(graph: DecodingGraph) -> Lattice:
     return Lattice("", graph.words, np.zeros(2), zero, zero + 1, zero - 1, np.zeros(1), np.zeros(1))
 
 
+def _renumber(source: IntArray, target: IntArray, count: int) -> tuple[IntArray, IntArray, IntArray]:
+    """Those of `count` nodes that a link touches, and the links' ends as places among them."""
+    touched = np.zeros(count, bool)
+    touched[source] = touched[target] = True
+    place = np.cumsum(touched, dtype=np.int32) - 1
+    return np.flatnonzero(touched), place[source], place[target]
+
+
 def _best_of_each(score: FloatArray, *keys: IntArray) -> IntArray:
-    """The index of the highest score for each distinct combination of keys, in the order of the keys."""
-    order = np.lexsort((-score, *reversed(keys)))
-    new = np.arange(len(order)) == 0
-    for key in keys:
-        new[1:] |= key[order][1:] != key[order][:-1]
-    return order[new]
+    """The index of the highest score for each distinct combination of keys, in their order. No key is below -1."""
+    key = np.zeros(len(score), np.int64)
+    for digits in keys:
+        base = int(digits.max(initial=0)) + 2
+        if int(key.max(initial=0)) * base >= 1 << 62:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * base + digits + 1
+    return _best_of_runs(score, key, np.argsort(key))
+
+
+@njit(cache=True, nogil=True)
+def _best_of_runs(score: FloatArray, key: IntArray, order: IntArray) -> IntArray:
+    best, count = np.empty_like(order), 0
+    for i in order:
+        if count == 0 or key[i] != key[best[count - 1]]:
+            best[count], count = i, count + 1
+        elif (score[i], -i) > (score[best[count - 1]], -best[count - 1]):
+            best[count - 1] = i
+    return best[:count]
 
 
 def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
@@ -97,13 +119,17 @@ def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
     return i, np.where(matches[i] > 0, j, -1)
 
 
-def _contexts(graph: DecodingGraph, junctions: np.ndarray) -> IntArray:
+@njit(cache=True, nogil=True)
+def _contexts(junctions: np.ndarray, mark: IntArray, label: IntArray, last_phone: IntArray) -> IntArray:
     """A number for the two phones that meet at each junction between words; -1 for a junction inside a word."""
-    arc = junctions["arc"]
-    mark = np.where(arc >= 0, graph.graph.mark[arc], WORD_START)
-    left = graph.last_phone[np.where(arc >= 0, graph.graph.label[arc], -1)[junctions["source"]]] * (arc >= 0)
-    right = unpack(mark)[0]
-    return np.where(mark & WORD_START_MASK == WORD_START, left * (right.max() + 1) + right, -1).astype(np.int32)
+    contexts, phones = np.zeros(len(junctions), np.int32), last_phone.max() + 1
+    for j in range(len(junctions)):
+        arc, source = junctions[j]["arc"], junctions[j]["source"]
+        if arc >= 0:
+            before = junctions[source]["arc"]
+            left, right = last_phone[label[before] if before >= 0 else -1], mark[arc] >> PHONE_SHIFT
+            contexts[j] = right * phones + left if mark[arc] & WORD_START_MASK == WORD_START else -1
+    return contexts
 
 
 @njit(cache=True, nogil=True)

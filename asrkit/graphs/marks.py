@@ -17,13 +17,14 @@ FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a
 # Neighbours at distance two are seen only inside the word; beyond it they read as SILENCE.
 LEFT2, LEFT, CENTRE, RIGHT, RIGHT2, POSITION = range(6)
 
+PHONE_SHIFT = 4
 WORD_START_MASK, WORD_START = 0b0111, 0b0100  # `mark & WORD_START_MASK == WORD_START`: state 0 of a FIRST phone
 
 
 def pack(phone: Ints, position: Ints, state: Ints | int) -> Ints:
-    return phone << 4 | position << 2 | state
+    return phone << PHONE_SHIFT | position << 2 | state
 
 
 def unpack(mark: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     """Phones, positions and states."""
-    return mark >> 4, (mark >> 2) & 3, mark & 3
+    return mark >> PHONE_SHIFT, (mark >> 2) & 3, mark & 3

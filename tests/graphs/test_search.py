@@ -170,3 +170,19 @@ def test_metasymbols_shrink_the_lexicon_and_change_no_path_or_weight():
     expected = accepted(*plain, 5)
     assert len(expected) > 1000
     assert accepted(*compact, 5) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("broken", [np.nan, np.inf, -np.inf])
+def test_the_search_stops_at_scores_that_are_not_finite(broken):
+    hmms = hmm_set(1, 3)
+    scores = clear_scores([("a", "b"), ("c",), ("b", "a", "c")], hmms, 2)
+    scores[-4:] = broken
+    (lattice,) = NativeEngine().decode(decoding_graph(LEXICON, LM, hmms), [scores], Search(1.0, beam=np.inf))
+    assert lattice.times[-1] == pytest.approx((len(scores) - 4) / 100)
+
+
+def test_a_search_is_not_affected_by_the_one_before():
+    graph, random = decoding_graph(LEXICON, LM, hmm_set(1)), np.random.default_rng(0)
+    short, long = (torch.from_numpy(random.normal(0, 3, (n, LEAVES)).astype(np.float32)) for n in (20, 300))
+    first, _, again = NativeEngine().decode(graph, [short, long, short], Search(1.0, max_active=20))
+    assert nbest(first, Weights(1.0), 5) == nbest(again, Weights(1.0), 5)

@@ -9,22 +9,17 @@ from pathlib import Path
 
 from asrkit.files import atomic_write, read_lines
 from asrkit.languages.registry import find_language, make_language
-
-RUN = 7  # syllables in a row that a line may not share with a held-out sentence
+from asrkit.text.repeats import word_runs
 
 
 def write_clean_text(data: Path, out: Path) -> int:
     """Returns the number of lines left out."""
     normalize = make_language(find_language("vi")).normalize
 
-    def runs(text: str) -> set[tuple[str, ...]]:
-        words = normalize(text)
-        return {tuple(words[i : i + RUN]) for i in range(len(words) - RUN + 1)}
-
     rows = (line for split in ("dev", "test") for line in read_lines(data / f"speech/vi/{split}.tsv"))
-    held_out = set().union(*(runs(row.split("\t")[2]) for row in rows))
+    held_out = set().union(*(word_runs(normalize(row.split("\t")[2])) for row in rows))
     lines = list(read_lines(data / "text/vi/spoken.txt.xz"))
-    kept = [line for line in lines if held_out.isdisjoint(runs(line))]
+    kept = [line for line in lines if held_out.isdisjoint(word_runs(normalize(line)))]
     with atomic_write(out) as file:
         file.writelines(f"{line}\n" for line in kept)
     return len(lines) - len(kept)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+FRAME_SECONDS = 0.01
+
 
 @dataclass
 class FeatureConfig:

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from asrkit.arrays import BoolArray, FloatArray
-from asrkit.audio.config import FeatureConfig
+from asrkit.audio.config import FRAME_SECONDS, FeatureConfig
 from asrkit.audio.store import Utterances
 
-FRAME_SECONDS = 0.01
 PITCH_COLUMNS = 3
 _CMVN_UTTERANCES = 200
 _FULL_SCALE = 32768  # features are those of 16-bit samples, so the floor under the log is far below any signal

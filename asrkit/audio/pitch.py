@@ -13,8 +13,8 @@ from numba import njit
 from scipy.ndimage import uniform_filter1d
 
 from asrkit.arrays import BoolArray, FloatArray, IntArray
+from asrkit.audio.config import FRAME_SECONDS
 
-FRAME_SECONDS = 0.01
 LOWEST, HIGHEST = 60.0, 600.0  # Hz
 RATE = 8000  # of the analysis
 WINDOW = 128  # samples compared with those one period later

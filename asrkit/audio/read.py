@@ -8,7 +8,8 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from asrkit.audio.containers import Sound, Source, open_sound
+from asrkit.audio.containers import Sound, open_sound
+from asrkit.audio.conversion import Source
 from asrkit.errors import AsrkitError
 
 log = logging.getLogger(__name__)

@@ -2,13 +2,13 @@
 
 import argparse
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from asrkit.errors import AsrkitError
 from asrkit.pipeline.experiment import open_experiment
 from asrkit.scoring.bootstrap import paired_bootstrap
-from asrkit.scoring.errors import Score
+from asrkit.scoring.errors import Score, pooled
 
 _LEVEL = 0.05
 
@@ -41,14 +41,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _score(folder: str, split: str) -> Score:
-    """A pool is scored as one test set. Its languages may use the same ids."""
     scores = open_experiment(folder).scores(split)
-    utterances = [
-        replace(utterance, id=f"{code}:{utterance.id}") if len(scores) > 1 else utterance
-        for code, score in scores.items()
-        for utterance in score.utterances
-    ]
-    return Score(" or ".join(sorted({score.unit for score in scores.values()})), utterances)
+    return pooled(scores) if len(scores) > 1 else next(iter(scores.values()))
 
 
 def _mismatch(score: Score, baseline: Score, name: str) -> str | None:

@@ -1,6 +1,7 @@
 """`asrkit score REF HYP`: count the errors of hypotheses."""
 
 import argparse
+import gc
 import json
 import sys
 import unicodedata
@@ -23,6 +24,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    gc.disable()  # scoring makes millions of small objects and no cycles, so collecting would double its time
+    try:
+        _score(args)
+    finally:
+        gc.enable()
+
+
+def _score(args: argparse.Namespace) -> None:
     unit, tokenize = _tokenizer(args)
     pair = read_transcripts(args.ref, args.hyp, args.encoding)
     refs, hyps = ({name: rewrite(items, tokenize) for name, items in side.items()} for side in (pair.refs, pair.hyps))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from asrkit.audio.containers import Command
+from asrkit.audio.conversion import Command
 from asrkit.audio.read import Samples, read_audio, stream_audio
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from asrkit.audio.containers import Command, Source
+from asrkit.audio.conversion import Command, Source
 from asrkit.audio.read import AudioInfo, is_silent, probe
 from asrkit.charsets import without_invisibles
 from asrkit.corpora.config import CorpusConfig

@@ -17,6 +17,11 @@ def phone_set(lexicon: Lexicon) -> list[str]:
     return sorted({phone for variants in lexicon.values() for variant in variants for phone in variant.phones})
 
 
+def phones_of(words: Iterable[str], lexicon: Lexicon) -> list[str]:
+    """The first pronunciation of each of `words` that `lexicon` has, one after another."""
+    return [phone for word in words if word in lexicon for phone in lexicon[word][0].phones]
+
+
 def distinct(variants: Iterable[Pronunciation]) -> tuple[Pronunciation, ...]:
     """`variants` in order, each phone string once, with the highest probability it was given."""
     best: dict[tuple[str, ...], float] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numba
 import numpy as np
@@ -47,6 +47,11 @@ class Edit(NamedTuple):
 _edit = lru_cache(maxsize=1 << 16)(Edit)  # most columns recur, and sharing them saves time and memory
 
 
+def is_plain(items: Sequence[Item]) -> bool:
+    """Whether they are all words, as nearly all transcripts are."""
+    return set(map(type, items)) <= {str}
+
+
 def align(ref: Sequence[Item], hyp: Sequence[Item]) -> list[Edit]:
     """The cheapest alignment when a substitution costs 4, and an insertion or a deletion 3."""
     numbers: dict[str | None, int] = {None: -1}
@@ -75,6 +80,10 @@ def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[Seq
     Returns their words and [4, A]: the word's number, the cost of skipping it, and the two arcs that it may follow.
     They are the same arc except where options meet again.
     """
+    if is_plain(items):
+        plain, table = [None, *cast(Sequence[str], items), None], _plain_arcs(len(items)).copy()
+        table[_WORD] = [numbers.setdefault(word, len(numbers)) for word in plain]
+        return plain, table
     arcs: list[tuple[str | None, int, int, int]] = [(None, 0, 0, 0)]
 
     def add(word: str | None, cost: int, after: int, or_after: int) -> int:
@@ -99,6 +108,13 @@ def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[Seq
     add(None, 0, last, last)
     words, *columns = zip(*arcs, strict=True)
     return words, np.array([[numbers.setdefault(word, len(numbers)) for word in words], *columns], np.int32)
+
+
+@lru_cache(maxsize=256)
+def _plain_arcs(length: int) -> IntArray:
+    """The arcs of so many words in a row, but for their numbers."""
+    after = np.r_[0, np.arange(length + 1)]
+    return np.array([after, np.r_[0, np.full(length, _SKIP), 0], after, after], np.int32)
 
 
 @numba.njit(cache=True, nogil=True)

@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from asrkit.errors import AsrkitError
-from asrkit.scoring.alignment import CORRECT, KINDS, Choice, Edit, Item, Optional, align
+from asrkit.scoring.alignment import CORRECT, KINDS, Choice, Edit, Item, Optional, align, is_plain
 from asrkit.scoring.bootstrap import bootstrap_interval
 from asrkit.text.marks import JOINER
 
@@ -114,13 +114,16 @@ def score(
     return Score(unit, utterances, len(refs.keys() - hyps.keys()), len(hyps.keys() - refs.keys()))
 
 
-def count_errors(ref: Sequence[Item], hyp: Sequence[Item]) -> int:
-    """The substitutions, deletions and insertions that `score` finds in one utterance."""
-    return sum(edit.kind != CORRECT for edit in align(ref, hyp))
+def pooled(scores: Mapping[str, Score]) -> Score:
+    """The scores of several languages as one test set. Each id begins with its language, since ids may recur."""
+    utterances = [replace(one, id=f"{code}:{one.id}") for code, part in scores.items() for one in part.utterances]
+    return Score(" or ".join(sorted({part.unit for part in scores.values()})), utterances)
 
 
 def rewrite(items: Sequence[Item], change: Callable[[list[str]], Iterable[str]]) -> list[Item]:
     """`items` with `change` applied to each run of plain words. Choices and optional words stay what they are."""
+    if is_plain(items):
+        return list(change(cast(list[str], list(items))))
     result: list[Item] = []
     run: list[str] = []
     for item in items:

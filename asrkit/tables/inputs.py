@@ -1,7 +1,7 @@
 """What a protocol makes from its corpora before any row runs. Each is cached, like a stage."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -17,12 +17,12 @@ from asrkit.pipeline import runner
 from asrkit.pipeline.cache import Cache, digest, fingerprint, link_tree
 from asrkit.pipeline.compose import compose_config
 from asrkit.pipeline.config import RunConfig
+from asrkit.text.repeats import word_runs
 from asrkit.text.sentences import split_sentences
 
 log = logging.getLogger(__name__)
 
 _VERSION = 1
-_RUN = 7  # words in a row that a text may not share with a held-out sentence
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,12 @@ def clean_text(shop: Workshop, text: Path, speech: Path, lang: str, words: int |
     def sentences() -> Iterator[str]:
         normalize, splits = make_language(language).normalize, load_corpus(speech).splits
         said = (normalize(cut.supervisions[0].text or "") for split in ("dev", "test") for cut in splits[split])
-        held_out, count, copies = set().union(*map(_runs, said)), 0, 0
+        held_out, count, copies = set().union(*map(word_runs, said)), 0, 0
         lines = (line for line in read_lines(text, encoding) if not line.startswith(("<doc", "</doc")))
         for sentence in (sentence for line in lines for sentence in split_sentences(line)):
             if words and count >= words:
                 break
-            if held_out.isdisjoint(_runs(tokens := normalize(sentence))):
+            if held_out.isdisjoint(word_runs(tokens := normalize(sentence))):
                 count += len(tokens)
                 yield sentence
             else:
@@ -143,11 +143,6 @@ def _typed(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ",".join(f'"{item}"' if isinstance(item, Path) else _typed(item) for item in value) + "]"
     return "null" if value is None else str(value)
-
-
-def _runs(words: Sequence[str]) -> set[tuple[str, ...]]:
-    """A sentence that is shorter than a run is its own."""
-    return {tuple(words[i : i + _RUN]) for i in range(max(len(words) - _RUN, 0) + 1)} - {()}
 
 
 def _write(folder: Path, lines: Iterator[str] | list[str]) -> None:

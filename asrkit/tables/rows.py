@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from asrkit.corpora.sources import pool_folders
 from asrkit.pipeline import runner
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.experiment import Experiment, open_experiment
-from asrkit.scoring.errors import Score
+from asrkit.scoring.errors import Score, pooled
 from asrkit.tables.groups import read_groups
 from asrkit.tables.keys import Keys
 from asrkit.tables.protocol import Row, parse_row
@@ -34,8 +34,7 @@ class Outcome:
     @cached_property
     def score(self) -> Score:
         """Of all languages together."""
-        utterances = [replace(u, id=f"{code}:{u.id}") for code, part in self.scores.items() for u in part.utterances]
-        return Score(next(iter(self.scores.values())).unit, utterances)
+        return pooled(self.scores)
 
     def figure(self, name: str) -> float | None:
         """Training `minutes`, `speakers` or `sentences`, the tree's `leaves`, or a figure of the graph's summary."""

@@ -3,7 +3,7 @@
 import errno
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from hashlib import blake2b
@@ -43,6 +43,11 @@ def drop_site_repeats(documents: Iterable[Document], pages: int) -> Iterator[Doc
         for (stored,) in database.execute("SELECT document FROM waiting ORDER BY rowid"):
             page = Document(**json.loads(stored))
             yield replace(page, blocks=[block for block in page.blocks if count(page.site, block) < pages])
+
+
+def word_runs(words: Sequence[str], length: int = 7) -> set[tuple[str, ...]]:
+    """Sentences that share one of these are near copies. One that is shorter than a run is its own."""
+    return {tuple(words[i : i + length]) for i in range(max(len(words) - length, 0) + 1)} - {()}
 
 
 @contextmanager

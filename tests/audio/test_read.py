@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from asrkit.audio.containers import Command
+from asrkit.audio.conversion import Command
 from asrkit.audio.read import is_silent, probe, read_audio, stream_audio
 from asrkit.errors import AsrkitError
 

@@ -4,7 +4,7 @@ import pytest
 from asrkit.errors import AsrkitError
 from asrkit.scoring.alignment import Choice, Edit, Optional, align
 from asrkit.scoring.bootstrap import bootstrap_interval, paired_bootstrap
-from asrkit.scoring.errors import count_errors, score
+from asrkit.scoring.errors import score
 
 
 def test_an_alignment():
@@ -19,7 +19,8 @@ def test_an_alignment():
         ("C", "e", "e"),
         ("S", "f", "g"),
     ]
-    assert (count_errors([], []), count_errors([], ["a"]), count_errors(["a", "b"], ["b", "c"])) == (0, 1, 2)
+    pairs = ([], []), ([], ["a"]), (["a", "b"], ["b", "c"])
+    assert [score({"u": ref}, {"u": hyp}).tally.errors for ref, hyp in pairs] == [0, 1, 2]
 
 
 def test_missing_hypotheses_speakers_and_confusions():

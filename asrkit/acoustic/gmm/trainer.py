@@ -21,7 +21,7 @@ from asrkit.acoustic.gmm.transforms import apply
 from asrkit.acoustic.tree.statistics import distinct_contexts
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import FeatureStore, write_features
 from asrkit.engines.engine import Engine
 from asrkit.errors import AsrkitError

@@ -12,7 +12,7 @@ from asrkit.acoustic.tones import contour, hmm
 from asrkit.acoustic.tones.config import ToneConfig
 from asrkit.acoustic.tones.syllables import Syllables, Tensors
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.files import atomic_write
 from asrkit.lattices.decompose import decompose
 from asrkit.lattices.lattice import Lattice, Weights, used_words

@@ -9,7 +9,7 @@ from dataclasses import asdict, replace
 
 from asrkit.acoustic.model import AcousticModel, load_model
 from asrkit.acoustic.tones.model import load_tones
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.files import write_json
@@ -19,7 +19,7 @@ from asrkit.languages.registry import make_language
 from asrkit.lattices.archive import read_lattices, write_lattices
 from asrkit.lattices.lattice import Lattice, Weights
 from asrkit.lexicon.inventory import within
-from asrkit.lexicon.lexicon import Lexicon
+from asrkit.lexicon.lexicon import Lexicon, phones_of
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.lm.ngram import NgramModel, load_lm
 from asrkit.parallel import thread_map, without_thread_teams
@@ -112,7 +112,7 @@ def references(job: Job, split: str) -> list[Transcript]:
     if job.config.lm.units != "phone":
         return transcripts
     lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job)[0]
-    return [replace(t, words=[p for w in t.words if w in lexicon for p in lexicon[w][0].phones]) for t in transcripts]
+    return [replace(t, words=phones_of(t.words, lexicon)) for t in transcripts]
 
 
 def write_hypotheses(job: Job, reading: Reading, splits: dict[str, list[Transcript]]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_json, read_lines, write_json
 from asrkit.languages.registry import make_language
+from asrkit.lexicon.lexicon import phones_of
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.lm.arpa import read_arpa, write_arpa
 from asrkit.lm.estimate import estimate
@@ -91,9 +92,7 @@ def _units(job: Job, text: Text) -> Units:
     if config.units == "phone":
         lexicon = pronounce({word for words in text for word in words}, job)[0]
         lexicon |= load_lexicon(job.input("lexicon") / "lexicon.json")
-        return Units(
-            lambda words: [p for word in words if word in lexicon for p in lexicon[word][0].phones], frozenset()
-        )
+        return Units(lambda words: phones_of(words, lexicon), frozenset())
     if config.units == "affix":
         if not hasattr(language, "affix_splitter"):
             raise AsrkitError(f"lang={language.config.code} has no list of affixes", "Use lm.units=hybrid.")

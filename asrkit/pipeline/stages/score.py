@@ -8,7 +8,7 @@ from asrkit.files import atomic_write, read_json, write_json
 from asrkit.pipeline.cache import link_tree
 from asrkit.pipeline.job import Job
 from asrkit.recognizer.manifest import write_manifest
-from asrkit.scoring.errors import Score, score
+from asrkit.scoring.errors import Score, pooled, score
 
 _OF_LANGUAGE = {"lm": ["lm.safetensors"], "graph": ["graph.safetensors", "lexicon.json"], "decode": ["decoding.json"]}
 
@@ -24,8 +24,7 @@ def build(job: Job) -> None:
         }
         if not scores:
             continue
-        unit = " or ".join(sorted({part.unit for part in scores.values()}))
-        results[split] = Score(unit, [utterance for part in scores.values() for utterance in part.utterances]).as_dict()
+        results[split] = pooled(scores).as_dict()
         if pool:
             results[split].pop("speakers", None)  # their names may recur between languages
             results[split]["languages"] = {code: part.tally.as_dict() for code, part in scores.items()}

@@ -13,7 +13,8 @@ from pathlib import Path
 from lhotse import CutSet, MonoCut, SupervisionSegment
 
 from asrkit.acoustic.model import AcousticModel, load_model
-from asrkit.audio.features import FRAME_SECONDS, extract
+from asrkit.audio.config import FRAME_SECONDS
+from asrkit.audio.features import extract
 from asrkit.corpora.config import CorpusConfig
 from asrkit.corpora.prepare import Corpus, load_corpus, save_corpus
 from asrkit.corpora.samples import stream_samples

@@ -7,7 +7,7 @@ import numpy as np
 from asrkit.acoustic.model import load_model
 from asrkit.acoustic.tones.model import confusion_matrix, train_tones
 from asrkit.acoustic.tones.syllables import Syllables, tone_frames
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import FeatureStore, write_features
 from asrkit.corpora.prepare import load_corpus
 from asrkit.engines.engine import choose_device, choose_engine

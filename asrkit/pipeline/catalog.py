@@ -19,7 +19,7 @@ class Stage:
     inputs: tuple[str, ...] = ()  # those that a recipe lacks are left out
     files: Callable[[RunConfig], str] = lambda config: ""  # the fingerprint of the user's files that it reads
     joint: bool = False  # in a pool it runs once for all languages, not once for each
-    version: int = 1  # raise it when the same settings come to give another result
+    version: int = 1  # raise it when what the same settings gave before should no longer be used
 
 
 def _corpus_files(config: RunConfig) -> str:
@@ -48,6 +48,10 @@ def _all_files(config: RunConfig) -> str:
     return source_fingerprint(config) + _lexicon_files(config) + _lm_files(config)
 
 
+# Settings that a released version lacked, each with the value that does what that version did. A key leaves such a
+# value out, so that an upgrade does not train finished models again.
+ADDED_SETTINGS = {"am.neural.augment.reverb": 0.0}
+
 _SPELLING = ("lang", "lexicon.path", "lexicon.encoding")
 _COMPUTING = ("device", "engine")
 
@@ -66,7 +70,10 @@ STAGES = {
     "lm": Stage("lm", ("lm", *_SPELLING), ("text", "lexicon"), _lm_files),
     "graph": Stage("graph", ("graph", "lang", "lexicon", "lm.units"), ("text", "lexicon", "am", "lm")),
     "decode": Stage(
-        "decode", ("decode", "lm.units", *_SPELLING, *_COMPUTING), ("text", "features", "am", "tones", "lm", "graph")
+        "decode",
+        ("decode", "lm.units", *_SPELLING, *_COMPUTING),
+        ("text", "features", "am", "tones", "lm", "graph"),
+        version=2,
     ),
     "score": Stage("score", ("features",), ("text", "am", "tones", "lm", "graph", "decode"), joint=True),
     "tones": Stage("tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")),

@@ -10,7 +10,7 @@ from asrkit.corpora.sources import pool_folders
 from asrkit.errors import AsrkitError
 from asrkit.languages.registry import find_language
 from asrkit.pipeline.cache import Cache, digest, read_stamp
-from asrkit.pipeline.catalog import STAGES, Stage
+from asrkit.pipeline.catalog import ADDED_SETTINGS, STAGES, Stage
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.validate import flatten
 
@@ -93,7 +93,7 @@ def plan(config: RunConfig, first: str | None = None, last: str | None = None) -
                 else digest(by[code].identity)
                 for needed, by in inputs.items()
             }
-            settings = {key: _plain(_setting(own, key)) for key in stage.settings}
+            settings = {key: _plain(_setting(own, key), key) for key in stage.settings}
             identity = {
                 "version": f"{variant} {stage.version}",
                 "settings": settings,
@@ -132,5 +132,11 @@ def _setting(config: RunConfig, key: str) -> Any:
     return reduce(getattr, key.split("."), config)
 
 
-def _plain(value: Any) -> Any:
-    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
+def _plain(value: Any, key: str) -> Any:
+    """The setting `key` as JSON, as a stage's key holds it."""
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if not isinstance(value, dict):
+        return value
+    named = ((name, f"{key}.{name}", item) for name, item in value.items())
+    return {name: _plain(item, full) for name, full, item in named if (full, item) not in ADDED_SETTINGS.items()}

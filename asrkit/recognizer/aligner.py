@@ -9,7 +9,7 @@ from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, SpeakerAdapter
 from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.acoustic.model import AcousticModel
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.engines.engine import Engine
 from asrkit.graphs.hmm import expand
 from asrkit.graphs.marks import FIRST, LAST, SILENCE, unpack
@@ -37,7 +37,7 @@ class Aligner:
             model.spell(within(lexicon, self.hmms.phones[1:])), self.hmms.phones, self.hmms.width
         )
         self.adapter = (
-            SpeakerAdapter(model, engine, True, False) if isinstance(model, GmmModel) and model.canonical else None
+            SpeakerAdapter(model, engine, "fmllr") if isinstance(model, GmmModel) and model.canonical else None
         )
 
     def __call__(

@@ -7,7 +7,7 @@ import numpy as np
 from asrkit.acoustic.gmm.adaptation import SPEAKER_FRAMES, SpeakerAdapter
 from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.acoustic.model import AcousticModel
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import Utterances
 from asrkit.engines.engine import Engine, Search
 from asrkit.errors import AsrkitError
@@ -49,9 +49,8 @@ class Decoder:
         self.search_with(Weights(model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)))
         self.adapter = None
         if isinstance(model, GmmModel):
-            method = config.adaptation if config.adaptation != "auto" else "fmllr" if model.canonical else "none"
-            if method != "none":
-                self.adapter = SpeakerAdapter(model, engine, method != "mllr", method != "fmllr")
+            method = "none" if config.adaptation == "auto" and not model.canonical else config.adaptation
+            self.adapter = None if method == "none" else SpeakerAdapter(model, engine, method)
 
     def search_with(self, weights: Weights) -> None:
         """Prune by this LM weight and insertion penalty from now on. The lattices' own scores do not depend on them."""

@@ -6,3 +6,5 @@ steps:
   - {kind: neural}
 neural:
   leaves: 400
+  augment: {time_masks: 0.15, noise: 0.5, snr: [5, 25], reverb: 0.4, codec: 0.15, speed: 0.15, warp: 0.12}
+  train: {effort: 60}

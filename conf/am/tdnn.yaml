@@ -3,3 +3,5 @@ steps:
   - {kind: mono, iterations: 10, realign: 4, minutes: 25}
   - {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
   - {kind: neural}
+neural:
+  train: {effort: 40}

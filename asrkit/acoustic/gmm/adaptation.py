@@ -18,6 +18,7 @@ from asrkit.graphs.graph import Graph
 from asrkit.graphs.marks import SILENCE, unpack
 
 SPEAKER_FRAMES = 20_000  # more than this adds nothing to a speaker's transform
+_MLLR_FRAMES = 6000
 _IDENTITY_FRAMES = 200.0  # frames' worth of trust in no transform, which makes fMLLR safe on one short utterance
 _PARENT_FRAMES = 1000.0  # frames' worth of trust in the transform of the enclosing regression class
 
@@ -62,11 +63,14 @@ class Fmllr:
 
 
 class SpeakerAdapter:
-    """Unsupervised adaptation of a finished model: by fMLLR towards its canonical mixtures, by MLLR, or both."""
+    """Unsupervised adaptation of a finished model. `method` is fmllr (towards its canonical mixtures), mllr or both.
 
-    def __init__(self, model: GmmModel, engine: Engine, use_fmllr: bool, use_mllr: bool) -> None:
-        self.model, self.engine, self.use_mllr = model, engine, use_mllr
-        self.fmllr = Fmllr(model.canonical or model.mixtures) if use_fmllr else None
+    `auto` is both for a speaker with a minute of speech, and fmllr for the others.
+    """
+
+    def __init__(self, model: GmmModel, engine: Engine, method: str) -> None:
+        self.model, self.engine, self.method = model, engine, method
+        self.fmllr = Fmllr(model.canonical or model.mixtures) if method != "mllr" else None
 
     def __call__(self, utterances: Sequence[FloatArray], graphs: Sequence[Graph], language: int = 0) -> GmmModel:
         """The model for the speaker of `utterances`, given the graphs of what they seem to say."""
@@ -80,7 +84,7 @@ class SpeakerAdapter:
                 transform, mixtures = self.fmllr(speech, leaves, transform), self.fmllr.mixtures
                 frames = [apply(transform, features) for features in original]
             front_end = front_end.then(transform) if transform is not None else front_end
-        if self.use_mllr:
+        if self.method in ("mllr", "both") or (self.method == "auto" and sum(map(len, frames)) >= _MLLR_FRAMES):
             speech, leaves = self._speech_frames(frames, frames, graphs, mixtures, language)
             mixtures = mllr(mixtures, accumulate(mixtures, AlignedFrames(np.arange(len(speech)), leaves), speech))
         return GmmModel(front_end, model.tree, mixtures, languages=model.languages)

@@ -1,16 +1,17 @@
 """Augmentation of stored features, so that no epoch has to read audio again.
 
-On log-mel bins a change of speed is a stretch of both axes, and added noise is a sum of powers; both are exact but for
-the width of a bin and the noise's phase. Cepstra get only the stretch in time and the masks.
+On log-mel bins a change of speed is a stretch of both axes, and noise and echoes are sums of powers; these are exact
+but for the width of a bin and the phase. Cepstra get only the stretch in time and the masks.
 """
 
 from functools import cache
 
 import numpy as np
+from scipy.signal import lfilter
 
 from asrkit.acoustic.neural.config import AugmentConfig
 from asrkit.arrays import FloatArray
-from asrkit.audio.config import FeatureConfig
+from asrkit.audio.config import FRAME_SECONDS, FeatureConfig
 
 _NEPERS_PER_DB = np.log(10) / 10
 _LONGEST_MASK = 12  # frames
@@ -31,6 +32,8 @@ def augment(
         if layout.kind == "fbank":
             bins[:] = _warp(bins, 1 + random.uniform(-config.warp, config.warp), layout)
             mean = bins.mean(0)
+            if random.random() < config.reverb:
+                bins[:] = _reverberate(bins, random)
             if snr is not None:
                 bins[:] = np.logaddexp(bins, _noise(bins, snr, random))
             if coded:
@@ -68,10 +71,20 @@ def _centres(bins: int, rate: int) -> FloatArray:
     return np.geomspace(700 + 20, 700 + rate / 2 - 400, bins + 2)[1:-1] - 700
 
 
+def _reverberate(bins: FloatArray, random: np.random.Generator) -> FloatArray:
+    """Add an echo of each bin's power that dies away by 60 dB in 0.15 to 0.8 s, from 12 dB weaker to 3 dB stronger."""
+    decay, power = 10 ** (-6 * FRAME_SECONDS / random.uniform(0.15, 0.8)), np.exp(bins - bins.max())
+    echo = np.log(lfilter([0, 0, 1 - decay], [1, -decay], power, axis=0) + 1e-30) + bins.max()
+    gain = random.uniform(-12, 3) * _NEPERS_PER_DB + 0.4 * random.standard_normal(bins.shape, np.float32)
+    return np.logaddexp(bins, echo + gain)
+
+
 def _noise(bins: FloatArray, snr: float, random: np.random.Generator) -> FloatArray:
-    """Log powers that lie `snr` below the speech's on average, with a random colour and a slow swell."""
+    """Log powers that lie `snr` below the speech's on average, with a slow swell, and a random colour that tends
+    to drown the high frequencies, where speech is weak."""
     level = np.log(np.exp(bins - bins.max()).mean(0) + 1e-30) + bins.max()
     colour = _stretch(random.normal(0, 1.0, (5, 1)), bins.shape[1]).T
+    colour += random.uniform(-0.5, 2) * np.linspace(-1, 1, bins.shape[1])
     swell = _stretch(random.normal(0, 0.5, (len(bins) // 50 + 2, 1)), len(bins))
     return level - snr + colour + swell + 0.5 * random.standard_normal(bins.shape, np.float32)
 

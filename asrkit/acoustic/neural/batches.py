@@ -7,12 +7,12 @@ from random import Random
 import numpy as np
 
 from asrkit.arrays import IntArray
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 
 Batch = list[tuple[int, int]]  # an utterance and its frames after speed perturbation
 
-_BATCHES_PER_BUCKET = 6
-_MOST_BUCKETS = 30
+_BATCHES_PER_BUCKET = 3
+_MOST_BUCKETS = 40
 
 
 def plan_batches(utterances: IntArray, frames: IntArray, seconds: float, seed: Sequence[int]) -> list[Batch]:

@@ -1,4 +1,4 @@
-"""Settings of a neural model and its training. The defaults are those of `am=tdnn`."""
+"""Settings of a neural model and its training. Each file of conf/am changes some of the defaults."""
 
 from dataclasses import dataclass, field
 
@@ -24,6 +24,7 @@ class AugmentConfig:
     warp: float = 0.08  # frequencies are scaled by up to this much, as by another vocal tract
     noise: float = 0.2  # the share of utterances that get noise
     snr: list[float] = field(default_factory=lambda: [8.0, 25.0])  # the range of its signal-to-noise ratio, in dB
+    reverb: float = 0.0  # the share of utterances that get the echo of a room
     codec: float = 0.1  # the share of utterances that are band-limited and coarsely quantised
     time_masks: float = 0.05  # SpecAugment: about this share of the frames is masked
     frequency_masks: int = 2  # SpecAugment: this many bands are masked, each up to a sixth of the bins

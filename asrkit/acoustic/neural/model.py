@@ -101,10 +101,10 @@ class NeuralModel(AcousticModel):
         return cls(architecture, tree, description["criterion"], description["languages"])
 
 
-def pad(utterances: Sequence[FloatArray], device: torch.device) -> tuple[Tensor, Tensor]:
-    """Features [batch, frames, dimensions] and their lengths [batch]."""
+def pad(utterances: Sequence[FloatArray], device: torch.device, multiple: int = 1) -> tuple[Tensor, Tensor]:
+    """Features [batch, a `multiple` of frames, dimensions] and their lengths [batch]."""
     lengths = [len(features) for features in utterances]
-    batch = np.zeros((len(utterances), max(lengths), utterances[0].shape[1]), np.float32)
+    batch = np.zeros((len(utterances), -(-max(lengths) // multiple) * multiple, utterances[0].shape[1]), np.float32)
     for row, features in zip(batch, utterances, strict=True):
         row[: len(features)] = features
     return torch.from_numpy(batch).to(device), torch.tensor(lengths, device=device)

@@ -21,6 +21,7 @@ from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
 
 _CACHED_GRAPHS = 20_000  # about 100 MB
+_ROUND_ROWS = 4  # a CPU compiles a matrix product for each new shape, so batches are given few shapes
 
 
 class Objective(nn.Module):
@@ -49,7 +50,7 @@ class Objective(nn.Module):
             augment(speech.features[utterance], frames, self.config.augment, speech.feature_config, random)
             for utterance, frames in batch
         ]
-        features, lengths = pad(distorted, self.model.output.weight.device)
+        features, lengths = pad(distorted, self.model.output.weight.device, _ROUND_ROWS * self.model.subsampling)
         hidden = self.model.encoder(features, lengths)
         numerators, rows = [self.numerator(utterance) for utterance, _ in batch], self.model.rows(lengths)
         losses = self.criterion.losses(numerators, speech.language[utterances], self.model.log_scores(hidden), rows)

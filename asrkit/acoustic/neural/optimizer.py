@@ -43,7 +43,7 @@ class Optimizer:
                 tensor.grad.lerp_(momentum, _MOMENTUM)  # Nesterov's look ahead
         for shape, names in self.by_shape.items():
             momenta = torch.stack([self.parameters[name].grad.to(self.precision) for name in names])  # type: ignore[union-attr]
-            for name, direction in zip(names, orthogonalize(momenta), strict=True):
+            for name, direction in zip(names, _in_halves(momenta), strict=True):
                 self._move(name, direction, _ADAM_SIZE * max(shape) ** 0.5, done)
 
     def _move(self, name: str, direction: Tensor, size: float, done: float) -> None:
@@ -55,10 +55,16 @@ class Optimizer:
         tensor.add_(direction, alpha=-rate * size)
 
 
+def _in_halves(matrices: Tensor) -> Tensor:
+    """Orthogonalise [count, m, n] in two halves of the shorter side, which is under half the work."""
+    count, rows, columns = matrices.shape
+    if rows > columns:
+        return _in_halves(matrices.transpose(1, 2).contiguous()).transpose(1, 2)
+    return orthogonalize(matrices if rows % 2 else matrices.view(2 * count, -1, columns)).view(matrices.shape)
+
+
 def orthogonalize(matrices: Tensor) -> Tensor:
     """Bring the singular values of each of [count, m, n] near to 1, by a quintic Newton-Schulz iteration."""
-    if matrices.shape[1] > matrices.shape[2]:
-        return orthogonalize(matrices.transpose(1, 2).contiguous()).transpose(1, 2)
     x = matrices / (matrices.square().sum((1, 2), keepdim=True).sqrt() + 1e-12)
     for _ in range(5):
         gram = x @ x.transpose(1, 2)

@@ -15,6 +15,7 @@ from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
 from asrkit.audio.features import cepstral_matrix
 from asrkit.audio.store import write_features
 from asrkit.graphs.marks import CENTRE, LEFT, SILENCE
+from asrkit.lexicon.lexicon import phones_of
 
 _FRAMES_PER_PHONE = 8  # lets counts of phones stand for counts of frames
 _PHONE_FRAMES = 40  # a phone with fewer shares the output of the same phone in another tone
@@ -68,7 +69,7 @@ def _count_stats(speech: Speech, with_left: bool) -> ContextStats:
     index = {phone: i for i, phone in enumerate(speech.phones)}
     counts: Counter[tuple[int, int, int]] = Counter()
     for i in speech.usable:
-        phones = [index[phone] for word in speech.transcripts[i] for phone in speech.lexicon[word][0].phones]
+        phones = [index[phone] for phone in phones_of(speech.transcripts[i], speech.lexicon)]
         for left, centre in zip([SILENCE, *phones], [*phones, SILENCE], strict=True):
             counts[left * with_left, centre, speech.language[i]] += _FRAMES_PER_PHONE
     keys, frames = np.array(list(counts)), np.array(list(counts.values()), np.float64)

@@ -21,7 +21,7 @@ from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.acoustic.neural.objective import Objective
 from asrkit.acoustic.neural.optimizer import Optimizer
 from asrkit.acoustic.neural.ranks import gather, rank_and_count, sum_gradients
-from asrkit.audio.features import FRAME_SECONDS
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.engines.engine import choose_engine
 from asrkit.errors import AsrkitError
 

@@ -5,27 +5,22 @@ import torch
 
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.acoustic.tree.tree import ContextTree
-from asrkit.arrays import FloatArray, IntArray
+from asrkit.arrays import FloatArray
 from asrkit.graphs.marks import CENTRE
 from asrkit.phonetics.features import phone_distances
 
 _TEMPERATURE = 0.15  # a phone this much further away counts e times less; a difference of voicing is about 0.4
 
 
-def transfer(
-    source: NeuralModel, tree: ContextTree, languages: tuple[str, ...] = ("",), nearest: IntArray | None = None
-) -> NeuralModel:
+def transfer(source: NeuralModel, tree: ContextTree, languages: tuple[str, ...] = ("",)) -> NeuralModel:
     """A model with the encoder of `source` and the outputs of `tree`, which has one state for each phone.
 
-    Leaf i starts as a copy of the source's leaf `nearest[i]`. Where that is -1, or with no `nearest`, it starts as a
-    blend of the source's phones that are closest in articulatory features, which also serves a phone no source has.
-    With `monophone_tree(phones, 1)` the result recognises the new language before it has heard any.
+    A leaf starts as a blend of the source's phones that are closest in articulatory features: mostly the same phone,
+    if the source has it. With `monophone_tree(phones, 1)` the result recognises a language that it has not heard.
     """
     closeness = torch.from_numpy(-phone_distances(tree.phones, source.tree.phones) / _TEMPERATURE).softmax(1).numpy()
     old, new = leaf_phones(source.tree), leaf_phones(tree)
     blend = _shares(new) @ closeness @ _shares(old.T)
-    if nearest is not None:
-        blend[nearest >= 0] = nearest[nearest >= 0, None] == np.arange(source.tree.size)
     model = NeuralModel(source.architecture, tree, source.criterion, languages)
     model.encoder.load_state_dict(source.encoder.state_dict())
     weights = torch.from_numpy(blend).float()

@@ -30,14 +30,13 @@ def source(make_job):
     return train_neural(make_job("source", languages=("x", "y"), outputs="separate"))[0]
 
 
-def test_outputs_start_from_the_given_leaf_or_the_most_similar_phones(source):
-    tree = monophone_tree(("<sil>", "d", "a", "z", "m"), 1)
-    model = transfer(source, tree, nearest=np.array([-1, -1, -1, -1, 3]))
+def test_outputs_start_from_the_most_similar_phones(source):
+    tree = monophone_tree(("<sil>", "d", "a", "z"), 1)
+    model = transfer(source, tree)
     old, new = (m.output.weight.detach().reshape(m.tree.size, -1) for m in (source, model))
     reaches = torch.from_numpy(leaf_phones(source.tree)).float()
-    nearest = torch.cdist(new[:4], (reaches / reaches.sum(0)).T @ old).argmin(1)
+    nearest = torch.cdist(new, (reaches / reaches.sum(0)).T @ old).argmin(1)
     assert [source.tree.phones[i] for i in nearest] == ["<sil>", "t", "a", "s"]
-    assert torch.equal(new[4], old[3])
     assert all(map(torch.equal, model.encoder.parameters(), source.encoder.parameters()))
 
 

@@ -1,36 +1,88 @@
-"""Each stage's time and peak memory for a GMM system, and how both grow with ten times the audio and vocabulary."""
+"""Each stage's time and peak memory, and how they grow with ten times the audio, the text or the vocabulary."""
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from collections import Counter
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
+from asrkit.files import read_lines
 
-def run(folder: Path, *overrides: str) -> tuple[dict, float]:
-    """A cold run in a process of its own, and the seconds that running it again takes."""
-    command = [sys.executable, "-m", "asrkit", "run", "monolingual", f"exp_dir={folder}", f"cache_dir={folder}-cache"]
-    subprocess.run([*command, *overrides], check=True, capture_output=True)
-    results, began = json.loads((folder / "results.json").read_text()), time.perf_counter()
-    subprocess.run([*command, *overrides], check=True, capture_output=True)
-    return results, time.perf_counter() - began
+Costs = dict[str, tuple[float, int]]  # each stage's seconds and megabytes
 
 
-def main() -> None:
-    mboshi = f"corpus.root={Path(os.environ['ASRKIT_DATA'], 'speech/mboshi')}"
-    with tempfile.TemporaryDirectory() as scratch:
-        small, _ = run(Path(scratch, "small"), mboshi, "corpus.train_minutes=23")
-        large, again = run(Path(scratch, "large"), mboshi)
-    print("| Stage | 23 min: s | peak MB | 3.9 h: s | peak MB |\n|---|--:|--:|--:|--:|")
-    for name in large["stages"]:
-        cells = [f"{r['stages'][name]['seconds']:.1f} | {r['stages'][name].get('peak_mb', '')}" for r in (small, large)]
-        print(f"| {name} | {' | '.join(cells)} |")
-    print(
-        f"\nTest error: {small['test']['error_rate']:.1f} and {large['test']['error_rate']:.1f}. Rerun: {again:.1f} s."
-    )
+def run(folder: Path, *arguments: str) -> Costs:
+    """Run a recipe in a process of its own. Memory is what it has allocated: a mapped file can be dropped at will."""
+    command = [sys.executable, "-m", "asrkit", "run", "monolingual", f"exp_dir={folder}", *arguments]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8")
+    said, peaks, begun = [], Counter(), [""]
+
+    def listen() -> None:
+        for line in process.stderr:
+            said.append(line)
+            begun.extend(re.findall(r"^\d+ (\w+): ", line))
+
+    listener = threading.Thread(target=listen)
+    listener.start()
+    while process.poll() is None:
+        with suppress(OSError, IndexError):
+            kilobytes = int(Path(f"/proc/{process.pid}/status").read_text().split("RssAnon:")[1].split()[0])
+            peaks[begun[-1]] = max(peaks[begun[-1]], kilobytes // 1024)
+        time.sleep(0.02)
+    listener.join()
+    if process.returncode:
+        sys.exit("".join(said))
+    stages = json.loads((folder / "results.json").read_text())["stages"]
+    return {name: (stage["seconds"], peaks[name]) for name, stage in stages.items() if not stage["cached"]}
+
+
+def report(title: str, small: Costs, large: Costs, *stages: str) -> None:
+    for name in stages or large:
+        (seconds, memory), (more_seconds, more_memory) = small[name], large[name]
+        cells = f"{seconds:.1f} | {more_seconds:.1f} | {memory:,} | {more_memory:,}"
+        print(f"| {title} | {name} | {cells} |", flush=True)
+        title = ""
+
+
+def audio(data: Path, scratch: Path) -> None:
+    mboshi, part = f"corpus.root={data / 'speech/mboshi'}", "corpus.train_minutes=23"
+    small, large = run(scratch / "small", mboshi, part), run(scratch / "large", mboshi)
+    report("Mboshi, 23 minutes and 3.9 hours; GMM", small, large)
+    network = "am=tdnn", "am.neural.train.epochs=1", "am.neural.train.checks=1", "--to=am"
+    small, large = run(scratch / "small", mboshi, part, *network), run(scratch / "large", mboshi, *network)
+    report("The same; one epoch of the TDNN", small, large, "am")
+
+
+def text(data: Path, scratch: Path) -> None:
+    wikipedia = data / "text/vi/wikipedia.txt.xz"
+    tenth = islice(read_lines(wikipedia), 0, None, 10)
+    (scratch / "tenth.txt").write_text("\n".join(tenth), encoding="utf-8")
+    common = "lang=vi", f"corpus.root={data / 'speech/vi'}", "stages=[prepare,text,lexicon,lm]"
+    small, large = (run(scratch / "text", *common, f"lm.text={path}") for path in (scratch / "tenth.txt", wikipedia))
+    report("Vietnamese Wikipedia, 1.4 and 14 million words", small, large, "lm")
+
+
+def vocabulary(data: Path, scratch: Path) -> None:
+    common = f"corpus.root={data / 'speech/ar-commands'}", f"lm.text={data / 'text/ar/wikipedia.txt.xz'}"
+    run(scratch / "words", *common, "lm.max_words=100", "--to=lm")  # the text is normalised once
+    small, large = (run(scratch / "words", *common, f"lm.max_words={words}") for words in (10_000, 100_000))
+    report("Arabic Wikipedia in letters, 10,000 and 100,000 words", small, large, "lm", "graph", "decode")
+
+
+def main(*names: str) -> None:
+    print("| Data | Stage | Seconds | At ten times | Peak MB | At ten times |\n|---|---|--:|--:|--:|--:|")
+    for grow in (audio, text, vocabulary):
+        if grow.__name__ in names or not names:
+            with tempfile.TemporaryDirectory() as scratch:
+                grow(Path(os.environ["ASRKIT_DATA"]), Path(scratch))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -1,6 +1,6 @@
-"""Write the Vietnamese prompts without the lines that nearly repeat a dev or test sentence.
+"""Write a Vietnamese text without the lines that nearly repeat a dev or test sentence.
 
-The published text lacks the exact sentences, but keeps copies that differ by a word or two.
+The published prompts lack the exact sentences, but keep copies that differ by a word or two.
 """
 
 import argparse
@@ -12,13 +12,13 @@ from asrkit.languages.registry import find_language, make_language
 from asrkit.text.repeats import word_runs
 
 
-def write_clean_text(data: Path, out: Path) -> int:
+def write_clean_text(data: Path, name: str, out: Path) -> int:
     """Returns the number of lines left out."""
     normalize = make_language(find_language("vi")).normalize
 
     rows = (line for split in ("dev", "test") for line in read_lines(data / f"speech/vi/{split}.tsv"))
     held_out = set().union(*(word_runs(normalize(row.split("\t")[2])) for row in rows))
-    lines = list(read_lines(data / "text/vi/spoken.txt.xz"))
+    lines = list(read_lines(data / f"text/vi/{name}.txt.xz"))
     kept = [line for line in lines if held_out.isdisjoint(word_runs(normalize(line)))]
     with atomic_write(out) as file:
         file.writelines(f"{line}\n" for line in kept)
@@ -28,4 +28,6 @@ def write_clean_text(data: Path, out: Path) -> int:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
-    print(write_clean_text(Path(os.environ["ASRKIT_DATA"]), parser.parse_args().out), "lines left out")
+    parser.add_argument("--text", choices=["spoken", "wikipedia"], default="spoken")
+    args = parser.parse_args()
+    print(write_clean_text(Path(os.environ["ASRKIT_DATA"]), args.text, args.out), "lines left out")

@@ -90,6 +90,7 @@ def main(experiment: Path | None = None) -> None:
     os.environ["ASRKIT_JOBS"] = "1"
     torch.set_num_threads(1)
     saved = SavedModel(experiment / "model", None, "cpu", "native")
+    saved.decoder.search_with(Weights(saved.search.lm))  # rescoring would drop a penalty that the graph held
     model, graph, hmms = saved.acoustic, saved.decoder.graph, saved.acoustic.hmms()
     scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
     references = [row["ref"] for row in read_json(experiment / "08_decode" / "dev.json")][: len(scores)]
@@ -117,7 +118,7 @@ def main(experiment: Path | None = None) -> None:
     print(f"\n| Beam, on {len(graph.graph.target):,} arcs | Decoder | Seconds | Times native's | WER |")
     print("|--:|---|--:|--:|--:|")
     for beam in BEAMS:
-        search = Search(model.lm_weight, beam, saved.config.max_active, lattice_beam=beam / 2)
+        search = Search(model.lm_weight, beam, saved.config.max_active, saved.config.lattice_beam)
         runs = {name: timed(partial(run, graph, scores, search), len(scores)) for name, run in decoders.items()}
         for name, (seconds, tokens) in runs.items():
             errors = sum(map(Levenshtein.distance, references, map(join_tokens, tokens)))

@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 MAX_HISTORIES = 256  # kept at one node
 WORK_PER_LINK = 8  # links expanded for each link of the result, before the beam is narrowed
+MARGIN = 4.0  # added to the beam while expanding, since the old scores misjudge what lies ahead; on the LM's scale
 NARROWING = 0.7
 ATTEMPTS = 8
 UNKNOWN = -2  # a word that the model lacks, where it has no <unk> either
@@ -46,7 +47,7 @@ class Rescorer:
         model = self._automaton, float(weights.lm), self._rarest
         unlimited = MAX_HISTORIES * len(word)
         budget = unlimited if max_links is None else WORK_PER_LINK * max(max_links, 1000)
-        width = float(beam)
+        width = float(beam + MARGIN * weights.temperature)
         for attempt in range(1, ATTEMPTS + 1):
             finished, *found = _expand(*graph, *model, width, budget if attempt < ATTEMPTS else unlimited)
             if finished:

@@ -54,10 +54,17 @@ def test_a_path_survives_any_beam(model, log_probability, random_lattice):
         assert rescored.lm[links].sum() == pytest.approx(log_probability(rescored.spell(links)), abs=1e-3)
 
 
-def test_a_small_budget_still_finds_a_path_near_the_best(model, trellis):
+def test_the_best_path_is_found_though_the_old_scores_put_it_outside_the_beam(model, make_lattice):
+    lattice = replace(make_lattice([0, 1], (0, 1, "a", 1.0), (0, 1, "w25", 1.0)), lm=[-3.0, 0.0])
+    rescored = Rescorer(model)(lattice, WEIGHTS, WEIGHTS.lm)
+    assert rescored.spell(np.arange(len(rescored.word))) == ["a"]
+
+
+def test_a_small_budget_still_finds_a_path_near_the_best(model, trellis, monkeypatch):
     rescorer = Rescorer(model)
     exact, bounded = rescorer(trellis, WEIGHTS), rescorer(trellis, WEIGHTS, 60.0, 1000)
     assert len(bounded.word) <= 1000 < len(exact.word) / 50
+    monkeypatch.setattr("asrkit.lattices.rescore.MARGIN", 0.0)
     greedy = rescorer(trellis, WEIGHTS, 0.0)
     best, found, worst = (each.scores(WEIGHTS)[best_path(each, WEIGHTS)].sum() for each in (exact, bounded, greedy))
     assert best - found < 0.2 * (best - worst)

@@ -35,5 +35,5 @@ common:
   am.word_position: false
   graph.max_ngrams: $ngrams
   decode.max_active: $max_active
-  decode.lattice_beam: 6
+  decode.lattice_beam: 5
   decode.consensus: false

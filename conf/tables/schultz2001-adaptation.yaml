@@ -24,13 +24,13 @@ inputs:
 settings:
   languages: {about: languages of the source model, value: null, paper: [es, hr, ja, ko, tr], kind: names or all}
   lang: {about: the target language, value: mboshi, kind: name}
-  first: {about: minutes of speech for S3 to S7, value: 6, paper: 15, kind: number}
-  second: {about: for S8 to S10, value: 10, paper: 25, kind: number}
-  third: {about: for S11 and S12, value: 18, paper: 45, kind: number}
-  fourth: {about: for S13, value: 36, paper: 90, kind: number}
-  golden: {about: for S14; the others are parts of it, value: 72, paper: null, kind: number or all}
-  dev: {about: utterances to tune weights on, value: 50, paper: null, kind: count or all}
-  test: {about: utterances to score, value: 200, paper: 300, kind: count or all}
+  first: {about: minutes of speech for S3 to S7, value: 15, kind: number}
+  second: {about: for S8 to S10, value: 25, kind: number}
+  third: {about: for S11 and S12, value: 45, kind: number}
+  fourth: {about: for S13, value: 90, kind: number}
+  golden: {about: for S14; the others are parts of it, value: null, kind: number or all}
+  dev: {about: utterances to tune weights on, value: 100, paper: null, kind: count or all}
+  test: {about: utterances to score, value: 300, kind: count or all}
   max_active: {about: states kept at each frame of the search, value: 2000, paper: 5000}
 columns: {minutes: Minutes, speakers: Speakers, leaves: Leaves}
 common:

@@ -21,10 +21,10 @@ def toy_corpus(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def toy_experiment(toy_corpus):
-    """A finished monolingual experiment. Others beside it share its cache; tests must not change it."""
+def toy_experiment(toy_corpus, tmp_path_factory):
+    """A finished monolingual experiment. Its cache lies beside it, and began empty. Tests must not change it."""
     from asrkit.cli.main import main
 
-    folder = toy_corpus.parent / "exp"
+    folder = tmp_path_factory.mktemp("finished") / "exp"
     assert main(["run", "monolingual", f"corpus.root={toy_corpus}", f"exp_dir={folder}"]) == 0
     return folder

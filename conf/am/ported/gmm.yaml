@@ -1,4 +1,4 @@
-# The best GMM port on dev: borrow the source's models, move them by MLLR, specialise the tree, and adapt by MAP.
+# Borrow the source's models, move them by MLLR, specialise the tree, and adapt by MAP.
 steps:
   - {kind: transfer}
   - {kind: mllr, iterations: 4, realign: 2}

@@ -1,10 +1,10 @@
-"""What earlier releases stored must still open.
-
-Each archive holds two experiments on the toy corpus, `gmm` and `tdnn`, as a release of that format left them, but for
-their features, logs and reports. An archive is never made again.
-"""
+"""What earlier releases stored must still open. Each is taken from the git history, and trains two toy experiments."""
 
 import json
+import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +18,34 @@ from asrkit.pipeline.plan import plan
 from asrkit.report.page import write_report
 from tests.toy import say
 
-ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+COMMITS = {
+    "format 1, without search weights": "6db90c72959f05c3338a5de0e2b0ec23d7c5820f",
+    "format 1": "2cc6d944f158c73a97b3679562b20eea9301d33a",
+}
+GMM = [
+    f"am.steps.{size}"
+    for size in ("1.gaussians=40", "2.gaussians=40", "2.dimensions=16", "3.gaussians=40", "3.leaves=30")
+]
+TDNN = [
+    "am=tdnn",
+    "am.steps.1.gaussians=40",
+    *(f"am.neural.network.{size}" for size in ("width=32", "layers=2", "bottleneck=16")),
+    *(f"am.neural.train.{size}" for size in ("epochs=14", "batch_seconds=8", "checks=2")),
+]
 
 
-@pytest.fixture(scope="module", params=ARCHIVES, ids=lambda path: path.name)
-def stored(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release") / "experiments"
-    unpack(request.param, folder)
+@pytest.fixture(scope="module", params=COMMITS)
+def stored(request, toy_corpus, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    source = ["git", "archive", "-o", folder / "code.tar", COMMITS[request.param], "asrkit", "conf", "recipes"]
+    if not shutil.which("git") or subprocess.run(source, cwd=Path(__file__).parents[2], check=False).returncode:
+        pytest.skip("this copy lacks the git history")
+    unpack(folder / "code.tar", folder / "code")
+    for family, settings in (("gmm", GMM), ("tdnn", TDNN)):
+        run = ["run", "monolingual", f"corpus.root={toy_corpus}", f"exp_dir={folder / family}", *settings]
+        old = os.environ | {"PYTHONPATH": str(folder / "code")}
+        subprocess.run([sys.executable, "-m", "asrkit", *run], cwd=folder, env=old, check=True)
+        (folder / family / "report.html").unlink()
     return folder
 
 
@@ -41,8 +62,7 @@ def test_stored_experiments_are_compared_and_reported(stored, capsys):
 
 
 def test_the_same_settings_do_not_train_a_stored_model_again(stored, toy_corpus):
-    sizes = "1.gaussians=40", "2.gaussians=40", "2.dimensions=16", "3.gaussians=40", "3.leaves=30"
-    config = compose_config("monolingual", [f"corpus.root={toy_corpus}", *(f"am.steps.{size}" for size in sizes)])
+    config = compose_config("monolingual", [f"corpus.root={toy_corpus}", *GMM])
     now = plan(config, last="am")[-1].identity
     then = json.loads((stored / "gmm/05_am/stage.json").read_text())["identity"]
     assert (now["version"], now["settings"]) == (then["version"], then["settings"])

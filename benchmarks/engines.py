@@ -90,7 +90,7 @@ def main(experiment: Path | None = None) -> None:
     os.environ["ASRKIT_JOBS"] = "1"
     torch.set_num_threads(1)
     saved = SavedModel(experiment / "model", None, "cpu", "native")
-    saved.decoder.search_with(Weights(saved.search.lm))  # rescoring would drop a penalty that the graph held
+    saved.decoder.search_with(Weights(saved.decoder.weights.lm))  # rescoring would drop a penalty held in the graph
     model, graph, hmms = saved.acoustic, saved.decoder.graph, saved.acoustic.hmms()
     scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
     references = [row["ref"] for row in read_json(experiment / "08_decode" / "dev.json")][: len(scores)]

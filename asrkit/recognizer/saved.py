@@ -43,7 +43,8 @@ class SavedModel:
             self.lexicon = load_lexicon(self.home / "lexicon.json")
             self.tones = load_tones(self.home)
             decoding = read_json(self.home / "decoding.json")
-            self.search = Weights(**decoding["search"])
+            self.of_phones = decoding["unit"] == "phone"
+            self.search = Weights(**decoding["search"]) if "search" in decoding else None  # early models have none
             self.config = DecodeConfig(**decoding["config"])
             self.reading = Reading(Weights(**decoding["reading"]["weights"]), decoding["reading"]["consensus"])
         except (LookupError, TypeError, ValueError, RuntimeError) as error:
@@ -53,6 +54,7 @@ class SavedModel:
     def decoder(self) -> Decoder:
         lm = load_lm(self.home / "lm.safetensors")
         graph, index = load_graph(self.home / "graph.safetensors", lm.words), self.acoustic.language_index(self.code)
-        decoder = Decoder(self.acoustic, graph, lm, self.lexicon, self.engine, self.config, index)
-        decoder.search_with(self.search)
+        decoder = Decoder(self.acoustic, graph, lm, self.lexicon, self.engine, self.config, index, self.of_phones)
+        if self.search:
+            decoder.search_with(self.search)
         return decoder

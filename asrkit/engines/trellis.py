@@ -7,7 +7,7 @@ from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Search
 from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.marks import PHONE_SHIFT, WORD_START, WORD_START_MASK
-from asrkit.lattices.lattice import Lattice
+from asrkit.lattices.lattice import Lattice, touched_nodes
 
 # Scores are totals from the start of the utterance, up to and including the weight of `arc` but not its frame.
 # A junction repeats those of its best entry.
@@ -27,7 +27,7 @@ def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarra
         beam = float(np.partition(slack, limit)[limit])
     near = np.flatnonzero(slack <= beam)
     entries, slack = entries.take(near), slack[near]
-    used, source, target = _renumber(entries["source"], entries["target"], len(junctions))
+    used, source, target = touched_nodes(entries["source"], entries["target"], len(junctions))
     junctions, contexts = junctions.take(used), contexts[used]
 
     between_words = contexts >= 0
@@ -60,7 +60,7 @@ def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarra
     if not len(start):
         return _empty(graph)
     nodes, node = np.unique(keys, return_inverse=True)
-    used, start, end = _renumber(node[start], node[end], len(nodes))
+    used, start, end = touched_nodes(node[start], node[end], len(nodes))
     links = _best_of_each(link_am + search.lm_weight * link_lm, start, end, word)
     return Lattice(
         name="",
@@ -77,14 +77,6 @@ def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarra
 def _empty(graph: DecodingGraph) -> Lattice:
     zero = np.zeros(1, np.int32)
     return Lattice("", graph.words, np.zeros(2), zero, zero + 1, zero - 1, np.zeros(1), np.zeros(1))
-
-
-def _renumber(source: IntArray, target: IntArray, count: int) -> tuple[IntArray, IntArray, IntArray]:
-    """Those of `count` nodes that a link touches, and the links' ends as places among them."""
-    touched = np.zeros(count, bool)
-    touched[source] = touched[target] = True
-    place = np.cumsum(touched, dtype=np.int32) - 1
-    return np.flatnonzero(touched), place[source], place[target]
 
 
 def _best_of_each(score: FloatArray, *keys: IntArray) -> IntArray:

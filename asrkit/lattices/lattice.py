@@ -71,11 +71,18 @@ class Lattice:
 
 def keep_links(lattice: Lattice, links: IntArray) -> Lattice:
     """The lattice with only `links` (ascending) and the nodes that they touch."""
-    source, target = lattice.source[links], lattice.target[links]
-    used = np.zeros(len(lattice.times), bool)
-    used[source] = used[target] = used[[0, -1]] = True
-    number = np.cumsum(used) - 1
-    return lattice.take(links, times=lattice.times[used], source=number[source], target=number[target])
+    used, source, target = touched_nodes(lattice.source[links], lattice.target[links], len(lattice.times), (0, -1))
+    return lattice.take(links, times=lattice.times[used], source=source, target=target)
+
+
+def touched_nodes(
+    source: IntArray, target: IntArray, count: int, also: Sequence[int] = ()
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Those of `count` nodes that a link touches or `also` names, and the links' ends as places among them."""
+    touched = np.zeros(count, bool)
+    touched[source] = touched[target] = touched[list(also)] = True
+    place = np.cumsum(touched, dtype=np.int32) - 1
+    return np.flatnonzero(touched), place[source], place[target]
 
 
 def renumber(lattice: Lattice, order: IntArray) -> Lattice:

@@ -94,7 +94,7 @@ def test_what_is_not_a_checkpoint_is_refused(checkpoint, tmp_path):
             wav2vec2.pretrained(name)
 
 
-@pytest.mark.parametrize("shape", [(8, 20), (8, 30)])
+@pytest.mark.parametrize("shape", [(8, 20), (20, 8)])
 def test_orthogonalizing_keeps_the_singular_vectors_and_levels_the_values(shape):
     matrices = 100 * torch.randn(3, *shape, generator=torch.Generator().manual_seed(0))
     left, _, right = torch.linalg.svd(matrices, full_matrices=False)

@@ -16,7 +16,11 @@ __all__ = ["AsrkitError", "load"]
 
 
 def load(
-    path: str | PathLike[str], *, lang: str | None = None, device: str = "auto", engine: str = "auto"
+    path: str | PathLike[str],
+    *,
+    lang: str | None = None,
+    device: str = "auto",
+    engine: str = "auto",
 ) -> "Recognizer":
     """Open the `model` folder of an experiment. `lang` chooses among the languages of a multilingual model."""
     from asrkit.recognizer.recognizer import Recognizer

@@ -16,7 +16,9 @@ _MARKS = {
 }
 _SPACES = "\u00a0\u2007\u2009\u202f"  # no-break, figure, thin, narrow no-break
 _NOTHINGS = "\u200b\u2060\ufeff\u00ad\x1a"  # zero-width space, word joiner, byte-order mark, soft hyphen, Ctrl-Z
-_UNSPACED = "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"  # Thai, Lao, Burmese and Khmer part words by U+200B
+_UNSPACED = (
+    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"  # Thai, Lao, Burmese and Khmer part words by U+200B
+)
 _ASCII = bytes(range(128))
 _REMEDY = (
     "Save it as UTF-8, or name its encoding: with --encoding cp1252, or in `asrkit run` with the file's own setting "
@@ -39,11 +41,15 @@ def decode(chunks: Iterable[bytes], encoding: str | None, path: str | Path) -> I
             raise _undecodable(error, name, path, line) from error
         if "\0" in text:
             line += text.count("\n", 0, text.index("\0"))
-            raise AsrkitError("is not text: it holds zero bytes", "Save it as plain text, in UTF-8.", path, line)
+            raise AsrkitError(
+                "is not text: it holds zero bytes", "Save it as plain text, in UTF-8.", path, line
+            )
         line += text.count("\n")
         yield text
     if decoder and decoder.getstate()[0]:
-        raise AsrkitError("ends in the middle of a character", f"Copy the file again. {_REMEDY}", path, line)
+        raise AsrkitError(
+            "ends in the middle of a character", f"Copy the file again. {_REMEDY}", path, line
+        )
 
 
 def without_invisibles(text: str) -> str:
@@ -60,7 +66,9 @@ def _check_name(encoding: str | None) -> None:
     try:
         "a".encode(encoding or "utf-8")
     except (LookupError, ValueError) as error:
-        raise AsrkitError(f"there is no encoding {encoding!r}", "Try utf-8, utf-16, cp1252, cp1256, cp1258.") from error
+        raise AsrkitError(
+            f"there is no encoding {encoding!r}", "Try utf-8, utf-16, cp1252, cp1256, cp1258."
+        ) from error
 
 
 def _choose(sample: bytes, given: str | None) -> str:
@@ -68,12 +76,16 @@ def _choose(sample: bytes, given: str | None) -> str:
         if sample.startswith(mark):
             return name
     if b"\0" in sample:
-        return _unmarked_utf16(sample) or given or "latin-1"  # which lets the zero bytes through, to be reported
+        return (
+            _unmarked_utf16(sample) or given or "latin-1"
+        )  # which lets the zero bytes through, to be reported
     sample = sample[re.search(b"[\x80-\xff]|$", sample).start() :][: 1 << 16]  # type: ignore[union-attr]
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     wide = len(text) - len(text.encode("ascii", "ignore"))
-    if wide > 5 * broken:  # a stray byte in UTF-8 is an error to report, not a sign of another encoding
+    if (
+        wide > 5 * broken
+    ):  # a stray byte in UTF-8 is an error to report, not a sign of another encoding
         return "utf-8"
     return given or _unmistakable_code_page(sample) or "utf-8"
 
@@ -93,7 +105,9 @@ def _unmistakable_code_page(sample: bytes) -> str | None:
     arabic = high.decode("cp1256")
     in_words = sum(map(len, re.findall(b"[\x80-\xff]{2,}", sample)))
     if len(high) >= 20 and in_words > 0.8 * len(high):
-        alef, lam, others = (sum(map(arabic.count, letters)) / len(high) for letters in ("اأإ", "ل", "يمونرتب"))
+        alef, lam, others = (
+            sum(map(arabic.count, letters)) / len(high) for letters in ("اأإ", "ل", "يمونرتب")
+        )
         if alef > 0.08 and lam > 0.04 and others > 0.2:
             return "cp1256"
     vietnamese = sample.decode("cp1258", "replace").lower()
@@ -108,5 +122,7 @@ def _undecodable(error: UnicodeError, name: str, path: str | Path, line: int) ->
     if not isinstance(error, UnicodeDecodeError):
         return AsrkitError(f"is not {name} text", _REMEDY, path, line)
     line += error.object[: error.start].decode(name, "replace").count("\n")
-    cause = f"is not {name.removesuffix('-sig').upper()} text (byte 0x{error.object[error.start]:02x})"
+    cause = (
+        f"is not {name.removesuffix('-sig').upper()} text (byte 0x{error.object[error.start]:02x})"
+    )
     return AsrkitError(cause, _REMEDY, path, line)

@@ -7,12 +7,18 @@ class AsrkitError(Exception):
     """A mistake the user can mend. The command line prints it without a traceback and exits 2."""
 
     def __init__(
-        self, cause: str, remedy: str = "", path: str | PathLike[str] | None = None, line: int | None = None
+        self,
+        cause: str,
+        remedy: str = "",
+        path: str | PathLike[str] | None = None,
+        line: int | None = None,
     ) -> None:
         super().__init__(cause, remedy, path, line)
         self.cause, self.remedy, self.path, self.line = cause, remedy, path, line
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [str(self.path or ""), f"line {self.line}" if self.line else ""]))
+        place = ", ".join(
+            filter(None, [str(self.path or ""), f"line {self.line}" if self.line else ""])
+        )
         message = f"{place}: {self.cause}" if place else self.cause
         return f"{message}\n{self.remedy}" if self.remedy else message

@@ -16,7 +16,9 @@ from asrkit.charsets import decode, without_invisibles
 from asrkit.errors import AsrkitError
 
 MAX_LINE_LENGTH = 5_000_000  # characters
-MAX_EXPANSION = 100  # times its own size that a compressed file may unpack to; real text stays under 20
+MAX_EXPANSION = (
+    100  # times its own size that a compressed file may unpack to; real text stays under 20
+)
 ALWAYS_UNPACKED = 64 << 20  # bytes that any file may unpack to
 MAX_PIPED = 16 << 30  # bytes that a compressed stream of unknown size may unpack to
 
@@ -24,7 +26,9 @@ _CHUNK = 1 << 20
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh[1-9](1AY&SY|\x17rE8P)": "bz2"}
 
 
-def read_lines(path: str | Path, encoding: str | None = None, *, verbatim: bool = False) -> Iterator[str]:
+def read_lines(
+    path: str | Path, encoding: str | None = None, *, verbatim: bool = False
+) -> Iterator[str]:
     """Stream a text file's lines without their endings. `-` is standard input; compression is detected.
 
     Lines come in NFC, with plain spaces for no-break ones and without zero-width ones, unless `verbatim`.
@@ -35,7 +39,9 @@ def read_lines(path: str | Path, encoding: str | None = None, *, verbatim: bool 
         # Only a line that began in an earlier chunk can be this long.
         if len(lines[0] if lines else rest) > MAX_LINE_LENGTH:
             cause = f"is longer than the limit of {MAX_LINE_LENGTH:,} characters"
-            raise AsrkitError(cause, "Put each sentence or entry on a line of its own.", path, count + 1)
+            raise AsrkitError(
+                cause, "Put each sentence or entry on a line of its own.", path, count + 1
+            )
         count += len(lines)
         yield from lines if verbatim else [unicodedata.normalize("NFC", line) for line in lines]
     if rest:
@@ -53,9 +59,13 @@ def parse_json(text: str, path: str | Path, line: int = 1) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise AsrkitError(f"is not valid JSON: {error.msg}", remedy, path, line + error.lineno - 1) from error
+        raise AsrkitError(
+            f"is not valid JSON: {error.msg}", remedy, path, line + error.lineno - 1
+        ) from error
     except (ValueError, RecursionError) as error:
-        raise AsrkitError("holds JSON that is too deep, or a number that is too long", remedy, path, line) from error
+        raise AsrkitError(
+            "holds JSON that is too deep, or a number that is too long", remedy, path, line
+        ) from error
 
 
 def read_yaml(path: str | Path) -> Any:
@@ -69,14 +79,18 @@ def read_yaml(path: str | Path) -> Any:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         raise AsrkitError(f"is not valid YAML: {error.problem}", remedy, path, line) from error
     except (yaml.YAMLError, ValueError, LookupError, AttributeError, RecursionError) as error:
-        raise AsrkitError(f"is not valid YAML: {str(error).partition(chr(10))[0]}", remedy, path) from error
+        raise AsrkitError(
+            f"is not valid YAML: {str(error).partition(chr(10))[0]}", remedy, path
+        ) from error
 
 
 def check_unpacked_size(unpacked: int, packed: int, path: str | Path) -> None:
     """Refuse a file of `packed` bytes (0 if unknown) that has grown to `unpacked`, if no honest one would."""
     limit = max(ALWAYS_UNPACKED, MAX_EXPANSION * packed) if packed else MAX_PIPED
     if unpacked > limit:
-        cause = f"unpacks to more than {limit >> 20:,} MB, the limit for a compressed file of its size"
+        cause = (
+            f"unpacks to more than {limit >> 20:,} MB, the limit for a compressed file of its size"
+        )
         raise AsrkitError(cause, "If you trust it, unpack it yourself.", path)
 
 
@@ -96,7 +110,9 @@ def _byte_chunks(path: str | Path) -> Iterator[bytes]:
     try:
         with open(0 if is_stdin else path, "rb", closefd=not is_stdin) as file:
             head, packed, unpacked = file.peek(10), os.fstat(file.fileno()).st_size, 0
-            module = next((name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)), None)
+            module = next(
+                (name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)), None
+            )
             if module is None:
                 # A pipe's lines are handed on as they come.
                 yield from iter(lambda: file.read(_CHUNK) if packed else file.read1(_CHUNK), b"")
@@ -112,16 +128,24 @@ def _byte_chunks(path: str | Path) -> Iterator[bytes]:
         raise AsrkitError("is a folder", "Name a file.", path) from error
     except (OSError, ValueError, EOFError, zlib.error, lzma.LZMAError) as error:
         if reason := getattr(error, "strerror", None):
-            raise AsrkitError(f"cannot be read: {reason}", "Check the path and its permissions.", path) from error
-        raise AsrkitError(f"is damaged or cut short: {error}", "Copy the file again.", path) from error
+            raise AsrkitError(
+                f"cannot be read: {reason}", "Check the path and its permissions.", path
+            ) from error
+        raise AsrkitError(
+            f"is damaged or cut short: {error}", "Copy the file again.", path
+        ) from error
 
 
 @contextmanager
 def atomic_write(path: str | Path, mode: str = "w") -> Iterator[IO[Any]]:
     """Open `path` for writing ("w" is UTF-8, "wb" bytes); it appears whole or not at all."""
     path = Path(path)
-    options: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
-    if path.parent == Path("/dev") or (path.exists() and not path.is_file()):  # a device or pipe must not be replaced
+    options: dict[str, Any] = (
+        {} if "b" in mode else {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
+    )
+    if path.parent == Path("/dev") or (
+        path.exists() and not path.is_file()
+    ):  # a device or pipe must not be replaced
         with open(path, mode, **options) as file:
             yield file
         return

@@ -31,7 +31,9 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterab
 
 def thread_map(function: Callable[[T], R], items: Iterable[T], label: str = "") -> Iterable[R]:
     """`map` on all cores, in order and only a few items ahead, for functions that release the GIL."""
-    return progress(_ordered(function, items), label, len(items) if isinstance(items, Sized) else None)
+    return progress(
+        _ordered(function, items), label, len(items) if isinstance(items, Sized) else None
+    )
 
 
 def _ordered(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:

@@ -16,7 +16,9 @@ def read_workbook(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
 
     try:
         with zipfile.ZipFile(path) as archive:
-            check_unpacked_size(sum(member.file_size for member in archive.infolist()), path.stat().st_size, path)
+            check_unpacked_size(
+                sum(member.file_size for member in archive.infolist()), path.stat().st_size, path
+            )
         with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
             sheets = {}
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
@@ -27,8 +29,14 @@ def read_workbook(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
     except AsrkitError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise AsrkitError(f"is not a readable workbook: {error}", "Save it again, or as CSV.", path) from error
+        raise AsrkitError(
+            f"is not a readable workbook: {error}", "Save it again, or as CSV.", path
+        ) from error
 
 
 def _cell_text(value: object) -> str:
-    return "" if value is None else unicodedata.normalize("NFC", without_invisibles(str(value))).strip()
+    return (
+        ""
+        if value is None
+        else unicodedata.normalize("NFC", without_invisibles(str(value))).strip()
+    )

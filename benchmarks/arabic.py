@@ -40,10 +40,14 @@ def wikipedia_counts(path: Path) -> tuple[Counter[str], Counter[str]]:
         articles += line.startswith("<doc")
         if not line.startswith(("<doc", "</doc")):
             (train if articles % 10 else test).update(language.normalize(line))
-    return tuple(Counter({w: n for w, n in counts.items() if WORD.fullmatch(w)}) for counts in (train, test))
+    return tuple(
+        Counter({w: n for w, n in counts.items() if WORD.fullmatch(w)}) for counts in (train, test)
+    )
 
 
-def oov_rows(train: Counter[str], test: Counter[str], splitters: dict[str, Callable]) -> Iterator[list[object]]:
+def oov_rows(
+    train: Counter[str], test: Counter[str], splitters: dict[str, Callable]
+) -> Iterator[list[object]]:
     """A word is out of vocabulary if any of its tokens is, so all rates are shares of the same words."""
     for name, split in splitters.items():
         tokens = Counter()
@@ -51,8 +55,13 @@ def oov_rows(train: Counter[str], test: Counter[str], splitters: dict[str, Calla
             for token in split([word]):
                 tokens[token] += count
         rank = {token: index for index, (token, _) in enumerate(tokens.most_common())}
-        needed = [(max(rank.get(token, max(SIZES)) for token in split([word])), count) for word, count in test.items()]
-        rates = [sum(count for last, count in needed if last >= size) / test.total() for size in SIZES]
+        needed = [
+            (max(rank.get(token, max(SIZES)) for token in split([word])), count)
+            for word, count in test.items()
+        ]
+        rates = [
+            sum(count for last, count in needed if last >= size) / test.total() for size in SIZES
+        ]
         yield [name, f"{len(tokens):,}", *(f"{rate:.2%}" for rate in rates)]
 
 
@@ -61,7 +70,10 @@ def gold_clitics(path: Path) -> Iterator[tuple[str, set[int], set[int]]]:
     language = arabic()
     for line in list(read_lines(path))[1:]:
         segmented, _, tagged = line.partition("\t")
-        parts, tags = ["".join(language.normalize(part)) for part in segmented.split("+")], tagged.split("+")
+        parts, tags = (
+            ["".join(language.normalize(part)) for part in segmented.split("+")],
+            tagged.split("+"),
+        )
         if len(parts) != len(tags) or not WORD.fullmatch(segmented.replace("+", "")):
             continue
         if "DET" in tags[1:] and parts[tags.index("DET") - 1] == "ل":
@@ -78,7 +90,13 @@ def precision_rows(gold: list, splitters: dict[str, Callable]) -> Iterator[list[
             first, last = split([word])[0], split([word])[-1]
             before += [len(first) - 1 in prefixes] * first.endswith(GLUE)
             after += [len(word) - len(last) + 1 in pronouns] * last.startswith(GLUE)
-        yield [name, *(f"{sum(cuts) / len(cuts):.1%} of {len(cuts)}" for cuts in (before, after, before + after))]
+        yield [
+            name,
+            *(
+                f"{sum(cuts) / len(cuts):.1%} of {len(cuts)}"
+                for cuts in (before, after, before + after)
+            ),
+        ]
 
 
 def recall_rows(path: Path, dev: bool) -> Iterator[list[object]]:
@@ -88,17 +106,30 @@ def recall_rows(path: Path, dev: bool) -> Iterator[list[object]]:
     with tempfile.TemporaryDirectory() as folder:
         train, test = Path(folder, "train.txt"), Path(folder, "test.txt")
         train.write_text("\n".join(lines[: 8 * tenth]), "utf-8")
-        test.write_text("\n".join(lines[8 * tenth : 9 * tenth] if dev else lines[9 * tenth :]), "utf-8")
+        test.write_text(
+            "\n".join(lines[8 * tenth : 9 * tenth] if dev else lines[9 * tenth :]), "utf-8"
+        )
         seen, held_out = set(map(skeleton, count_vocalized([train]))), count_vocalized([test])
-        unseen = Counter({word: count for word, count in held_out.items() if skeleton(word) not in seen})
-        print(f"\n{held_out.total():,} running words, of which {unseen.total():,} are not in the text learnt from.")
+        unseen = Counter(
+            {word: count for word, count in held_out.items() if skeleton(word) not in seen}
+        )
+        print(
+            f"\n{held_out.total():,} running words, of which {unseen.total():,} are not in the text learnt from."
+        )
         yield ["Neither", 0, *recall(arabic(buckwalter=False, min_probability=0), held_out, unseen)]
         yield [
             "Text",
             0,
-            *recall(arabic(buckwalter=False, vocalized=[str(train)], min_probability=0), held_out, unseen),
+            *recall(
+                arabic(buckwalter=False, vocalized=[str(train)], min_probability=0),
+                held_out,
+                unseen,
+            ),
         ]
-        for name, files, floors in ("Tables", [], (0, 0.2)), ("Both", [str(train)], (0, 0.01, 0.05, 0.2, 1)):
+        for name, files, floors in (
+            ("Tables", [], (0, 0.2)),
+            ("Both", [str(train)], (0, 0.01, 0.05, 0.2, 1)),
+        ):
             language = arabic(vocalized=files)
             for language.config.min_probability in floors:
                 yield [name, language.config.min_probability, *recall(language, held_out, unseen)]
@@ -108,7 +139,11 @@ def recall(language: Arabic, held_out: Counter[str], unseen: Counter[str]) -> li
     lexicon = {word: language.pronounce(from_buckwalter(skeleton(word))) for word in held_out}
 
     def share(counts: Counter[str], said: Callable[[str], str]) -> str:
-        hits = sum(count for word, count in counts.items() if to_phones(said(to_form(word)))[0] in lexicon[word])
+        hits = sum(
+            count
+            for word, count in counts.items()
+            if to_phones(said(to_form(word)))[0] in lexicon[word]
+        )
         return f"{hits / counts.total():.1%}"
 
     size = sum(map(len, lexicon.values())) / len(lexicon)
@@ -122,22 +157,31 @@ def wiktionary_rows(path: Path) -> Iterator[list[object]]:
         word, phones = line.split("\t")
         listed.setdefault(word, set()).add(tuple(phones.split()))
     for name, language in ("Neither", arabic(buckwalter=False)), ("Tables", arabic()):
-        hits = sum(not variants.isdisjoint(language.pronounce(word)) for word, variants in listed.items())
+        hits = sum(
+            not variants.isdisjoint(language.pronounce(word)) for word, variants in listed.items()
+        )
         yield [name, f"{len(listed):,}", f"{hits / len(listed):.1%}"]
 
 
 def lexicon_rows(words: list[str], vocalized: Path) -> Iterator[list[object]]:
     for name, files, floor in ("Tables", [], 0.01), ("Both", [str(vocalized)], 0.01):
         language, began = arabic(vocalized=files, min_probability=floor), time.process_time()
-        lexicon = {w: tuple(map(Pronunciation._make, language.weighted_pronunciations(w))) for w in words}
+        lexicon = {
+            w: tuple(map(Pronunciation._make, language.weighted_pronunciations(w))) for w in words
+        }
         seconds = time.process_time() - began
-        sizes = [sum(map(len, each.values())) / len(words) for each in (lexicon, collapse(lexicon, Arabic.metasymbols))]
+        sizes = [
+            sum(map(len, each.values())) / len(words)
+            for each in (lexicon, collapse(lexicon, Arabic.metasymbols))
+        ]
         yield [name, floor, f"{len(words):,}", *(f"{size:.1f}" for size in sizes), f"{seconds:.0f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--dev", action="store_true", help="use the parts of the labelled files that are for tuning")
+    parser.add_argument(
+        "--dev", action="store_true", help="use the parts of the labelled files that are for tuning"
+    )
     dev, folder = parser.parse_args().dev, Path(os.environ["ASRKIT_DATA"], "text/ar")
     train, test = wikipedia_counts(folder / "wikipedia.txt.xz")
     splitters = {
@@ -152,7 +196,10 @@ def main() -> None:
     table("Splitting | Prefixes | Suffixes | All cuts", precision_rows(half, splitters))
     header = "Vowels from | `min_probability` | Per word | All words | Unseen words | Unseen, ending aside"
     table(header, list(recall_rows(folder / "vocalized.txt.xz", dev)))
-    table("Vowels from | Words | Holds a Wiktionary pronunciation", wiktionary_rows(folder / "../../lexicon/ar.tsv.xz"))
+    table(
+        "Vowels from | Words | Holds a Wiktionary pronunciation",
+        wiktionary_rows(folder / "../../lexicon/ar.tsv.xz"),
+    )
     words = [word for word, _ in train.most_common(max(SIZES))]
     header = "Vowels from | `min_probability` | Words | Per word | With metasymbols | CPU seconds"
     table(header, lexicon_rows(words, folder / "vocalized.txt.xz"))

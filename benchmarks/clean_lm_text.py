@@ -16,7 +16,9 @@ def write_clean_text(data: Path, name: str, out: Path) -> int:
     """Returns the number of lines left out."""
     normalize = make_language(find_language("vi")).normalize
 
-    rows = (line for split in ("dev", "test") for line in read_lines(data / f"speech/vi/{split}.tsv"))
+    rows = (
+        line for split in ("dev", "test") for line in read_lines(data / f"speech/vi/{split}.tsv")
+    )
     held_out = set().union(*(word_runs(normalize(row.split("\t")[2])) for row in rows))
     lines = list(read_lines(data / f"text/vi/{name}.txt.xz"))
     kept = [line for line in lines if held_out.isdisjoint(word_runs(normalize(line)))]

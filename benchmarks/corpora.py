@@ -16,13 +16,17 @@ def main() -> None:
     jobs = {
         "List Mboshi's files, for the cache key": lambda: f"{len(source_files(mboshi)[1]):,} clips",
         "Check Mboshi's Opus audio": lambda: f"{survey(mboshi).listed:,} clips",
-        "Read Vietnamese Wikipedia from xz": lambda: f"{sum(1 for _ in read_lines(wikipedia)):,} lines",
+        "Read Vietnamese Wikipedia from xz": lambda: (
+            f"{sum(1 for _ in read_lines(wikipedia)):,} lines"
+        ),
     }
     print("| Job | Size | Seconds | CPU seconds |\n|---|---|---|---|")
     for name, job in jobs.items():
         wall, cpu = time.perf_counter(), time.process_time()
         size = job()
-        print(f"| {name} | {size} | {time.perf_counter() - wall:.1f} | {time.process_time() - cpu:.1f} |")
+        print(
+            f"| {name} | {size} | {time.perf_counter() - wall:.1f} | {time.process_time() - cpu:.1f} |"
+        )
 
 
 if __name__ == "__main__":

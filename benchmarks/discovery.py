@@ -45,10 +45,20 @@ def report(name: str, task: Task, first_scored: int, method: str) -> None:
     words = score_lexicon(found.lexicon.values(), task.dictionary, task.text[first_scored:])
     cells = [name, method]
     cells += [
-        f"{x:.1f}" for x in (cuts.accuracy, cuts.boundary_f, cuts.boundary_f_with_edges, cuts.token_f, cuts.type_f)
+        f"{x:.1f}"
+        for x in (
+            cuts.accuracy,
+            cuts.boundary_f,
+            cuts.boundary_f_with_edges,
+            cuts.token_f,
+            cuts.type_f,
+        )
     ]
     cells += [f"{words.entries:,}"]
-    cells += [f"{x:.1f}" for x in (words.oov_running, words.oov_exact, words.oov_types, words.phone_error_rate)]
+    cells += [
+        f"{x:.1f}"
+        for x in (words.oov_running, words.oov_exact, words.oov_types, words.phone_error_rate)
+    ]
     cells += [f"{words.hypo_ref:.2f}", f"{wall:.0f}", f"{cpu:.0f}", f"{peak:.1f}"]
     print("|", " | ".join(cells), "|", flush=True)
 
@@ -56,8 +66,12 @@ def report(name: str, task: Task, first_scored: int, method: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
-    parser.add_argument("--errors", nargs="*", type=int, default=[0, 10, 25, 45], help="simulated phone error rates")
-    parser.add_argument("--sources", nargs="+", default=["es_rv1909"], help="Bibles to use together")
+    parser.add_argument(
+        "--errors", nargs="*", type=int, default=[0, 10, 25, 45], help="simulated phone error rates"
+    )
+    parser.add_argument(
+        "--sources", nargs="+", default=["es_rv1909"], help="Bibles to use together"
+    )
     parser.add_argument("--verses", type=int, help=f"use only this many, more than {TUNING_VERSES}")
     args = parser.parse_args()
     data = Path(os.environ["ASRKIT_DATA"])
@@ -67,11 +81,15 @@ def main() -> None:
     for method in args.methods:
         report("Mboshi", mboshi, test, method)
     if args.errors:
-        english, *sources = (data / f"text/bible/{name}.tsv.xz" for name in ("en_web", *args.sources))
+        english, *sources = (
+            data / f"text/bible/{name}.tsv.xz" for name in ("en_web", *args.sources)
+        )
         bible = bible_task(english, sources, args.verses)
         for rate in args.errors:
             for method in args.methods:
-                report(f"Bible, {rate}% errors", with_phone_errors(bible, rate), TUNING_VERSES, method)
+                report(
+                    f"Bible, {rate}% errors", with_phone_errors(bible, rate), TUNING_VERSES, method
+                )
 
 
 if __name__ == "__main__":

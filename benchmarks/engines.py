@@ -39,9 +39,20 @@ BEAMS = (8, 11, 14)
 
 
 def small_experiment() -> Path:
-    corpus, folder = Path(os.environ["ASRKIT_DATA"], "speech", "mboshi"), Path("exp", "benchmark-engines")
+    corpus, folder = (
+        Path(os.environ["ASRKIT_DATA"], "speech", "mboshi"),
+        Path("exp", "benchmark-engines"),
+    )
     settings = f"lang=mboshi am=tdnn corpus.train_minutes=45 am.neural.train.epochs=8 exp_dir={folder}".split()
-    command = [sys.executable, "-m", "asrkit", "run", "monolingual", f"corpus.root={corpus}", *settings]
+    command = [
+        sys.executable,
+        "-m",
+        "asrkit",
+        "run",
+        "monolingual",
+        f"corpus.root={corpus}",
+        *settings,
+    ]
     subprocess.run(command, check=True, stdout=sys.stderr)
     return folder
 
@@ -55,16 +66,25 @@ def timed(work: Callable[[Sequence[int]], list[Any]], count: int) -> tuple[float
     return time.process_time() - began, results
 
 
-def forward_backward(engine: Engine, graphs: list[Graph], scores: list[torch.Tensor], batch: Sequence[int]) -> list:
+def forward_backward(
+    engine: Engine, graphs: list[Graph], scores: list[torch.Tensor], batch: Sequence[int]
+) -> list:
     padded = pad_sequence([scores[i] for i in batch], batch_first=True).requires_grad_()
     lengths = torch.tensor([len(scores[i]) for i in batch])
-    totals = engine.total_scores(graphs if len(graphs) == 1 else [graphs[i] for i in batch], padded, lengths)
+    totals = engine.total_scores(
+        graphs if len(graphs) == 1 else [graphs[i] for i in batch], padded, lengths
+    )
     totals.sum().backward()
     return totals.tolist()
 
 
 def decode(
-    engine: Engine, rescorer: Rescorer, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]
+    engine: Engine,
+    rescorer: Rescorer,
+    graph: DecodingGraph,
+    scores: list,
+    search: Search,
+    batch: Sequence[int],
 ) -> list:
     """A lattice's LM scores are exact only once it is rescored, so that is timed too."""
     weights = Weights(search.lm_weight)
@@ -73,10 +93,14 @@ def decode(
     return [lattice.spell(best_path(lattice, weights)) for lattice in lattices]
 
 
-def faster_decode(fst: Any, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]) -> list:
+def faster_decode(
+    fst: Any, graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]
+) -> list:
     import kaldi_decoder
 
-    decoder = kaldi_decoder.FasterDecoder(fst, kaldi_decoder.FasterDecoderOptions(search.beam, search.max_active))
+    decoder = kaldi_decoder.FasterDecoder(
+        fst, kaldi_decoder.FasterDecoderOptions(search.beam, search.max_active)
+    )
     found = []
     for i in batch:
         decoder.decode(kaldi_decoder.DecodableCtc((scores[i] / search.lm_weight).numpy()))
@@ -90,36 +114,63 @@ def main(experiment: Path | None = None) -> None:
     os.environ["ASRKIT_JOBS"] = "1"
     torch.set_num_threads(1)
     saved = SavedModel(experiment / "model", None, "cpu", "native")
-    saved.decoder.search_with(Weights(saved.decoder.weights.lm))  # rescoring would drop a penalty held in the graph
+    saved.decoder.search_with(
+        Weights(saved.decoder.weights.lm)
+    )  # rescoring would drop a penalty held in the graph
     model, graph, hmms = saved.acoustic, saved.decoder.graph, saved.acoustic.hmms()
     scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
-    references = [row["ref"] for row in read_json(experiment / "08_decode" / "dev.json")][: len(scores)]
-    engines = {name: choose_engine(name, saved.device) for name in ("native", "k2") if name != "k2" or find_spec("k2")}
+    references = [row["ref"] for row in read_json(experiment / "08_decode" / "dev.json")][
+        : len(scores)
+    ]
+    engines = {
+        name: choose_engine(name, saved.device)
+        for name in ("native", "k2")
+        if name != "k2" or find_spec("k2")
+    }
 
     lexicon = load_lexicon(experiment / "03_lexicon" / "lexicon.json")
     transcript = TranscriptGraphs(lexicon, hmms.phones, 1)
     training = [said.words for said in load_transcripts(experiment / "02_text", "train")]
-    known = {word for word, found in lexicon.items() if all(set(v.phones) <= set(hmms.phones) for v in found)}
+    known = {
+        word
+        for word, found in lexicon.items()
+        if all(set(v.phones) <= set(hmms.phones) for v in found)
+    }
     ngram = PhoneNgram((transcript(words) for words in training if known >= set(words)), 2)
-    numerators = [ngram.numerator(transcript([word for word in words if word in known]), hmms) for words in references]
-    print("| Forward-backward | Arcs | Engine | Seconds | Times native's | Mean total |\n|---|--:|---|--:|--:|--:|")
+    numerators = [
+        ngram.numerator(transcript([word for word in words if word in known]), hmms)
+        for words in references
+    ]
+    print(
+        "| Forward-backward | Arcs | Engine | Seconds | Times native's | Mean total |\n|---|--:|---|--:|--:|--:|"
+    )
     for kind, graphs in (("numerators", numerators), ("denominator", [ngram.denominator(hmms)])):
-        runs = {name: timed(partial(forward_backward, e, graphs, scores), len(scores)) for name, e in engines.items()}
+        runs = {
+            name: timed(partial(forward_backward, e, graphs, scores), len(scores))
+            for name, e in engines.items()
+        }
         arcs = sum(len(one.target) for one in graphs) // len(graphs)
         for name, (seconds, totals) in runs.items():
             ratio, mean = seconds / runs["native"][0], sum(totals) / len(totals)
             print(f"| {kind} | {arcs:,} | {name} | {seconds:.2f} | {ratio:.1f} | {mean:.3f} |")
 
-    decoders = {name: partial(decode, engine, saved.decoder.rescorer) for name, engine in engines.items()}
+    decoders = {
+        name: partial(decode, engine, saved.decoder.rescorer) for name, engine in engines.items()
+    }
     if find_spec("kaldi_decoder"):
         g = graph.graph
         fst = to_fst(Arcs(g.source, g.target, g.leaf + 1, g.label + 1, g.weight, g.final, 0))
         decoders["FasterDecoder (no lattice)"] = partial(faster_decode, kaldifst.StdConstFst(fst))
-    print(f"\n| Beam, on {len(graph.graph.target):,} arcs | Decoder | Seconds | Times native's | WER |")
+    print(
+        f"\n| Beam, on {len(graph.graph.target):,} arcs | Decoder | Seconds | Times native's | WER |"
+    )
     print("|--:|---|--:|--:|--:|")
     for beam in BEAMS:
         search = Search(model.lm_weight, beam, saved.config.max_active, saved.config.lattice_beam)
-        runs = {name: timed(partial(run, graph, scores, search), len(scores)) for name, run in decoders.items()}
+        runs = {
+            name: timed(partial(run, graph, scores, search), len(scores))
+            for name, run in decoders.items()
+        }
         for name, (seconds, tokens) in runs.items():
             errors = sum(map(Levenshtein.distance, references, map(join_tokens, tokens)))
             ratio, rate = seconds / runs["native"][0], 100 * errors / sum(map(len, references))

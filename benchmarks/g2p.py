@@ -18,7 +18,11 @@ from asrkit.lexicon.formats import read_lexicon
 from asrkit.phonetics.ipa import base_phone, broad_phones, tone_of
 
 WORDS = 1000
-TOOLS = {"tr": ("tr", "tur-Latn"), "hr": ("hr", "hrv-Latn"), "pt-PT": ("pt", "por-Latn")}  # espeak-ng, epitran
+TOOLS = {
+    "tr": ("tr", "tur-Latn"),
+    "hr": ("hr", "hrv-Latn"),
+    "pt-PT": ("pt", "por-Latn"),
+}  # espeak-ng, epitran
 # Wiktionary's narrow symbols, in order, and ours for the same sounds.
 NOTATION = {
     "ʔ ɓ": "b", "ʔ ɗ": "d", "t͡ɕ": "t͡ʃ", "a": "ɐ", "aː": "a", "ŋ͡m": "ŋ", "ŋ̟": "ŋ", "k͡p̚": "k̚", "k̟̚": "k̚", "ï": "i",
@@ -36,7 +40,9 @@ def vietnamese_agreement(data: Path, dialect: str) -> tuple[int, int]:
     config.dialect = dialect
     language, tones = make_language(config), WIKTIONARY_TONES[dialect]
     listed = defaultdict(set)
-    for line in read_lines(data / "lexicon" / f"vi-{'hanoi' if dialect == 'north' else 'saigon'}.tsv.xz"):
+    for line in read_lines(
+        data / "lexicon" / f"vi-{'hanoi' if dialect == 'north' else 'saigon'}.tsv.xz"
+    ):
         word, ipa = line.split("\t")
         *sounds, tone = ipa.removesuffix(" ʔ").split()
         if tone in tones and not tones.keys() & sounds and parse(word.lower()):
@@ -45,7 +51,10 @@ def vietnamese_agreement(data: Path, dialect: str) -> tuple[int, int]:
                 text = text.replace(f" {theirs} ", f" {ours} ")
             listed[word.lower()].add((tuple(text.split()), tones[tone]))
     said = {word: language.pronounce(word)[0] for word in listed}
-    agreed = [(tuple(map(base_phone, said[word])), max(map(tone_of, said[word]))) in listed[word] for word in listed]
+    agreed = [
+        (tuple(map(base_phone, said[word])), max(map(tone_of, said[word]))) in listed[word]
+        for word in listed
+    ]
     return sum(agreed), len(agreed)
 
 
@@ -66,9 +75,12 @@ def compare_tools(data: Path, code: str) -> list[float]:
     words = sorted(word for word in lexicon if word.isalpha() and word.islower() and len(word) > 1)
     dev = random.Random(0).sample(words, WORDS)
     test = random.Random(1).sample(sorted(set(words) - set(dev)), WORDS)
-    broad = {word: [broad_phones(" ".join(phones)) for phones in exact[word]] for word in dev + test}
+    broad = {
+        word: [broad_phones(" ".join(phones)) for phones in exact[word]] for word in dev + test
+    }
     tools = [
-        LanguageConfig(g2p=g2p, voice=voice) for g2p, voice in zip(("espeak", "epitran"), TOOLS[code], strict=True)
+        LanguageConfig(g2p=g2p, voice=voice)
+        for g2p, voice in zip(("espeak", "epitran"), TOOLS[code], strict=True)
     ]
     errors = [phone_error(build_lexicon(dev, make_language(tool))[0], broad, dev) for tool in tools]
     language = make_language(find_language(code))
@@ -90,10 +102,15 @@ def main() -> None:
     )
     for code in TOOLS:
         print(f"| {code} |", " | ".join(f"{error:.1f}" for error in compare_tools(data, code)), "|")
-    lines, language = list(read_lines(data / "text/vi/wikipedia.txt.xz")), make_language(find_language("vi"))
+    lines, language = (
+        list(read_lines(data / "text/vi/wikipedia.txt.xz")),
+        make_language(find_language("vi")),
+    )
     start = time.process_time()
     tokens = sum(len(language.normalize(line)) for line in lines)
-    print(f"\nVietnamese Wikipedia: {tokens:,} syllables normalised in {time.process_time() - start:.1f} s of CPU")
+    print(
+        f"\nVietnamese Wikipedia: {tokens:,} syllables normalised in {time.process_time() - start:.1f} s of CPU"
+    )
 
 
 if __name__ == "__main__":

@@ -21,7 +21,9 @@ HELD_OUT = 199  # one line in so many
 def measure(command: list, folder: Path) -> str:
     """Run `command`, and return its wall time, CPU time and peak memory as table cells."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{command} failed")
@@ -51,7 +53,9 @@ def main() -> None:
     tools = {"asrkit": [*ASRKIT, "train", "train", "lm.arpa"]}
     if shutil.which("irstlm"):
         tools["IRSTLM"] = ["irstlm", "tlm", "-tr=marked", "-n=3", "-lm=ikn", "-ps=no", "-o=lm.arpa"]
-    print("| Tool | Tokens | Wall (s) | CPU (s) | Peak memory (MB) | Perplexity |\n|---|--:|--:|--:|--:|--:|")
+    print(
+        "| Tool | Tokens | Wall (s) | CPU (s) | Peak memory (MB) | Perplexity |\n|---|--:|--:|--:|--:|--:|"
+    )
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "train").write_text("compile the kernels\n")
@@ -60,7 +64,11 @@ def main() -> None:
             tokens = write_texts(source, every, folder)
             for tool, command in tools.items():
                 cost = measure(command, folder)
-                result = json.loads(subprocess.check_output([*ASRKIT, "ppl", "lm.arpa", "test", "--json"], cwd=folder))
+                result = json.loads(
+                    subprocess.check_output(
+                        [*ASRKIT, "ppl", "lm.arpa", "test", "--json"], cwd=folder
+                    )
+                )
                 print(f"| {tool} | {tokens:,} | {cost} | {result['perplexity']:.1f} |", flush=True)
 
 

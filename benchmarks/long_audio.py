@@ -17,11 +17,21 @@ FRAME = RATE // 100
 LOUD = 25  # dB under its clip's loudest frame, down to which a frame counts as speech
 
 
-def clips(folders: list[Path], split: str, limit: int, rng: np.random.Generator) -> list[tuple[str, np.ndarray]]:
+def clips(
+    folders: list[Path], split: str, limit: int, rng: np.random.Generator
+) -> list[tuple[str, np.ndarray]]:
     """Speakers and samples, in random order."""
-    rows = [(f, row) for f in folders if (f / f"{split}.tsv").exists() for row in read_table(f / f"{split}.tsv")]
+    rows = [
+        (f, row)
+        for f in folders
+        if (f / f"{split}.tsv").exists()
+        for row in read_table(f / f"{split}.tsv")
+    ]
     chosen = [rows[index] for index in rng.permutation(len(rows))[:limit]]
-    return [(row["client_id"], read_audio(folder / "clips" / row["path"], RATE)) for folder, row in chosen]
+    return [
+        (row["client_id"], read_audio(folder / "clips" / row["path"], RATE))
+        for folder, row in chosen
+    ]
 
 
 def detection(speech: list[np.ndarray], under: str, rng: np.random.Generator) -> list[str]:
@@ -48,11 +58,16 @@ def detection(speech: list[np.ndarray], under: str, rng: np.random.Generator) ->
 def purity(groups: list, others: list) -> float:
     """The share of segments whose `others` label is the commonest in their group."""
     pairs = Counter(zip(groups, others, strict=True))
-    return sum(max(n for (g, _), n in pairs.items() if g == group) for group in set(groups)) / len(groups)
+    return sum(max(n for (g, _), n in pairs.items() if g == group) for group in set(groups)) / len(
+        groups
+    )
 
 
 def clustering(spoken: list[tuple[str, np.ndarray]]) -> list[object]:
-    speakers, statistics = [speaker for speaker, _ in spoken], [voice_statistics(clip, RATE) for _, clip in spoken]
+    speakers, statistics = (
+        [speaker for speaker, _ in spoken],
+        [voice_statistics(clip, RATE) for _, clip in spoken],
+    )
     began = time.process_time()
     found = cluster_speakers(statistics)
     seconds = time.process_time() - began
@@ -63,10 +78,14 @@ def clustering(spoken: list[tuple[str, np.ndarray]]) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--split", default="test", help="train is for tuning")
-    parser.add_argument("--music", nargs="+", default=[], help="recordings without speech, to try as well")
+    parser.add_argument(
+        "--music", nargs="+", default=[], help="recordings without speech, to try as well"
+    )
     args, root = parser.parse_args(), Path(os.environ["ASRKIT_DATA"], "speech")
     rng = np.random.default_rng(0)
-    corpora = {name: [root / name] for name in ("mboshi", "an4", "ar-commands")} | {"pool": sorted(root.glob("pool/*"))}
+    corpora = {name: [root / name] for name in ("mboshi", "an4", "ar-commands")} | {
+        "pool": sorted(root.glob("pool/*"))
+    }
     spoken = {name: clips(folders, args.split, 600, rng) for name, folders in corpora.items()}
     print(
         "| Clips | 10 dB under them | Speech kept | Music kept | Noise kept | CPU seconds an hour |\n"
@@ -83,7 +102,11 @@ def main() -> None:
             kept += sum(len(segment.samples) for segment in speech_segments([samples], RATE))
             total += len(samples)
         print(f"\nKept of {total / RATE / 60:.0f} minutes of --music: {kept / total:.1%}")
-    print("\n| Clips | Segments | Speakers | Clusters | Purity | Coverage | CPU seconds |\n" + "|---" * 7 + "|")
+    print(
+        "\n| Clips | Segments | Speakers | Clusters | Purity | Coverage | CPU seconds |\n"
+        + "|---" * 7
+        + "|"
+    )
     for name, its_clips in spoken.items():
         print("|", " | ".join(map(str, [name, *clustering(its_clips)])), "|")
 

@@ -28,12 +28,16 @@ def agreement(found: np.ndarray, reference: np.ndarray) -> str:
 
 
 def main() -> None:
-    print("| Test set | Tracker | Same voicing | Off by over 20% | Median difference | Times real time |")
+    print(
+        "| Test set | Tracker | Same voicing | Off by over 20% | Median difference | Times real time |"
+    )
     print("|---" * 6 + "|")
     track_pitch(np.zeros(RATE, np.float32), RATE)
     for name in ("vi", "mboshi", "an4"):
         corpus = Path(os.environ["ASRKIT_DATA"]) / "speech" / name
-        rows = list(csv.DictReader(read_lines(corpus / "test.tsv"), delimiter="\t", quoting=csv.QUOTE_NONE))[:CLIPS]
+        rows = list(
+            csv.DictReader(read_lines(corpus / "test.tsv"), delimiter="\t", quoting=csv.QUOTE_NONE)
+        )[:CLIPS]
         clips = [read_audio(corpus / "clips" / row["path"], RATE) for row in rows]
         started = time.process_time()
         ours = [track_pitch(clip, RATE) for clip in clips]
@@ -41,10 +45,18 @@ def main() -> None:
         cc, ac = [], []
         for clip, track in zip(clips, ours, strict=True):
             sound = parselmouth.Sound(clip.astype(float), RATE)
-            cc.append(on_our_frames(sound.to_pitch_cc(0.01, LOWEST, pitch_ceiling=HIGHEST), len(track)))
-            ac.append(on_our_frames(sound.to_pitch_ac(0.01, LOWEST, pitch_ceiling=HIGHEST), len(track)))
-        print(f"| {name} | asrkit | {agreement(np.concatenate(ours), np.concatenate(cc))} | {speed:.0f} |")
-        print(f"| {name} | Praat, autocorrelation | {agreement(np.concatenate(ac), np.concatenate(cc))} | |")
+            cc.append(
+                on_our_frames(sound.to_pitch_cc(0.01, LOWEST, pitch_ceiling=HIGHEST), len(track))
+            )
+            ac.append(
+                on_our_frames(sound.to_pitch_ac(0.01, LOWEST, pitch_ceiling=HIGHEST), len(track))
+            )
+        print(
+            f"| {name} | asrkit | {agreement(np.concatenate(ours), np.concatenate(cc))} | {speed:.0f} |"
+        )
+        print(
+            f"| {name} | Praat, autocorrelation | {agreement(np.concatenate(ac), np.concatenate(cc))} | |"
+        )
 
 
 if __name__ == "__main__":

@@ -31,11 +31,15 @@ def run(command: list[str], folder: str) -> str:
 
 
 def asrkit(folder: str) -> int:
-    return json.loads(run([sys.executable, "-m", "asrkit", "score", "ref", "hyp", "--json"], folder))["errors"]
+    return json.loads(
+        run([sys.executable, "-m", "asrkit", "score", "ref", "hyp", "--json"], folder)
+    )["errors"]
 
 
 def sclite(folder: str) -> int:
-    report = run(["sctk", "sclite", "-r", "ref", "-h", "hyp", "-i", "spu_id", "-o", "rsum", "stdout"], folder)
+    report = run(
+        ["sctk", "sclite", "-r", "ref", "-h", "hyp", "-i", "spu_id", "-o", "rsum", "stdout"], folder
+    )
     return int(re.findall(r"\d+", report.partition("| Sum")[2])[6])
 
 
@@ -62,7 +66,13 @@ def main() -> None:
     lines = read_lines(Path(os.environ["ASRKIT_DATA"]) / "text/vi/spoken.txt.xz")
     sentences = [words for line in lines if (words := re.findall(r"\w+", line.lower()))]
     tools = [
-        tool for tool, found in ((asrkit, True), (sclite, shutil.which("sctk")), (jiwer, find_spec("jiwer"))) if found
+        tool
+        for tool, found in (
+            (asrkit, True),
+            (sclite, shutil.which("sctk")),
+            (jiwer, find_spec("jiwer")),
+        )
+        if found
     ]
     print("| Tool | Utterances | Wall (s) | Errors |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
@@ -73,7 +83,10 @@ def main() -> None:
             for tool in tools:
                 start = time.perf_counter()
                 errors = tool(folder)
-                print(f"| {tool.__name__} | {count:,} | {time.perf_counter() - start:.2f} | {errors:,} |", flush=True)
+                print(
+                    f"| {tool.__name__} | {count:,} | {time.perf_counter() - start:.2f} | {errors:,} |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

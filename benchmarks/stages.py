@@ -20,8 +20,18 @@ Costs = dict[str, tuple[float, int]]  # each stage's seconds and megabytes
 
 def run(folder: Path, *arguments: str) -> Costs:
     """Run a recipe in a process of its own. Memory is what it has allocated: a mapped file can be dropped at will."""
-    command = [sys.executable, "-m", "asrkit", "run", "monolingual", f"exp_dir={folder}", *arguments]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8")
+    command = [
+        sys.executable,
+        "-m",
+        "asrkit",
+        "run",
+        "monolingual",
+        f"exp_dir={folder}",
+        *arguments,
+    ]
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"
+    )
     said, peaks, begun = [], Counter(), [""]
 
     def listen() -> None:
@@ -33,14 +43,20 @@ def run(folder: Path, *arguments: str) -> Costs:
     listener.start()
     while process.poll() is None:
         with suppress(OSError, IndexError):
-            kilobytes = int(Path(f"/proc/{process.pid}/status").read_text().split("RssAnon:")[1].split()[0])
+            kilobytes = int(
+                Path(f"/proc/{process.pid}/status").read_text().split("RssAnon:")[1].split()[0]
+            )
             peaks[begun[-1]] = max(peaks[begun[-1]], kilobytes // 1024)
         time.sleep(0.02)
     listener.join()
     if process.returncode:
         sys.exit("".join(said))
     stages = json.loads((folder / "results.json").read_text())["stages"]
-    return {name: (stage["seconds"], peaks[name]) for name, stage in stages.items() if not stage["cached"]}
+    return {
+        name: (stage["seconds"], peaks[name])
+        for name, stage in stages.items()
+        if not stage["cached"]
+    }
 
 
 def report(title: str, small: Costs, large: Costs, *stages: str) -> None:
@@ -56,7 +72,10 @@ def audio(data: Path, scratch: Path) -> None:
     small, large = run(scratch / "small", mboshi, part), run(scratch / "large", mboshi)
     report("Mboshi, 23 minutes and 3.9 hours; GMM", small, large)
     network = "am=tdnn", "am.neural.train.epochs=1", "am.neural.train.checks=1", "--to=am"
-    small, large = run(scratch / "small", mboshi, part, *network), run(scratch / "large", mboshi, *network)
+    small, large = (
+        run(scratch / "small", mboshi, part, *network),
+        run(scratch / "large", mboshi, *network),
+    )
     report("The same; one epoch of the TDNN", small, large, "am")
 
 
@@ -65,19 +84,36 @@ def text(data: Path, scratch: Path) -> None:
     tenth = islice(read_lines(wikipedia), 0, None, 10)
     (scratch / "tenth.txt").write_text("\n".join(tenth), encoding="utf-8")
     common = "lang=vi", f"corpus.root={data / 'speech/vi'}", "stages=[prepare,text,lexicon,lm]"
-    small, large = (run(scratch / "text", *common, f"lm.text={path}") for path in (scratch / "tenth.txt", wikipedia))
+    small, large = (
+        run(scratch / "text", *common, f"lm.text={path}")
+        for path in (scratch / "tenth.txt", wikipedia)
+    )
     report("Vietnamese Wikipedia, 1.4 and 14 million words", small, large, "lm")
 
 
 def vocabulary(data: Path, scratch: Path) -> None:
-    common = f"corpus.root={data / 'speech/ar-commands'}", f"lm.text={data / 'text/ar/wikipedia.txt.xz'}"
+    common = (
+        f"corpus.root={data / 'speech/ar-commands'}",
+        f"lm.text={data / 'text/ar/wikipedia.txt.xz'}",
+    )
     run(scratch / "words", *common, "lm.max_words=100", "--to=lm")  # the text is normalised once
-    small, large = (run(scratch / "words", *common, f"lm.max_words={words}") for words in (10_000, 100_000))
-    report("Arabic Wikipedia in letters, 10,000 and 100,000 words", small, large, "lm", "graph", "decode")
+    small, large = (
+        run(scratch / "words", *common, f"lm.max_words={words}") for words in (10_000, 100_000)
+    )
+    report(
+        "Arabic Wikipedia in letters, 10,000 and 100,000 words",
+        small,
+        large,
+        "lm",
+        "graph",
+        "decode",
+    )
 
 
 def main(*names: str) -> None:
-    print("| Data | Stage | Seconds | At ten times | Peak MB | At ten times |\n|---|---|--:|--:|--:|--:|")
+    print(
+        "| Data | Stage | Seconds | At ten times | Peak MB | At ten times |\n|---|---|--:|--:|--:|--:|"
+    )
     for grow in (audio, text, vocabulary):
         if grow.__name__ in names or not names:
             with tempfile.TemporaryDirectory() as scratch:

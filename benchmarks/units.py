@@ -35,14 +35,22 @@ def treebank(path: Path, language: Language) -> Iterator[list[str]]:
 
 
 def spans(sentences: Iterable[list[str]]) -> set[tuple[int, int]]:
-    return set(pairwise(accumulate((token.count(JOINER) + 1 for tokens in sentences for token in tokens), initial=0)))
+    return set(
+        pairwise(
+            accumulate(
+                (token.count(JOINER) + 1 for tokens in sentences for token in tokens), initial=0
+            )
+        )
+    )
 
 
 def evaluate(units: Units, train: Sentences, test: Sentences) -> tuple[int, Perplexity]:
     """The vocabulary size, and the perplexity on `test`, of a trigram over `units`."""
     tokens = [units.split(words) for words in train]
     vocabulary = units.inventory.union(*tokens)
-    return len(vocabulary), perplexity(estimate(tokens, vocabulary=vocabulary), map(units.split, test))
+    return len(vocabulary), perplexity(
+        estimate(tokens, vocabulary=vocabulary), map(units.split, test)
+    )
 
 
 def vietnamese(data: Path) -> None:
@@ -50,27 +58,42 @@ def vietnamese(data: Path) -> None:
     train = normalized(islice(read_lines(data / "text/vi/wikipedia.txt.xz"), 0, None, 4), language)
     gold = list(treebank(data / "text/vi/treebank.conllu.xz", language))
     test, right = [join_tokens(words) for words in gold], spans(gold)
-    print("| Units | Groups | Precision | Recall | F | Perplexity per syllable |\n|---|--:|--:|--:|--:|--:|")
-    for kind, words in (("word", 0), *((kind, n) for kind in ("matched", "dpmi") for n in (1000, 5000, 35000))):
+    print(
+        "| Units | Groups | Precision | Recall | F | Perplexity per syllable |\n|---|--:|--:|--:|--:|--:|"
+    )
+    for kind, words in (
+        ("word", 0),
+        *((kind, n) for kind in ("matched", "dpmi") for n in (1000, 5000, 35000)),
+    ):
         config = UnitsConfig(words=words, word_list=str(data / "lexicon/vi-words.txt.xz"))
         units = train_units(kind, train, config, language.normalize)
         found = spans(map(units.split, test))
         hits, groups = 100 * len(found & right), sum(JOINER in token for token in units.inventory)
         cells = hits / len(found), hits / len(right), 2 * hits / (len(found) + len(right))
         cells += (evaluate(units, train, test)[1].per_syllable,)
-        print(f"| {kind} | {groups:,} | " + " | ".join(f"{cell:.1f}" for cell in cells) + " |", flush=True)
+        print(
+            f"| {kind} | {groups:,} | " + " | ".join(f"{cell:.1f}" for cell in cells) + " |",
+            flush=True,
+        )
 
 
 def mboshi(data: Path) -> None:
     def transcripts(split: str) -> Sentences:
-        header, *rows = (line.split("\t") for line in read_lines(data / f"speech/mboshi/{split}.tsv"))
-        return normalized((row[header.index("sentence")] for row in rows), make_language(find_language("graphemic")))
+        header, *rows = (
+            line.split("\t") for line in read_lines(data / f"speech/mboshi/{split}.tsv")
+        )
+        return normalized(
+            (row[header.index("sentence")] for row in rows),
+            make_language(find_language("graphemic")),
+        )
 
     train, test = transcripts("train"), transcripts("test")
     print("| Units | Vocabulary | OOV (%) | Perplexity per word |\n|---|--:|--:|--:|")
     for kind in ("word", "subword", "hybrid"):
         size, result = evaluate(train_units(kind, train, UnitsConfig()), train, test)
-        print(f"| {kind} | {size:,} | {100 * result.oov / sum(map(len, test)):.1f} | {result.per_syllable:.0f} |")
+        print(
+            f"| {kind} | {size:,} | {100 * result.oov / sum(map(len, test)):.1f} | {result.per_syllable:.0f} |"
+        )
 
 
 def main() -> None:

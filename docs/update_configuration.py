@@ -1,4 +1,4 @@
-"""Rewrite the tables of configuration.md from the dataclasses and the comment after each of their fields."""
+"""Rewrite the tables of configuration.md from the dataclasses and the comment above each field."""
 
 import inspect
 import json
@@ -17,13 +17,18 @@ KEYS = "## Keys\n"
 
 def tables(config: Any, prefix: str) -> Iterator[str]:
     source = "".join(inspect.getsource(kind) for kind in type(config).__mro__[:-1])
-    comments = dict(re.findall(r"^    (\w+): .*?  # (.*)$", source, re.MULTILINE))
+    found = re.findall(r"^((?:    # .*\n)+)    (\w+): ", source, re.MULTILINE)
+    comments = {name: " ".join(lines.replace("    # ", "").split()) for lines, name in found}
     values = {field.name: getattr(config, field.name) for field in fields(config)}
     heading = f"`{prefix[:-1]}`" if prefix else "The run"
     yield f"\n### {heading}\n\n| Key | Default | Meaning |\n|---|---|---|\n"
     for name, value in values.items():
         if not is_dataclass(value):
-            default = "VIVOS's" if name.startswith("download_") else f"`{json.dumps(value, ensure_ascii=False)}`"
+            default = (
+                "VIVOS's"
+                if name.startswith("download_")
+                else f"`{json.dumps(value, ensure_ascii=False)}`"
+            )
             yield f"| `{prefix}{name}` | {default} | {comments[name].replace('|', '&#124;')} |\n"
     if "steps" in values:
         yield from tables(StepConfig(), f"{prefix}steps.N.")
@@ -33,7 +38,11 @@ def tables(config: Any, prefix: str) -> Iterator[str]:
 
 
 def page() -> str:
-    return PAGE.read_text(encoding="utf-8").partition(KEYS)[0] + KEYS + "".join(tables(RunConfig(), ""))
+    return (
+        PAGE.read_text(encoding="utf-8").partition(KEYS)[0]
+        + KEYS
+        + "".join(tables(RunConfig(), ""))
+    )
 
 
 if __name__ == "__main__":

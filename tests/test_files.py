@@ -32,13 +32,16 @@ def as_cp1258(text):
     parts = (unicodedata.normalize("NFD", letter) for letter in text)
     tones = set("\u0300\u0301\u0303\u0309\u0323")
     return "".join(
-        unicodedata.normalize("NFC", "".join(c for c in part if c not in tones)) + "".join(set(part) & tones)
+        unicodedata.normalize("NFC", "".join(c for c in part if c not in tones))
+        + "".join(set(part) & tones)
         for part in parts
     ).encode("cp1258")
 
 
 @pytest.mark.parametrize("lines", [VIETNAMESE, ARABIC, ["plain", "ascii"]])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_unicode_files_read_alike(saved, lines, encoding, ending):
     assert list(read_lines(saved((ending.join(lines) + ending).encode(encoding)))) == lines
@@ -121,7 +124,12 @@ def test_mistakes_are_named(saved, tmp_path):
 def test_damaged_bytes_raise_only_our_error(saved):
     rng = random.Random(0)
     text = '{"a": [1, 2.5, "người"], "b": {"c": "2020-01-02"}}\n'
-    for content in [text.encode(), text.encode("utf-16"), gzip.compress(text.encode()), lzma.compress(text.encode())]:
+    for content in [
+        text.encode(),
+        text.encode("utf-16"),
+        gzip.compress(text.encode()),
+        lzma.compress(text.encode()),
+    ]:
         assert read_json(saved(content)) == read_yaml(saved(content))
         for _ in range(100):
             damaged = bytearray(content[: rng.randrange(len(content) // 2, len(content) + 1)])
@@ -134,7 +142,9 @@ def test_damaged_bytes_raise_only_our_error(saved):
 def test_standard_input_in_the_c_locale():
     program = "from asrkit.files import read_lines; print(ascii(list(read_lines('-'))))"
     content = "\r\n".join(VIETNAMESE).encode("utf-16")
-    result = subprocess.run([sys.executable, "-c", program], input=content, capture_output=True, env={"LC_ALL": "C"})
+    result = subprocess.run(
+        [sys.executable, "-c", program], input=content, capture_output=True, env={"LC_ALL": "C"}
+    )
     assert result.stdout.decode().strip() == ascii(VIETNAMESE)
 
 

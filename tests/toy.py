@@ -18,7 +18,10 @@ def say(words, rng, voice=1.0):
         start = now
         for letter in word:
             t = np.arange(int(rng.uniform(0.07, 0.12) * RATE)) / RATE
-            parts.append(sum(np.sin(2 * np.pi * f * voice * rng.normal(1, 0.01) * t) for f in CHORDS[letter]) * 0.2)
+            parts.append(
+                sum(np.sin(2 * np.pi * f * voice * rng.normal(1, 0.01) * t) for f in CHORDS[letter])
+                * 0.2
+            )
             now += len(t) / RATE
         times.append((start, now))
         parts.append(np.zeros(int(rng.choice([0.0, 0.1]) * RATE)))
@@ -36,14 +39,21 @@ def write_corpus(root, sizes=(48, 6, 6), seed=0, words=WORDS):
         voices = rng.uniform(0.97, 1.03, 4 if split == "train" else 2)
         for i in range(size):
             sentence = rng.choice(words, rng.integers(3, 6)).tolist()
-            soundfile.write(root / f"clips/{split}{i}.wav", say(sentence, rng, voices[i % len(voices)])[0], RATE)
+            soundfile.write(
+                root / f"clips/{split}{i}.wav", say(sentence, rng, voices[i % len(voices)])[0], RATE
+            )
             translation = " ".join(f"x{word[::-1]}" for word in sentence)
-            rows.append(f"{split}-{i % len(voices)}\t{split}{i}.wav\t{' '.join(sentence)}\t{translation}")
+            rows.append(
+                f"{split}-{i % len(voices)}\t{split}{i}.wav\t{' '.join(sentence)}\t{translation}"
+            )
         (root / f"{split}.tsv").write_text("\n".join(rows) + "\n", encoding="utf-8")
     return root
 
 
 def write_language(path):
     """A language file that reads each letter as the IPA symbol that it is."""
-    path.write_text("letters: {" + ", ".join(f"{letter}: {letter}" for letter in CHORDS) + "}\n", encoding="utf-8")
+    path.write_text(
+        "letters: {" + ", ".join(f"{letter}: {letter}" for letter in CHORDS) + "}\n",
+        encoding="utf-8",
+    )
     return path

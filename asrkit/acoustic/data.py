@@ -29,7 +29,9 @@ class Speech:
     languages: tuple[str, ...] = ("",)
     groups: tuple[str, ...] = ("",)  # the family of each language
     silence_probability: float = 0.5
-    _graphs: dict[tuple[int, int], ContextGraph] = field(default_factory=dict, init=False, repr=False)
+    _graphs: dict[tuple[int, int], ContextGraph] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def usable(self) -> IntArray:

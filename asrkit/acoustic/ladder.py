@@ -27,13 +27,17 @@ _STEPS: dict[str, Callable[[Trainer, Any], Trained]] = {
 }
 
 
-def train_step(speech: Speech, previous: Trained | None, step: StepConfig, bench: Workbench) -> Trained:
+def train_step(
+    speech: Speech, previous: Trained | None, step: StepConfig, bench: Workbench
+) -> Trained:
     """One rung. With no training speech only a transfer can be done, and the steps after it change nothing."""
     if previous is None and step.kind not in ("mono", "transfer"):
         raise AsrkitError(f"am.steps cannot begin with {step.kind}", "Begin with mono or transfer.")
     if not len(speech.usable) and step.kind != "transfer":
         if previous is None:
-            remedy = "Give a corpus with a train split, or port a model with `asrkit run crosslingual`."
+            remedy = (
+                "Give a corpus with a train split, or port a model with `asrkit run crosslingual`."
+            )
             raise AsrkitError("there is no training speech", remedy)
         return previous
     with without_thread_teams():

@@ -55,7 +55,10 @@ class AcousticModel(torch.nn.Module, ABC):
 
 
 def save_model(model: AcousticModel, folder: Path) -> None:
-    tensors = {name: tensor.detach().cpu().contiguous().clone() for name, tensor in model.state_dict().items()}
+    tensors = {
+        name: tensor.detach().cpu().contiguous().clone()
+        for name, tensor in model.state_dict().items()
+    }
     with atomic_write(folder / "acoustic.safetensors", "wb") as file:
         file.write(save(tensors))
     write_json(folder / "acoustic.json", {"family": model.family, **model.describe()})

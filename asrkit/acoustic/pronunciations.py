@@ -9,12 +9,22 @@ from asrkit.acoustic.data import Speech
 from asrkit.graphs.marks import LAST, SILENCE, unpack
 
 
-def pronunciation_counts(speech: Speech, alignment: Alignment) -> Counter[tuple[str, tuple[str, ...]]]:
+def pronunciation_counts(
+    speech: Speech, alignment: Alignment
+) -> Counter[tuple[str, tuple[str, ...]]]:
     """How often each word that has several pronunciations was aligned with each."""
     phone, position, state = unpack(alignment.mark)
     spoken = (state == 0) & (phone != SILENCE)
     ends = np.flatnonzero(position[spoken] & LAST) + 1
     phones = [speech.phones[index] for index in phone[spoken].tolist()]
-    words = (word for utterance in np.unique(alignment.utterance) for word in speech.transcripts[utterance])
+    words = (
+        word
+        for utterance in np.unique(alignment.utterance)
+        for word in speech.transcripts[utterance]
+    )
     spans = zip(words, np.r_[0, ends][:-1].tolist(), ends.tolist(), strict=True)
-    return Counter((word, tuple(phones[start:end])) for word, start, end in spans if len(speech.lexicon[word]) > 1)
+    return Counter(
+        (word, tuple(phones[start:end]))
+        for word, start, end in spans
+        if len(speech.lexicon[word]) > 1
+    )

@@ -35,7 +35,9 @@ class Segment(NamedTuple):
     samples: FloatArray
 
 
-def speech_segments(blocks: Iterable[FloatArray], rate: int, max_seconds: float = 20.0) -> Iterator[Segment]:
+def speech_segments(
+    blocks: Iterable[FloatArray], rate: int, max_seconds: float = 20.0
+) -> Iterator[Segment]:
     """The stretches of speech in mono `blocks` of any size, in order and in flat memory.
 
     Each keeps a little of the pause around it. One that would pass `max_seconds` is cut where it is quietest.
@@ -45,7 +47,11 @@ def speech_segments(blocks: Iterable[FloatArray], rate: int, max_seconds: float 
     samples, speech, level = np.zeros(0, np.float32), np.zeros(0, bool), np.zeros(0)
     done = 0  # frames before these
     for chunk, its_speech, its_level, last in _judged_chunks(blocks, rate):
-        samples, speech, level = np.r_[samples, chunk], np.r_[speech, its_speech], np.r_[level, its_level]
+        samples, speech, level = (
+            np.r_[samples, chunk],
+            np.r_[speech, its_speech],
+            np.r_[level, its_level],
+        )
         keep = len(speech)
         for start, stop in _runs(speech):
             while stop - start > longest:
@@ -56,7 +62,12 @@ def speech_segments(blocks: Iterable[FloatArray], rate: int, max_seconds: float 
                 keep = start
             else:
                 yield _segment(samples[start * hop : stop * hop], (done + start) * hop, rate)
-        samples, speech, level, done = samples[keep * hop :], speech[keep:], level[keep:], done + keep
+        samples, speech, level, done = (
+            samples[keep * hop :],
+            speech[keep:],
+            level[keep:],
+            done + keep,
+        )
 
 
 def _segment(samples: FloatArray, offset: int, rate: int) -> Segment:
@@ -74,10 +85,15 @@ def _quietest(level: FloatArray, longest: int) -> int:
     return first + int(np.argmin(level[first : last + 1]))
 
 
-def _judged_chunks(blocks: Iterable[FloatArray], rate: int) -> Iterator[tuple[FloatArray, BoolArray, FloatArray, bool]]:
+def _judged_chunks(
+    blocks: Iterable[FloatArray], rate: int
+) -> Iterator[tuple[FloatArray, BoolArray, FloatArray, bool]]:
     """Consecutive samples, whether each of their frames is speech, its level, and whether they are the last."""
     hop = round(HOP * rate)
-    buffer, past = np.zeros(0, np.float32), 0  # the buffer starts with `past` frames that were already given out
+    buffer, past = (
+        np.zeros(0, np.float32),
+        0,
+    )  # the buffer starts with `past` frames that were already given out
     for block in blocks:
         buffer = np.concatenate([buffer, block], dtype=np.float32)
         while len(buffer) >= (past + _CHUNK + _MARGIN) * hop:
@@ -97,12 +113,18 @@ def _judge(samples: FloatArray, rate: int) -> tuple[BoolArray, FloatArray]:
     bands = _mean(10 * np.log10(np.add.reduceat(power, starts[starts < power.shape[1]], axis=1)), 3)
     level = 10 * np.log10(power.sum(1))
     modulation = (_modulation(bands) + _modulation(_mean(level, 3)[:, None])) / 2
-    musical = STEADINESS_COST * _steadiness(power, level).clip(0) + np.interp(_beat(bands), BEAT_RANGE, (0, BEAT_COST))
+    musical = STEADINESS_COST * _steadiness(power, level).clip(0) + np.interp(
+        _beat(bands), BEAT_RANGE, (0, BEAT_COST)
+    )
     speechlike = modulation > MIN_MODULATION + musical
-    audible = (bands - ndimage.minimum_filter1d(_mean(bands, 5), _BACKGROUND, axis=0)).max(1) > MIN_RISE
+    audible = (bands - ndimage.minimum_filter1d(_mean(bands, 5), _BACKGROUND, axis=0)).max(
+        1
+    ) > MIN_RISE
     speech = _widen(~_widen(~(speechlike & audible), _SHORTEST // 2), _SHORTEST // 2 + _PADDING)
     for start, stop in _runs(~speech):
-        speech[start:stop] = start > 0 and stop < len(speech) and stop - start + 2 * _PADDING <= _LONGEST_PAUSE
+        speech[start:stop] = (
+            start > 0 and stop < len(speech) and stop - start + 2 * _PADDING <= _LONGEST_PAUSE
+        )
     return speech, _mean(level, 9)
 
 
@@ -143,7 +165,9 @@ def _beat(bands: FloatArray) -> FloatArray:
     for column, lag in enumerate(_BEAT_LAGS):
         product = np.einsum("tb,tb->t", change[lag:], change[:-lag])
         products[lag // 2 : lag // 2 + len(product), column] = product
-    return np.asarray(_mean(products, _BEAT_CONTEXT).max(1) / (_mean((change**2).sum(1), _BEAT_CONTEXT) + 1e-3))
+    return np.asarray(
+        _mean(products, _BEAT_CONTEXT).max(1) / (_mean((change**2).sum(1), _BEAT_CONTEXT) + 1e-3)
+    )
 
 
 def _mean(values: FloatArray, frames: int) -> FloatArray:

@@ -12,10 +12,21 @@ from typing import IO, Any
 import soundfile
 
 from asrkit.audio.conversion import Command, Source, converted, damaged, is_headerless
-from asrkit.audio.truncation import mp4_is_cut_short, ogg_is_cut_short, sphere_is_cut_short, wav_length
+from asrkit.audio.truncation import (
+    mp4_is_cut_short,
+    ogg_is_cut_short,
+    sphere_is_cut_short,
+    wav_length,
+)
 from asrkit.errors import AsrkitError
 
-_HEADERLESS = {"samplerate": 16000, "channels": 1, "format": "RAW", "subtype": "PCM_16", "endian": "LITTLE"}
+_HEADERLESS = {
+    "samplerate": 16000,
+    "channels": 1,
+    "format": "RAW",
+    "subtype": "PCM_16",
+    "endian": "LITTLE",
+}
 _UNKNOWN_LENGTH = 1 << 60
 
 
@@ -43,7 +54,9 @@ def open_sound(source: Source) -> Iterator[Sound]:
     except soundfile.LibsndfileError as error:
         raise damaged(source, error.error_string) from error
     except OSError as error:
-        raise AsrkitError(f"cannot be read: {error.strerror}", "Check the path.", str(source)) from error
+        raise AsrkitError(
+            f"cannot be read: {error.strerror}", "Check the path.", str(source)
+        ) from error
 
 
 def _open_file(path: str | Path) -> IO[bytes]:
@@ -62,8 +75,12 @@ def _open_any(file: IO[bytes], path: Path) -> Sound:
         sound = _open_native(file)
     except soundfile.LibsndfileError as error:
         if not shutil.which("ffmpeg"):
-            remedy = "If it is M4A, video or shorten-compressed, install ffmpeg, or convert it to WAV."
-            raise AsrkitError("is damaged, or in a format that needs ffmpeg", remedy, path) from error
+            remedy = (
+                "If it is M4A, video or shorten-compressed, install ffmpeg, or convert it to WAV."
+            )
+            raise AsrkitError(
+                "is damaged, or in a format that needs ffmpeg", remedy, path
+            ) from error
     else:
         if not (_length_is_a_guess(sound, file) and shutil.which("ffmpeg")):
             return sound
@@ -92,7 +109,11 @@ def _length_is_a_guess(sound: Sound, file: IO[bytes]) -> bool:
     if sound.format != "MP3":
         return not 0 < sound.frames < _UNKNOWN_LENGTH
     tag = os.pread(file.fileno(), 10, 0)
-    tag_size = sum(byte << 7 * place for place, byte in enumerate(tag[:5:-1])) if tag.startswith(b"ID3") else 0
+    tag_size = (
+        sum(byte << 7 * place for place, byte in enumerate(tag[:5:-1]))
+        if tag.startswith(b"ID3")
+        else 0
+    )
     first_frame = os.pread(file.fileno(), 256, tag_size)
     return b"Xing" not in first_frame and b"Info" not in first_frame
 
@@ -104,7 +125,9 @@ class _View(io.RawIOBase):
         self.file, self.patch, self.position = file, patch or {}, 0
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self.position = max(0, offset + (0, self.position, os.fstat(self.file.fileno()).st_size)[whence])
+        self.position = max(
+            0, offset + (0, self.position, os.fstat(self.file.fileno()).st_size)[whence]
+        )
         return self.position
 
     def readinto(self, buffer: Any) -> int:

@@ -73,18 +73,45 @@ def _convert(source: Path | Command) -> IO[bytes]:
         name = f"file:{source}"
         if is_headerless(source):  # ffmpeg decodes bare shorten only inside a SPHERE file
             name, options["input"] = "pipe:0", _SHORTEN_HEADER + source.read_bytes()
-        reading = ["-protocol_whitelist", "file,pipe", "-format_whitelist", _FFMPEG_FORMATS, "-i", name]
-        writing = ["-map", "0:a:0", "-fs", str(MAX_DECODED_BYTES), "-f", "au", "-c:a", "pcm_s16be", "pipe:1"]
-        process = subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-threads", "1", *reading, *writing], **options)
+        reading = [
+            "-protocol_whitelist",
+            "file,pipe",
+            "-format_whitelist",
+            _FFMPEG_FORMATS,
+            "-i",
+            name,
+        ]
+        writing = [
+            "-map",
+            "0:a:0",
+            "-fs",
+            str(MAX_DECODED_BYTES),
+            "-f",
+            "au",
+            "-c:a",
+            "pcm_s16be",
+            "pipe:1",
+        ]
+        process = subprocess.run(
+            ["ffmpeg", "-nostdin", "-v", "error", "-threads", "1", *reading, *writing], **options
+        )
     too_long = os.fstat(output.fileno()).st_size >= MAX_DECODED_BYTES
     if not process.returncode and not too_long:
         return output
     output.close()
     if too_long:
-        raise AsrkitError(f"decodes to more than {MAX_DECODED_BYTES >> 30} GB", "Cut it into parts.", str(source))
-    complaint = process.stderr.decode(errors="replace").strip().rpartition("\n")[2].rpartition(": ")[2]
+        raise AsrkitError(
+            f"decodes to more than {MAX_DECODED_BYTES >> 30} GB", "Cut it into parts.", str(source)
+        )
+    complaint = (
+        process.stderr.decode(errors="replace").strip().rpartition("\n")[2].rpartition(": ")[2]
+    )
     if isinstance(source, Command):
-        raise AsrkitError(f"failed with status {process.returncode} ({complaint})", "Mend the command.", str(source))
+        raise AsrkitError(
+            f"failed with status {process.returncode} ({complaint})",
+            "Mend the command.",
+            str(source),
+        )
     raise damaged(source, complaint)
 
 

@@ -26,24 +26,35 @@ class _Espeak:
         if voice != self._voice:
             self._voice = ""
             if library.espeak_SetVoiceByName(voice.encode()):
-                raise AsrkitError(f"espeak-ng has no voice {voice!r}.", "Use a name such as de, en-US or pt-BR.")
+                raise AsrkitError(
+                    f"espeak-ng has no voice {voice!r}.", "Use a name such as de, en-US or pt-BR."
+                )
             self._voice = voice
         return library
 
     def unload(self) -> None:
         if self._library:
             self._library.espeak_Terminate()
-            vars(_ctypes)["dlclose" if hasattr(_ctypes, "dlclose") else "FreeLibrary"](self._library._handle)
+            vars(_ctypes)["dlclose" if hasattr(_ctypes, "dlclose") else "FreeLibrary"](
+                self._library._handle
+            )
             self._library, self._voice = None, ""
 
     def _load(self) -> ctypes.CDLL:
         import espeakng_loader
 
-        library, data = ctypes.CDLL(espeakng_loader.get_library_path()), espeakng_loader.get_data_path()
+        library, data = (
+            ctypes.CDLL(espeakng_loader.get_library_path()),
+            espeakng_loader.get_data_path(),
+        )
         library.espeak_TextToPhonemes.restype = ctypes.c_char_p
         self.rate = library.espeak_Initialize(_SYNCHRONOUS, 0, data.encode(), _DONT_EXIT)
         if self.rate <= 0:
-            raise AsrkitError("espeak-ng cannot load its data.", "Install asrkit in a folder with a short path.", data)
+            raise AsrkitError(
+                "espeak-ng cannot load its data.",
+                "Install asrkit in a folder with a short path.",
+                data,
+            )
         return library
 
 
@@ -57,7 +68,9 @@ def phonemes(text: str, voice: str) -> str:
     with _ESPEAK.lock:
         library = _ESPEAK.with_voice(voice)
         while pointer.value:
-            clauses.append(library.espeak_TextToPhonemes(ctypes.byref(pointer), _UTF8, _IPA | ord(" ") << 8))
+            clauses.append(
+                library.espeak_TextToPhonemes(ctypes.byref(pointer), _UTF8, _IPA | ord(" ") << 8)
+            )
     return b" ".join(filter(None, clauses)).decode(errors="ignore")
 
 
@@ -78,5 +91,7 @@ def synthesize(text: str, voice: str, speed: int, pitch: int) -> tuple[bytes, in
         library.espeak_SetParameter(_RATE, speed, 0)
         library.espeak_SetParameter(_PITCH, pitch, 0)
         library.espeak_SetSynthCallback(collect)
-        library.espeak_Synth(encoded, ctypes.c_size_t(len(encoded) + 1), 0, _BY_CHARACTER, 0, _UTF8, None, None)
+        library.espeak_Synth(
+            encoded, ctypes.c_size_t(len(encoded) + 1), 0, _BY_CHARACTER, 0, _UTF8, None, None
+        )
         return b"".join(blocks), _ESPEAK.rate

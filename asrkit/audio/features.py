@@ -23,7 +23,9 @@ def extract(samples: FloatArray, config: FeatureConfig) -> FloatArray:
     if config.kind == "waveform":
         return np.pad(samples, (0, hop))[: (len(samples) + hop // 2) // hop * hop].reshape(-1, hop)
     dithered = samples * np.float32(_FULL_SCALE) + np.resize(_dither(), len(samples))
-    features = _extractor(config.kind, config.sample_rate, config.bins).extract(dithered, config.sample_rate)
+    features = _extractor(config.kind, config.sample_rate, config.bins).extract(
+        dithered, config.sample_rate
+    )
     if config.pitch:
         from asrkit.audio.pitch import pitch_features
 
@@ -31,15 +33,22 @@ def extract(samples: FloatArray, config: FeatureConfig) -> FloatArray:
     return np.asarray(features, np.float32)
 
 
-def normalize_groups(utterances: Utterances, speakers: Sequence[Hashable], config: FeatureConfig) -> None:
+def normalize_groups(
+    utterances: Utterances, speakers: Sequence[Hashable], config: FeatureConfig
+) -> None:
     """CMVN in place, over each speaker or each utterance as `config.cmvn` says. Pitch columns are left alone."""
     if config.cmvn == "none" or config.kind == "waveform":
         return
     groups = defaultdict(list)
     for index, speaker in enumerate(speakers):
-        groups[speaker if config.cmvn == "speaker" else index].append(utterances[index][:, : config.bins])
+        groups[speaker if config.cmvn == "speaker" else index].append(
+            utterances[index][:, : config.bins]
+        )
     for group in groups.values():
-        spoken = [features[_loud(features, config)] for features in group[:: len(group) // _CMVN_UTTERANCES + 1]]
+        spoken = [
+            features[_loud(features, config)]
+            for features in group[:: len(group) // _CMVN_UTTERANCES + 1]
+        ]
         frames = np.concatenate(spoken)
         mean, variance = frames.mean(0), frames.var(0) if config.variance else 1.0
         for features in group:

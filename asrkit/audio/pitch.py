@@ -21,7 +21,9 @@ WINDOW = 128  # samples compared with those one period later
 CANDIDATES = 12  # per frame; the first is "unvoiced"
 VOICING_THRESHOLD = 0.45  # the correlation that a loud frame needs to be voiced
 SILENCE_THRESHOLD = 0.03  # of the loud frames' amplitude; small, to keep the weak ends of syllables
-OCTAVE_COST = 0.02  # per octave below HIGHEST, since twice the period correlates as well as the period
+OCTAVE_COST = (
+    0.02  # per octave below HIGHEST, since twice the period correlates as well as the period
+)
 JUMP_COST = 0.6  # per octave between frames
 SWITCH_COST = 0.2  # between voiced and unvoiced
 MEAN_FRAMES = 151  # over which `pitch_features` takes the speaker's local mean
@@ -62,7 +64,10 @@ def pitch_features(samples: FloatArray, rate: int) -> FloatArray:
     track = _track(samples, rate)
     log_f0 = _smooth_log_f0(track.f0)
     weight = (track.f0 > 0) * track.strength + 1e-4
-    total, mass = (uniform_filter1d(values, MEAN_FRAMES, mode="constant") for values in (weight * log_f0, weight))
+    total, mass = (
+        uniform_filter1d(values, MEAN_FRAMES, mode="constant")
+        for values in (weight * log_f0, weight)
+    )
     columns = 4 * (track.strength - 0.5), 5 * (log_f0 - total / mass), 35 * _delta(log_f0)
     return np.stack(columns, axis=1).astype(np.float32)
 
@@ -78,7 +83,9 @@ def _track(samples: FloatArray, rate: int) -> _Track:
     centres = margin + np.rint((np.arange(frames) + 0.5) * hop * RATE / rate).astype(np.int64)
     f0, score, strength, energy = _candidates(np.pad(signal, margin), centres)
     loudness = np.sqrt(energy / max(np.quantile(energy, 0.99), 1e-12))
-    score[:, 0] = VOICING_THRESHOLD + np.maximum(0, 2 - loudness * (1 + VOICING_THRESHOLD) / SILENCE_THRESHOLD)
+    score[:, 0] = VOICING_THRESHOLD + np.maximum(
+        0, 2 - loudness * (1 + VOICING_THRESHOLD) / SILENCE_THRESHOLD
+    )
     return _Track(_choose(f0, score), strength, energy)
 
 
@@ -93,11 +100,17 @@ def _smooth_log_f0(f0: FloatArray) -> FloatArray:
 
 def _delta(values: FloatArray) -> FloatArray:
     """The slope of a line through five frames."""
-    return np.convolve(np.pad(values, 2, "edge"), [0.2, 0.1, 0.0, -0.1, -0.2], "valid") if len(values) else values
+    return (
+        np.convolve(np.pad(values, 2, "edge"), [0.2, 0.1, 0.0, -0.1, -0.2], "valid")
+        if len(values)
+        else values
+    )
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _candidates(signal: FloatArray, centres: IntArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+def _candidates(
+    signal: FloatArray, centres: IntArray
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """F0 and score of the candidates, [frames, CANDIDATES]; the best correlation and the energy, [frames]."""
     shortest, longest = int(RATE / HIGHEST), int(RATE / LOWEST)
     f0, score = np.zeros((len(centres), CANDIDATES)), np.full((len(centres), CANDIDATES), -1e9)
@@ -112,7 +125,11 @@ def _candidates(signal: FloatArray, centres: IntArray) -> tuple[FloatArray, Floa
         for lag in range(shortest - 1, longest + 2):
             early = reach - (WINDOW + lag) // 2  # the two windows lie either side of the centre
             late = early + lag
-            first, second, product = around[early : early + WINDOW], around[late : late + WINDOW], np.float32(0)
+            first, second, product = (
+                around[early : early + WINDOW],
+                around[late : late + WINDOW],
+                np.float32(0),
+            )
             for i in range(WINDOW):
                 product += first[i] * second[i]
             powers = (power[early + WINDOW] - power[early]) * (power[late + WINDOW] - power[late])
@@ -120,10 +137,18 @@ def _candidates(signal: FloatArray, centres: IntArray) -> tuple[FloatArray, Floa
         for lag in range(shortest, longest + 1):
             left, middle, right = correlation[lag - 1], correlation[lag], correlation[lag + 1]
             if middle > 0 and left < middle >= right:
-                shift = 0.5 * (right - left) / (2 * middle - left - right)  # to the top of a parabola through them
-                peak, frequency = min(middle + 0.25 * shift * (right - left), 1.0), RATE / (lag + shift)
+                shift = (
+                    0.5 * (right - left) / (2 * middle - left - right)
+                )  # to the top of a parabola through them
+                peak, frequency = (
+                    min(middle + 0.25 * shift * (right - left), 1.0),
+                    RATE / (lag + shift),
+                )
                 strength[frame] = max(strength[frame], peak)
-                worth, weakest = peak - OCTAVE_COST * np.log2(HIGHEST / frequency), 1 + np.argmin(score[frame, 1:])
+                worth, weakest = (
+                    peak - OCTAVE_COST * np.log2(HIGHEST / frequency),
+                    1 + np.argmin(score[frame, 1:]),
+                )
                 if worth > score[frame, weakest]:
                     f0[frame, weakest], score[frame, weakest] = frequency, worth
     return f0, score, strength, energy

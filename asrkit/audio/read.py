@@ -45,11 +45,17 @@ def probe(path: Source) -> AudioInfo:
 
 
 def read_audio(
-    path: Source, rate: int, start: float = 0.0, duration: float | None = None, channel: int | None = None
+    path: Source,
+    rate: int,
+    start: float = 0.0,
+    duration: float | None = None,
+    channel: int | None = None,
 ) -> Samples:
     """[samples] from `start` seconds on, fewer if the file ends early. Channels count from 0; None mixes them."""
     with open_sound(path) as sound:
-        blocks = list(_resampled(_blocks(sound, path, start, duration, channel), sound.samplerate, rate))
+        blocks = list(
+            _resampled(_blocks(sound, path, start, duration, channel), sound.samplerate, rate)
+        )
     return np.concatenate(blocks) if blocks else np.zeros(0, np.float32)
 
 
@@ -67,7 +73,9 @@ def stream_audio(path: Source, rate: int, seconds: float) -> Iterator[Samples]:
         yield pending
 
 
-def is_silent(path: Source, start: float = 0.0, duration: float | None = None, channel: int | None = None) -> bool:
+def is_silent(
+    path: Source, start: float = 0.0, duration: float | None = None, channel: int | None = None
+) -> bool:
     """Whether a stretch holds no signal at all.
 
     Lossless audio is read through, so that damage inside it is an error here. Ogg and MP3, which are slow to decode
@@ -76,7 +84,10 @@ def is_silent(path: Source, start: float = 0.0, duration: float | None = None, c
     with open_sound(path) as sound:
         is_cheap = sound.format not in ("OGG", "MP3")
         size = _BLOCK if is_cheap else sound.samplerate // 25
-        loud = (np.ptp(block) >= SILENCE for block in _blocks(sound, path, start, duration, channel, size))
+        loud = (
+            np.ptp(block) >= SILENCE
+            for block in _blocks(sound, path, start, duration, channel, size)
+        )
         return not (sum(loud) if is_cheap else any(loud))
 
 
@@ -84,7 +95,9 @@ def _check(sound: Sound, path: Source) -> None:
     if sound.frames == 0:
         raise AsrkitError("holds no samples", "Copy the recording again.", str(path))
     if sound.samplerate not in RATES:
-        raise AsrkitError(f"claims a sampling rate of {sound.samplerate} Hz", "Mend its header.", str(path))
+        raise AsrkitError(
+            f"claims a sampling rate of {sound.samplerate} Hz", "Mend its header.", str(path)
+        )
 
 
 def _reaches_its_end(sound: Sound) -> bool:
@@ -116,7 +129,9 @@ def _blocks(
     """Mono blocks at the file's own rate."""
     _check(sound, path)
     if channel is not None and not 0 <= channel < sound.channels:
-        raise AsrkitError(f"has no channel {channel}", f"Its {sound.channels} channels count from 0.", str(path))
+        raise AsrkitError(
+            f"has no channel {channel}", f"Its {sound.channels} channels count from 0.", str(path)
+        )
     first = max(0, round(start * sound.samplerate))
     left = sound.frames - first
     if duration is not None:
@@ -126,7 +141,9 @@ def _blocks(
     while left > 0 and len(block := sound.read(min(left, size), "float32", always_2d=True)):
         left -= len(block)
         if not np.isfinite(block).all():
-            raise AsrkitError("holds samples that are not numbers", "Export the recording again.", str(path))
+            raise AsrkitError(
+                "holds samples that are not numbers", "Export the recording again.", str(path)
+            )
         mixed = channel is None and sound.channels > 1
         yield block.mean(axis=1) if mixed else np.ascontiguousarray(block[:, channel or 0])
 

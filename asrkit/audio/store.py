@@ -26,7 +26,11 @@ class FeatureStore:
         self.lengths: IntArray = np.array(index["lengths"], np.int64)
         self.offsets: IntArray = np.r_[0, np.cumsum(self.lengths)]
         shape = (int(self.offsets[-1]), index["dimensions"])
-        mapped = np.memmap(path, "<f4", "r+" if writable else "c", shape=shape) if shape[0] else np.zeros(shape, "<f4")
+        mapped = (
+            np.memmap(path, "<f4", "r+" if writable else "c", shape=shape)
+            if shape[0]
+            else np.zeros(shape, "<f4")
+        )
         self.rows: FloatArray = np.asarray(mapped)
 
     def __len__(self) -> int:
@@ -48,5 +52,7 @@ def write_features(path: Path, utterances: Iterable[FloatArray]) -> FeatureStore
             file.write(np.ascontiguousarray(features, "<f4").data)
             lengths.append(len(features))
             dimensions = features.shape[1]
-    write_json(path.with_suffix(".json"), {"version": 1, "dimensions": dimensions, "lengths": lengths})
+    write_json(
+        path.with_suffix(".json"), {"version": 1, "dimensions": dimensions, "lengths": lengths}
+    )
     return FeatureStore(path)

@@ -14,10 +14,14 @@ VARIANTS = [
 ]  # fmt: skip
 
 
-def speak(text: str, voice: str, variant: str = "", speed: int = 175, pitch: int = 50) -> tuple[FloatArray, int]:
+def speak(
+    text: str, voice: str, variant: str = "", speed: int = 175, pitch: int = 50
+) -> tuple[FloatArray, int]:
     """`text` as float32 samples, and their rate. The same arguments give the same samples.
 
     `voice` is an espeak-ng language such as `vi`, `speed` is in words a minute, and `pitch` runs from 0 to 99.
     """
-    samples, rate = synthesize(text, f"{voice}+{variant}" if variant else voice, int(speed), int(pitch))
+    samples, rate = synthesize(
+        text, f"{voice}+{variant}" if variant else voice, int(speed), int(pitch)
+    )
     return np.frombuffer(samples, np.int16).astype(np.float32) / 32768, rate

@@ -6,8 +6,12 @@ from typing import IO
 
 import soundfile
 
-_PLACEHOLDER_SIZE = 0x7F000000  # programs that stream a WAV file write a size at least this large, or zero
-_TRIFLING_SHARE = 0.02  # of the stated length: a file that lacks less has a wrong header, and is not cut short
+_PLACEHOLDER_SIZE = (
+    0x7F000000  # programs that stream a WAV file write a size at least this large, or zero
+)
+_TRIFLING_SHARE = (
+    0.02  # of the stated length: a file that lacks less has a wrong header, and is not cut short
+)
 
 
 def wav_length(file: IO[bytes]) -> tuple[dict[int, bytes], bool]:
@@ -29,12 +33,18 @@ def wav_length(file: IO[bytes]) -> tuple[dict[int, bytes], bool]:
     agreed = int.from_bytes(head[4:8], "little") >= position + stated
     cut_short = agreed and present / (1 - _TRIFLING_SHARE) < stated < _PLACEHOLDER_SIZE
     sizes = {4: size - 8, position + 4: present}
-    return {offset: struct.pack("<I", min(value, 0xFFFFFFFF)) for offset, value in sizes.items()}, cut_short
+    return {
+        offset: struct.pack("<I", min(value, 0xFFFFFFFF)) for offset, value in sizes.items()
+    }, cut_short
 
 
 def _riff_chunk(descriptor: int, position: int) -> tuple[bytes, int] | None:
     header = os.pread(descriptor, 8, position)
-    return struct.unpack("<4sI", header) if len(header) == 8 and all(32 <= byte < 127 for byte in header[:4]) else None
+    return (
+        struct.unpack("<4sI", header)
+        if len(header) == 8 and all(32 <= byte < 127 for byte in header[:4])
+        else None
+    )
 
 
 def ogg_is_cut_short(file: IO[bytes]) -> bool:
@@ -42,7 +52,9 @@ def ogg_is_cut_short(file: IO[bytes]) -> bool:
     if os.pread(file.fileno(), 4, 0) != b"OggS":
         return False
     longest_page = 1 << 16
-    tail = os.pread(file.fileno(), longest_page, max(0, os.fstat(file.fileno()).st_size - longest_page))
+    tail = os.pread(
+        file.fileno(), longest_page, max(0, os.fstat(file.fileno()).st_size - longest_page)
+    )
     page = tail[tail.rfind(b"OggS\0") :]
     return len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
 
@@ -61,4 +73,6 @@ def sphere_is_cut_short(sound: soundfile.SoundFile, file: IO[bytes]) -> bool:
     if sound.format != "NIST":
         return False
     stated = os.pread(file.fileno(), 1024, 0).partition(b"sample_count -i ")[2].split()[:1]
-    return any(count.isdigit() and sound.frames < int(count) * (1 - _TRIFLING_SHARE) for count in stated)
+    return any(
+        count.isdigit() and sound.frames < int(count) * (1 - _TRIFLING_SHARE) for count in stated
+    )

@@ -10,9 +10,13 @@ from asrkit.errors import AsrkitError
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     parser.add_argument("corpus", help="recordings with their transcripts, in any layout")
-    parser.add_argument("out", type=Path, help="the folder for the TextGrids, words.ctm and phones.ctm")
+    parser.add_argument(
+        "out", type=Path, help="the folder for the TextGrids, words.ctm and phones.ctm"
+    )
     parser.add_argument("--encoding", help="of the corpus's text files, if they are not Unicode")
-    parser.add_argument("--allow-commands", action="store_true", help="run the shell commands in a wav.scp")
+    parser.add_argument(
+        "--allow-commands", action="store_true", help="run the shell commands in a wav.scp"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -22,11 +26,17 @@ def run(args: argparse.Namespace) -> None:
     from asrkit.recognizer.saved import SavedModel
 
     if any(args.out.glob("*.TextGrid")) and not (args.out / "words.ctm").exists():
-        raise AsrkitError("holds TextGrids that asrkit did not write", "Choose another folder.", args.out)
+        raise AsrkitError(
+            "holds TextGrids that asrkit did not write", "Choose another folder.", args.out
+        )
     model = SavedModel(args.model, args.lang, args.device, args.engine)
-    config = CorpusConfig(args.corpus, encoding=args.encoding, on_bad="skip", allow_commands=args.allow_commands)
+    config = CorpusConfig(
+        args.corpus, encoding=args.encoding, on_bad="skip", allow_commands=args.allow_commands
+    )
     aligned, problems = align_corpus(model, prepare(config, split=False), args.out)
     if not aligned:
-        raise AsrkitError("no utterance could be aligned", "This file says why.", args.out / "problems.txt")
+        raise AsrkitError(
+            "no utterance could be aligned", "This file says why.", args.out / "problems.txt"
+        )
     left_out = f"; {len(problems)} left out, listed in problems.txt" if problems else ""
     print(f"{args.out}: {aligned} utterances aligned{left_out}")

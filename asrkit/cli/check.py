@@ -19,18 +19,34 @@ _SHOWN = 12  # items of each list but the problems, which are all shown
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("corpus", help="the corpus's folder, or one table or annotation file")
-    parser.add_argument("--lang", default="graphemic", help="a language's code or YAML file (default: graphemic)")
+    parser.add_argument(
+        "--lang", default="graphemic", help="a language's code or YAML file (default: graphemic)"
+    )
     parser.add_argument("--lexicon", metavar="FILE", help="list the words that this lexicon lacks")
-    parser.add_argument("--lm-text", metavar="FILE", nargs="+", action="extend", default=[], help="the LM's text")
+    parser.add_argument(
+        "--lm-text", metavar="FILE", nargs="+", action="extend", default=[], help="the LM's text"
+    )
     parser.add_argument("--json", action="store_true", help="print everything, as JSON")
     corpus = parser.add_argument_group("reading the corpus, as the corpus.* settings of a run do")
     corpus.add_argument("--layout", default="auto", help="detected by default")
     corpus.add_argument("--encoding", help="of the text files that are not Unicode, such as cp1252")
-    corpus.add_argument("--column", metavar="ROLE=NAME", action="append", default=[], help="as in text=Phrase")
-    corpus.add_argument("--tier", metavar="NAME", action="append", default=[], help="an ELAN or TextGrid tier to read")
-    corpus.add_argument("--max-seconds", type=float, default=CorpusConfig.max_seconds, help="of an utterance")
+    corpus.add_argument(
+        "--column", metavar="ROLE=NAME", action="append", default=[], help="as in text=Phrase"
+    )
+    corpus.add_argument(
+        "--tier",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="an ELAN or TextGrid tier to read",
+    )
+    corpus.add_argument(
+        "--max-seconds", type=float, default=CorpusConfig.max_seconds, help="of an utterance"
+    )
     corpus.add_argument("--long", action="store_true", help="whole recordings with loose text")
-    corpus.add_argument("--allow-commands", action="store_true", help="run the commands in a wav.scp or a manifest")
+    corpus.add_argument(
+        "--allow-commands", action="store_true", help="run the commands in a wav.scp or a manifest"
+    )
     corpus.add_argument("--seed", type=int, default=0, help="for the splits that the corpus lacks")
 
 
@@ -44,13 +60,19 @@ def run(args: argparse.Namespace) -> None:
     corpus = survey(config, args.seed)
     lm_text = (line for path in args.lm_text for line in read_lines(path, args.encoding))
     found = audit(corpus, language, lexicon, lm_text)
-    print(json.dumps(asdict(found), ensure_ascii=False, indent=2) if args.json else "\n".join(_report(found)))
+    print(
+        json.dumps(asdict(found), ensure_ascii=False, indent=2)
+        if args.json
+        else "\n".join(_report(found))
+    )
     enforce_policy(corpus, config)
 
 
 def _config(args: argparse.Namespace) -> CorpusConfig:
     if malformed := [column for column in args.column if "=" not in column]:
-        raise AsrkitError(f"--column {malformed[0]} names no role", "Write it as in --column text=Phrase.")
+        raise AsrkitError(
+            f"--column {malformed[0]} names no role", "Write it as in --column text=Phrase."
+        )
     return CorpusConfig(
         root=args.corpus,
         layout=args.layout,
@@ -72,7 +94,9 @@ def _report(found: Audit) -> Iterator[str]:
         yield f"{name:<6}{size.utterances:>12,}{size.hours:>9.2f}{counts}"
     if found.notes:
         yield from _section("Notes", found.notes)
-    yield from _section(f"Utterances left out ({len(found.problems)})", map(str, found.problems), None)
+    yield from _section(
+        f"Utterances left out ({len(found.problems)})", map(str, found.problems), None
+    )
     if found.wordless:
         yield from _section("Transcripts with no words once normalised", found.wordless)
     yield from _section(
@@ -82,15 +106,22 @@ def _report(found: Audit) -> Iterator[str]:
             for odd in found.odd_characters
         ),
     )
-    yield from _section("OOV words, in neither the training transcripts nor the LM text", _unknown(found.oov))
+    yield from _section(
+        "OOV words, in neither the training transcripts nor the LM text", _unknown(found.oov)
+    )
     if found.not_in_lexicon:
         yield from _section("Words not in the lexicon", _unknown(found.not_in_lexicon))
     yield from _section("Words with no pronunciation", _unknown(found.unpronounceable))
     yield from _section(
         f"Speaking-rate outliers (the median is {found.median_letters_per_second} letters a second)",
-        (f"{o.origin}: {o.id} has {o.letters_per_second} a second over {o.seconds} s" for o in found.rate_outliers),
+        (
+            f"{o.origin}: {o.id} has {o.letters_per_second} a second over {o.seconds} s"
+            for o in found.rate_outliers
+        ),
     )
-    yield from _section("Overlap, which makes error rates look better than they are", _overlap(found))
+    yield from _section(
+        "Overlap, which makes error rates look better than they are", _overlap(found)
+    )
 
 
 def _section(title: str, lines: Iterable[str], limit: int | None = _SHOWN) -> Iterator[str]:
@@ -98,7 +129,9 @@ def _section(title: str, lines: Iterable[str], limit: int | None = _SHOWN) -> It
     yield f"\n{title}:{'' if lines else ' none'}"
     for line in lines[:limit]:
         # A terminal would obey control characters in a transcript or a file name.
-        yield "  " + "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+        yield "  " + "".join(
+            c if c.isprintable() else c.encode("unicode_escape").decode() for c in line
+        )
     if limit and len(lines) > limit:
         yield f"  and {len(lines) - limit} more (--json lists all)"
 
@@ -114,7 +147,10 @@ def _overlap(found: Audit) -> Iterator[str]:
         size = found.splits[name]
         if overlap.speakers:
             yield f"{name}: {len(overlap.speakers)} of {size.speakers} speakers also train: {_some(overlap.speakers)}"
-        for place, ids in (("training transcripts", overlap.in_training), ("LM text", overlap.in_lm_text)):
+        for place, ids in (
+            ("training transcripts", overlap.in_training),
+            ("LM text", overlap.in_lm_text),
+        ):
             if ids:
                 yield f"{name}: {len(ids)} of {size.utterances} sentences are in the {place}: {_some(ids)}"
 

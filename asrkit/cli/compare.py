@@ -15,7 +15,9 @@ _LEVEL = 0.05
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("baseline", metavar="BASELINE", help="a finished experiment")
-    parser.add_argument("others", metavar="EXP", nargs="+", help="experiments on the same utterances")
+    parser.add_argument(
+        "others", metavar="EXP", nargs="+", help="experiments on the same utterances"
+    )
     parser.add_argument("--split", choices=("test", "dev"), default="test", help="test by default")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
@@ -28,12 +30,16 @@ def run(args: argparse.Namespace) -> None:
         if cause := _mismatch(score, baseline, args.baseline):
             remedy = "A paired test needs the same utterances, normalised alike and counted in the same unit."
             raise AsrkitError(f"its {args.split} split {cause}", remedy, folder)
-        rows.append(_row(folder, score) | {"against_baseline": asdict(paired_bootstrap(baseline, score))})
+        rows.append(
+            _row(folder, score) | {"against_baseline": asdict(paired_bootstrap(baseline, score))}
+        )
     if args.json:
         facts = {"split": args.split, "unit": baseline.unit, "utterances": len(baseline.utterances)}
         print(json.dumps(facts | {"experiments": rows}, ensure_ascii=False))
         return
-    print(f"{args.split}: {baseline.unit} error rates on {len(baseline.utterances)} utterances, with 95% intervals\n")
+    print(
+        f"{args.split}: {baseline.unit} error rates on {len(baseline.utterances)} utterances, with 95% intervals\n"
+    )
     table = [("experiment", "error rate", "difference", "p", ""), *map(_cells, rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
@@ -49,7 +55,10 @@ def _mismatch(score: Score, baseline: Score, name: str) -> str | None:
     if score.unit != baseline.unit:
         return f"is scored by {score.unit}, but that of {name} by {baseline.unit}"
     ours, theirs = (
-        {each.id: [edit.ref for edit in each.alignment if edit.ref is not None] for each in side.utterances}
+        {
+            each.id: [edit.ref for edit in each.alignment if edit.ref is not None]
+            for each in side.utterances
+        }
         for side in (score, baseline)
     )
     if unshared := sorted(ours.keys() ^ theirs.keys()):
@@ -68,5 +77,11 @@ def _cells(row: dict[str, Any]) -> tuple[str, ...]:
     if not (test := row.get("against_baseline")):
         return row["path"], rate, "", "", "baseline"
     gap = "{:+.2f} ({:+.2f} to {:+.2f})".format(test["difference"], *test["interval"])
-    verdict = "no clear difference" if test["p_value"] >= _LEVEL else "better" if test["difference"] < 0 else "worse"
+    verdict = (
+        "no clear difference"
+        if test["p_value"] >= _LEVEL
+        else "better"
+        if test["difference"] < 0
+        else "worse"
+    )
     return row["path"], rate, gap, f"{test['p_value']:.3f}", verdict

@@ -12,7 +12,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    findings = [Finding("asrkit", f"{__version__}, on Python {platform.python_version()}"), *diagnose()]
+    findings = [
+        Finding("asrkit", f"{__version__}, on Python {platform.python_version()}"),
+        *diagnose(),
+    ]
     for finding in findings:
         print(f"{finding.subject:<12}{'BROKEN: ' * finding.broken}{finding.state}")
         for line in finding.remedy.splitlines():

@@ -12,12 +12,19 @@ from asrkit.text.marks import JOINER
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", nargs="?", default="-", help="words, between spaces or lines; standard input by default"
+        "file",
+        nargs="?",
+        default="-",
+        help="words, between spaces or lines; standard input by default",
     )
     parser.add_argument("--lang", required=True, help="a language's code or YAML file")
-    parser.add_argument("--lexicon", help="take pronunciations from this file, and write the others in its phones")
+    parser.add_argument(
+        "--lexicon", help="take pronunciations from this file, and write the others in its phones"
+    )
     parser.add_argument("--dialect", help="for Vietnamese: north, south or both")
-    parser.add_argument("--tones", action=argparse.BooleanOptionalAction, help="whether vowels carry their tone")
+    parser.add_argument(
+        "--tones", action=argparse.BooleanOptionalAction, help="whether vowels carry their tone"
+    )
     parser.add_argument("--notation", help="for Arabic: sampa, in place of IPA")
     parser.add_argument("--encoding", help="the files' encoding, where it cannot be told")
 
@@ -29,11 +36,16 @@ def run(args: argparse.Namespace) -> None:
     language = make_language(config)
     write = language.notation(args.notation, of_phones=True) if args.notation else str
     given = read_lexicon(args.lexicon, language, args.encoding) if args.lexicon else None
-    words = dict.fromkeys(word for line in read_lines(args.file, args.encoding) for word in line.split())
+    words = dict.fromkeys(
+        word for line in read_lines(args.file, args.encoding) for word in line.split()
+    )
     tokens = {word: JOINER.join(language.normalize(word)) for word in words}
     lexicon, _ = build_lexicon(tokens.values(), language, given)
     for word, token in tokens.items():
         for variant in lexicon.get(token, ()):
             print(word, write(" ".join(variant.phones)), sep="\t")
     if missing := [word for word, token in tokens.items() if token not in lexicon]:
-        print(f"warning: no pronunciation for {len(missing)} of the words: {' '.join(missing[:20])}", file=sys.stderr)
+        print(
+            f"warning: no pronunciation for {len(missing)} of the words: {' '.join(missing[:20])}",
+            file=sys.stderr,
+        )

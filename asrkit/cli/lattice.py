@@ -22,35 +22,60 @@ from asrkit.lattices.lattice import Lattice, Weights
 log = logging.getLogger(__name__)
 
 Action = Callable[[argparse.Namespace], None]
-WEIGHT_OPTIONS = {"lm": "--lm-weight", "am": "--am-weight", "tone": "--tone-weight", "insertion": "--insertion"}
+WEIGHT_OPTIONS = {
+    "lm": "--lm-weight",
+    "am": "--am-weight",
+    "tone": "--tone-weight",
+    "insertion": "--insertion",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(required=True, metavar="ACTION")
 
     def add(action: Action, writes: bool = False) -> argparse.ArgumentParser:
-        sub = actions.add_parser(action.__name__.strip("_"), help=action.__doc__, description=action.__doc__)
+        sub = actions.add_parser(
+            action.__name__.strip("_"), help=action.__doc__, description=action.__doc__
+        )
         sub.set_defaults(action=action)
         _add_input_options(sub)
         if writes:
-            sub.add_argument("-o", "--output", type=Path, required=True, help=f"{', '.join(FORMATS)} or a folder")
-            sub.add_argument("--format", choices=sorted(set(FORMATS.values())), help="default: by the output's name")
+            sub.add_argument(
+                "-o", "--output", type=Path, required=True, help=f"{', '.join(FORMATS)} or a folder"
+            )
+            sub.add_argument(
+                "--format",
+                choices=sorted(set(FORMATS.values())),
+                help="default: by the output's name",
+            )
         return sub
 
-    add(_consensus).add_argument("--ctm", action="store_true", help="print each word's time and confidence")
+    add(_consensus).add_argument(
+        "--ctm", action="store_true", help="print each word's time and confidence"
+    )
     add(_best)
     add(_nbest).add_argument("-n", type=_positive(int), default=10, help="how many (default: 10)")
     add(_network)
-    add(_oracle).add_argument("--ref", type=Path, required=True, help="lines of a lattice's name and its words")
+    add(_oracle).add_argument(
+        "--ref", type=Path, required=True, help="lines of a lattice's name and its words"
+    )
     _add_size_options(add(_prune, writes=True), beam=8.0, max_links=None)
     sub = add(_rescore, writes=True)
-    sub.add_argument("--lm", type=Path, required=True, help="an ARPA file, or a model's .safetensors LM")
+    sub.add_argument(
+        "--lm", type=Path, required=True, help="an ARPA file, or a model's .safetensors LM"
+    )
     _add_size_options(sub, beam=15.0, max_links=100_000)
     add(_convert, writes=True)
     sub = add(_decompose, writes=True)
-    sub.add_argument("--splits", type=Path, help="lines of a word and its sub-words (default: split a_b)")
-    sub.add_argument("--subword-lattices", type=Path, help="take durations and acoustic scores from these")
-    add(_combine, writes=True).add_argument("--no-normalize", action="store_true", help="keep each system's own scale")
+    sub.add_argument(
+        "--splits", type=Path, help="lines of a word and its sub-words (default: split a_b)"
+    )
+    sub.add_argument(
+        "--subword-lattices", type=Path, help="take durations and acoustic scores from these"
+    )
+    add(_combine, writes=True).add_argument(
+        "--no-normalize", action="store_true", help="keep each system's own scale"
+    )
     sub = add(_draw)
     sub.add_argument("--name", help="the lattice to draw (default: all)")
     _add_size_options(sub, beam=8.0, max_links=100)
@@ -61,18 +86,39 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _add_input_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("lattices", nargs="+", type=Path, metavar="LATTICE", help="SLF, Kaldi text, archive or folder")
+    parser.add_argument(
+        "lattices",
+        nargs="+",
+        type=Path,
+        metavar="LATTICE",
+        help="SLF, Kaldi text, archive or folder",
+    )
     for name, option in WEIGHT_OPTIONS.items():
-        parser.add_argument(option, dest=f"weight_{name}", type=_finite, metavar="X", help="default: the lattice's own")
-    parser.add_argument("--words", type=Path, help="Kaldi's word table (default: words.txt beside the lattice)")
-    parser.add_argument("--frame-shift", type=_positive(_finite), default=FRAME_SHIFT, help="seconds in a Kaldi frame")
+        parser.add_argument(
+            option,
+            dest=f"weight_{name}",
+            type=_finite,
+            metavar="X",
+            help="default: the lattice's own",
+        )
+    parser.add_argument(
+        "--words", type=Path, help="Kaldi's word table (default: words.txt beside the lattice)"
+    )
+    parser.add_argument(
+        "--frame-shift",
+        type=_positive(_finite),
+        default=FRAME_SHIFT,
+        help="seconds in a Kaldi frame",
+    )
     parser.add_argument("--encoding", help="of text files (default: detected)")
 
 
 def _add_size_options(parser: argparse.ArgumentParser, beam: float, max_links: int | None) -> None:
     meaning = "keep paths within this log probability of the best (default: %(default)s)"
     parser.add_argument("--beam", type=_positive(float), default=beam, help=meaning)
-    parser.add_argument("--max-links", type=_positive(int), default=max_links, help="default: %(default)s")
+    parser.add_argument(
+        "--max-links", type=_positive(int), default=max_links, help="default: %(default)s"
+    )
 
 
 def _finite(text: str) -> float:
@@ -129,12 +175,18 @@ def _oracle(args: argparse.Namespace) -> None:
     for lattice, weights in _read(args):
         reference = references.get("_".join(lattice.name.split()))
         if reference is None:
-            raise AsrkitError(f"has no line for {lattice.name}.", "Begin each line with a lattice's name.", args.ref)
+            raise AsrkitError(
+                f"has no line for {lattice.name}.",
+                "Begin each line with a lattice's name.",
+                args.ref,
+            )
         reference = [part for word in reference for part in split_joined(word)]
         words, count = paths.oracle(decompose(lattice, weights), reference)
         print(lattice.name, count, " ".join(words), sep="\t")
         errors, length = errors + count, length + len(reference)
-    print(f"oracle error rate {100 * errors / max(length, 1):.2f}% ({errors} errors, {length} words)")
+    print(
+        f"oracle error rate {100 * errors / max(length, 1):.2f}% ({errors} errors, {length} words)"
+    )
 
 
 def _prune(args: argparse.Namespace) -> None:
@@ -148,8 +200,16 @@ def _rescore(args: argparse.Namespace) -> None:
     from asrkit.lm.arpa import read_arpa
     from asrkit.lm.ngram import load_lm
 
-    rescorer = Rescorer(load_lm(args.lm) if args.lm.suffix == ".safetensors" else read_arpa(args.lm, args.encoding))
-    _write(args, ((rescorer(old, w, args.beam * w.temperature, args.max_links), w) for old, w in _read(args)))
+    rescorer = Rescorer(
+        load_lm(args.lm) if args.lm.suffix == ".safetensors" else read_arpa(args.lm, args.encoding)
+    )
+    _write(
+        args,
+        (
+            (rescorer(old, w, args.beam * w.temperature, args.max_links), w)
+            for old, w in _read(args)
+        ),
+    )
 
 
 def _convert(args: argparse.Namespace) -> None:
@@ -166,7 +226,9 @@ def _decompose(args: argparse.Namespace) -> None:
     def decomposed() -> Iterator[Weighted]:
         for lattice, weights in _read(args):
             if heard and lattice.name not in heard:
-                log.warning("%s has no sub-word lattice: its words are divided by graphemes", lattice.name)
+                log.warning(
+                    "%s has no sub-word lattice: its words are divided by graphemes", lattice.name
+                )
             table = subword_table(heard[lattice.name][0]) if lattice.name in heard else None
             yield decompose(lattice, weights, split, table), weights
 
@@ -192,9 +254,15 @@ def _combine(args: argparse.Namespace) -> None:
 
 def _draw(args: argparse.Namespace) -> None:
     """print the likely paths as a Graphviz drawing"""
-    chosen = [_pruned(args, lattice, weights) for lattice, weights in _read(args) if args.name in (None, lattice.name)]
+    chosen = [
+        _pruned(args, lattice, weights)
+        for lattice, weights in _read(args)
+        if args.name in (None, lattice.name)
+    ]
     if not chosen:
-        raise AsrkitError(f"no lattice is named {args.name}.", "`asrkit lattice best` prints their names.")
+        raise AsrkitError(
+            f"no lattice is named {args.name}.", "`asrkit lattice best` prints their names."
+        )
     for weighted in chosen:
         print(*format_dot(*weighted), sep="\n")
 
@@ -205,11 +273,17 @@ def _pruned(args: argparse.Namespace, lattice: Lattice, weights: Weights) -> Wei
 
 def _read(args: argparse.Namespace, *files: Path) -> Iterator[Weighted]:
     """The lattices of `files`, or of the command line, with the weights that the options leave them."""
-    given = {name: value for name in WEIGHT_OPTIONS if (value := getattr(args, f"weight_{name}")) is not None}
+    given = {
+        name: value
+        for name in WEIGHT_OPTIONS
+        if (value := getattr(args, f"weight_{name}")) is not None
+    }
     for path in files or args.lattices:
         for lattice, own in read_any(path, _options(args)):
             if not len(paths.best_path(lattice, own)):
-                log.warning("%s: lattice %s has no path from its start to its end", path, lattice.name)
+                log.warning(
+                    "%s: lattice %s has no path from its start to its end", path, lattice.name
+                )
             yield lattice, replace(own, **given)
 
 
@@ -217,7 +291,9 @@ def _by_name(args: argparse.Namespace, path: Path) -> dict[str, Weighted]:
     named: dict[str, Weighted] = {}
     for lattice, weights in _read(args, path):
         if lattice.name in named:
-            raise AsrkitError(f"has two lattices named {lattice.name}.", "Lattices are matched by name.", path)
+            raise AsrkitError(
+                f"has two lattices named {lattice.name}.", "Lattices are matched by name.", path
+            )
         named[lattice.name] = lattice, weights
     return named
 
@@ -231,4 +307,6 @@ def _options(args: argparse.Namespace) -> TextOptions:
 
 
 def _read_table(path: Path, encoding: str | None) -> dict[str, list[str]]:
-    return {fields[0]: fields[1:] for fields in map(str.split, read_lines(path, encoding)) if fields}
+    return {
+        fields[0]: fields[1:] for fields in map(str.split, read_lines(path, encoding)) if fields
+    }

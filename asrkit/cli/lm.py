@@ -24,10 +24,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     train = actions.add_parser("train", help="estimate a model from text")
     train.add_argument("text", nargs="+", metavar="TEXT", help=TEXT)
     train.add_argument("out", metavar="OUT", help=MODEL)
-    train.add_argument("--order", type=int, default=3, metavar="N", help="the longest n-gram (default: 3)")
+    train.add_argument(
+        "--order", type=int, default=3, metavar="N", help="the longest n-gram (default: 3)"
+    )
     train.add_argument("--smoothing", choices=SMOOTHINGS, default="kneser-ney")
-    train.add_argument("--vocabulary", metavar="FILE", help="use exactly the words that begin this file's lines")
-    train.add_argument("--min-counts", type=int, nargs="+", metavar="N", help="for each order, as in 1 1 2")
+    train.add_argument(
+        "--vocabulary", metavar="FILE", help="use exactly the words that begin this file's lines"
+    )
+    train.add_argument(
+        "--min-counts", type=int, nargs="+", metavar="N", help="for each order, as in 1 1 2"
+    )
 
     ppl = actions.add_parser("ppl", help="measure a model's perplexity on text")
     ppl.add_argument("lm", metavar="LM", help=MODEL)
@@ -39,7 +45,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     prune.add_argument("out", metavar="OUT", help=MODEL)
     limit = prune.add_mutually_exclusive_group(required=True)
     limit.add_argument("--size", type=int, metavar="N", help="how many n-grams to keep")
-    limit.add_argument("--threshold", type=float, help="the relative rise in perplexity to allow each, as in 1e-7")
+    limit.add_argument(
+        "--threshold", type=float, help="the relative rise in perplexity to allow each, as in 1e-7"
+    )
 
     mix = actions.add_parser("mix", help="interpolate models")
     mix.add_argument("lms", nargs="+", metavar="LM", help=MODEL)
@@ -52,7 +60,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action.set_defaults(action=function)
         action.add_argument("--encoding", help="of the files, where it cannot be detected")
         if action is not prune:
-            action.add_argument("--lang", help="normalise the text as this language (default: split it at spaces)")
+            action.add_argument(
+                "--lang", help="normalise the text as this language (default: split it at spaces)"
+            )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -63,8 +73,15 @@ def _train(args: argparse.Namespace) -> None:
     _refuse_to_overwrite_text(args.out)
     vocabulary = None
     if args.vocabulary:
-        vocabulary = [word for line in read_lines(args.vocabulary, args.encoding) for word in line.split()[:1]]
-    _write(estimate(_sentences(args, *args.text), args.order, args.smoothing, vocabulary, args.min_counts), args.out)
+        vocabulary = [
+            word for line in read_lines(args.vocabulary, args.encoding) for word in line.split()[:1]
+        ]
+    _write(
+        estimate(
+            _sentences(args, *args.text), args.order, args.smoothing, vocabulary, args.min_counts
+        ),
+        args.out,
+    )
 
 
 def _ppl(args: argparse.Namespace) -> None:
@@ -72,7 +89,9 @@ def _ppl(args: argparse.Namespace) -> None:
     if args.json:
         print(json.dumps(result.as_dict()))
         return
-    print(f"perplexity {result.perplexity:.2f} on {result.tokens} tokens, with {result.sentences} sentence ends")
+    print(
+        f"perplexity {result.perplexity:.2f} on {result.tokens} tokens, with {result.sentences} sentence ends"
+    )
     if result.syllables != result.tokens:
         print(f"perplexity {result.per_syllable:.2f} per syllable")
     print(f"{result.oov} tokens outside the vocabulary were left out")
@@ -80,14 +99,23 @@ def _ppl(args: argparse.Namespace) -> None:
 
 def _prune(args: argparse.Namespace) -> None:
     if not (args.threshold if args.size is None else args.size) >= 0:
-        raise AsrkitError("the size or threshold cannot be negative.", "Try --size 1000000 or --threshold 1e-7.")
+        raise AsrkitError(
+            "the size or threshold cannot be negative.", "Try --size 1000000 or --threshold 1e-7."
+        )
     model = _read(args.lm, args.encoding)
-    _write(prune_by_entropy(model, args.threshold) if args.size is None else prune_to_size(model, args.size), args.out)
+    _write(
+        prune_by_entropy(model, args.threshold)
+        if args.size is None
+        else prune_to_size(model, args.size),
+        args.out,
+    )
 
 
 def _mix(args: argparse.Namespace) -> None:
     if len(args.lms) < 2:
-        raise AsrkitError("mixing takes at least two models.", "Name the models, then the file to write.")
+        raise AsrkitError(
+            "mixing takes at least two models.", "Name the models, then the file to write."
+        )
     models = [_read(path, args.encoding) for path in args.lms]
     weights = args.weights or fit_weights(models, _sentences(args, args.dev))
     mixed = interpolate(models, weights)
@@ -108,7 +136,9 @@ def _sentences(args: argparse.Namespace, *paths: str) -> Iterator[list[str]]:
 def _refuse_to_overwrite_text(out: str) -> None:
     """`asrkit lm train *.txt` would otherwise replace the last text with the model of the others."""
     if ".txt" in Path(out).suffixes and Path(out).is_file():
-        raise AsrkitError("the model would overwrite this text file.", "End the command with OUT.arpa.", out)
+        raise AsrkitError(
+            "the model would overwrite this text file.", "End the command with OUT.arpa.", out
+        )
 
 
 def _read(path: str, encoding: str | None) -> NgramModel:
@@ -117,4 +147,7 @@ def _read(path: str, encoding: str | None) -> NgramModel:
 
 def _write(model: NgramModel, path: str) -> None:
     (save_lm if path.endswith(".safetensors") else write_arpa)(model, path)
-    print(f"{path}: " + ", ".join(f"{len(level.key)} {n}-grams" for n, level in enumerate(model.levels, 1)))
+    print(
+        f"{path}: "
+        + ", ".join(f"{len(level.key)} {n}-grams" for n, level in enumerate(model.levels, 1))
+    )

@@ -42,7 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = import_module(f"asrkit.cli.{name}")
     parser = argparse.ArgumentParser(f"asrkit {name}", description=COMMANDS[name])
     command.configure(parser)
-    args = (parser.parse_args if parser._subparsers else parser.parse_intermixed_args)(arguments[1:])
+    args = (parser.parse_args if parser._subparsers else parser.parse_intermixed_args)(
+        arguments[1:]
+    )
     return guarded(lambda: command.run(args))
 
 
@@ -50,7 +52,10 @@ def guarded(action: Callable[[], int | None]) -> int:
     """The exit status of `action`, with its log on the console and the user's mistakes as plain messages."""
     console, logger = _Console(logging.INFO), logging.getLogger("asrkit")
     outer = logger.handlers, logger.level, logger.propagate
-    logger.handlers, logger.propagate = [console], False  # epitran gives the root logger a handler of its own
+    logger.handlers, logger.propagate = (
+        [console],
+        False,
+    )  # epitran gives the root logger a handler of its own
     logger.setLevel(logging.INFO)
     try:
         status = action()
@@ -75,14 +80,18 @@ def guarded(action: Callable[[], int | None]) -> int:
 
 class _Console(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
+        print(
+            ("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(),
+            file=sys.stderr,
+        )
 
 
 def _overview() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "asrkit",
         usage="asrkit COMMAND [--help] ...",
-        description="commands:\n" + "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items()),
+        description="commands:\n"
+        + "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"asrkit {__version__}")

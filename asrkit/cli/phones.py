@@ -32,7 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("pool", help="a folder with a corpus folder for each language code")
     parser.add_argument("--target", help="a language of the pool, a corpus folder or a text file")
     parser.add_argument("--lang", help="the target's language, if it is not named after it")
-    parser.add_argument("--context", choices=WIDTHS, default="triphone", help="what the coverage matrix counts")
+    parser.add_argument(
+        "--context", choices=WIDTHS, default="triphone", help="what the coverage matrix counts"
+    )
     parser.add_argument("--out", type=Path, help="write the plots and phones.json to this folder")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     parser.add_argument("--encoding", help="the transcripts' encoding, where it cannot be told")
@@ -45,17 +47,31 @@ def run(args: argparse.Namespace) -> None:
         path = folders.get(args.target, Path(args.target))
         if not path.exists():
             raise AsrkitError(
-                "is neither a language of the pool nor a path.", f"The pool has {', '.join(folders)}.", path
+                "is neither a language of the pool nor a path.",
+                f"The pool has {', '.join(folders)}.",
+                path,
             )
         target = args.lang or path.resolve().name.partition(".")[0]
         spoken = _read(path, target, args.encoding)
         target = find_language(target).code
-        folders = {code: folder for code, folder in folders.items() if find_language(code).code != target}
+        folders = {
+            code: folder for code, folder in folders.items() if find_language(code).code != target
+        }
         if not folders:
-            raise AsrkitError("has no language but the target.", "Add corpora of other languages.", args.pool)
-    pool = {code: _read(folders[code], code, args.encoding) for code in progress(folders, "reading")}
-    units, sharing, matrix = unit_set(pool), sharing_by_size(pool), coverage_matrix(pool, WIDTHS[args.context])
-    choices = {name: greedy_sources(spoken, pool, width) for name, width in WIDTHS.items() if target}
+            raise AsrkitError(
+                "has no language but the target.", "Add corpora of other languages.", args.pool
+            )
+    pool = {
+        code: _read(folders[code], code, args.encoding) for code in progress(folders, "reading")
+    }
+    units, sharing, matrix = (
+        unit_set(pool),
+        sharing_by_size(pool),
+        coverage_matrix(pool, WIDTHS[args.context]),
+    )
+    choices = {
+        name: greedy_sources(spoken, pool, width) for name, width in WIDTHS.items() if target
+    }
     lacking = sorted(set().union(*spoken) - units.languages.keys() - {SILENCE})
     results = {
         "units": units.languages,
@@ -64,10 +80,16 @@ def run(args: argparse.Namespace) -> None:
         "share_factor": units.share_factor,
         "sharing": [point._asdict() for point in sharing],
         "context": args.context,
-        "matrix": {row: {code: cell._asdict() for code, cell in cells.items()} for row, cells in matrix.items()},
+        "matrix": {
+            row: {code: cell._asdict() for code, cell in cells.items()}
+            for row, cells in matrix.items()
+        },
         "target": target or None,
         "uncovered": lacking,
-        "greedy": {name: [{"add": code, **cell._asdict()} for code, cell in steps] for name, steps in choices.items()},
+        "greedy": {
+            name: [{"add": code, **cell._asdict()} for code, cell in steps]
+            for name, steps in choices.items()
+        },
     }
     if args.json:
         print(json.dumps(results, ensure_ascii=False))
@@ -96,15 +118,22 @@ def _read(path: Path, lang: str, encoding: str | None) -> list[Phones]:
         sentences = list(read_lines(path, encoding))
     strings, missing = phone_strings(sentences, language)
     if not set().union(*strings) - {SILENCE}:
-        raise AsrkitError(f"has no training text that {lang} can pronounce.", "Check its language.", path)
+        raise AsrkitError(
+            f"has no training text that {lang} can pronounce.", "Check its language.", path
+        )
     if missing:
-        print(f"warning: {path}: {missing} words have no pronunciation and count as silence", file=sys.stderr)
+        print(
+            f"warning: {path}: {missing} words have no pronunciation and count as silence",
+            file=sys.stderr,
+        )
     return strings
 
 
 def _print_units(units: UnitSet) -> None:
     shared, total = units.polyphonemes, len(units.languages)
-    print(f"{len(units.monophonemes)} languages, {total} phones, share factor {units.share_factor:.2f}")
+    print(
+        f"{len(units.monophonemes)} languages, {total} phones, share factor {units.share_factor:.2f}"
+    )
     print(f"\n{len(shared)} polyphonemes, by how many languages share them")
     for count, phones in groupby(shared, lambda phone: len(units.languages[phone])):
         print(f"{count:>6} ", *phones)
@@ -119,13 +148,25 @@ def _print_matrix(matrix: Mapping[str, Mapping[str, Coverage]], context: str) ->
         print(f"\n{context.capitalize()} {kind} of each row's language that each column's has (%)")
         print(" " * 6, *(f"{code:>3}" for code in matrix))
         for row, cells in matrix.items():
-            print(f"{row:>6}", *(f"{100 * cell[index]:{max(3, len(code))}.0f}" for code, cell in cells.items()))
+            print(
+                f"{row:>6}",
+                *(f"{100 * cell[index]:{max(3, len(code))}.0f}" for code, cell in cells.items()),
+            )
 
 
-def _print_choices(choices: Mapping[str, Sequence[tuple[str, Coverage]]], target: str, lacking: Sequence[str]) -> None:
-    print(f"\nCoverage of {target} as the best next language is added (% of types, % of occurrences)")
+def _print_choices(
+    choices: Mapping[str, Sequence[tuple[str, Coverage]]], target: str, lacking: Sequence[str]
+) -> None:
+    print(
+        f"\nCoverage of {target} as the best next language is added (% of types, % of occurrences)"
+    )
     print(*(f"{name:>20}" for name in choices))
     steps = list(zip(*choices.values(), strict=True))
     for step in [*steps[:SHOWN_SOURCES], [("all", covered) for _, covered in steps[-1]]]:
-        print(*(f"{code:>8}{100 * cell.types:6.1f}{100 * cell.occurrences:6.1f}" for code, cell in step))
+        print(
+            *(
+                f"{code:>8}{100 * cell.types:6.1f}{100 * cell.occurrences:6.1f}"
+                for code, cell in step
+            )
+        )
     print(f"\nPhones of {target} that no source has:", *lacking or ["none"])

@@ -13,12 +13,23 @@ from asrkit.report.page import write_report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recipe", help="demo, monolingual, multilingual, crosslingual, ..., or the path of a recipe")
-    parser.add_argument("overrides", nargs="*", metavar="key=value", help="such as lang=vi corpus.root=DIR exp_dir=EXP")
-    parser.add_argument("--from", dest="first", metavar="STAGE", help="run again from this stage (number or name)")
+    parser.add_argument(
+        "recipe", help="demo, monolingual, multilingual, crosslingual, ..., or the path of a recipe"
+    )
+    parser.add_argument(
+        "overrides",
+        nargs="*",
+        metavar="key=value",
+        help="such as lang=vi corpus.root=DIR exp_dir=EXP",
+    )
+    parser.add_argument(
+        "--from", dest="first", metavar="STAGE", help="run again from this stage (number or name)"
+    )
     parser.add_argument("--to", dest="last", metavar="STAGE", help="stop after this stage")
     parser.add_argument("--dry-run", action="store_true", help="say what would run, and why")
-    parser.add_argument("-m", "--multirun", action="store_true", help="sweep over values, as in lm.order=2,3")
+    parser.add_argument(
+        "-m", "--multirun", action="store_true", help="sweep over values, as in lm.order=2,3"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -27,7 +38,9 @@ def run(args: argparse.Namespace) -> int:
     root, jobs = expand_sweep(args.recipe, args.overrides)
     if args.dry_run:
         return max(_experiment(args, config) for config in jobs)
-    return launch(root, len(jobs), lambda i: guarded(lambda: _experiment(args, jobs[i])), args.overrides)
+    return launch(
+        root, len(jobs), lambda i: guarded(lambda: _experiment(args, jobs[i])), args.overrides
+    )
 
 
 def _experiment(args: argparse.Namespace, config: RunConfig) -> int:

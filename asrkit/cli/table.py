@@ -8,8 +8,15 @@ from asrkit.tables.protocol import load_protocol, table_names
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", help="the table; without one, they are listed")
-    parser.add_argument("overrides", nargs="*", metavar="key=value", help="such as corpus=DIR sizes=paper exp_dir=OUT")
-    parser.add_argument("--keys", action="store_true", help="list the table's own keys, and run nothing")
+    parser.add_argument(
+        "overrides",
+        nargs="*",
+        metavar="key=value",
+        help="such as corpus=DIR sizes=paper exp_dir=OUT",
+    )
+    parser.add_argument(
+        "--keys", action="store_true", help="list the table's own keys, and run nothing"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -25,7 +32,13 @@ def run(args: argparse.Namespace) -> None:
         from asrkit.tables.reproduce import reproduce
 
         page, paths = reproduce(args.name, args.overrides)
-        print(f"# {page.title}", *page.paragraphs, *map(markdown_grid, page.grids), sep="\n\n", end="\n\n")
+        print(
+            f"# {page.title}",
+            *page.paragraphs,
+            *map(markdown_grid, page.grids),
+            sep="\n\n",
+            end="\n\n",
+        )
         print(*(f"wrote {path}" for path in paths), sep="\n")
 
 
@@ -34,7 +47,15 @@ def _list_keys(name: str) -> None:
 
     protocol = load_protocol(name)
     for key, path in protocol.inputs.items():
-        default = f"$ASRKIT_DATA/{path.stand_in}" if path.stand_in else "made by the table" if path.make else "none"
+        default = (
+            f"$ASRKIT_DATA/{path.stand_in}"
+            if path.stand_in
+            else "made by the table"
+            if path.make
+            else "none"
+        )
         print(f"{key:<18}{path.about} (default: {default})")
     for key, one in protocol.settings.items():
-        print(f"{key:<18}{one.about} (default: {shown(one.value)}; with sizes=paper: {shown(one.paper)})")
+        print(
+            f"{key:<18}{one.about} (default: {shown(one.value)}; with sizes=paper: {shown(one.paper)})"
+        )

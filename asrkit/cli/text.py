@@ -20,38 +20,80 @@ from asrkit.text.steps import make_steps, spelt_like
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add, default = parser.add_argument, CleaningConfig()
-    add("inputs", nargs="*", type=Path, metavar="INPUT", help="text, HTML, a corpus file, a folder, or - for stdin")
+    add(
+        "inputs",
+        nargs="*",
+        type=Path,
+        metavar="INPUT",
+        help="text, HTML, a corpus file, a folder, or - for stdin",
+    )
     add("--lang", required=True, help="a language's code or YAML file")
     add("-o", "--output", type=Path, help="a sentence on each line (default: standard output)")
-    add("--corpus", type=Path, help="also write the documents with their sources, as .xml or .jsonl")
+    add(
+        "--corpus", type=Path, help="also write the documents with their sources, as .xml or .jsonl"
+    )
     add("--report", type=Path, help="also write what each step removed, as JSON")
     add("--urls", type=Path, help="a list of pages to fetch")
-    add("--delay", type=_up_to(3600), default=1.0, help="least seconds between requests to a site (default: 1)")
+    add(
+        "--delay",
+        type=_up_to(3600),
+        default=1.0,
+        help="least seconds between requests to a site (default: 1)",
+    )
     add("--steps", default=",".join(default.steps), help="in order (default: %(default)s)")
-    add("--repeat-pages", type=int, default=default.repeat_pages, help="pages that make a block a repeat (%(default)s)")
-    add("--sample", type=Path, help="clean text of the language, from which foreign spellings are told")
-    add("--max-foreign", type=_up_to(1), default=default.max_foreign, help="share of a sentence (%(default)s)")
+    add(
+        "--repeat-pages",
+        type=int,
+        default=default.repeat_pages,
+        help="pages that make a block a repeat (%(default)s)",
+    )
+    add(
+        "--sample",
+        type=Path,
+        help="clean text of the language, from which foreign spellings are told",
+    )
+    add(
+        "--max-foreign",
+        type=_up_to(1),
+        default=default.max_foreign,
+        help="share of a sentence (%(default)s)",
+    )
     add("--vocabulary", type=Path, help="a word list: keep only sentences made of its words")
-    add("--max-unknown", type=_up_to(1), default=default.max_unknown, help="share of a sentence (%(default)s)")
+    add(
+        "--max-unknown",
+        type=_up_to(1),
+        default=default.max_unknown,
+        help="share of a sentence (%(default)s)",
+    )
     add("--encoding", help="of the inputs, where it cannot be told")
 
 
 def run(args: argparse.Namespace) -> None:
     if not args.inputs and not args.urls:
-        raise AsrkitError("there is nothing to read.", "Name files or folders, - for standard input, or --urls.")
+        raise AsrkitError(
+            "there is nothing to read.", "Name files or folders, - for standard input, or --urls."
+        )
     language = make_language(find_language(args.lang))
     names = args.steps.replace(",", " ").split()
     for option, step in (("vocabulary", "vocabulary"), ("sample", "foreign")):
         if getattr(args, option) and step not in names:
-            raise AsrkitError(f"--{option} has no effect without the step {step}.", "Add it to --steps.")
+            raise AsrkitError(
+                f"--{option} has no effect without the step {step}.", "Add it to --steps."
+            )
     steps = make_steps(
         CleaningConfig(names, args.repeat_pages, args.max_foreign, args.max_unknown),
         language.normalize,
-        spelt_like(_words(args.sample, language, args.encoding)) if args.sample else _native_test(language),
-        _words(args.vocabulary, language, args.encoding, first_column=True) if args.vocabulary else None,
+        spelt_like(_words(args.sample, language, args.encoding))
+        if args.sample
+        else _native_test(language),
+        _words(args.vocabulary, language, args.encoding, first_column=True)
+        if args.vocabulary
+        else None,
     )
     reader = Reader(args.encoding)
-    documents = chain(*map(reader.read, args.inputs), reader.fetch(args.urls, args.delay) if args.urls else ())
+    documents = chain(
+        *map(reader.read, args.inputs), reader.fetch(args.urls, args.delay) if args.urls else ()
+    )
     with (
         atomic_write(args.output) if args.output else nullcontext(sys.stdout) as output,
         corpus_writer(args.corpus) if args.corpus else nullcontext() as keep,
@@ -64,7 +106,9 @@ def run(args: argparse.Namespace) -> None:
 
         sizes = run_chain(documents, steps, write)
         if not sizes[INPUT]["words"]:
-            raise AsrkitError("no text could be read.", next(iter(reader.skipped), "The inputs are empty."))
+            raise AsrkitError(
+                "no text could be read.", next(iter(reader.skipped), "The inputs are empty.")
+            )
     _print_report(sizes, len(reader.skipped))
     if args.report:
         write_json(args.report, {"left_after": sizes, "skipped": reader.skipped})
@@ -86,8 +130,12 @@ def _native_test(language: Language) -> Callable[[str], bool]:
     return lambda word: bool(language.pronounce(word))
 
 
-def _words(path: Path, language: Language, encoding: str | None, first_column: bool = False) -> set[str]:
-    lines = (line.partition("\t")[0] if first_column else line for line in read_lines(path, encoding))
+def _words(
+    path: Path, language: Language, encoding: str | None, first_column: bool = False
+) -> set[str]:
+    lines = (
+        line.partition("\t")[0] if first_column else line for line in read_lines(path, encoding)
+    )
     if not (words := {word for line in lines for word in language.normalize(line)}):
         raise AsrkitError("has no words.", "Check the file, and --lang.", path)
     return words

@@ -17,7 +17,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     parser.add_argument("audio", nargs="+", help="recordings of any length")
     parser.add_argument(
-        "--format", choices=["text", "ctm", "srt", "json"], default="text", help="json is a line a file"
+        "--format",
+        choices=["text", "ctm", "srt", "json"],
+        default="text",
+        help="json is a line a file",
     )
 
 
@@ -54,8 +57,14 @@ def _lines(path: str, words: list["TimedWord"], form: str) -> Iterable[str]:
 
     text = " ".join(word.word for word in words)
     if form == "ctm":
-        return (ctm_line(Path(path).stem, word.start, word.end, word.word, word.confidence) for word in words)
+        return (
+            ctm_line(Path(path).stem, word.start, word.end, word.word, word.confidence)
+            for word in words
+        )
     if form == "json":
-        rows = [{k: v if isinstance(v, str) else round(v, 3) for k, v in asdict(word).items()} for word in words]
+        rows = [
+            {k: v if isinstance(v, str) else round(v, 3) for k, v in asdict(word).items()}
+            for word in words
+        ]
         return [json.dumps({"path": path, "text": text, "words": rows}, ensure_ascii=False)]
     return srt_cues(words) if form == "srt" else [f"{path}\t{text}"]

@@ -12,11 +12,15 @@ from asrkit.corpora.prepare import Problem, Survey
 from asrkit.corpora.screen import Utterance
 from asrkit.languages.language import Language
 
-RARE_LETTER = 1 / 5000  # share of all letters; a letter seen once or twice and below this is probably a slip
+RARE_LETTER = (
+    1 / 5000
+)  # share of all letters; a letter seen once or twice and below this is probably a slip
 FOREIGN_SCRIPT = 0.05  # share of all letters
 OUTLIER_DEVIATIONS = 3.5  # robust standard deviations of the log speaking rate
 OUTLIER_RATIO = 2.0  # and at least this many times slower or faster than the median
-QUOTED_WORDS = 6  # a sentence this long counts as in the LM text also when it is only part of a line
+QUOTED_WORDS = (
+    6  # a sentence this long counts as in the LM text also when it is only part of a line
+)
 
 Words = tuple[str, ...]
 _EVALUATION = ("dev", "test")
@@ -83,40 +87,61 @@ class Audit:
 
 
 def audit(
-    corpus: Survey, language: Language, lexicon: Collection[str] | None = None, lm_text: Iterable[str] = ()
+    corpus: Survey,
+    language: Language,
+    lexicon: Collection[str] | None = None,
+    lm_text: Iterable[str] = (),
 ) -> Audit:
     """Examine `corpus`. `lexicon` holds the words of the user's lexicon, and `lm_text` yields raw lines."""
     splits = {name: utterances for name, utterances in corpus.splits.items() if utterances}
     everything = list(chain.from_iterable(splits.values()))
-    words = {utterance.entry.id: tuple(language.normalize(utterance.entry.text)) for utterance in everything}
+    words = {
+        utterance.entry.id: tuple(language.normalize(utterance.entry.text))
+        for utterance in everything
+    }
     sentences = {name: [words[utterance.entry.id] for utterance in splits[name]] for name in splits}
     counts = {name: Counter(chain.from_iterable(sentences[name])) for name in splits}
     evaluation = [name for name in _EVALUATION if name in splits]
     held_out = {sentence for name in evaluation for sentence in sentences[name]}
     lm_words, in_lm = _scan(map(language.normalize, lm_text), held_out)
     vocabulary = lm_words.union(counts.get("train", ()))
-    sayable = {word for word in set().union(*counts.values()) if word in (lexicon or ()) or language.pronounce(word)}
+    sayable = {
+        word
+        for word in set().union(*counts.values())
+        if word in (lexicon or ()) or language.pronounce(word)
+    }
     median, outliers = _rate_outliers(everything, words)
     return Audit(
         layout=corpus.layout,
         splits={name: _size(splits[name], counts[name]) for name in splits},
-        sampling_rates=dict(Counter(utterance.info.rate for utterance in everything if utterance.info).most_common()),
+        sampling_rates=dict(
+            Counter(utterance.info.rate for utterance in everything if utterance.info).most_common()
+        ),
         notes=corpus.notes,
         problems=corpus.problems,
-        wordless=[utterance.entry.origin for utterance in everything if not words[utterance.entry.id]],
+        wordless=[
+            utterance.entry.origin for utterance in everything if not words[utterance.entry.id]
+        ],
         odd_characters=_odd_characters(everything),
         oov={name: _unknown(counts[name], vocabulary) for name in evaluation},
-        not_in_lexicon={} if lexicon is None else {name: _unknown(counts[name], lexicon) for name in splits},
+        not_in_lexicon={}
+        if lexicon is None
+        else {name: _unknown(counts[name], lexicon) for name in splits},
         unpronounceable={name: _unknown(counts[name], sayable) for name in splits},
         median_letters_per_second=round(median, 1),
         rate_outliers=outliers,
-        overlap={name: _overlap(splits[name], splits.get("train", []), words, in_lm) for name in evaluation},
+        overlap={
+            name: _overlap(splits[name], splits.get("train", []), words, in_lm)
+            for name in evaluation
+        },
     )
 
 
 def _size(utterances: Sequence[Utterance], counts: Counter[str]) -> SplitSize:
     hours = sum(utterance.duration for utterance in utterances) / 3600
-    return SplitSize(len(utterances), round(hours, 5), len(_speakers(utterances)), counts.total(), len(counts))
+    return SplitSize(
+        len(utterances), round(hours, 5), len(_speakers(utterances)), counts.total(), len(counts)
+    )
 
 
 def _speakers(utterances: Iterable[Utterance]) -> set[str]:
@@ -139,14 +164,21 @@ def _scan(lines: Iterable[list[str]], sentences: set[Words]) -> tuple[set[str], 
         vocabulary.update(line)
         if tuple(line) in sentences:
             found.add(tuple(line))
-        for opening in by_opening.keys() & zip(*(line[skip:] for skip in range(QUOTED_WORDS)), strict=False):
+        for opening in by_opening.keys() & zip(
+            *(line[skip:] for skip in range(QUOTED_WORDS)), strict=False
+        ):
             text = f" {' '.join(line)} "
-            found.update(sentence for sentence in by_opening[opening] if f" {' '.join(sentence)} " in text)
+            found.update(
+                sentence for sentence in by_opening[opening] if f" {' '.join(sentence)} " in text
+            )
     return vocabulary, found
 
 
 def _overlap(
-    held_out: Sequence[Utterance], train: Sequence[Utterance], words: Mapping[str, Words], in_lm: set[Words]
+    held_out: Sequence[Utterance],
+    train: Sequence[Utterance],
+    words: Mapping[str, Words],
+    in_lm: set[Words],
 ) -> Overlap:
     trained = {words[utterance.entry.id] for utterance in train}
     ids = [utterance.entry.id for utterance in held_out]
@@ -157,18 +189,28 @@ def _overlap(
     )
 
 
-def _rate_outliers(utterances: Sequence[Utterance], words: Mapping[str, Words]) -> tuple[float, list[RateOutlier]]:
+def _rate_outliers(
+    utterances: Sequence[Utterance], words: Mapping[str, Words]
+) -> tuple[float, list[RateOutlier]]:
     """The median rate, and the utterances far from it, worst first: their text may belong to other audio."""
     spoken = [utterance for utterance in utterances if words[utterance.entry.id]]
     if not spoken:
         return 0.0, []
-    logs = [math.log(sum(map(len, words[utterance.entry.id])) / utterance.duration) for utterance in spoken]
+    logs = [
+        math.log(sum(map(len, words[utterance.entry.id])) / utterance.duration)
+        for utterance in spoken
+    ]
     median = statistics.median(logs)
     deviation = 1.4826 * statistics.median(abs(value - median) for value in logs)
     bound = max(OUTLIER_DEVIATIONS * deviation, math.log(OUTLIER_RATIO))
     ranked = sorted(zip(logs, spoken, strict=True), key=lambda pair: -abs(pair[0] - median))
     return math.exp(median), [
-        RateOutlier(utterance.entry.id, utterance.entry.origin, round(math.exp(value), 1), round(utterance.duration, 2))
+        RateOutlier(
+            utterance.entry.id,
+            utterance.entry.origin,
+            round(math.exp(value), 1),
+            round(utterance.duration, 2),
+        )
         for value, utterance in ranked
         if abs(value - median) > bound
     ]
@@ -182,7 +224,9 @@ def _odd_characters(utterances: Sequence[Utterance]) -> list[OddCharacter]:
     odd = []
     for character, count in counts.most_common():
         if reason := _oddity(character, count, scripts):
-            origin = next((u.entry.origin for u in utterances if character in u.entry.text.lower()), "")
+            origin = next(
+                (u.entry.origin for u in utterances if character in u.entry.text.lower()), ""
+            )
             name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
             odd.append(OddCharacter(character, name, reason, count, origin))
     return odd

@@ -47,7 +47,9 @@ def split_named(name: str) -> str | None:
 
 def parse_seconds(text: str) -> float:
     """Read `75.5`, `75,5`, `1:15.5` or `0:01:15.5`. Anything else is a ValueError that can be shown to the user."""
-    match = re.fullmatch(r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d{1,9}(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?0?\d)?)", text)
+    match = re.fullmatch(
+        r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d{1,9}(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?0?\d)?)", text
+    )
     if not match:
         raise ValueError(f"{text[:40]!r} is not a time in seconds")
     hours, minutes, seconds = match.groups("0")

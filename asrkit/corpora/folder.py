@@ -75,17 +75,25 @@ class Folder:
 
     def numbered(self, path: Path) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, trimmed, with their numbers."""
-        return ((number, line.strip()) for number, line in enumerate(self.lines(path), 1) if line.strip())
+        return (
+            (number, line.strip())
+            for number, line in enumerate(self.lines(path), 1)
+            if line.strip()
+        )
 
     def split_of(self, path: Path) -> str | None:
         """The split named by `path` or else by the nearest folder above it, below the root."""
         parts = path.parts[len(self.root.parts) :] if path != self.chosen else ()
         return next(filter(None, map(split_named, reversed(parts))), None)
 
-    def pass_over(self, paths: Sequence[Path], keep: Callable[[Path], object], reason: str) -> list[Path]:
+    def pass_over(
+        self, paths: Sequence[Path], keep: Callable[[Path], object], reason: str
+    ) -> list[Path]:
         """Those of `paths` to `keep`. The user is told of the others."""
         if others := [str(path.relative_to(self.root)) for path in paths if not keep(path)]:
-            self.notes.append(f"not read, {reason}: {', '.join(others[:6])}{', ...' * (len(others) > 6)}")
+            self.notes.append(
+                f"not read, {reason}: {', '.join(others[:6])}{', ...' * (len(others) > 6)}"
+            )
         return [path for path in paths if keep(path)]
 
     def with_audio(self, entry: Entry, name: str) -> Entry:
@@ -93,7 +101,9 @@ class Folder:
         if not name:
             return replace(entry, fault=entry.fault or "no audio file is named")
         if re.match(r"(?!file:)\w\w+://", name):
-            return replace(entry, fault=entry.fault or f"{name} is a URL, and asrkit reads only local audio")
+            return replace(
+                entry, fault=entry.fault or f"{name} is a URL, and asrkit reads only local audio"
+            )
         found = self.locate(name, entry.file.parent)
         if len(found) == 1:
             return replace(entry, audio=found[0])
@@ -125,9 +135,14 @@ class Folder:
             shared = _common_length(folders[::-1], own[::-1])
             # A namesake in another speaker's or split's folder is not the missing file.
             misplaced = not shared and folders and folders[-1] in self._audio_folders
-            if not misplaced and len({self.split_of(near), self.split_of(candidate.parent)} - {None}) < 2:
+            if (
+                not misplaced
+                and len({self.split_of(near), self.split_of(candidate.parent)} - {None}) < 2
+            ):
                 closeness = _common_length(near.parts, candidate.parts)
-                ranked[shared, closeness, fold(name).endswith(fold(candidate.name))].append(candidate)
+                ranked[shared, closeness, fold(name).endswith(fold(candidate.name))].append(
+                    candidate
+                )
         best = ranked[max(ranked)] if ranked else []
         return [min(best, key=quality)] if len({path.parent for path in best}) == 1 else best
 
@@ -145,7 +160,9 @@ class Folder:
 
 def _common_length(first: Sequence[str], second: Sequence[str]) -> int:
     pairs = zip(first, second, strict=False)
-    return next((index for index, (a, b) in enumerate(pairs) if a != b), min(len(first), len(second)))
+    return next(
+        (index for index, (a, b) in enumerate(pairs) if a != b), min(len(first), len(second))
+    )
 
 
 def plain_name(path: Path) -> str:

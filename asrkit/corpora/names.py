@@ -15,7 +15,9 @@ MAX_NAME_BYTES = 160
 def safe_name(name: str) -> str:
     """`name` with only letters, digits, marks and `.-_`, starting with neither a dot nor a dash."""
     name = unicodedata.normalize("NFC", readable(name))
-    safe = "".join(c if c in ".-" or unicodedata.category(c)[0] in "LMN" else "_" for c in name).replace("..", "__")
+    safe = "".join(
+        c if c in ".-" or unicodedata.category(c)[0] in "LMN" else "_" for c in name
+    ).replace("..", "__")
     if not safe or safe[0] in ".-":
         safe = "_" + safe[1:]
     if len(encoded := safe.encode()) > MAX_NAME_BYTES:
@@ -40,11 +42,15 @@ class Names:
 
 def recording_names(entries: Sequence[Entry]) -> dict[str, str]:
     """A name for each source: its file's, after its folder's where files in several folders share one."""
-    wanted = {e.source: e.id if e.command else stem(e.source) for e in reversed(entries) if e.source}
+    wanted = {
+        e.source: e.id if e.command else stem(e.source) for e in reversed(entries) if e.source
+    }
     counts, names = Counter(wanted.values()), Names()
     files = {entry.source for entry in entries if entry.audio}
     return {
-        source: names.claim(f"{Path(source).parent.name}-{name}" if counts[name] > 1 and source in files else name)
+        source: names.claim(
+            f"{Path(source).parent.name}-{name}" if counts[name] > 1 and source in files else name
+        )
         for source, name in sorted(wanted.items())
     }
 

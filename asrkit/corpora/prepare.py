@@ -40,9 +40,13 @@ class Problem:
 
 @dataclass(frozen=True)
 class Corpus:
-    splits: dict[str, "CutSet"]  # train, dev and test, any of which may be empty; one supervision for each cut
+    splits: dict[
+        str, "CutSet"
+    ]  # train, dev and test, any of which may be empty; one supervision for each cut
     problems: list[Problem] = field(default_factory=list)
-    unreadable: dict[str, list[tuple[str, str, str]]] = field(default_factory=dict)  # (id, speaker, text) by split
+    unreadable: dict[str, list[tuple[str, str, str]]] = field(
+        default_factory=dict
+    )  # (id, speaker, text) by split
     notes: list[str] = field(default_factory=list)  # choices that were made for the user
 
 
@@ -72,13 +76,29 @@ def prepare(config: CorpusConfig, seed: int = 0, split: bool = True) -> Corpus:
     enforce_policy(found, config)
     problems = found.problems
     if problems:
-        log.warning("%d of %d utterances are left out:\n%s", len(problems), found.listed, _first_few(problems))
-    failed = [utterance.entry for utterance in found.bad if not utterance.repeated and utterance.entry.text]
+        log.warning(
+            "%d of %d utterances are left out:\n%s",
+            len(problems),
+            found.listed,
+            _first_few(problems),
+        )
+    failed = [
+        utterance.entry
+        for utterance in found.bad
+        if not utterance.repeated and utterance.entry.text
+    ]
     unreadable = {
-        name: [(entry.id, entry.speaker, entry.text) for entry in failed if entry.split == name != "train"]
+        name: [
+            (entry.id, entry.speaker, entry.text)
+            for entry in failed
+            if entry.split == name != "train"
+        ]
         for name in SPLITS
     }
-    splits = {name: CutSet.from_cuts([_cut(utterance) for utterance in found.splits[name]]) for name in SPLITS}
+    splits = {
+        name: CutSet.from_cuts([_cut(utterance) for utterance in found.splits[name]])
+        for name in SPLITS
+    }
     return Corpus(splits, problems, unreadable, found.notes)
 
 
@@ -88,10 +108,15 @@ def survey(config: CorpusConfig, seed: int = 0, split: bool = True) -> Survey:
     listing = list_corpus(config)
     utterances, notes = screen(listing.entries, config), list(listing.notes)
     sound = [utterance for utterance in utterances if not utterance.entry.fault]
-    splits = {name: [utterance for utterance in sound if (utterance.entry.split or "train") == name] for name in SPLITS}
+    splits = {
+        name: [utterance for utterance in sound if (utterance.entry.split or "train") == name]
+        for name in SPLITS
+    }
     if not any(entry.speaker for entry in listing.entries):
         notes.append("the corpus does not say who speaks, so each recording counts as a speaker")
-    missing = [name for name in ("test", "dev") if all(entry.split != name for entry in listing.entries)]
+    missing = [
+        name for name in ("test", "dev") if all(entry.split != name for entry in listing.entries)
+    ]
     if split and missing and splits["train"] and not config.long:
         made, remarks = hold_out(splits["train"], missing, seed)
         splits, notes = splits | made, notes + remarks
@@ -99,7 +124,9 @@ def survey(config: CorpusConfig, seed: int = 0, split: bool = True) -> Survey:
     splits["train"] = subset(splits["train"], config.train_minutes, config.train_speakers, seed)
     if config.train_minutes is not None or config.train_speakers is not None:
         minutes = sum(utterance.duration for utterance in splits["train"]) / 60
-        notes.append(f"training on {len(splits['train'])} of {available} utterances, {minutes:.1f} minutes")
+        notes.append(
+            f"training on {len(splits['train'])} of {available} utterances, {minutes:.1f} minutes"
+        )
     bad = [utterance for utterance in utterances if utterance.entry.fault]
     return Survey(listing.layout, splits, bad, len(utterances), notes)
 
@@ -120,12 +147,18 @@ def enforce_policy(found: Survey, config: CorpusConfig) -> None:
 
 def _validate(config: CorpusConfig) -> None:
     if config.on_bad not in ("limit", "skip", "stop"):
-        raise AsrkitError(f"corpus.on_bad cannot be {config.on_bad!r}", "Choose limit, skip or stop.")
+        raise AsrkitError(
+            f"corpus.on_bad cannot be {config.on_bad!r}", "Choose limit, skip or stop."
+        )
     if not 0 <= config.max_bad_share <= 1:
-        raise AsrkitError(f"corpus.max_bad_share cannot be {config.max_bad_share}", "Give a share from 0 to 1.")
+        raise AsrkitError(
+            f"corpus.max_bad_share cannot be {config.max_bad_share}", "Give a share from 0 to 1."
+        )
     for key in ("train_minutes", "train_speakers", "max_seconds"):
         if not (getattr(config, key) or 0) >= 0:
-            raise AsrkitError(f"corpus.{key} cannot be {getattr(config, key)}", "Give a number from 0 up.")
+            raise AsrkitError(
+                f"corpus.{key} cannot be {getattr(config, key)}", "Give a number from 0 up."
+            )
 
 
 def _first_few(problems: Sequence[Problem]) -> str:
@@ -138,15 +171,26 @@ def _cut(utterance: Utterance) -> "MonoCut":
 
     entry, info = utterance.entry, utterance.info
     assert info is not None
-    source = AudioSource("command" if entry.command else "file", list(range(info.channels)), entry.source)
+    source = AudioSource(
+        "command" if entry.command else "file", list(range(info.channels)), entry.source
+    )
     recording = Recording(utterance.recording, [source], info.rate, info.samples, info.duration)
     duration, channel = round(utterance.duration, 8), entry.channel or 0
     custom = {"translation": entry.translation, "origin": entry.origin}
     supervision = SupervisionSegment(
-        entry.id, recording.id, 0.0, duration, channel, text=entry.text, speaker=entry.speaker, custom=custom
+        entry.id,
+        recording.id,
+        0.0,
+        duration,
+        channel,
+        text=entry.text,
+        speaker=entry.speaker,
+        custom=custom,
     )
     downmix = {"downmix": True} if entry.channel is None and info.channels > 1 else None
-    return MonoCut(entry.id, entry.start, duration, channel, [supervision], recording=recording, custom=downmix)
+    return MonoCut(
+        entry.id, entry.start, duration, channel, [supervision], recording=recording, custom=downmix
+    )
 
 
 def save_corpus(corpus: Corpus, folder: str | Path) -> None:
@@ -170,14 +214,22 @@ def save_corpus(corpus: Corpus, folder: str | Path) -> None:
 def load_corpus(folder: str | Path) -> Corpus:
     """Read back what `save_corpus` wrote. It is trusted; other people's manifests go through `prepare`."""
     folder = Path(folder)
-    summary, remedy = read_json(folder / PREPARED), "Delete the folder and run the prepare stage again."
+    summary, remedy = (
+        read_json(folder / PREPARED),
+        "Delete the folder and run the prepare stage again.",
+    )
     try:
         if summary["version"] != FORMAT_VERSION:
-            raise AsrkitError(f"has format version {summary['version']}, not {FORMAT_VERSION}", remedy, folder)
+            raise AsrkitError(
+                f"has format version {summary['version']}, not {FORMAT_VERSION}", remedy, folder
+            )
         return Corpus(
             {name: _load_cuts(folder / f"cuts_{name}.jsonl") for name in summary["splits"]},
             [Problem(**problem) for problem in summary["problems"]],
-            {name: [tuple(item) for item in items] for name, items in summary["unreadable"].items()},
+            {
+                name: [tuple(item) for item in items]
+                for name, items in summary["unreadable"].items()
+            },
             summary["notes"],
         )
     except (LookupError, TypeError, AttributeError, AssertionError) as error:
@@ -188,4 +240,6 @@ def _load_cuts(path: Path) -> "CutSet":
     from lhotse import CutSet, MonoCut
 
     lines = enumerate(read_lines(path, verbatim=True), 1)
-    return CutSet.from_cuts([MonoCut.from_dict(parse_json(line, path, number)) for number, line in lines])
+    return CutSet.from_cuts(
+        [MonoCut.from_dict(parse_json(line, path, number)) for number, line in lines]
+    )

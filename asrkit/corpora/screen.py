@@ -46,10 +46,15 @@ def screen(entries: Sequence[Entry], config: CorpusConfig) -> list[Utterance]:
         else:
             by_source[utterance.entry.source].append(index)
     groups = [[utterances[index] for index in indices] for indices in by_source.values()]
-    tasks = [groups[first : first + _RECORDINGS_PER_TASK] for first in range(0, len(groups), _RECORDINGS_PER_TASK)]
+    tasks = [
+        groups[first : first + _RECORDINGS_PER_TASK]
+        for first in range(0, len(groups), _RECORDINGS_PER_TASK)
+    ]
     results = thread_map(partial(_listen_to_all, config=config), tasks, "checking audio")
     heard = [utterance for result in results for utterance in result]
-    for index, utterance in zip((index for indices in by_source.values() for index in indices), heard, strict=True):
+    for index, utterance in zip(
+        (index for indices in by_source.values() for index in indices), heard, strict=True
+    ):
         utterances[index] = utterance
     return utterances
 
@@ -60,14 +65,23 @@ def _identify(entries: Sequence[Entry]) -> list[Utterance]:
     stretches: dict[tuple, Entry] = {}
     ids: dict[tuple, Entry] = {}
     utterances = {}
-    for index, entry in sorted(enumerate(entries), key=lambda item: (item[1].split != "test", item[1].split != "dev")):
-        recording = recordings.get(entry.source) or entry.id or f"{entry.file.stem}-{entry.line or 0}"
+    for index, entry in sorted(
+        enumerate(entries), key=lambda item: (item[1].split != "test", item[1].split != "dev")
+    ):
+        recording = (
+            recordings.get(entry.source) or entry.id or f"{entry.file.stem}-{entry.line or 0}"
+        )
         fault, repeated = entry.fault, False
         if not fault and entry.text.strip():
-            same_speech = stretches.setdefault((entry.source, entry.start, entry.end, entry.channel), entry)
+            same_speech = stretches.setdefault(
+                (entry.source, entry.start, entry.end, entry.channel), entry
+            )
             same_id = ids.setdefault((entry.split, entry.id), entry) if entry.id else entry
             if same_speech is not entry:
-                fault, repeated = f"duplicate of {same_speech.origin}: both transcribe {_label(entry)}", True
+                fault, repeated = (
+                    f"duplicate of {same_speech.origin}: both transcribe {_label(entry)}",
+                    True,
+                )
             elif same_id is not entry:
                 fault = f"duplicate ID {entry.id}, also in {same_id.origin}"
         named = replace(
@@ -101,29 +115,41 @@ def _listen(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utter
     source: Source = Command(first.command) if first.command else first.source
     try:
         info = probe(source)
-        return [_fitted(replace(utterance, info=info), source, info, config) for utterance in utterances]
+        return [
+            _fitted(replace(utterance, info=info), source, info, config) for utterance in utterances
+        ]
     except AsrkitError as error:
         return [_faulty(utterance, f"{_label(first)} {error.cause}") for utterance in utterances]
 
 
-def _fitted(utterance: Utterance, source: Source, info: AudioInfo, config: CorpusConfig) -> Utterance:
+def _fitted(
+    utterance: Utterance, source: Source, info: AudioInfo, config: CorpusConfig
+) -> Utterance:
     entry, label = utterance.entry, _label(utterance.entry)
     end = info.duration if entry.end is None else entry.end
     duration = min(end, info.duration) - entry.start
     channel = entry.channel if info.channels > 1 else None
     if info.truncated and (entry.end is None or end > info.duration):
-        return _faulty(utterance, f"{label} is truncated: only its first {info.duration:.2f} s are there")
+        return _faulty(
+            utterance, f"{label} is truncated: only its first {info.duration:.2f} s are there"
+        )
     if entry.start < 0 or end <= entry.start:
-        return _faulty(utterance, f"the segment from {entry.start:g} s to {end:g} s of {label} is impossible")
+        return _faulty(
+            utterance, f"the segment from {entry.start:g} s to {end:g} s of {label} is impossible"
+        )
     if end > info.duration + MAX_OVERSHOOT or duration <= 0:
-        return _faulty(utterance, f"the segment ends at {end:g} s, but {label} is {info.duration:.2f} s long")
+        return _faulty(
+            utterance, f"the segment ends at {end:g} s, but {label} is {info.duration:.2f} s long"
+        )
     if duration < MIN_SECONDS:
         return _faulty(utterance, f"{label} lasts {duration:.3f} s here, too short for speech")
     if duration > config.max_seconds and not config.long:
         limit = f"over corpus.max_seconds={config.max_seconds:g}; cut it up, or use the lightly_supervised recipe"
         return _faulty(utterance, f"{label} lasts {duration:.0f} s here, {limit}")
     if is_silent(source, entry.start, duration, channel):
-        return _faulty(utterance, f"{label} is silent{'' if entry.end is None else ' in this segment'}")
+        return _faulty(
+            utterance, f"{label} is silent{'' if entry.end is None else ' in this segment'}"
+        )
     return replace(utterance, entry=replace(entry, end=entry.start + duration, channel=channel))
 
 
@@ -136,4 +162,6 @@ def _label(entry: Entry) -> str:
     if entry.command:
         return f"the command `{entry.command[:60]}`"
     audio = entry.audio or Path(entry.id)
-    return str(audio.relative_to(entry.file.parent) if audio.is_relative_to(entry.file.parent) else audio)
+    return str(
+        audio.relative_to(entry.file.parent) if audio.is_relative_to(entry.file.parent) else audio
+    )

@@ -71,9 +71,14 @@ def list_corpus(config: CorpusConfig) -> Listing:
     name, paths = _detect(folder)
     entries = list((LAYOUTS | VARIANTS)[name].read(folder, paths))
     if not entries:
-        raise AsrkitError("lists no utterances", "Check that this is the corpus you mean.", paths[0])
+        raise AsrkitError(
+            "lists no utterances", "Check that this is the corpus you mean.", paths[0]
+        )
     entries = list(_settle_unassigned(entries, folder.notes))
-    notes = [note if count == 1 else f"{note} ({count} times)" for note, count in Counter(folder.notes).items()]
+    notes = [
+        note if count == 1 else f"{note} ({count} times)"
+        for note, count in Counter(folder.notes).items()
+    ]
     return Listing(name, entries, sorted(folder.texts), notes)
 
 
@@ -86,10 +91,16 @@ def source_files(config: CorpusConfig) -> tuple[list[Path], list[Path]]:
 def pool_folders(root: str | Path) -> dict[str, Path]:
     """The corpus folders of a pool, by the language codes that they are named after."""
     root = Path(root).expanduser()
-    remedy = "A pool holds a corpus folder for each language, named by its code: POOL/de, POOL/tr, ..."
+    remedy = (
+        "A pool holds a corpus folder for each language, named by its code: POOL/de, POOL/tr, ..."
+    )
     if not root.is_dir():
         raise AsrkitError("is not a folder", remedy, root)
-    folders = {path.name: path for path in sorted(root.iterdir()) if path.is_dir() and path.name[0].isalpha()}
+    folders = {
+        path.name: path
+        for path in sorted(root.iterdir())
+        if path.is_dir() and path.name[0].isalpha()
+    }
     if not folders or folders.keys() & {"clips", "wav", "waves", "audio", *SPLITS}:
         raise AsrkitError("is not a pool of corpora", remedy, root)
     return folders
@@ -100,19 +111,33 @@ def _detect(folder: Folder) -> tuple[str, list[Path]]:
     name = folder.config.layout
     if name != "auto":
         if name not in LAYOUTS | VARIANTS:
-            raise AsrkitError(f"there is no layout {name!r}", f"Choose from auto, {', '.join(LAYOUTS | VARIANTS)}.")
+            raise AsrkitError(
+                f"there is no layout {name!r}",
+                f"Choose from auto, {', '.join(LAYOUTS | VARIANTS)}.",
+            )
         if paths := (LAYOUTS | VARIANTS)[name].find(folder):
             return name, paths
     else:
-        found = {name: paths for name, layout in LAYOUTS.items() if name != "paired" and (paths := layout.find(folder))}
+        found = {
+            name: paths
+            for name, layout in LAYOUTS.items()
+            if name != "paired" and (paths := layout.find(folder))
+        }
         if found:
             return min(found.items(), key=lambda item: min(len(path.parts) for path in item[1]))
         paths = paired.find(folder)
-        if any(path.suffix.lower() == ".eaf" or folder.locate(paired.name_of(path), path.parent) for path in paths):
+        if any(
+            path.suffix.lower() == ".eaf" or folder.locate(paired.name_of(path), path.parent)
+            for path in paths
+        ):
             return "paired", paths
     if name in ("auto", "table", "commonvoice") and (candidates := tables.candidates(folder)):
         return "table", candidates  # reading them says what their headers lack
-    cause = "holds no corpus that asrkit knows" if name == "auto" else f"holds no corpus in the {name} layout"
+    cause = (
+        "holds no corpus that asrkit knows"
+        if name == "auto"
+        else f"holds no corpus in the {name} layout"
+    )
     remedy = (
         f"It has {len(folder.recordings)} recordings. Add a table (CSV, TSV or .xlsx) with columns path and sentence,"
         "\nor put a .txt, .eaf or .TextGrid file beside each recording, under the same name."
@@ -123,21 +148,38 @@ def _detect(folder: Folder) -> tuple[str, list[Path]]:
 def _select(folder: Folder, paths: Sequence[Path]) -> list[Path]:
     """Of the files that each list a whole split, those that make up the corpus."""
     parents = {path.parent for path in paths}
-    paths = folder.pass_over(paths, lambda path: parents.isdisjoint(path.parent.parents), "as they lie deeper")
+    paths = folder.pass_over(
+        paths, lambda path: parents.isdisjoint(path.parent.parents), "as they lie deeper"
+    )
     # Text is preferred to the workbook that it was exported from.
-    first = {_bare(path): path for path in sorted(paths, key=lambda path: ".xls" not in path.suffix.lower())}
-    paths = folder.pass_over(paths, lambda path: first[_bare(path)] == path, "as another file has the same name")
-    exact = {path for path in paths if folder.split_of(path) in (_bare(path).name, path.parent.name.lower())}
+    first = {
+        _bare(path): path
+        for path in sorted(paths, key=lambda path: ".xls" not in path.suffix.lower())
+    }
+    paths = folder.pass_over(
+        paths, lambda path: first[_bare(path)] == path, "as another file has the same name"
+    )
+    exact = {
+        path
+        for path in paths
+        if folder.split_of(path) in (_bare(path).name, path.parent.name.lower())
+    }
     named = {folder.split_of(path) for path in exact}
     if any(folder.split_of(path) == "train" for path in paths):
         named.add(None)
     paths = folder.pass_over(
-        paths, lambda path: path in exact or folder.split_of(path) not in named, "as the splits have their own files"
+        paths,
+        lambda path: path in exact or folder.split_of(path) not in named,
+        "as the splits have their own files",
     )
-    homes = sorted({path.parent for path in paths if path in exact and folder.split_of(path) == "train"})
+    homes = sorted(
+        {path.parent for path in paths if path in exact and folder.split_of(path) == "train"}
+    )
     if len(homes) > 1:
         cause = f"holds {len(homes)} corpora, such as {homes[0].relative_to(folder.root)}"
-        raise AsrkitError(cause, "Name one of them, or train on all with the multilingual recipe.", folder.root)
+        raise AsrkitError(
+            cause, "Name one of them, or train on all with the multilingual recipe.", folder.root
+        )
     return paths
 
 
@@ -147,12 +189,18 @@ def _bare(path: Path) -> Path:
 
 def _settle_unassigned(entries: Sequence[Entry], notes: list[str]) -> Iterator[Entry]:
     """Beside a dev or test split, the rest is for training, except what repeats them, as validated.tsv does."""
-    held_out = {(entry.source, entry.start) for entry in entries if entry.split in ("dev", "test") and entry.source}
+    held_out = {
+        (entry.source, entry.start)
+        for entry in entries
+        if entry.split in ("dev", "test") and entry.source
+    }
     is_split = any(entry.split for entry in entries)
     for entry in entries:
         if entry.split or not is_split:
             yield entry
         elif (entry.source, entry.start) in held_out:
-            notes.append(f"a row of {entry.file.name} that is also in dev or test is kept out of training")
+            notes.append(
+                f"a row of {entry.file.name} that is also in dev or test is kept out of training"
+            )
         else:
             yield replace(entry, split="train")

@@ -21,7 +21,9 @@ def hold_out(
         return splits, [f"too few utterances to hold out {' and '.join(names)}"]
     speakers = len({utterance.entry.speaker for utterance in train})
     by_speaker = speakers >= MIN_SPEAKERS
-    target = min(HELD_OUT_SHARE * sum(utterance.duration for utterance in train), MAX_HELD_OUT_SECONDS)
+    target = min(
+        HELD_OUT_SHARE * sum(utterance.duration for utterance in train), MAX_HELD_OUT_SECONDS
+    )
 
     def group(utterance: Utterance) -> str:
         return utterance.entry.speaker if by_speaker else utterance.entry.id
@@ -32,8 +34,14 @@ def hold_out(
             seconds[group(utterance)] += utterance.duration
         chosen = _choose(seconds, target, seed)
         splits[name] = [utterance for utterance in splits["train"] if group(utterance) in chosen]
-        splits["train"] = [utterance for utterance in splits["train"] if group(utterance) not in chosen]
-    how = "by speaker" if by_speaker else f"by utterance: with only {speakers} speaker(s), it shares their voices"
+        splits["train"] = [
+            utterance for utterance in splits["train"] if group(utterance) not in chosen
+        ]
+    how = (
+        "by speaker"
+        if by_speaker
+        else f"by utterance: with only {speakers} speaker(s), it shares their voices"
+    )
     return splits, [f"the corpus has no {name} split, so one was held out {how}" for name in names]
 
 
@@ -47,10 +55,16 @@ def _choose(seconds: dict[str, float], target: float, seed: int) -> set[str]:
     return chosen or {min(seconds, key=lambda name: (seconds[name], name))}
 
 
-def subset(train: Sequence[Utterance], minutes: float | None, speakers: int | None, seed: int) -> list[Utterance]:
+def subset(
+    train: Sequence[Utterance], minutes: float | None, speakers: int | None, seed: int
+) -> list[Utterance]:
     """At most `speakers` speakers and `minutes` minutes: the start of one seeded order, so subsets are nested."""
     if speakers is not None:
-        kept = set(_shuffled({utterance.entry.speaker for utterance in train}, f"speakers {seed}")[:speakers])
+        kept = set(
+            _shuffled({utterance.entry.speaker for utterance in train}, f"speakers {seed}")[
+                :speakers
+            ]
+        )
         train = [utterance for utterance in train if utterance.entry.speaker in kept]
     if minutes is not None:
         seconds = {utterance.entry.id: utterance.duration for utterance in train}

@@ -44,7 +44,9 @@ class NoHeader(AsrkitError):
     """The file may be a sound table of something other than utterances."""
 
 
-def read_table(path: Path, encoding: str | None = None, names: Mapping[str, str] | None = None) -> Iterator[Row]:
+def read_table(
+    path: Path, encoding: str | None = None, names: Mapping[str, str] | None = None
+) -> Iterator[Row]:
     """The rows below the header, without blank ones. `names` gives the columns of some roles."""
     wanted = _wanted(names or {})
     if path.suffix.lower() in (".xlsx", ".xlsm"):
@@ -56,7 +58,10 @@ def read_table(path: Path, encoding: str | None = None, names: Mapping[str, str]
             yield from _rows(iter(rows), wanted, name)
         return
     text = "\n".join(read_lines(path, encoding))
-    heads = {delimiter: list(islice(split_rows(text, delimiter), HEADER_WITHIN)) for delimiter in _DELIMITERS}
+    heads = {
+        delimiter: list(islice(split_rows(text, delimiter), HEADER_WITHIN))
+        for delimiter in _DELIMITERS
+    }
     for delimiter, head in heads.items():
         if _has_header(head, wanted):
             yield from _rows(split_rows(text, delimiter), wanted)
@@ -101,8 +106,13 @@ def split_rows(text: str, delimiter: str) -> Iterator[Cells]:
 
 def _wanted(names: Mapping[str, str]) -> dict[str, list[str]]:
     if unknown := sorted(names.keys() - COLUMNS.keys()):
-        raise AsrkitError(f"corpus.columns has no role {unknown[0]!r}", f"The roles are {', '.join(COLUMNS)}.")
-    return {role: [_key(names[role])] if role in names else usual.split() for role, usual in COLUMNS.items()}
+        raise AsrkitError(
+            f"corpus.columns has no role {unknown[0]!r}", f"The roles are {', '.join(COLUMNS)}."
+        )
+    return {
+        role: [_key(names[role])] if role in names else usual.split()
+        for role, usual in COLUMNS.items()
+    }
 
 
 def _key(name: str) -> str:
@@ -114,7 +124,11 @@ def _roles(cells: Sequence[str], wanted: Mapping[str, list[str]]) -> dict[str, i
     keys = [_key(cell[:100]) for cell in cells]
     roles: dict[str, int] = {}
     for role, usual in wanted.items():
-        if found := [keys.index(name) for name in usual if name in keys and keys.index(name) not in roles.values()]:
+        if found := [
+            keys.index(name)
+            for name in usual
+            if name in keys and keys.index(name) not in roles.values()
+        ]:
             roles[role] = found[0]
     return roles
 
@@ -132,7 +146,8 @@ def _is_bare_list(head: Sequence[Cells], delimiter: str) -> bool:
     if delimiter == "|":
         return bool(head) and all(len(cells) in (2, 3) for _, cells in head)
     return bool(head) and all(
-        len(cells) == 2 and AUDIO_SUFFIX.search(cells[0]) and any(map(str.isalpha, cells[1])) for _, cells in head[:3]
+        len(cells) == 2 and AUDIO_SUFFIX.search(cells[0]) and any(map(str.isalpha, cells[1]))
+        for _, cells in head[:3]
     )
 
 
@@ -144,8 +159,13 @@ def _rows(rows: Iterator[Cells], wanted: Mapping[str, list[str]], sheet: str = "
             yield _row(line, cells, roles, len(header), sheet)
 
 
-def _row(line: int, cells: Sequence[str], roles: Mapping[str, int], width: int, sheet: str = "") -> Row:
-    values = {role: " ".join(cells[index].splitlines()) if index < len(cells) else "" for role, index in roles.items()}
+def _row(
+    line: int, cells: Sequence[str], roles: Mapping[str, int], width: int, sheet: str = ""
+) -> Row:
+    values = {
+        role: " ".join(cells[index].splitlines()) if index < len(cells) else ""
+        for role, index in roles.items()
+    }
     if any(cells[width:]) and not sheet:
         fault = f"the row has {len(cells)} cells and the table {width} columns; put quotes around text with delimiters"
         return Row(line, values, sheet, fault)

@@ -11,7 +11,9 @@ from xml.parsers import expat
 from asrkit.errors import AsrkitError
 
 # Praat reads only the strings and free-standing numbers of a file, which makes its long and short forms one.
-_PRAAT_VALUE = re.compile(r'"([^"]*(?:""[^"]*)*)"|(?<!\S)(-?\d+(?:\.\d*)?(?:[eE][+-]?\d\d?)?)(?!\S)|!.*')
+_PRAAT_VALUE = re.compile(
+    r'"([^"]*(?:""[^"]*)*)"|(?<!\S)(-?\d+(?:\.\d*)?(?:[eE][+-]?\d\d?)?)(?!\S)|!.*'
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,9 @@ class Tier:
 @dataclass(frozen=True)
 class Annotation:
     tiers: list[Tier]
-    media: dict[str, float] = field(default_factory=dict)  # each linked recording, and its time when the tiers' is 0
+    media: dict[str, float] = field(
+        default_factory=dict
+    )  # each linked recording, and its time when the tiers' is 0
 
 
 def parse_textgrid(text: str, path: Path) -> Annotation:
@@ -44,8 +48,14 @@ def parse_textgrid(text: str, path: Path) -> Annotation:
         nonlocal line
         line, found, value = next(values, (line, None, ""))
         if found is not kind:
-            cause = f"expected {'text in quotes' if kind is str else 'a number'}" if found else "ends too soon"
-            raise AsrkitError(cause, "Open the TextGrid in Praat and save it as a text file.", path, line)
+            cause = (
+                f"expected {'text in quotes' if kind is str else 'a number'}"
+                if found
+                else "ends too soon"
+            )
+            raise AsrkitError(
+                cause, "Open the TextGrid in Praat and save it as a text file.", path, line
+            )
         return value
 
     if not take(str).startswith("ooTextFile") or take(str) != "TextGrid":
@@ -79,11 +89,18 @@ def parse_eaf(text: str, path: Path) -> Annotation:
     root, lines = _parse_xml(text, path)
     if root.tag != "ANNOTATION_DOCUMENT":
         raise AsrkitError("is not an ELAN file", "Save it from ELAN as .eaf.", path)
-    slots = {slot.get("TIME_SLOT_ID"): _seconds(slot.get("TIME_VALUE")) for slot in root.iter("TIME_SLOT")}
-    by_id = {element.get("ANNOTATION_ID"): element for element in root.iterfind("TIER/ANNOTATION/*")}
+    slots = {
+        slot.get("TIME_SLOT_ID"): _seconds(slot.get("TIME_VALUE"))
+        for slot in root.iter("TIME_SLOT")
+    }
+    by_id = {
+        element.get("ANNOTATION_ID"): element for element in root.iterfind("TIER/ANNOTATION/*")
+    }
     tiers, depth = [], len(root.findall("TIER"))
     for tier in root.iterfind("TIER"):
-        parts: dict[Element, list[Element]] = {}  # the words that subdivide one aligned annotation are one interval
+        parts: dict[
+            Element, list[Element]
+        ] = {}  # the words that subdivide one aligned annotation are one interval
         for element in tier.iterfind("ANNOTATION/*"):
             anchor = element
             for _ in range(depth):
@@ -91,12 +108,20 @@ def parse_eaf(text: str, path: Path) -> Annotation:
             parts.setdefault(anchor, []).append(element)
         intervals = []
         for anchor, elements in parts.items():
-            if words := [word for element in elements for word in element.findtext("ANNOTATION_VALUE", "").split()]:
+            if words := [
+                word
+                for element in elements
+                for word in element.findtext("ANNOTATION_VALUE", "").split()
+            ]:
                 start, end = (slots.get(anchor.get(f"TIME_SLOT_REF{side}", "")) for side in (1, 2))
                 intervals.append(Interval(lines[elements[0]], start, end, " ".join(words)))
-        name, participant, parent = (tier.get(key, "").strip() for key in ("TIER_ID", "PARTICIPANT", "PARENT_REF"))
+        name, participant, parent = (
+            tier.get(key, "").strip() for key in ("TIER_ID", "PARTICIPANT", "PARENT_REF")
+        )
         tiers.append(Tier(name, intervals, participant, parent))
-    descriptors = sorted(root.iter("MEDIA_DESCRIPTOR"), key=lambda media: "audio" not in media.get("MIME_TYPE", ""))
+    descriptors = sorted(
+        root.iter("MEDIA_DESCRIPTOR"), key=lambda media: "audio" not in media.get("MIME_TYPE", "")
+    )
     media = {
         unquote(url): _seconds(descriptor.get("TIME_ORIGIN")) or 0.0
         for descriptor in descriptors
@@ -107,7 +132,11 @@ def parse_eaf(text: str, path: Path) -> Annotation:
 
 
 def _seconds(milliseconds: str | None) -> float | None:
-    return int(milliseconds) / 1000 if milliseconds and re.fullmatch(r"\d{1,12}", milliseconds) else None
+    return (
+        int(milliseconds) / 1000
+        if milliseconds and re.fullmatch(r"\d{1,12}", milliseconds)
+        else None
+    )
 
 
 def _parse_xml(text: str, path: Path) -> tuple[Element, dict[Element, int]]:
@@ -119,12 +148,16 @@ def _parse_xml(text: str, path: Path) -> tuple[Element, dict[Element, int]]:
         lines[builder.start(tag, attributes)] = parser.CurrentLineNumber
 
     def refuse(*_: object) -> None:
-        raise AsrkitError("declares XML entities, which ELAN never does", remedy, path, parser.CurrentLineNumber)
+        raise AsrkitError(
+            "declares XML entities, which ELAN never does", remedy, path, parser.CurrentLineNumber
+        )
 
     parser.StartElementHandler, parser.EndElementHandler = start, builder.end
     parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
-        raise AsrkitError(f"is not valid XML: {expat.ErrorString(error.code)}", remedy, path, error.lineno) from error
+        raise AsrkitError(
+            f"is not valid XML: {expat.ErrorString(error.code)}", remedy, path, error.lineno
+        ) from error
     return builder.close(), lines

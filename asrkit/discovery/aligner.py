@@ -64,11 +64,15 @@ class Aligner:
             tables = self.spelling[batch.rows], self.lengths[batch.rows], self.jumps
             counts = tuple(np.zeros_like(table) for table in tables)
             results = self.ends[batch.span], self.sources[batch.span]
-            return _count_words(batch.lines, odds[batch.span], (*tables, NULL_PROBABILITY), counts, *results), counts
+            return _count_words(
+                batch.lines, odds[batch.span], (*tables, NULL_PROBABILITY), counts, *results
+            ), counts
 
         spelling, lengths, jumps = map(np.zeros_like, (self.spelling, self.lengths, self.jumps))
         self.log_likelihood = 0.0
-        for batch, (likelihood, counts) in zip(self.batches, thread_map(expect, self.batches), strict=True):
+        for batch, (likelihood, counts) in zip(
+            self.batches, thread_map(expect, self.batches), strict=True
+        ):
             spelling[batch.rows] += counts[0]
             lengths[batch.rows] += counts[1]
             jumps += counts[2]
@@ -103,11 +107,17 @@ class Aligner:
 
 
 def train_aligner(
-    phones: Sequences, words: Sequences, longest: int, iterations: int, odds: FloatArray | None = None
+    phones: Sequences,
+    words: Sequences,
+    longest: int,
+    iterations: int,
+    odds: FloatArray | None = None,
 ) -> Aligner:
     aligner = Aligner(phones, words, longest)
     for _ in range(iterations):
-        aligner.step(np.ones(len(phones.ids), np.float32) if odds is None else odds.astype(np.float32))
+        aligner.step(
+            np.ones(len(phones.ids), np.float32) if odds is None else odds.astype(np.float32)
+        )
     return aligner
 
 
@@ -116,7 +126,9 @@ def smooth(counts: FloatArray, prior: FloatArray) -> FloatArray:
     return (counts + PRIOR * prior) / (counts.sum(1, keepdims=True) + PRIOR)
 
 
-def _length_prior(phones: Sequences, words: Sequences, rows: IntArray, size: int, longest: int) -> FloatArray:
+def _length_prior(
+    phones: Sequences, words: Sequences, rows: IntArray, size: int, longest: int
+) -> FloatArray:
     """[V, L]: Poisson lengths, since long words tend to translate as long words and inserted words are short."""
     letters = np.array([len(word) for word in words.symbols])[words.ids]
     translated = phones.lengths[words.lengths > 0].sum()
@@ -128,14 +140,22 @@ def _length_prior(phones: Sequences, words: Sequences, rows: IntArray, size: int
     return (0.99 * poisson / poisson.sum(1, keepdims=True) + 0.01 / longest).astype(np.float32)
 
 
-def _batches(phones: IntArray, phone_offsets: IntArray, rows: IntArray, word_offsets: IntArray) -> Iterator[Batch]:
-    firsts = np.unique(np.searchsorted(phone_offsets, np.arange(0, len(phones), BATCH_PHONES), "right") - 1)
+def _batches(
+    phones: IntArray, phone_offsets: IntArray, rows: IntArray, word_offsets: IntArray
+) -> Iterator[Batch]:
+    firsts = np.unique(
+        np.searchsorted(phone_offsets, np.arange(0, len(phones), BATCH_PHONES), "right") - 1
+    )
     for first, last in zip(firsts, [*firsts[1:], len(phone_offsets) - 1], strict=True):
         offsets = phone_offsets[first : last + 1]
-        lines = [np.append(rows[word_offsets[n] : word_offsets[n + 1]], NULL) for n in range(first, last)]
+        lines = [
+            np.append(rows[word_offsets[n] : word_offsets[n + 1]], NULL) for n in range(first, last)
+        ]
         used, words = np.unique(np.concatenate(lines), return_inverse=True)
         span = slice(offsets[0], offsets[-1])
-        yield Batch(span, phones[span], offsets - offsets[0], words, np.cumsum([0, *map(len, lines)]), used)
+        yield Batch(
+            span, phones[span], offsets - offsets[0], words, np.cumsum([0, *map(len, lines)]), used
+        )
 
 
 @kernel
@@ -157,5 +177,7 @@ def _count_words(
     for n in range(len(phone_offsets) - 1):
         line = slice(phone_offsets[n], phone_offsets[n + 1])
         source = words[word_offsets[n] : word_offsets[n + 1]]
-        likelihood += count_words(phones[line], source, odds[line], model, counts, ends[line], sources[line])
+        likelihood += count_words(
+            phones[line], source, odds[line], model, counts, ends[line], sources[line]
+        )
     return likelihood

@@ -16,7 +16,9 @@ Slot = Counter[str | None]  # the votes at one place of a confusion network; Non
 MAX_VOTERS = 40  # a cluster's most frequent strings
 
 
-def extract(links: Mapping[Link, int], epsilon: int, min_points: int) -> tuple[list[Word], dict[Link, int]]:
+def extract(
+    links: Mapping[Link, int], epsilon: int, min_points: int
+) -> tuple[list[Word], dict[Link, int]]:
     """Steps 1 to 5. Returns a pronunciation for each cluster, and the cluster of each link that is not to NULL."""
     aligned: dict[str, Counter[Word]] = defaultdict(Counter)
     for (word, source), count in links.items():
@@ -79,7 +81,9 @@ def _add_votes(network: Sequence[Slot], voters: int, word: Word, votes: int) -> 
         above, skip = cost[-1], voters - slot[None]
         row = [above[0] + skip]
         for k, phone in enumerate(word):
-            row.append(min(above[k] + voters - slot.get(phone, 0), above[k + 1] + skip, row[k] + voters))
+            row.append(
+                min(above[k] + voters - slot.get(phone, 0), above[k + 1] + skip, row[k] + voters)
+            )
         cost.append(row)
     slots: list[Slot] = []
     n, k = len(network), len(word)

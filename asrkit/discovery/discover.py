@@ -14,13 +14,24 @@ from asrkit.discovery.config import DiscoveryConfig, validate
 from asrkit.discovery.edits import nearest
 from asrkit.discovery.joint import THRESHOLD, segment
 from asrkit.discovery.model3p import train_model3p
-from asrkit.discovery.sequences import Lines, Sequences, Word, cut, encode, same_words, source_words, word_ends
+from asrkit.discovery.sequences import (
+    Lines,
+    Sequences,
+    Word,
+    cut,
+    encode,
+    same_words,
+    source_words,
+    word_ends,
+)
 from asrkit.discovery.variants import merge_variants
 from asrkit.errors import AsrkitError
 
 log = logging.getLogger(__name__)
 
-MAX_PAIRS = 1_000_000  # a line's phones times its translation's words: the alignment's memory grows with it
+MAX_PAIRS = (
+    1_000_000  # a line's phones times its translation's words: the alignment's memory grows with it
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,9 @@ class Discovery:
     segmentation: list[list[Word]]  # each line's phones, unchanged, cut into words
     corpus: list[list[str]]  # the ID of each of those words
     lexicon: dict[str, Word]  # by ID: w1, w2, ...
-    glosses: dict[str, Counter[str]]  # by ID: the words of the first translation that it was aligned to
+    glosses: dict[
+        str, Counter[str]
+    ]  # by ID: the words of the first translation that it was aligned to
     perplexities: list[float]  # for each translation, of the word-to-phone HMM, per phone
 
 
@@ -53,7 +66,9 @@ def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConf
         distinct: dict[Word, int] = {}
         method, rows = _joint, [distinct.setdefault(tuple(line), len(distinct)) for line in phones]
     kept = [0] * (max(rows) + 1)
-    for line in sorted(range(len(rows)), key=lambda line: sum(bool(words[line]) for words in translations)):
+    for line in sorted(
+        range(len(rows)), key=lambda line: sum(bool(words[line]) for words in translations)
+    ):
         kept[rows[line]] = line  # the copy with the most translations
     inputs = [encode([lines[line] for line in kept]) for lines in (phones, *translations)]
     found = method(inputs[0], inputs[1:], config)
@@ -77,18 +92,26 @@ def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConf
 def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
     """Check the input, and blank the translations of lines that are too long to align."""
     if not any(phones):
-        raise AsrkitError("there are no phones to find words in.", "Give a line of phones for each utterance.")
+        raise AsrkitError(
+            "there are no phones to find words in.", "Give a line of phones for each utterance."
+        )
     if not translations:
         raise AsrkitError("there is no translation.", "Give at least one.")
     usable: list[Lines] = []
     for number, lines in enumerate(translations, 1):
         if len(lines) != len(phones):
-            cause = f"translation {number} has {len(lines)} lines, but the phones have {len(phones)}."
+            cause = (
+                f"translation {number} has {len(lines)} lines, but the phones have {len(phones)}."
+            )
             raise AsrkitError(cause, "Give an empty line where a translation is missing.")
-        sizes = np.array([len(said) * len(words) for said, words in zip(phones, lines, strict=True)])
+        sizes = np.array(
+            [len(said) * len(words) for said, words in zip(phones, lines, strict=True)]
+        )
         too_long, missing = sizes > MAX_PAIRS, (sizes == 0).sum() - sum(not said for said in phones)
         if not sizes[~too_long].any():
-            cause = f"translation {number} has no line that can be aligned: all are empty or too long."
+            cause = (
+                f"translation {number} has no line that can be aligned: all are empty or too long."
+            )
             raise AsrkitError(cause, "Give the phones and the translation one sentence to a line.")
         if missing or too_long.any():
             message = "translation %d: %d lines are empty and %d too long to align; they are segmented without it"
@@ -102,12 +125,15 @@ def _joint(phones: Sequences, translations: list[Sequences], config: DiscoveryCo
     segmentation = cut(phones, ends)
     tokens = list(chain.from_iterable(segmentation))
     sources = [
-        source_words(phones, words, ends, each.sources) for words, each in zip(translations, alignments, strict=True)
+        source_words(phones, words, ends, each.sources)
+        for words, each in zip(translations, alignments, strict=True)
     ]
     heads = merge_variants(tokens, sources)
     counts = Counter(heads[token] for token in tokens)
 
-    agreed = np.all([same_words(ends, (each.ends > THRESHOLD) | phones.line_ends) for each in alignments], 0)
+    agreed = np.all(
+        [same_words(ends, (each.ends > THRESHOLD) | phones.line_ends) for each in alignments], 0
+    )
     confirmed = {heads[token] for token in compress(tokens, agreed)}
     ranked = [word for word, _ in counts.most_common()]
     pronunciations = [
@@ -115,7 +141,13 @@ def _joint(phones: Sequences, translations: list[Sequences], config: DiscoveryCo
     ] or ranked
     entry = _entries(ranked, pronunciations)
     perplexities = [alignment.perplexity for alignment in alignments]
-    return _Found(segmentation, pronunciations, [entry[heads[token]] for token in tokens], sources[0], perplexities)
+    return _Found(
+        segmentation,
+        pronunciations,
+        [entry[heads[token]] for token in tokens],
+        sources[0],
+        perplexities,
+    )
 
 
 def _paper(phones: Sequences, translations: list[Sequences], config: DiscoveryConfig) -> _Found:
@@ -145,7 +177,13 @@ def _extract(phones: Sequences, words: Sequences, config: DiscoveryConfig) -> _F
     inserted = list(dict.fromkeys(word for word, source in links if source is None))
     pronunciations = pronunciations or inserted
     clusters |= {(word, None): entry for word, entry in _entries(inserted, pronunciations).items()}
-    return _Found(segmentation, pronunciations, [clusters[link] for link in links], sources, [aligner.perplexity])
+    return _Found(
+        segmentation,
+        pronunciations,
+        [clusters[link] for link in links],
+        sources,
+        [aligner.perplexity],
+    )
 
 
 def _entries(words: Sequence[Word], pronunciations: Sequence[Word]) -> dict[Word, int]:

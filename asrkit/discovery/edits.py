@@ -17,13 +17,23 @@ BLOCK_CELLS = 10_000_000
 def distance_blocks(rows: Sequence[Word], columns: Sequence[Word]) -> Iterator[IntArray]:
     """The matrix [rows, columns], some rows at a time."""
     letters = {phone: chr(code) for code, phone in enumerate(set(chain(*rows, *columns)))}
-    left, right = (["".join(map(letters.__getitem__, word)) for word in words] for words in (rows, columns))
+    left, right = (
+        ["".join(map(letters.__getitem__, word)) for word in words] for words in (rows, columns)
+    )
     step = max(1, BLOCK_CELLS // len(columns))
     workers = cores() if len(rows) > step else 1
     for start in range(0, len(rows), step):
-        yield cdist(left[start : start + step], right, scorer=Levenshtein.distance, dtype=np.int16, workers=workers)
+        yield cdist(
+            left[start : start + step],
+            right,
+            scorer=Levenshtein.distance,
+            dtype=np.int16,
+            workers=workers,
+        )
 
 
 def nearest(words: Sequence[Word], entries: Sequence[Word]) -> list[int]:
     """The index of each word's closest entry; of several, the first."""
-    return [index for block in distance_blocks(words, entries) for index in block.argmin(1).tolist()]
+    return [
+        index for block in distance_blocks(words, entries) for index in block.argmin(1).tolist()
+    ]

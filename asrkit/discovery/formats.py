@@ -21,27 +21,38 @@ def read_phones(path: str | Path, encoding: str | None = None) -> list[list[str]
     for number, line in enumerate(lines, 1):
         if BOUNDARY in line:
             remedy = "Remove it; a true segmentation belongs in --reference."
-            raise AsrkitError(f'"{BOUNDARY}" marks word boundaries and cannot be a phone.', remedy, path, number)
+            raise AsrkitError(
+                f'"{BOUNDARY}" marks word boundaries and cannot be a phone.', remedy, path, number
+            )
     if not any(lines):
-        raise AsrkitError("has no phones.", "Give a line of phones, split by spaces, for each utterance.", path)
+        raise AsrkitError(
+            "has no phones.", "Give a line of phones, split by spaces, for each utterance.", path
+        )
     if all(len(line) < 2 for line in lines):
         raise AsrkitError("no line has more than one phone.", "Put a space between phones.", path)
     return lines
 
 
-def read_translation(path: str | Path, phones: Lines, encoding: str | None = None) -> list[list[str]]:
+def read_translation(
+    path: str | Path, phones: Lines, encoding: str | None = None
+) -> list[list[str]]:
     """The words of each line of a file that is line-aligned with `phones`, but for blank lines at the end of either."""
     lines = [translation_words(line) for line in read_lines(path, encoding)]
     count = len(phones)
     if any(lines[count:]) or any(phones[len(lines) :]):
-        remedy = "The files must be line-aligned: leave an empty line where a translation is missing."
+        remedy = (
+            "The files must be line-aligned: leave an empty line where a translation is missing."
+        )
         raise AsrkitError(f"has {len(lines)} lines, but the phones have {count}.", remedy, path)
     return lines[:count] + [[] for _ in phones[len(lines) :]]
 
 
 def translation_words(text: str) -> list[str]:
     """Runs of letters, marks and digits in lower case. Apostrophes split, as "l'eau" is two words to align."""
-    runs = groupby(unicodedata.normalize("NFC", text.lower()), lambda letter: unicodedata.category(letter)[0] in "LMN")
+    runs = groupby(
+        unicodedata.normalize("NFC", text.lower()),
+        lambda letter: unicodedata.category(letter)[0] in "LMN",
+    )
     return ["".join(letters) for is_word, letters in runs if is_word]
 
 
@@ -62,7 +73,12 @@ def write_discovery(discovery: Discovery, folder: str | Path) -> None:
     def gloss(word: str) -> str:
         return " ".join(source for source, _ in discovery.glosses[word].most_common(GLOSSES))
 
-    write("segmented.txt", (f" {BOUNDARY} ".join(map(" ".join, words)) for words in discovery.segmentation))
+    write(
+        "segmented.txt",
+        (f" {BOUNDARY} ".join(map(" ".join, words)) for words in discovery.segmentation),
+    )
     write("words.txt", map(" ".join, discovery.corpus))
-    write("lexicon.tsv", (f"{word}\t{' '.join(phones)}" for word, phones in discovery.lexicon.items()))
+    write(
+        "lexicon.tsv", (f"{word}\t{' '.join(phones)}" for word, phones in discovery.lexicon.items())
+    )
     write("glosses.tsv", (f"{word}\t{counts[word]}\t{gloss(word)}" for word in discovery.lexicon))

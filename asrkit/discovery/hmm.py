@@ -43,7 +43,9 @@ def _transitions(size: int, jumps: FloatArray, null: float) -> FloatArray:
     for row in range(size + 1):
         origin = row if row < size else -1
         for i in range(size):
-            moves[row, i] = jumps[jump_bin(origin, i)] / (1.0 if abs(i - origin) < MAX_JUMP else size / 2)
+            moves[row, i] = jumps[jump_bin(origin, i)] / (
+                1.0 if abs(i - origin) < MAX_JUMP else size / 2
+            )
         moves[row] *= (1 - null) / max(moves[row].sum(), FLOOR)
         moves[row, size] = null if size else 1.0
     return moves
@@ -79,7 +81,11 @@ def _forward(emit: FloatArray, moves: FloatArray) -> tuple[FloatArray, FloatArra
     starts, by its source. Both are divided by the product of `scale[: t + 1]`."""
     count, longest, size = emit.shape
     null = size - 1
-    done, enter, scale = np.zeros((count + 1, size)), np.zeros((count + 1, size)), np.ones(count + 1)
+    done, enter, scale = (
+        np.zeros((count + 1, size)),
+        np.zeros((count + 1, size)),
+        np.ones(count + 1),
+    )
     done[0, null] = 1.0
     for t in range(count + 1):
         rescale = 1.0
@@ -87,7 +93,9 @@ def _forward(emit: FloatArray, moves: FloatArray) -> tuple[FloatArray, FloatArra
             start = t - k - 1
             inserted = enter[start, null] * emit[start, k, null] * rescale
             for i in range(null):
-                done[t, i] += enter[start, i] * emit[start, k, i] * rescale + done[start, i] * inserted
+                done[t, i] += (
+                    enter[start, i] * emit[start, k, i] * rescale + done[start, i] * inserted
+                )
             done[t, null] += done[start, null] * inserted
             rescale /= scale[start]
         scale[t] = done[t].sum()

@@ -40,11 +40,18 @@ def segment(
     translated = np.array([np.repeat(words.lengths > 0, phones.lengths) for words in translations])
 
     def align(odds: FloatArray | None) -> list[Alignment]:
-        aligners = (train_aligner(phones, words, longest, config.iterations, odds) for words in translations)
-        return [Alignment(aligner.ends, aligner.sources, aligner.perplexity) for aligner in aligners]
+        aligners = (
+            train_aligner(phones, words, longest, config.iterations, odds) for words in translations
+        )
+        return [
+            Alignment(aligner.ends, aligner.sources, aligner.perplexity) for aligner in aligners
+        ]
 
     def agree(alignments: list[Alignment], untranslated: FloatArray) -> FloatArray:
-        total = sum(alignment.ends * present for alignment, present in zip(alignments, translated, strict=True))
+        total = sum(
+            alignment.ends * present
+            for alignment, present in zip(alignments, translated, strict=True)
+        )
         return np.where(translated.any(0), total / np.maximum(translated.sum(0), 1), untranslated)
 
     log.info("aligning %d phones in %d lines", len(spans), len(phones))
@@ -53,10 +60,14 @@ def segment(
     for number, (bigram, doubt) in enumerate([(len(spans) > SMALL, 0.15), (True, 0.03)], 1):
         log.info("round %d of 2: sampling words and aligning again", number)
         start = word_ends(phones, random.random(len(belief)) < belief, longest)
-        votes = _average(Sampler(phones, spans, start, random), sweeps if number == 1 else min(sweeps, 8), bigram)
+        votes = _average(
+            Sampler(phones, spans, start, random), sweeps if number == 1 else min(sweeps, 8), bigram
+        )
         last = align(SPLIT_ODDS * (votes + doubt) / (1 - votes + doubt))
         belief = agree(last, votes)
-    alignments = [new._replace(perplexity=old.perplexity) for new, old in zip(last, first, strict=True)]
+    alignments = [
+        new._replace(perplexity=old.perplexity) for new, old in zip(last, first, strict=True)
+    ]
     return word_ends(phones, belief > THRESHOLD, longest), alignments
 
 

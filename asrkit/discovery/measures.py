@@ -34,7 +34,9 @@ class LexiconScore:
     oov_exact: float  # running words whose very pronunciation is no entry's
     phone_error_rate: float  # the mean over entries of edits per reference phone
     hypo_ref: float  # entries per matched reference word
-    by_relative_distance: list[int]  # entries in [0, 0.1), [0.1, 0.2), ... [0.9, infinity): figure 4
+    by_relative_distance: list[
+        int
+    ]  # entries in [0, 0.1), [0.1, 0.2), ... [0.9, infinity): figure 4
     by_edits: list[int]  # entries with 0, 1, ... 5 or more edits: figure 5
 
 
@@ -45,7 +47,12 @@ def score_segmentation(reference: Segmentation, hypothesis: Segmentation) -> Seg
     for words, guesses in zip(reference, hypothesis, strict=True):
         if words:
             wanted, given = _starts_by_end(words), _starts_by_end(guesses)
-            lines, phones, true, found = lines + 1, phones + max(wanted), true + len(wanted), found + len(given)
+            lines, phones, true, found = (
+                lines + 1,
+                phones + max(wanted),
+                true + len(wanted),
+                found + len(given),
+            )
             boundaries += len(wanted.keys() & given.keys()) - 1
             tokens += len(wanted.items() & given.items())
     true_types, found_types = set(chain(*reference)), set(chain(*hypothesis))
@@ -67,7 +74,9 @@ def check_same_phones(reference: Segmentation, phones: Lines, path: str | None =
     for number, (words, line) in enumerate(zip(reference, phones, strict=True), 1):
         if list(chain(*words)) != list(line):
             remedy = 'Give the same phones, with " | " between words.'
-            raise AsrkitError("the reference's phones differ from those that are segmented.", remedy, path, number)
+            raise AsrkitError(
+                "the reference's phones differ from those that are segmented.", remedy, path, number
+            )
 
 
 def project(reference: Segmentation, phones: Lines) -> list[list[Word]]:
@@ -83,27 +92,40 @@ def project(reference: Segmentation, phones: Lines) -> list[list[Word]]:
     return projected
 
 
-def score_lexicon(entries: Iterable[Word], dictionary: Mapping[str, Word], text: Lines) -> LexiconScore:
+def score_lexicon(
+    entries: Iterable[Word], dictionary: Mapping[str, Word], text: Lines
+) -> LexiconScore:
     """Map each entry to the word of `dictionary` that sounds most like it, and see how much of `text` that covers.
 
     An entry maps to one word only, so of several homophones, or equally distant words, it takes the most frequent.
     """
     entries, counts = list(entries), Counter(chain.from_iterable(text))
     vocabulary = sorted(dictionary, key=lambda word: -counts[word])
-    matches = [vocabulary[index] for index in nearest(entries, [dictionary[word] for word in vocabulary])]
+    matches = [
+        vocabulary[index] for index in nearest(entries, [dictionary[word] for word in vocabulary])
+    ]
     edits = np.array(
-        [Levenshtein.distance(entry, dictionary[word]) for entry, word in zip(entries, matches, strict=True)]
+        [
+            Levenshtein.distance(entry, dictionary[word])
+            for entry, word in zip(entries, matches, strict=True)
+        ]
     )
     lengths = np.array([len(dictionary[word]) for word in matches])
     matched, exact = set(matches), set(entries)
     return LexiconScore(
         entries=len(entries),
-        oov_running=_percent(sum(n for word, n in counts.items() if word not in matched), counts.total()),
+        oov_running=_percent(
+            sum(n for word, n in counts.items() if word not in matched), counts.total()
+        ),
         oov_types=_percent(len(counts.keys() - matched), len(counts)),
-        oov_exact=_percent(sum(n for word, n in counts.items() if dictionary[word] not in exact), counts.total()),
+        oov_exact=_percent(
+            sum(n for word, n in counts.items() if dictionary[word] not in exact), counts.total()
+        ),
         phone_error_rate=100 * float(np.mean(edits / lengths)),
         hypo_ref=len(entries) / len(matched),
-        by_relative_distance=np.bincount(np.minimum(10 * edits // lengths, 9), minlength=10).tolist(),
+        by_relative_distance=np.bincount(
+            np.minimum(10 * edits // lengths, 9), minlength=10
+        ).tolist(),
         by_edits=np.bincount(np.minimum(edits, 5), minlength=6).tolist(),
     )
 
@@ -129,11 +151,16 @@ def correlations(
         x, y = [row[factor] for row in factors], [row[measure] for row in measures]
         return abs(float(np.corrcoef(x, y)[0, 1])) if np.ptp(x) and np.ptp(y) else float("nan")
 
-    return {factor: {measure: correlation(factor, measure) for measure in measures[0]} for factor in factors[0]}
+    return {
+        factor: {measure: correlation(factor, measure) for measure in measures[0]}
+        for factor in factors[0]
+    }
 
 
 def _starts_by_end(words: Sequence[Word]) -> dict[int, int]:
-    return {end: end - len(word) for word, end in zip(words, accumulate(map(len, words)), strict=True)}
+    return {
+        end: end - len(word) for word, end in zip(words, accumulate(map(len, words)), strict=True)
+    }
 
 
 def _percent(part: int, whole: int) -> float:

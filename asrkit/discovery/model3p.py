@@ -42,7 +42,12 @@ def train_model3p(aligner: Aligner, ends: BoolArray, sources: IntArray, iteratio
 
 
 def _estimate(aligner: Aligner, ends: BoolArray, sources: IntArray) -> Tables:
-    shapes = aligner.spelling.shape, aligner.lengths.shape, (len(aligner.lengths), FERTILITIES), (2 * MAX_JUMP + 1,)
+    shapes = (
+        aligner.spelling.shape,
+        aligner.lengths.shape,
+        (len(aligner.lengths), FERTILITIES),
+        (2 * MAX_JUMP + 1,),
+    )
     counts = Tables(*(np.zeros(shape, np.float32) for shape in shapes))
     for batch in aligner.batches:
         _count_lines(batch.lines, batch.rows, counts, ends[batch.span], sources[batch.span])
@@ -50,7 +55,9 @@ def _estimate(aligner: Aligner, ends: BoolArray, sources: IntArray) -> Tables:
     overall = counts.fertility.sum(0) + 1
     fertility = smooth(counts.fertility, overall / overall.sum())
     distortion = (counts.distortion + 1) / (counts.distortion + 1).sum()
-    return Tables(*(np.log(table) for table in (aligner.spelling, aligner.lengths, fertility, distortion)))
+    return Tables(
+        *(np.log(table) for table in (aligner.spelling, aligner.lengths, fertility, distortion))
+    )
 
 
 @kernel
@@ -60,7 +67,9 @@ def _diagonal(start: int, stop: int, phones: int, words: int) -> int:
 
 
 @kernel
-def _count_lines(lines: tuple, rows: IntArray, counts: Tables, ends: BoolArray, sources: IntArray) -> None:
+def _count_lines(
+    lines: tuple, rows: IntArray, counts: Tables, ends: BoolArray, sources: IntArray
+) -> None:
     phones, phone_offsets, words, word_offsets = lines
     for n in range(len(phone_offsets) - 1):
         first, count = phone_offsets[n], phone_offsets[n + 1] - phone_offsets[n]
@@ -82,14 +91,22 @@ def _count_lines(lines: tuple, rows: IntArray, counts: Tables, ends: BoolArray, 
 @kernel
 def _line_term(real: int, inserted: int, words: int) -> float:
     """What depends on the numbers of target words alone: the NULL term, and the distortion's normalisation."""
-    ways = math.lgamma(real + 1) - math.lgamma(max(real - inserted, 0) + 1) - math.lgamma(inserted + 1)
+    ways = (
+        math.lgamma(real + 1) - math.lgamma(max(real - inserted, 0) + 1) - math.lgamma(inserted + 1)
+    )
     null = ways + (real - inserted) * math.log(1 - INSERTION) + inserted * math.log(INSERTION)
     return null + real * math.log(words / max(real + inserted, 1))
 
 
 @kernel
 def _best_source(
-    phones: IntArray, words: IntArray, tables: Tables, fertility: IntArray, start: int, stop: int, choices: range
+    phones: IntArray,
+    words: IntArray,
+    tables: Tables,
+    fertility: IntArray,
+    start: int,
+    stop: int,
+    choices: range,
 ) -> tuple[float, int]:
     """The most that the line's log probability gains from a word `phones[start:stop]`, and from which of `choices`."""
     spelling, lengths, fertilities, distortion = tables
@@ -108,14 +125,20 @@ def _best_source(
         else:
             gain += with_real + distortion[jump_bin(opposite, i)]
             if phi + 1 < FERTILITIES:
-                gain += fertilities[word, phi + 1] - fertilities[word, phi] + (math.log(phi + 1) if phi else 0.0)
+                gain += (
+                    fertilities[word, phi + 1]
+                    - fertilities[word, phi]
+                    + (math.log(phi + 1) if phi else 0.0)
+                )
         if gain > best:
             best, source = gain, i
     return best - before, source
 
 
 @kernel
-def _climb(phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, sources: IntArray) -> None:
+def _climb(
+    phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, sources: IntArray
+) -> None:
     """One pass of local search. Each word, and then each pair of neighbours, is taken out and replaced by the best one
     or two words over the same phones: that moves, swaps, splits and merges words and shifts their boundary."""
     longest, anywhere = tables.lengths.shape[1], range(len(words))
@@ -129,16 +152,22 @@ def _climb(phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, s
             left, right, best = sources[middle - 1], sources[stop - 1], 1e-4
             if middle < stop:
                 fertility[right] -= 1
-                best += _best_source(phones, words, tables, fertility, middle, stop, range(right, right + 1))[0]
+                best += _best_source(
+                    phones, words, tables, fertility, middle, stop, range(right, right + 1)
+                )[0]
             fertility[left] -= 1
-            best += _best_source(phones, words, tables, fertility, start, middle, range(left, left + 1))[0]
+            best += _best_source(
+                phones, words, tables, fertility, start, middle, range(left, left + 1)
+            )[0]
             ends[middle - 1] = False
             for cut in range(max(start + 1, stop - longest), min(stop, start + longest) + 1):
                 gain, first = _best_source(phones, words, tables, fertility, start, cut, anywhere)
                 second = first
                 if cut < stop:
                     fertility[first] += 1
-                    more, second = _best_source(phones, words, tables, fertility, cut, stop, anywhere)
+                    more, second = _best_source(
+                        phones, words, tables, fertility, cut, stop, anywhere
+                    )
                     fertility[first] -= 1
                     gain += more
                 if gain > best:
@@ -154,6 +183,9 @@ def _climb(phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, s
 def _climb_lines(lines: tuple, tables: Tables, ends: BoolArray, sources: IntArray) -> None:
     phones, phone_offsets, words, word_offsets = lines
     for n in range(len(phone_offsets) - 1):
-        line, source = slice(phone_offsets[n], phone_offsets[n + 1]), words[word_offsets[n] : word_offsets[n + 1]]
+        line, source = (
+            slice(phone_offsets[n], phone_offsets[n + 1]),
+            words[word_offsets[n] : word_offsets[n + 1]],
+        )
         if len(source) > 1:
             _climb(phones[line], source, tables, ends[line], sources[line])

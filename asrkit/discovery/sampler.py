@@ -56,7 +56,9 @@ def span_ids(phones: Sequences, longest: int) -> IntArray:
 class Sampler:
     """One Markov chain. `ends` [phones] is its current segmentation."""
 
-    def __init__(self, phones: Sequences, spans: IntArray, ends: BoolArray, random: np.random.Generator) -> None:
+    def __init__(
+        self, phones: Sequences, spans: IntArray, ends: BoolArray, random: np.random.Generator
+    ) -> None:
         self.phones, self.spans, self.ends, self.random = phones, spans, ends.copy(), random
         tokens, followers, contexts = np.zeros((3, spans.max() + 1), np.int32)
         strings = np.zeros((spans[:, : HISTORY + 1].max() + 1, 4), np.int32)
@@ -68,7 +70,16 @@ class Sampler:
         """Resample every line once. Without `bigram`, a word does not depend on the one before it."""
         order = self.random.permutation(len(self.phones))
         draws = self.random.random(len(self.ends))
-        _sweep(self.counts, self.phones.offsets, self.spans, self.ends, order, draws, len(self.phones.symbols), bigram)
+        _sweep(
+            self.counts,
+            self.phones.offsets,
+            self.spans,
+            self.ends,
+            order,
+            draws,
+            len(self.phones.symbols),
+            bigram,
+        )
 
 
 @kernel
@@ -80,7 +91,11 @@ def _pair(before: int, word: int) -> int:
 def _count_line(counts: Counts, spans: IntArray, ends: BoolArray, change: int) -> None:
     """Add a line's words (`change` = 1) or take them out (-1)."""
     tokens, followers, contexts, bigrams, strings, totals = counts
-    before, start, crossing = EDGE, 0, max(change, 0)  # a count equals `crossing` when it has left or reached zero
+    before, start, crossing = (
+        EDGE,
+        0,
+        max(change, 0),
+    )  # a count equals `crossing` when it has left or reached zero
     for last in range(len(ends) + 1):
         if last < len(ends) and not ends[last]:
             continue
@@ -117,7 +132,9 @@ def _count_spelling(strings: IntArray, spans: IntArray, change: int) -> None:
 @kernel
 def _count_lines(counts: Counts, offsets: IntArray, spans: IntArray, ends: BoolArray) -> None:
     for n in range(len(offsets) - 1):
-        _count_line(counts, spans[offsets[n] : offsets[n + 1]], ends[offsets[n] : offsets[n + 1]], 1)
+        _count_line(
+            counts, spans[offsets[n] : offsets[n + 1]], ends[offsets[n] : offsets[n + 1]], 1
+        )
 
 
 @kernel
@@ -129,16 +146,24 @@ def _backed_off(count: int, total: int, lower: float) -> float:
 def _spellings(strings: IntArray, totals: IntArray, spans: IntArray, phone_set: int) -> FloatArray:
     """[T, L]: the probability that a new word is spelt as the k + 1 phones from t on."""
     count, longest = spans.shape
-    phone, stop = np.empty((count, HISTORY + 1)), np.empty((count, HISTORY + 1))  # by length of history
+    phone, stop = (
+        np.empty((count, HISTORY + 1)),
+        np.empty((count, HISTORY + 1)),
+    )  # by length of history
     events = totals[PHONES] + totals[TYPES] + phone_set + 1
     for t in range(count):
-        phone[t, 0], stop[t, 0] = (strings[spans[t, 0], ANYWHERE] + 1) / events, (totals[TYPES] + 1) / events
+        phone[t, 0], stop[t, 0] = (
+            (strings[spans[t, 0], ANYWHERE] + 1) / events,
+            (totals[TYPES] + 1) / events,
+        )
         for h in range(1, min(HISTORY, t) + 1):
             seen = strings[spans[t - h, h - 1], ANYWHERE]
             phone[t, h] = _backed_off(strings[spans[t - h, h], ANYWHERE], seen, phone[t, h - 1])
         for h in range(1, min(HISTORY, t + 1) + 1):
             ending = spans[t - h + 1, h - 1]
-            stop[t, h] = _backed_off(strings[ending, SUFFIX], strings[ending, ANYWHERE], stop[t, h - 1])
+            stop[t, h] = _backed_off(
+                strings[ending, SUFFIX], strings[ending, ANYWHERE], stop[t, h - 1]
+            )
     spelt = np.zeros((count, longest))
     for t in range(count):
         product, seen = 1.0, totals[TYPES]
@@ -156,12 +181,20 @@ def _spellings(strings: IntArray, totals: IntArray, spans: IntArray, phone_set: 
 
 @kernel
 def _sample_line(
-    counts: Counts, spans: IntArray, ends: BoolArray, draws: FloatArray, phone_set: int, bigram: bool
+    counts: Counts,
+    spans: IntArray,
+    ends: BoolArray,
+    draws: FloatArray,
+    phone_set: int,
+    bigram: bool,
 ) -> None:
     """Filter forwards, then draw the line's words from the last to the first."""
     tokens, followers, contexts, bigrams, strings, totals = counts
     count, longest = spans.shape
-    unigram, known = _spellings(strings, totals, spans, phone_set), np.empty((count, longest), np.bool_)
+    unigram, known = (
+        _spellings(strings, totals, spans, phone_set),
+        np.empty((count, longest), np.bool_),
+    )
     novel, share = WORD_STRENGTH + DISCOUNT * totals[TYPES], 1 / (totals[BIGRAMS] + WORD_STRENGTH)
     for t in range(count):
         for k in range(longest):
@@ -200,7 +233,10 @@ def _sample_line(
     while t:
         ends[t - 1], total = True, 0.0
         for j in range(min(longest, t)):
-            before, probability = spans[t - j - 1, j], backoff[t, j]  # relative to the word's unigram probability
+            before, probability = (
+                spans[t - j - 1, j],
+                backoff[t, j],
+            )  # relative to the word's unigram probability
             if known[t - j - 1, j]:
                 repeats = max(bigrams.get(_pair(before, word), 0) - DISCOUNT, 0.0)
                 probability += repeats / (BIGRAM_STRENGTH + tokens[before]) / alone

@@ -50,7 +50,10 @@ def cut(phones: Sequences, ends: BoolArray) -> list[list[Word]]:
     shared: dict[Word, Word] = {}
     spans = (tuple(names[start:stop]) for start, stop in pairwise([0, *stops.tolist()]))
     words = [shared.setdefault(word, word) for word in spans]
-    return [words[first:last] for first, last in pairwise(np.searchsorted(stops, phones.offsets, "right"))]
+    return [
+        words[first:last]
+        for first, last in pairwise(np.searchsorted(stops, phones.offsets, "right"))
+    ]
 
 
 def word_ends(phones: Sequences, likely: BoolArray, longest: int) -> BoolArray:
@@ -61,7 +64,9 @@ def word_ends(phones: Sequences, likely: BoolArray, longest: int) -> BoolArray:
     return ends | ((position - start + 1) % longest == 0)
 
 
-def source_words(phones: Sequences, words: Sequences, ends: BoolArray, sources: IntArray) -> list[str | None]:
+def source_words(
+    phones: Sequences, words: Sequences, ends: BoolArray, sources: IntArray
+) -> list[str | None]:
     """The source word of each target word, read at its middle phone from `sources` [phones]. None stands for NULL."""
     middles = (np.flatnonzero(np.roll(ends, 1)) + np.flatnonzero(ends)) // 2
     lines = np.searchsorted(phones.offsets, middles, "right") - 1

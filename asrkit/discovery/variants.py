@@ -12,7 +12,9 @@ BURSTINESS = 20.0  # how much more often than predicted one error may recur
 COINCIDENCE = 0.05  # the weight of "a new word that happens to lie one edit away"
 
 
-def merge_variants(tokens: Sequence[Word], sources: Iterable[Sequence[str | None]]) -> dict[Word, Word]:
+def merge_variants(
+    tokens: Sequence[Word], sources: Iterable[Sequence[str | None]]
+) -> dict[Word, Word]:
     """Map each word type to itself, or to a more frequent word of which it is a variant.
 
     `sources` has each token's source word in each translation. A type is a variant if it shares a source word with
@@ -34,7 +36,9 @@ def merge_variants(tokens: Sequence[Word], sources: Iterable[Sequence[str | None
     for word, count in Counter(tokens).most_common():
         head, strongest = word, 1.0
         for rival, shared in (pair for best in rivals[word] for pair in best):
-            if heads.get(rival) != rival or 2 * (edits := Levenshtein.distance(word, rival)) > len(rival):
+            if heads.get(rival) != rival or 2 * (edits := Levenshtein.distance(word, rival)) > len(
+                rival
+            ):
                 continue
             lost = max(len(rival) - len(word), 0)
             expected = BURSTINESS * shared * (deletion / 3) ** lost * substitution ** (edits - lost)
@@ -51,6 +55,10 @@ def substitution_odds(translations: Iterable[Counter[Word]]) -> float:
         usual, count = targets.most_common(1)[0]
         if count >= 5 and len(usual) > 2:
             whole += count * (len(usual) - 2)
-            alike = (word for word in targets if (len(word), word[0], word[-1]) == (len(usual), usual[0], usual[-1]))
+            alike = (
+                word
+                for word in targets
+                if (len(word), word[0], word[-1]) == (len(usual), usual[0], usual[-1])
+            )
             replaced += sum(targets[word] for word in alike if Hamming.distance(word, usual) == 1)
     return replaced / whole

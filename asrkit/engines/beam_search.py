@@ -22,10 +22,14 @@ from asrkit.graphs.marks import WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice
 
 # `score` is the path's total and `graph` the graph's share of it. `opened` is the junction at this state and frame.
-_TOKEN = np.dtype([("state", "i4"), ("junction", "i4"), ("opened", "i4"), ("score", "f4"), ("graph", "f4")])
+_TOKEN = np.dtype(
+    [("state", "i4"), ("junction", "i4"), ("opened", "i4"), ("score", "f4"), ("graph", "f4")]
+)
 _MOVE = np.dtype([("token", "u4"), ("arc", "u4"), ("score", "f4")])
 _BINS = 512  # of the histogram of moves, which spans two beams
-_FEWEST_MOVES = 300  # kept even outside the beam, which costs little and saves paths where the scores are sharp
+_FEWEST_MOVES = (
+    300  # kept even outside the beam, which costs little and saves paths where the scores are sharp
+)
 _WIDENING = 2.0  # how much further below the best a frame may keep moves than the frame before did
 _AHEAD = 8  # memory is asked for this many turns of a loop before it is needed
 _KEPT_ENTRIES = 1 << 22  # a thread's arrays are let go once they hold more
@@ -87,39 +91,66 @@ def _search(
     depth, moves_per_token = 2.0 * beam, 1.0
     for t in range(len(scores)):
         row = scale * scores[t]
-        moves, found, top = _score_moves(tokens[:active], offsets, leaf, weight, row, depth + _WIDENING, moves)
+        moves, found, top = _score_moves(
+            tokens[:active], offsets, leaf, weight, row, depth + _WIDENING, moves
+        )
         kept, depth = _prune(moves[:found], top, beam, int(max_active * moves_per_token))
         if not kept:
             break
         ahead = _reserve(ahead, 0, kept)
-        junctions, entries = _reserve(junctions, junction_count, kept), _reserve(entries, entry_count, kept)
+        junctions, entries = (
+            _reserve(junctions, junction_count, kept),
+            _reserve(entries, entry_count, kept),
+        )
         count = 0
         for i in range(kept):
-            soon, later = moves[min(i + _AHEAD, kept - 1)]["arc"], moves[min(i + 3 * _AHEAD, kept - 1)]["arc"]
-            prefetch(target, later), prefetch(label, later), prefetch(mark, later), prefetch(slots, target[soon])
+            soon, later = (
+                moves[min(i + _AHEAD, kept - 1)]["arc"],
+                moves[min(i + 3 * _AHEAD, kept - 1)]["arc"],
+            )
+            (
+                prefetch(target, later),
+                prefetch(label, later),
+                prefetch(mark, later),
+                prefetch(slots, target[soon]),
+            )
             token, arc, score = tokens[moves[i]["token"]], moves[i]["arc"], moves[i]["score"]
             state = np.uint32(target[arc])
-            slot = np.uint32(slots[state])  # stale values are told from live ones by looking at the token
+            slot = np.uint32(
+                slots[state]
+            )  # stale values are told from live ones by looking at the token
             if slot >= count or ahead[slot]["state"] != state:
                 slot = slots[state] = np.uint32(count)
-                ahead[slot]["state"], ahead[slot]["score"], ahead[slot]["opened"] = state, -np.inf, -1
+                ahead[slot]["state"], ahead[slot]["score"], ahead[slot]["opened"] = (
+                    state,
+                    -np.inf,
+                    -1,
+                )
                 count += 1
             rival, junction, graph = ahead[slot], token["junction"], token["graph"] + weight[arc]
             crosses = label[arc] >= 0 or mark[arc] & WORD_START_MASK == WORD_START
             if crosses and score > rival["score"] - lattice_beam:
                 if rival["opened"] < 0:
                     rival["opened"] = junction_count
-                    junctions[junction_count]["frame"], junctions[junction_count]["score"] = t, -np.inf
+                    junctions[junction_count]["frame"], junctions[junction_count]["score"] = (
+                        t,
+                        -np.inf,
+                    )
                     junction_count += 1
                 before = token["score"] + weight[arc]
-                _enter(junctions, entries[entry_count], junction, rival["opened"], arc, before, graph)
+                _enter(
+                    junctions, entries[entry_count], junction, rival["opened"], arc, before, graph
+                )
                 entry_count += 1
                 junction = rival["opened"]
             if score > rival["score"]:
                 rival["score"], rival["graph"], rival["junction"] = score, graph, junction
         tokens, ahead, active, frames, moves_per_token = ahead, tokens, count, t + 1, kept / count
 
-    junctions, entries = _reserve(junctions, junction_count, 1), _reserve(entries, entry_count, active)
+    junctions, entries = (
+        _reserve(junctions, junction_count, 1),
+        _reserve(entries, entry_count, active),
+    )
     junctions[junction_count]["frame"], junctions[junction_count]["score"] = frames, -np.inf
     any_final = False
     for i in range(active):
@@ -128,18 +159,42 @@ def _search(
         last = final[tokens[i]["state"]] if any_final else np.float32(0)
         if last > -np.inf:
             score, graph = tokens[i]["score"] + last, tokens[i]["graph"] + last
-            _enter(junctions, entries[entry_count], tokens[i]["junction"], junction_count, -1, score, graph)
+            _enter(
+                junctions,
+                entries[entry_count],
+                tokens[i]["junction"],
+                junction_count,
+                -1,
+                score,
+                graph,
+            )
             entry_count += 1
     return junctions, junction_count + 1, entries, entry_count
 
 
 @njit(inline="always")
 def _enter(
-    junctions: np.ndarray, entry: np.ndarray, source: int, target: int, arc: int, score: float, graph: float
+    junctions: np.ndarray,
+    entry: np.ndarray,
+    source: int,
+    target: int,
+    arc: int,
+    score: float,
+    graph: float,
 ) -> None:
-    entry["source"], entry["target"], entry["arc"], entry["score"], entry["graph"] = source, target, arc, score, graph
+    entry["source"], entry["target"], entry["arc"], entry["score"], entry["graph"] = (
+        source,
+        target,
+        arc,
+        score,
+        graph,
+    )
     if score > junctions[target]["score"]:
-        junctions[target]["score"], junctions[target]["graph"], junctions[target]["arc"] = score, graph, arc
+        junctions[target]["score"], junctions[target]["graph"], junctions[target]["arc"] = (
+            score,
+            graph,
+            arc,
+        )
         junctions[target]["source"] = source
 
 

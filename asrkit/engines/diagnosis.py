@@ -27,7 +27,14 @@ def diagnose() -> list[Finding]:
     """Each library is tried in a process of its own, since a mismatched one can crash whatever imports it."""
     works, said = _probe(_TORCH_PROBE)
     if not works:
-        return [Finding("torch", f"cannot be loaded: {said}", "pip install --force-reinstall torch", broken=True)]
+        return [
+            Finding(
+                "torch",
+                f"cannot be loaded: {said}",
+                "pip install --force-reinstall torch",
+                broken=True,
+            )
+        ]
     version, cuda, gpus = said.split("|")
     torch = Finding("torch", f"{version}, built for {f'CUDA {cuda}' if cuda else 'the CPU'}")
     device = Finding("device", f"cuda ({gpus})" if gpus else "cpu")
@@ -38,7 +45,9 @@ def diagnose() -> list[Finding]:
 
 def _torchaudio(torch: str) -> Finding:
     if not find_spec("torchaudio"):
-        return Finding("torchaudio", "not installed; only am=wav2vec2 needs it", "pip install torchaudio")
+        return Finding(
+            "torchaudio", "not installed; only am=wav2vec2 needs it", "pip install torchaudio"
+        )
     works, said = _probe("import torchaudio; print(torchaudio.__version__)")
     if works:
         return Finding("torchaudio", said)
@@ -49,14 +58,28 @@ def _torchaudio(torch: str) -> Finding:
 
 def _k2(torch: str, has_gpu: bool) -> Finding:
     if not find_spec("k2"):
-        effect = "graphs will be searched on the CPU, not the GPU" if has_gpu else "a CPU does not need it"
+        effect = (
+            "graphs will be searched on the CPU, not the GPU"
+            if has_gpu
+            else "a CPU does not need it"
+        )
         return Finding("k2", f"not installed; {effect}", f"{INSTALL_K2}\n{_K2_WARNING}")
     works, said = _probe("import k2; print(k2.with_cuda)")
     remedy = f"A k2 build fits one version of torch and of CUDA. Replace it: pip uninstall k2 && {INSTALL_K2}"
     if not works:
-        return Finding("k2", f"{_installed('k2')} does not load beside torch {torch}: {said}", remedy, broken=True)
+        return Finding(
+            "k2",
+            f"{_installed('k2')} does not load beside torch {torch}: {said}",
+            remedy,
+            broken=True,
+        )
     if has_gpu and said != "True":
-        return Finding("k2", f"{_installed('k2')} was built without CUDA, so cannot use the GPU", remedy, broken=True)
+        return Finding(
+            "k2",
+            f"{_installed('k2')} was built without CUDA, so cannot use the GPU",
+            remedy,
+            broken=True,
+        )
     return Finding("k2", _installed("k2"))
 
 
@@ -69,7 +92,9 @@ def _installed(package: str) -> str:
 
 def _probe(code: str) -> tuple[bool, str]:
     """Whether `code` ran, and the last line that it printed or else its exception."""
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, errors="replace", check=False
+    )
     if done.returncode == 0:
         return True, done.stdout.strip().splitlines()[-1]
     lines = done.stderr.rpartition("\n  ")[2].splitlines()[1:]  # what follows the traceback

@@ -25,17 +25,23 @@ class Search:
 
 
 class Engine(Protocol):
-    def align(self, graphs: Sequence[Graph], scores: Sequence[torch.Tensor]) -> list[IntArray | None]:
+    def align(
+        self, graphs: Sequence[Graph], scores: Sequence[torch.Tensor]
+    ) -> list[IntArray | None]:
         """The best path of each graph through its scores [frames, leaves]: an arc per frame, or None if none fits."""
 
-    def total_scores(self, graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor) -> torch.Tensor:
+    def total_scores(
+        self, graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor
+    ) -> torch.Tensor:
         """The differentiable log sum over all paths [batch], for scores [batch, frames, leaves].
 
         `graphs` has one graph for each utterance, or a single one that all share. Where no path fits, the total is
         -inf and its gradient zero.
         """
 
-    def decode(self, graph: DecodingGraph, scores: Sequence[torch.Tensor], search: Search) -> list[Lattice]:
+    def decode(
+        self, graph: DecodingGraph, scores: Sequence[torch.Tensor], search: Search
+    ) -> list[Lattice]:
         """A word lattice for each of `scores`. Its `lm` scores are approximate until it is rescored."""
 
 
@@ -45,7 +51,9 @@ def choose_device(name: str = "auto") -> torch.device:
     try:
         return torch.empty(0, device=name).device
     except (RuntimeError, AssertionError) as error:
-        raise AsrkitError(f"device={name} cannot be used: {error}", "Set device=cpu, or see `asrkit doctor`.") from None
+        raise AsrkitError(
+            f"device={name} cannot be used: {error}", "Set device=cpu, or see `asrkit doctor`."
+        ) from None
 
 
 def choose_engine(name: str, device: torch.device) -> Engine:
@@ -61,5 +69,7 @@ def choose_engine(name: str, device: torch.device) -> Engine:
     try:
         from asrkit.engines.k2 import K2Engine
     except ImportError as error:
-        raise AsrkitError(f"engine=k2 cannot be loaded: {error}", "`asrkit doctor` says how to install it.") from None
+        raise AsrkitError(
+            f"engine=k2 cannot be loaded: {error}", "`asrkit doctor` says how to install it."
+        ) from None
     return K2Engine()

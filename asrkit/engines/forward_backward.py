@@ -18,20 +18,28 @@ from asrkit.graphs.graph import Graph
 from asrkit.parallel import thread_map
 
 _LANES = 8
-_LARGEST_BETA = 1e280  # underflow loses at most 1e-308 of an α, and so at most 1e-308 β of the total
+_LARGEST_BETA = (
+    1e280  # underflow loses at most 1e-308 of an α, and so at most 1e-308 β of the total
+)
 _PARALLEL_ARC_FRAMES = 2_000_000  # less work than this is not worth starting threads for
 
 
-def total_scores(graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor) -> torch.Tensor:
+def total_scores(
+    graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor
+) -> torch.Tensor:
     """See `Engine.total_scores`. Graphs that are the same object count as shared."""
-    return _TotalScores.apply(scores, list(graphs) * len(scores) if len(graphs) == 1 else graphs, lengths)
+    return _TotalScores.apply(
+        scores, list(graphs) * len(scores) if len(graphs) == 1 else graphs, lengths
+    )
 
 
 class _TotalScores(torch.autograd.Function):
     """The gradient of a total with respect to a score is the occupancy of that leaf at that frame."""
 
     @staticmethod
-    def forward(ctx: Any, scores: torch.Tensor, graphs: Sequence[Graph], lengths: torch.Tensor) -> torch.Tensor:
+    def forward(
+        ctx: Any, scores: torch.Tensor, graphs: Sequence[Graph], lengths: torch.Tensor
+    ) -> torch.Tensor:
         values = scores.detach().to("cpu", torch.promote_types(scores.dtype, torch.float32)).numpy()
         frames = lengths.cpu().numpy().astype(np.int64)
         totals, occupancy = np.empty(len(values), values.dtype), np.zeros_like(values)
@@ -54,16 +62,27 @@ def _groups(graphs: Sequence[Graph], frames: IntArray) -> list[IntArray]:
     sharing: dict[int, list[int]] = {}
     for utterance in np.argsort(-frames, kind="stable"):
         sharing.setdefault(id(graphs[utterance]), []).append(utterance)
-    return [np.array(same[i : i + _LANES]) for same in sharing.values() for i in range(0, len(same), _LANES)]
+    return [
+        np.array(same[i : i + _LANES])
+        for same in sharing.values()
+        for i in range(0, len(same), _LANES)
+    ]
 
 
 def _run_group(
-    graph: Graph, scores: FloatArray, frames: IntArray, members: IntArray, totals: FloatArray, occupancy: FloatArray
+    graph: Graph,
+    scores: FloatArray,
+    frames: IntArray,
+    members: IntArray,
+    totals: FloatArray,
+    occupancy: FloatArray,
 ) -> None:
     """Fill in the `totals` and `occupancy` of `members`."""
     used = np.bincount(graph.leaf, minlength=scores.shape[2]) > 0
     columns, leaf = np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[graph.leaf]
-    lanes = (0,) * (_LANES if len(members) > 1 else 1)  # a tuple's length is a constant to the compiler
+    lanes = (0,) * (
+        _LANES if len(members) > 1 else 1
+    )  # a tuple's length is a constant to the compiler
     emission, shift = _gather(scores, frames, members, columns, len(lanes))
     np.exp(emission, out=emission)
     lengths = np.zeros(len(lanes), np.int64)
@@ -99,7 +118,9 @@ def _gather(
 
 
 @njit(cache=True, nogil=True)
-def _scatter(posterior: FloatArray, frames: IntArray, members: IntArray, columns: IntArray, out: FloatArray) -> None:
+def _scatter(
+    posterior: FloatArray, frames: IntArray, members: IntArray, columns: IntArray, out: FloatArray
+) -> None:
     for t in range(len(posterior)):
         for lane, utterance in enumerate(members):
             if t < frames[utterance]:
@@ -123,7 +144,11 @@ def _scaled(
     α_{t+1}(j) = c_t Σ α_t(i) w e_t(leaf) and β_t(i) = c_t Σ w e_t(leaf) β_{t+1}(j) over arcs i→j; c_t makes α sum to 1.
     """
     frames, states, width = len(emission), len(final), len(lanes)
-    alpha, scale, total = np.zeros((frames + 1, states, width)), np.zeros((frames, width)), np.zeros(width)
+    alpha, scale, total = (
+        np.zeros((frames + 1, states, width)),
+        np.zeros((frames, width)),
+        np.zeros(width),
+    )
     alpha[0, 0] = 1
     ones, sums = np.ones((1, width)), np.empty((states, width))
     for t in range(frames):
@@ -140,7 +165,11 @@ def _scaled(
         for state in range(states):
             add_product(ahead, state, 1.0, sums, state, scale, t, lanes)
 
-    posterior, beta, all_betas = np.zeros_like(emission), np.empty((states, width)), np.zeros((1, width))
+    posterior, beta, all_betas = (
+        np.zeros_like(emission),
+        np.empty((states, width)),
+        np.zeros((1, width)),
+    )
     sums[:] = 0
     for t in range(frames, -1, -1):
         if t < frames:
@@ -151,8 +180,12 @@ def _scaled(
                 add_product(all_betas, 0, 1.0, beta, state, ones, 0, lanes)
             sums[:] = 0
             for arc in range(len(target)):
-                add_product(sums, source[arc], weight[arc], beta, target[arc], emitted, leaf[arc], lanes)
-                add_product(occupied, leaf[arc], weight[arc], beta, target[arc], now, source[arc], lanes)
+                add_product(
+                    sums, source[arc], weight[arc], beta, target[arc], emitted, leaf[arc], lanes
+                )
+                add_product(
+                    occupied, leaf[arc], weight[arc], beta, target[arc], now, source[arc], lanes
+                )
             occupied *= emitted
         for lane in range(width):
             if t == lengths[lane]:
@@ -164,7 +197,12 @@ def _scaled(
 
 @njit(cache=True, nogil=True)
 def _logarithmic(
-    source: IntArray, target: IntArray, leaf: IntArray, weight: FloatArray, final: FloatArray, scores: FloatArray
+    source: IntArray,
+    target: IntArray,
+    leaf: IntArray,
+    weight: FloatArray,
+    final: FloatArray,
+    scores: FloatArray,
 ) -> tuple[float, FloatArray]:
     """The total and the posteriors [frames, leaves] of one utterance, whatever the range of its scores."""
     alpha, posterior = np.full((len(scores) + 1, len(final)), -np.inf), np.zeros_like(scores)

@@ -8,7 +8,9 @@ from numba.extending import intrinsic
 
 
 @intrinsic
-def add_product(_: Any, out: Any, i: Any, weight: Any, x: Any, j: Any, y: Any, k: Any, lanes: Any) -> Any:
+def add_product(
+    _: Any, out: Any, i: Any, weight: Any, x: Any, j: Any, y: Any, k: Any, lanes: Any
+) -> Any:
     """`out[i] += weight * x[j] * y[k]` on contiguous float64 arrays [rows, lanes], as vector instructions.
 
     The compiler does not vectorise a loop this short by itself.
@@ -17,14 +19,24 @@ def add_product(_: Any, out: Any, i: Any, weight: Any, x: Any, j: Any, y: Any, k
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         def row(argument: int) -> Any:
-            data = context.make_array(signature.args[argument])(context, builder, values[argument]).data
-            return builder.gep(builder.bitcast(data, vector.as_pointer()), [values[argument + 1]], source_etype=vector)
+            data = context.make_array(signature.args[argument])(
+                context, builder, values[argument]
+            ).data
+            return builder.gep(
+                builder.bitcast(data, vector.as_pointer()),
+                [values[argument + 1]],
+                source_etype=vector,
+            )
 
         weights = ir.Constant(vector, None)
         for lane in range(lanes.count):
             weights = builder.insert_element(weights, values[2], ir.Constant(ir.IntType(32), lane))
-        old, first, second = (builder.load(row(argument), align=8, typ=vector) for argument in (0, 3, 5))
-        builder.store(builder.fadd(old, builder.fmul(builder.fmul(weights, first), second)), row(0), align=8)
+        old, first, second = (
+            builder.load(row(argument), align=8, typ=vector) for argument in (0, 3, 5)
+        )
+        builder.store(
+            builder.fadd(old, builder.fmul(builder.fmul(weights, first), second)), row(0), align=8
+        )
 
     return types.void(out, types.intp, types.float64, x, types.intp, y, types.intp, lanes), generate
 
@@ -39,7 +51,8 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [address.type, *[ir.IntType(32)] * 3])
         read, keep, as_data = (ir.Constant(ir.IntType(32), flag) for flag in (0, 3, 1))
         builder.call(
-            builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind), [address, read, keep, as_data]
+            builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind),
+            [address, read, keep, as_data],
         )
 
     return types.void(array, types.intp), generate

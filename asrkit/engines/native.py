@@ -17,17 +17,25 @@ from asrkit.lattices.lattice import Lattice
 class NativeEngine:
     """See `Engine`."""
 
-    def align(self, graphs: Sequence[Graph], scores: Sequence[torch.Tensor]) -> list[IntArray | None]:
+    def align(
+        self, graphs: Sequence[Graph], scores: Sequence[torch.Tensor]
+    ) -> list[IntArray | None]:
         paths = (
-            _viterbi(graph.offsets, graph.target, graph.leaf, graph.weight, graph.final, _as_array(rows))
+            _viterbi(
+                graph.offsets, graph.target, graph.leaf, graph.weight, graph.final, _as_array(rows)
+            )
             for graph, rows in zip(graphs, scores, strict=True)
         )
         return [path if len(path) else None for path in paths]
 
-    def total_scores(self, graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor) -> torch.Tensor:
+    def total_scores(
+        self, graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor
+    ) -> torch.Tensor:
         return total_scores(graphs, scores, lengths)
 
-    def decode(self, graph: DecodingGraph, scores: Sequence[torch.Tensor], search: Search) -> list[Lattice]:
+    def decode(
+        self, graph: DecodingGraph, scores: Sequence[torch.Tensor], search: Search
+    ) -> list[Lattice]:
         return [decode_lattice(graph, _as_array(rows), search) for rows in scores]
 
 
@@ -37,7 +45,12 @@ def _as_array(scores: torch.Tensor) -> FloatArray:
 
 @njit(cache=True, nogil=True)
 def _viterbi(
-    offsets: IntArray, target: IntArray, leaf: IntArray, weight: FloatArray, final: FloatArray, scores: FloatArray
+    offsets: IntArray,
+    target: IntArray,
+    leaf: IntArray,
+    weight: FloatArray,
+    final: FloatArray,
+    scores: FloatArray,
 ) -> IntArray:
     """δ_t(j) = max over arcs i→j of δ_{t-1}(i) + weight + scores[t, leaf], with no pruning. Empty if no path fits."""
     frames, states = len(scores), len(final)
@@ -47,7 +60,9 @@ def _viterbi(
             source[arc] = state
     best = np.full((frames + 1, states), -np.inf, np.float32)
     best[0, 0] = 0
-    for t in range(frames):  # no branch and no back-pointer here: the way back is found by comparing again
+    for t in range(
+        frames
+    ):  # no branch and no back-pointer here: the way back is found by comparing again
         row, now, ahead = scores[t], best[t], best[t + 1]
         for arc in range(len(target)):
             j = np.uint32(target[arc])
@@ -60,7 +75,10 @@ def _viterbi(
     for t in range(len(path) - 1, -1, -1):
         total = -np.inf
         for arc in range(len(target)):
-            if target[arc] == end and best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]] > total:
+            if (
+                target[arc] == end
+                and best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]] > total
+            ):
                 path[t], total = arc, best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]]
         end = source[path[t]]
     return path

@@ -11,13 +11,19 @@ from asrkit.lattices.lattice import Lattice, touched_nodes
 
 # Scores are totals from the start of the utterance, up to and including the weight of `arc` but not its frame.
 # A junction repeats those of its best entry.
-JUNCTION = np.dtype([("frame", "i4"), ("source", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")])
-ENTRY = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")])
+JUNCTION = np.dtype(
+    [("frame", "i4"), ("source", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")]
+)
+ENTRY = np.dtype(
+    [("source", "i4"), ("target", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")]
+)
 
 _LINKS_PER_SECOND = 20_000  # the lattice beam narrows rather than let a lattice grow past this
 
 
-def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search) -> Lattice:
+def word_lattice(
+    graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search
+) -> Lattice:
     """Join the entries within the lattice beam into words, and merge nodes that differ only in their LM history."""
     contexts = _contexts(junctions, graph.graph.mark, graph.graph.label, graph.last_phone)
     slack = _slack(junctions, contexts, entries, np.float32(search.lattice_beam))
@@ -38,10 +44,17 @@ def word_lattice(graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarra
 
     # A word is an entry that ends it, together with a labelled entry into the junction that this one leaves. For a
     # word of one phone that junction is the word's own start; silence has no labelled entry.
-    closing = np.flatnonzero(between_words[target] & (junctions["frame"][target] > junctions["frame"][source]))
+    closing = np.flatnonzero(
+        between_words[target] & (junctions["frame"][target] > junctions["frame"][source])
+    )
     naming = np.flatnonzero(label >= 0)
     naming = naming[
-        _best_of_each(-regret[naming], target[naming], label[naming], (source * ~between_words[target])[naming])
+        _best_of_each(
+            -regret[naming],
+            target[naming],
+            label[naming],
+            (source * ~between_words[target])[naming],
+        )
     ]
     last, first = _pairs(source[closing], target[naming])
     last, named = closing[last], first >= 0
@@ -112,7 +125,9 @@ def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
 
 
 @njit(cache=True, nogil=True)
-def _contexts(junctions: np.ndarray, mark: IntArray, label: IntArray, last_phone: IntArray) -> IntArray:
+def _contexts(
+    junctions: np.ndarray, mark: IntArray, label: IntArray, last_phone: IntArray
+) -> IntArray:
     """A number for the two phones that meet at each junction between words; -1 for a junction inside a word."""
     contexts, phones = np.zeros(len(junctions), np.int32), last_phone.max() + 1
     for j in range(len(junctions)):
@@ -125,7 +140,9 @@ def _contexts(junctions: np.ndarray, mark: IntArray, label: IntArray, last_phone
 
 
 @njit(cache=True, nogil=True)
-def _slack(junctions: np.ndarray, contexts: IntArray, entries: np.ndarray, beam: float) -> FloatArray:
+def _slack(
+    junctions: np.ndarray, contexts: IntArray, entries: np.ndarray, beam: float
+) -> FloatArray:
     """How much worse than the best path the best path through each entry is. Entries are in order of time.
 
     Where two histories meet inside a word, the search keeps one. The other is revived here: a junction may go on as
@@ -134,7 +151,9 @@ def _slack(junctions: np.ndarray, contexts: IntArray, entries: np.ndarray, beam:
     of_junction = np.full(len(junctions), np.inf, np.float32)
     of_junction[-1] = 0
     slack = np.empty(len(entries), np.float32)
-    leader = np.zeros(contexts.max() + 1, np.int64)  # the junction of least slack, unless it is of another frame
+    leader = np.zeros(
+        contexts.max() + 1, np.int64
+    )  # the junction of least slack, unless it is of another frame
     first = len(junctions) - 1  # of the frame in hand
     for i in range(len(entries) - 1, -1, -1):
         entry = entries[i]
@@ -152,7 +171,9 @@ def _slack(junctions: np.ndarray, contexts: IntArray, entries: np.ndarray, beam:
                     rival = leader[contexts[j]]
                     behind = max(junctions[rival]["score"] - junctions[j]["score"], np.float32(0))
                     of_junction[j] = min(of_junction[j], of_junction[rival] + behind)
-        slack[i] = of_junction[entry["target"]] + (junctions[entry["target"]]["score"] - entry["score"])
+        slack[i] = of_junction[entry["target"]] + (
+            junctions[entry["target"]]["score"] - entry["score"]
+        )
         if slack[i] <= beam:
             of_junction[entry["source"]] = min(of_junction[entry["source"]], slack[i])
     return slack

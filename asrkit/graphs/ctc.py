@@ -15,9 +15,13 @@ def ctc_graph(transcript: PhoneGraph, hmms: HmmSet) -> Graph:
     """
     source = np.repeat(np.arange(len(transcript.final)), np.diff(transcript.offsets))
     kept = (transcript.unit == EPSILON) | (transcript.units[transcript.unit, 0] != SILENCE)
-    arcs = (column[kept] for column in (source, transcript.target, transcript.unit, transcript.label))
+    arcs = (
+        column[kept] for column in (source, transcript.target, transcript.unit, transcript.label)
+    )
     source, target, unit, label = arcs
-    spoken = phone_graph(source, target, unit, label, transcript.weight[kept], transcript.final, transcript.units)
+    spoken = phone_graph(
+        source, target, unit, label, transcript.weight[kept], transcript.final, transcript.units
+    )
     graph = expand(spoken, hmms)
     blank = hmms.leaves(np.full((1, POSITION + 1), SILENCE, np.int16))[0, -1, 0]
     return graph_from_arcs(

@@ -22,7 +22,9 @@ from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lm.automaton import automaton
 from asrkit.lm.ngram import NgramModel
 
-Metasymbols = Mapping[str, tuple[tuple[str, ...], ...]]  # the phone sequences that each word-final symbol stands for
+Metasymbols = Mapping[
+    str, tuple[tuple[str, ...], ...]
+]  # the phone sequences that each word-final symbol stands for
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ def decoding_graph(
     metasymbols: Metasymbols | None = None,
 ) -> DecodingGraph:
     """Compile the graph of those words of `lm` that `lexicon` has."""
-    phones, entries = lexicon_grammar(lexicon, lm, hmms.phones, hmms.width, silence_probability, metasymbols or {})
+    phones, entries = lexicon_grammar(
+        lexicon, lm, hmms.phones, hmms.width, silence_probability, metasymbols or {}
+    )
     entries.append(Entry(-1, (SILENCE,), _log(silence_probability)))
     word = np.array([entry.word for entry in entries], np.int32)
     last_phone = np.array([entry.phones[-1] for entry in entries], np.int32)
@@ -60,7 +64,9 @@ def lexicon_grammar(
 ) -> tuple[PhoneGraph, list[Entry]]:
     """min(det(L∘G)), with metasymbols expanded only afterwards, and the entry of each label."""
     if metasymbols and width > 1:
-        raise AsrkitError("metasymbols hide the phones that quinphones ask about", "Set graph.metasymbols=false.")
+        raise AsrkitError(
+            "metasymbols hide the phones that quinphones ask about", "Set graph.metasymbols=false."
+        )
     index = {phone: i for i, phone in enumerate([*phones, *metasymbols])}
     entries = [
         Entry(i, tuple(index[phone] for phone in variant.phones), _log(variant.probability))
@@ -68,7 +74,10 @@ def lexicon_grammar(
         for variant in lexicon.get(word, ())
     ]
     if not entries:
-        raise AsrkitError("no word of the language model has a pronunciation", "Check lang, lm.text and lexicon.path.")
+        raise AsrkitError(
+            "no word of the language model has a pronunciation",
+            "Check lang, lm.text and lexicon.path.",
+        )
     units = {SILENCE_UNIT: 0}
     lexicon_fst = to_fst(_lexicon(entries, units, width, silence_probability))
     grammar_fst = to_fst(_grammar(lm))
@@ -85,12 +94,19 @@ def lexicon_grammar(
     unit = np.maximum(arcs.input - 2 - len(entries), EPSILON)
     label = np.where(unit == EPSILON, arcs.input - 2, -1)
     final = arcs.final[renumber(np.arange(len(arcs.final)))]
-    graph = phone_graph(renumber(arcs.source), renumber(arcs.target), unit, label, arcs.weight, final, list(units))
-    classes = {index[name]: [[index[p] for p in member] for member in members] for name, members in metasymbols.items()}
+    graph = phone_graph(
+        renumber(arcs.source), renumber(arcs.target), unit, label, arcs.weight, final, list(units)
+    )
+    classes = {
+        index[name]: [[index[p] for p in member] for member in members]
+        for name, members in metasymbols.items()
+    }
     return (_expand_metasymbols(graph, classes) if classes else graph), entries
 
 
-def _lexicon(entries: Sequence[Entry], units: dict[Unit, int], width: int, silence_probability: float) -> Arcs:
+def _lexicon(
+    entries: Sequence[Entry], units: dict[Unit, int], width: int, silence_probability: float
+) -> Arcs:
     """L. Its inputs are 1 for back-off, then the markers, then `units` (filled here); its outputs are G's inputs."""
     first_unit = 2 + len(entries)
     rows = [(0, 0, 1, 1, 0.0), (0, 0, first_unit, 0, _log(silence_probability))]
@@ -104,7 +120,9 @@ def _lexicon(entries: Sequence[Entry], units: dict[Unit, int], width: int, silen
         rows.append((state, 0, label + 2, 0, 0.0))
     table = np.array(rows)
     source, target, inputs, outputs = table[:, :4].T.astype(np.int32)
-    return Arcs(source, target, inputs, outputs, table[:, 4], np.r_[0, np.full(states - 1, -np.inf)], 0)
+    return Arcs(
+        source, target, inputs, outputs, table[:, 4], np.r_[0, np.full(states - 1, -np.inf)], 0
+    )
 
 
 def _grammar(lm: NgramModel) -> Arcs:
@@ -118,7 +136,9 @@ def _grammar(lm: NgramModel) -> Arcs:
     return Arcs(source, target, inputs, np.zeros_like(inputs), weight, g.final, int(g.start))
 
 
-def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequence[int]]]) -> PhoneGraph:
+def _expand_metasymbols(
+    graph: PhoneGraph, classes: Mapping[int, Sequence[Sequence[int]]]
+) -> PhoneGraph:
     """Replace each arc that reads a metasymbol by one path for each of its members."""
     source = np.repeat(np.arange(len(graph.final)), np.diff(graph.offsets))
     units = [tuple(unit) for unit in graph.units.tolist()]
@@ -138,10 +158,14 @@ def _expand_metasymbols(graph: PhoneGraph, classes: Mapping[int, Sequence[Sequen
                 last = i == len(member) - 1
                 end = graph.target[arcs] if last else states + np.arange(len(arcs))
                 states += 0 if last else len(arcs)
-                parts.append([start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight])
+                parts.append(
+                    [start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight]
+                )
                 units.append((phone, position & (FIRST * (i == 0) | LAST * last), SILENCE, SILENCE))
                 start, weight = end, np.zeros_like(weight)
-    source, target, unit, label, weight = (np.concatenate(column) for column in zip(*parts, strict=True))
+    source, target, unit, label, weight = (
+        np.concatenate(column) for column in zip(*parts, strict=True)
+    )
     final = np.r_[graph.final, np.full(states - len(graph.final), -np.inf)]
     return phone_graph(source, target, unit, label, weight, final, np.array(units))
 

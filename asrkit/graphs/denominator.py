@@ -13,7 +13,9 @@ from asrkit.graphs.phones import EPSILON, PhoneGraph, phone_graph
 
 History = tuple[int, ...]
 _EDGE = -1  # the start of an utterance in a history, and its end as a prediction
-_UNSEEN = math.log(1e-4)  # the weight in a held-out transcript of an n-gram that the denominator lacks
+_UNSEEN = math.log(
+    1e-4
+)  # the weight in a held-out transcript of an n-gram that the denominator lacks
 
 
 class PhoneNgram:
@@ -64,7 +66,9 @@ class PhoneNgram:
         final = np.full(target.max() + 1, -np.inf)
         final[list(ends)] = list(ends.values())
         unit, label = transcript.unit[old], transcript.label[old]
-        return expand(phone_graph(source, target, unit, label, weight, final, transcript.units), hmms)
+        return expand(
+            phone_graph(source, target, unit, label, weight, final, transcript.units), hmms
+        )
 
     def _walk(self, graph: PhoneGraph) -> Iterator[tuple[int, int, int, History, int | None]]:
         """Split the states of `graph` by history, yielding (source, target, old arc, history, phone) for each new arc.
@@ -72,7 +76,9 @@ class PhoneNgram:
         The phone is None on an epsilon arc. A final state yields one more item, whose arc is -1 and phone _EDGE.
         """
         offsets, target, final = graph.offsets.tolist(), graph.target.tolist(), graph.final.tolist()
-        phones = [None if unit == EPSILON else int(graph.units[unit, 0]) for unit in graph.unit.tolist()]
+        phones = [
+            None if unit == EPSILON else int(graph.units[unit, 0]) for unit in graph.unit.tolist()
+        ]
         states, index = [(0, self.start)], {(0, self.start): 0}
         for source, (state, history) in enumerate(states):
             for arc in range(offsets[state], offsets[state + 1]):
@@ -92,7 +98,9 @@ def _merge_equivalent_states(graph: Graph) -> Graph:
 
     def hashed(values: np.ndarray) -> np.ndarray:
         distinct, inverse = np.unique(values, return_inverse=True)
-        return random.integers(1 << 63, size=len(distinct), dtype=np.uint64)[inverse] * np.uint64(2) + np.uint64(1)
+        return random.integers(1 << 63, size=len(distinct), dtype=np.uint64)[inverse] * np.uint64(
+            2
+        ) + np.uint64(1)
 
     source, arc_hash = graph.source, hashed(graph.leaf) * hashed(graph.weight) * hashed(graph.mark)
     final = np.where(np.arange(len(graph.final)) == 0, np.inf, graph.final)  # the start stays alone

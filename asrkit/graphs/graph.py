@@ -51,8 +51,14 @@ def graph_from_arcs(
     order = np.argsort(source, kind="stable")
 
     def column(values: IntArray | None) -> IntArray:
-        return np.full(len(order), -1, np.int32) if values is None else np.asarray(values, np.int32)[order]
+        return (
+            np.full(len(order), -1, np.int32)
+            if values is None
+            else np.asarray(values, np.int32)[order]
+        )
 
     offsets = np.searchsorted(column(source), np.arange(len(final) + 1)).astype(np.int32)
     weights, finals = np.asarray(weight, np.float32)[order], np.asarray(final, np.float32)
-    return Graph(offsets, column(target), column(leaf), weights, column(mark), column(label), finals)
+    return Graph(
+        offsets, column(target), column(leaf), weights, column(mark), column(label), finals
+    )

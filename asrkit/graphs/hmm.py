@@ -56,10 +56,21 @@ def add_hmms(graph: ContextGraph, hmms: HmmSet) -> Graph:
     found = hmms.leaves(graph.contexts[emitting])
     leaves = np.full((len(emitting), *found.shape[1:]), -1, np.int32)
     leaves[emitting] = found
-    centre, right, position = (graph.contexts[:, column].astype(np.int32) for column in (CENTRE, RIGHT, POSITION))
+    centre, right, position = (
+        graph.contexts[:, column].astype(np.int32) for column in (CENTRE, RIGHT, POSITION)
+    )
     may_skip = hmms.optional_last & ((centre != right) | (centre == SILENCE))
     first, states, path = _share_prefixes(graph.offsets, leaves, pack(centre, position, 0))
-    arguments = (graph.offsets, graph.target, graph.label, graph.weight, first, states, path, may_skip)
+    arguments = (
+        graph.offsets,
+        graph.target,
+        graph.label,
+        graph.weight,
+        first,
+        states,
+        path,
+        may_skip,
+    )
     arc_count = _connect(*arguments, 0)[0][-1]
     return Graph(*_connect(*arguments, int(arc_count)))
 
@@ -78,7 +89,9 @@ def _add_context(
     """A node is (state of the phone graph, left phone, unit waiting for its right neighbour)."""
     nodes = [(0, 0, -1), (-1, 0, -1)]
     index = {0: 0}
-    arcs = [(np.int32(0), np.int32(0))][:0]  # (node reached, arc of the phone graph or -1 for its final weight)
+    arcs = [(np.int32(0), np.int32(0))][
+        :0
+    ]  # (node reached, arc of the phone graph or -1 for its final weight)
     starts = [0]
     phone_count = units[:, 0].max() + 1
     while len(starts) <= len(nodes):
@@ -117,7 +130,9 @@ def _add_context(
 
 
 @njit(cache=True, nogil=True)
-def _share_prefixes(offsets: IntArray, leaves: IntArray, marks: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+def _share_prefixes(
+    offsets: IntArray, leaves: IntArray, marks: IntArray
+) -> tuple[IntArray, IntArray, IntArray]:
     """Make a trie of HMM states for each node.
 
     Returns each node's first state [nodes + 1], the states [states, 4] as (parent or -1, entry leaf, loop leaf, mark),
@@ -133,10 +148,17 @@ def _share_prefixes(offsets: IntArray, leaves: IntArray, marks: IntArray) -> tup
             for depth in range(leaves.shape[1] if leaves[arc, 0, 0] >= 0 else 0):
                 entry, loop = leaves[arc, depth, 0], leaves[arc, depth, 1]
                 s = np.int64(first[node])
-                while s < count and not (states[s, 0] == parent and states[s, 1] == entry and states[s, 2] == loop):
+                while s < count and not (
+                    states[s, 0] == parent and states[s, 1] == entry and states[s, 2] == loop
+                ):
                     s += 1
                 if s == count:
-                    states[s, 0], states[s, 1], states[s, 2], states[s, 3] = parent, entry, loop, marks[arc] + depth
+                    states[s, 0], states[s, 1], states[s, 2], states[s, 3] = (
+                        parent,
+                        entry,
+                        loop,
+                        marks[arc] + depth,
+                    )
                     count += 1
                 path[arc, depth] = parent = s  # type: ignore[assignment]
         first[node + 1] = count
@@ -158,7 +180,9 @@ def _connect(
     """Write the arcs of every HMM state, following epsilons. With a `capacity` of 0 they are only counted."""
     arcs, weights = np.empty((4, capacity), np.int32), np.zeros(capacity, np.float32)
     starts, final = np.zeros(len(states) + 1, np.int32), np.full(len(states), -np.inf, np.float32)
-    pending = [(np.int32(0), np.int32(-1), np.float32(0))]  # (node, label, weight) that the current state reaches
+    pending = [
+        (np.int32(0), np.int32(-1), np.float32(0))
+    ]  # (node, label, weight) that the current state reaches
     count, node = 0, 0
     for state in range(len(states)):
         if state > 0:
@@ -181,7 +205,11 @@ def _connect(
             for s in range(first[reached], first[reached + 1]):
                 if states[s, 0] < 0:
                     if capacity:
-                        arcs[0, count], arcs[1, count], arcs[2, count] = s, states[s, 1], states[s, 3]
+                        arcs[0, count], arcs[1, count], arcs[2, count] = (
+                            s,
+                            states[s, 1],
+                            states[s, 3],
+                        )
                         arcs[3, count], weights[count] = word, total
                     count += 1
             for arc in range(offsets[reached], offsets[reached + 1]):

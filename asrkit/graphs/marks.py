@@ -10,7 +10,9 @@ from asrkit.arrays import IntArray
 Ints = TypeVar("Ints", int, IntArray)
 
 SILENCE_PHONE = "<sil>"
-SILENCE = 0  # its index in every phone set; it also stands for the edge of an utterance in a context
+SILENCE = (
+    0  # its index in every phone set; it also stands for the edge of an utterance in a context
+)
 
 FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a word of one phone
 
@@ -18,7 +20,10 @@ FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a
 LEFT2, LEFT, CENTRE, RIGHT, RIGHT2, POSITION = range(6)
 
 PHONE_SHIFT = 4
-WORD_START_MASK, WORD_START = 0b0111, 0b0100  # `mark & WORD_START_MASK == WORD_START`: state 0 of a FIRST phone
+WORD_START_MASK, WORD_START = (
+    0b0111,
+    0b0100,
+)  # `mark & WORD_START_MASK == WORD_START`: state 0 of a FIRST phone
 
 
 def pack(phone: Ints, position: Ints, state: Ints | int) -> Ints:

@@ -55,7 +55,9 @@ def from_fst(fst: kaldifst.StdVectorFst) -> Arcs:
     source = np.repeat(np.arange(len(state_at), dtype=np.int32), body[state_at + 1])
     at = 3 * (source.astype(np.int64) + 1) + 4 * np.arange(len(source))
     scores = -body.view(np.float32)
-    return Arcs(source, body[at + 3], body[at], body[at + 1], scores[at + 2], scores[state_at], fst.start)
+    return Arcs(
+        source, body[at + 3], body[at], body[at + 1], scores[at + 2], scores[state_at], fst.start
+    )
 
 
 def _cost_bits(scores: FloatArray) -> IntArray:

@@ -8,7 +8,9 @@ import numpy as np
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.graphs.marks import FIRST, LAST, SILENCE
 
-Unit = tuple[int, int, int, int]  # phone, position in its word, second neighbours to the left and right in that word
+Unit = tuple[
+    int, int, int, int
+]  # phone, position in its word, second neighbours to the left and right in that word
 SILENCE_UNIT: Unit = (SILENCE, FIRST | LAST, SILENCE, SILENCE)
 EPSILON = -1
 
@@ -44,6 +46,15 @@ def phone_graph(
 
 def word_units(phones: Sequence[int], width: int) -> list[Unit]:
     """The units of one pronunciation, for a model that sees `width` phones to each side."""
-    padded = [SILENCE, SILENCE, *(phones if width > 1 else [SILENCE] * len(phones)), SILENCE, SILENCE]
+    padded = [
+        SILENCE,
+        SILENCE,
+        *(phones if width > 1 else [SILENCE] * len(phones)),
+        SILENCE,
+        SILENCE,
+    ]
     last = len(phones) - 1
-    return [(phone, FIRST * (i == 0) | LAST * (i == last), padded[i], padded[i + 4]) for i, phone in enumerate(phones)]
+    return [
+        (phone, FIRST * (i == 0) | LAST * (i == last), padded[i], padded[i + 4])
+        for i, phone in enumerate(phones)
+    ]

@@ -31,10 +31,15 @@ def load_graph(path: Path, words: Sequence[str]) -> DecodingGraph:
         (word, -1, len(words)),
     )
     if not (
-        all(len(values) and low <= values.min() and values.max() < high for values, low, high in bounds)
+        all(
+            len(values) and low <= values.min() and values.max() < high
+            for values, low, high in bounds
+        )
         and {len(array) for array in graph[1:-1]} == {graph.offsets[-1]}
         and len(graph.offsets) == len(graph.final) + 1
         and (np.diff(graph.offsets, prepend=0) >= 0).all()
     ):
-        raise AsrkitError("the graph is damaged, or belongs to another model", "Run the graph stage again.", path)
+        raise AsrkitError(
+            "the graph is damaged, or belongs to another model", "Run the graph stage again.", path
+        )
     return DecodingGraph(graph, words, word, last_phone, score)

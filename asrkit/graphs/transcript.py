@@ -15,7 +15,9 @@ class TranscriptGraphs:
     A word's label is its position in the transcript. `hmm.expand` turns the result into a search graph.
     """
 
-    def __init__(self, lexicon: Lexicon, phones: Sequence[str], width: int, silence_probability: float = 0.5) -> None:
+    def __init__(
+        self, lexicon: Lexicon, phones: Sequence[str], width: int, silence_probability: float = 0.5
+    ) -> None:
         self.lexicon, self.width = lexicon, width
         self.index = {phone: i for i, phone in enumerate(phones)}
         self.silence_probability = silence_probability
@@ -30,12 +32,18 @@ class TranscriptGraphs:
         for position, word in enumerate(words):
             for pronunciation in self.lexicon[word]:
                 state = position
-                for unit in word_units([self.index[phone] for phone in pronunciation.phones], self.width):
+                for unit in word_units(
+                    [self.index[phone] for phone in pronunciation.phones], self.width
+                ):
                     arcs.append((state, states, len(units), -1, 0.0))
                     units.append(unit)
                     state, states = states, states + 1
-                arcs.append((state, position + 1, EPSILON, position, math.log(pronunciation.probability)))
+                arcs.append(
+                    (state, position + 1, EPSILON, position, math.log(pronunciation.probability))
+                )
         final = np.full(states, -np.inf)
         final[len(words)] = 0
-        source, target, unit_ids, label, weight = (np.array(column) for column in zip(*arcs, strict=True))
+        source, target, unit_ids, label, weight = (
+            np.array(column) for column in zip(*arcs, strict=True)
+        )
         return phone_graph(source, target, unit_ids, label, weight, final, units)

@@ -17,7 +17,9 @@ _PHONE_NOTATIONS = {"sampa"}
 class Language:
     """Normalises text and pronounces words. A language with rules of its own is a subclass."""
 
-    affixes: ClassVar[frozenset[str]] = frozenset()  # the marked tokens that have pronunciations of their own
+    affixes: ClassVar[frozenset[str]] = (
+        frozenset()
+    )  # the marked tokens that have pronunciations of their own
     # Other ways to write text, and phones that have spaces between them. `from-NAME` reads what `NAME` writes.
     notations: ClassVar[dict[str, Callable[[str], str]]] = {}
 
@@ -43,7 +45,9 @@ class Language:
         """The pronunciations of a normalised word, or of a piece of one. Empty if there is no telling."""
         if len(word) > LONGEST_WORD:
             return []
-        variants = self._exceptions.get(word) or [self._respell(phones) for phones in self._guess(word)]
+        variants = self._exceptions.get(word) or [
+            self._respell(phones) for phones in self._guess(word)
+        ]
         if not self.config.tones:
             variants = [tuple(map(base_phone, phones)) for phones in variants]
         return list(dict.fromkeys(filter(None, variants)))
@@ -61,7 +65,9 @@ class Language:
         offered = [known for known in self.notations if (known in _PHONE_NOTATIONS) == of_phones]
         if name not in offered:
             cause = f"{self.config.code} has no notation {name!r} for {'phones' if of_phones else 'text'}"
-            raise AsrkitError(cause, f"Choose from: {', '.join(offered)}." if offered else "Leave out --notation.")
+            raise AsrkitError(
+                cause, f"Choose from: {', '.join(offered)}." if offered else "Leave out --notation."
+            )
         return self.notations[name]
 
     def _guess(self, word: str) -> list[Phones]:

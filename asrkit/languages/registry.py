@@ -60,14 +60,18 @@ def make_language(config: LanguageConfig) -> Language:
     _check(config)
     if config.kind == "generic":
         return Language(config)
-    language: Language = getattr(import_module(f"asrkit.languages.{config.kind}.language"), _KINDS[config.kind])(config)
+    language: Language = getattr(
+        import_module(f"asrkit.languages.{config.kind}.language"), _KINDS[config.kind]
+    )(config)
     return language
 
 
 def _read(path: Path) -> LanguageConfig:
     values = read_yaml(path)
     if not isinstance(values, dict):
-        raise AsrkitError("is not a language file.", "Write `key: value` lines, such as `name: Mboshi`.", path)
+        raise AsrkitError(
+            "is not a language file.", "Write `key: value` lines, such as `name: Mboshi`.", path
+        )
     types = typing.get_type_hints(LanguageConfig)
     for key, value in values.items():
         if key not in types:
@@ -75,8 +79,15 @@ def _read(path: Path) -> LanguageConfig:
             remedy = f"Did you mean {close[0]}?" if close else f"The keys are {', '.join(types)}."
             raise AsrkitError(f"has an unknown key {key!r}.", remedy, path)
         if problem := _misfit(value, types[key]):
-            raise AsrkitError(f"{key}: {problem}.", "Put text such as no, on, 3 or an empty value in quotes.", path)
-    defaults: dict[str, Any] = {"code": path.stem, "g2p": "table" if values.get("letters") else "graphemes"}
+            raise AsrkitError(
+                f"{key}: {problem}.",
+                "Put text such as no, on, 3 or an empty value in quotes.",
+                path,
+            )
+    defaults: dict[str, Any] = {
+        "code": path.stem,
+        "g2p": "table" if values.get("letters") else "graphemes",
+    }
     config = LanguageConfig(**defaults | values)
     config.vocalized = [str(path.parent / file) for file in config.vocalized]
     _check(config, path)
@@ -88,8 +99,17 @@ def _misfit(value: Any, kind: Any) -> str:
     outer = typing.get_origin(kind) or kind
     if not isinstance(value, (int, float) if outer is float else outer):
         return f"{value!r} is not a {outer.__name__}"
-    parts: list[Any] = list(value.items()) if isinstance(value, dict) else [value] if outer is list else []
-    return next((f"{list(part)} is not all text" for part in parts if not all(isinstance(x, str) for x in part)), "")
+    parts: list[Any] = (
+        list(value.items()) if isinstance(value, dict) else [value] if outer is list else []
+    )
+    return next(
+        (
+            f"{list(part)} is not all text"
+            for part in parts
+            if not all(isinstance(x, str) for x in part)
+        ),
+        "",
+    )
 
 
 def _check(config: LanguageConfig, path: Path | None = None) -> None:
@@ -98,22 +118,42 @@ def _check(config: LanguageConfig, path: Path | None = None) -> None:
         choices["g2p"] = list(METHODS)
     for key, allowed in choices.items():
         if getattr(config, key) not in allowed:
-            raise AsrkitError(f"{key} cannot be {getattr(config, key)!r}.", f"Choose from {', '.join(allowed)}.", path)
+            raise AsrkitError(
+                f"{key} cannot be {getattr(config, key)!r}.",
+                f"Choose from {', '.join(allowed)}.",
+                path,
+            )
     if set(config.joiners) & set("+_<>#"):
-        raise AsrkitError("joiners cannot hold + _ < > or #, which mark tokens.", "Use replace to respell them.", path)
+        raise AsrkitError(
+            "joiners cannot hold + _ < > or #, which mark tokens.",
+            "Use replace to respell them.",
+            path,
+        )
     if config.g2p == "table" and not config.letters:
-        raise AsrkitError("g2p is table, but there are no letters.", "Add `letters: {a: a, ny: ɲ, ...}`.", path)
+        raise AsrkitError(
+            "g2p is table, but there are no letters.", "Add `letters: {a: a, ny: ɲ, ...}`.", path
+        )
     for key in ("letters", "exceptions", "phone_map"):
         for spelling, ipa in getattr(config, key).items():
             if not is_ipa(ipa.replace("|", " ")):
-                raise AsrkitError(f"{key}: {ipa!r}, for {spelling!r}, is not IPA.", "Write it like `ch: tʃ`.", path)
+                raise AsrkitError(
+                    f"{key}: {ipa!r}, for {spelling!r}, is not IPA.",
+                    "Write it like `ch: tʃ`.",
+                    path,
+                )
 
 
 def _known_to_a_tool(code: str) -> LanguageConfig | None:
     voices = {
-        path.name.lower(): path for path in _data("espeakng_loader", "espeak-ng-data/lang/**/*") if path.is_file()
+        path.name.lower(): path
+        for path in _data("espeakng_loader", "espeak-ng-data/lang/**/*")
+        if path.is_file()
     }
-    maps = sorted(path.stem for path in _data("epitran", "data/map/*-*.csv") if path.stem not in EPITRAN_DOWNLOADS)
+    maps = sorted(
+        path.stem
+        for path in _data("epitran", "data/map/*-*.csv")
+        if path.stem not in EPITRAN_DOWNLOADS
+    )
     maps = [name for name in maps if re.match(f"{re.escape(code)}(-|$)", name.lower())]
     if code in voices:
         config = LanguageConfig(voices[code].name, g2p="espeak", voice=voices[code].name)

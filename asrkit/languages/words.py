@@ -8,7 +8,9 @@ from itertools import dropwhile
 
 CACHED_CHUNKS = 1 << 20  # how many distinct space-separated pieces of text a language remembers
 
-_TAG = re.compile(r"<[^<>\s]*>|\[[^\[\]\s]*\](?!\w)")  # <unk>, [noise] and footnote marks, but not "[T]he"
+_TAG = re.compile(
+    r"<[^<>\s]*>|\[[^\[\]\s]*\](?!\w)"
+)  # <unk>, [noise] and footnote marks, but not "[T]he"
 _HAN = "々〇㐀-䶿一-鿿\uf900-\ufaff\U00020000-\U0003134f"
 _HIRAGANA, _KATAKANA = "ぁ-ゟ", "ァ-ヺー-ヿ"
 # Kanji keep the kana that decides their reading, unless it is a particle.
@@ -34,7 +36,9 @@ class _Plain(dict[int, str]):
         return char
 
 
-_PLAIN = _Plain(str.maketrans({"’": "'", "‘": "'", "´": "'", "`": "'", "‐": "-", "‑": "-", "İ": "I"}))
+_PLAIN = _Plain(
+    str.maketrans({"’": "'", "‘": "'", "´": "'", "`": "'", "‐": "-", "‑": "-", "İ": "I"})
+)
 
 
 def tidy(text: str) -> str:
@@ -53,7 +57,9 @@ def fold(text: str, replace: Mapping[str, str]) -> str:
 def split_words(text: str, joiners: str = "") -> list[str]:
     """The runs of letters, marks and digits in `text`, and any of `joiners` that stands between two of them."""
     words = text.translate(_separators(joiners)).split()
-    return [trimmed for word in words if (trimmed := word if word.isalpha() else _trim(word, joiners))]
+    return [
+        trimmed for word in words if (trimmed := word if word.isalpha() else _trim(word, joiners))
+    ]
 
 
 def split_unspaced(text: str, kana: bool) -> str:
@@ -69,7 +75,9 @@ def graphemes(word: str) -> tuple[str, ...]:
             units[-1] += char
         elif "가" <= char <= "힣":
             units.extend(unicodedata.normalize("NFD", char))
-        elif _is_letter(char) or _is_mark(char):  # an Indic vowel sign is a mark, but a sound of its own
+        elif _is_letter(char) or _is_mark(
+            char
+        ):  # an Indic vowel sign is a mark, but a sound of its own
             units.append(char)
     return tuple(units)
 

@@ -22,10 +22,21 @@ from asrkit.lattices.lattice import NULL, Lattice, Weights
 
 VERSION = 1
 ARRAYS = ("times", "source", "target", "word", "am", "lm", "tone")
-DAMAGE = (zipfile.BadZipFile, zlib.error, SafetensorError, EOFError, LookupError, RuntimeError, TypeError, ValueError)
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    SafetensorError,
+    EOFError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 
 
-def write_lattices(path: str | Path, lattices: Iterable[Lattice], weights: Weights | None = None) -> None:
+def write_lattices(
+    path: str | Path, lattices: Iterable[Lattice], weights: Weights | None = None
+) -> None:
     """Store `lattices`, and the `weights` that `asrkit lattice` should use for them by default."""
     write_archive(path, ((lattice, weights) for lattice in lattices))
 
@@ -40,10 +51,18 @@ def write_archive(path: str | Path, lattices: Iterable[tuple[Lattice, Weights | 
             if lattice.words is not words and lattice.words != words:
                 words, vocabulary = lattice.words, number
                 archive.writestr(zipfile.ZipInfo(f"words-{number}.json"), json.dumps(list(words)))
-            arrays = {name: values for name in ARRAYS if (values := getattr(lattice, name)) is not None}
-            archive.writestr(zipfile.ZipInfo(f"{number}.safetensors"), safetensors.numpy.save(arrays))
-            entries.append((lattice.name, vocabulary, weights and list(map(float, astuple(weights)))))
-        archive.writestr(zipfile.ZipInfo("index.json"), json.dumps({"version": VERSION, "lattices": entries}))
+            arrays = {
+                name: values for name in ARRAYS if (values := getattr(lattice, name)) is not None
+            }
+            archive.writestr(
+                zipfile.ZipInfo(f"{number}.safetensors"), safetensors.numpy.save(arrays)
+            )
+            entries.append(
+                (lattice.name, vocabulary, weights and list(map(float, astuple(weights))))
+            )
+        archive.writestr(
+            zipfile.ZipInfo("index.json"), json.dumps({"version": VERSION, "lattices": entries})
+        )
 
 
 def read_lattices(path: str | Path) -> Iterator[Lattice]:
@@ -62,17 +81,29 @@ def read_archive(path: str | Path) -> Iterator[tuple[Lattice, Weights | None]]:
             loaded, words = None, []
             for number, (name, vocabulary, weights) in enumerate(index["lattices"]):
                 if vocabulary != loaded:
-                    loaded, words = vocabulary, list(map(str, json.loads(_member(archive, f"words-{vocabulary}.json"))))
-                arrays: dict[str, Any] = safetensors.numpy.load(_member(archive, f"{number}.safetensors"))
-                yield _checked(Lattice(str(name), words, **arrays)), Weights(*map(float, weights)) if weights else None
+                    loaded, words = (
+                        vocabulary,
+                        list(map(str, json.loads(_member(archive, f"words-{vocabulary}.json")))),
+                    )
+                arrays: dict[str, Any] = safetensors.numpy.load(
+                    _member(archive, f"{number}.safetensors")
+                )
+                yield (
+                    _checked(Lattice(str(name), words, **arrays)),
+                    Weights(*map(float, weights)) if weights else None,
+                )
     except OSError as error:
         raise AsrkitError(f"cannot be read: {error.strerror}", path=path) from error
     except (*DAMAGE, AttributeError) as error:
-        raise AsrkitError(f"is not a lattice archive, or is damaged ({error}).", "Decode again.", path) from error
+        raise AsrkitError(
+            f"is not a lattice archive, or is damaged ({error}).", "Decode again.", path
+        ) from error
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    if archive.getinfo(name).compress_type != zipfile.ZIP_STORED:  # so nothing is larger in memory than on disk
+    if (
+        archive.getinfo(name).compress_type != zipfile.ZIP_STORED
+    ):  # so nothing is larger in memory than on disk
         raise ValueError(f"{name} is compressed")
     return archive.read(name)
 

@@ -34,8 +34,13 @@ def combine(systems: Sequence[tuple[Lattice, Weights]], normalize: bool = True) 
             (lattice.source + first, lattice.target + first, label, am, lattice.lm),  # type: ignore[list-item]
         ]
         first = last + 1
-    source, target, label, am, lm = (np.concatenate(column) for column in zip(*columns, strict=True))
+    source, target, label, am, lm = (
+        np.concatenate(column) for column in zip(*columns, strict=True)
+    )
     inner = np.concatenate([lattice.times for lattice, _ in systems])
     times = np.concatenate([[inner.min()], inner, [inner.max()]])
     words, word = index_words(labels)
-    return renumber(Lattice(systems[0][0].name, words, times, source, target, word[label], am, lm), np.arange(end + 1))
+    return renumber(
+        Lattice(systems[0][0].name, words, times, source, target, word[label], am, lm),
+        np.arange(end + 1),
+    )

@@ -29,7 +29,9 @@ def confusion_network(lattice: Lattice, weights: Weights) -> list[list[TimedWord
     """The slots in order, each with its words, likeliest first. What a slot's posteriors leave of 1 is "no word"."""
     slot, word, values = _entries(lattice, weights)
     slots: dict[int, list[TimedWord]] = {}
-    for number, index, (start, end, mass) in zip(slot.tolist(), word.tolist(), values.tolist(), strict=True):
+    for number, index, (start, end, mass) in zip(
+        slot.tolist(), word.tolist(), values.tolist(), strict=True
+    ):
         slots.setdefault(number, []).append(TimedWord(lattice.words[index], start, end, mass))
     return list(slots.values())
 
@@ -52,24 +54,41 @@ def _entries(lattice: Lattice, weights: Weights) -> tuple[IntArray, IntArray, Fl
     """The network's entries by slot and falling posterior: slot [E], word [E] and (start, end, posterior) [E, 3]."""
     posterior = posteriors(lattice, weights)
     links = np.flatnonzero((lattice.word != NULL) & (posterior > NEGLIGIBLE))
-    source, target, word, mass = lattice.source[links], lattice.target[links], lattice.word[links], posterior[links]
+    source, target, word, mass = (
+        lattice.source[links],
+        lattice.target[links],
+        lattice.word[links],
+        posterior[links],
+    )
     moments, moment = np.unique(_clock(lattice), return_inverse=True)
 
     # Links that differ only in their history are one hypothesis.
     _, span = np.unique(moment[source] * len(moments) + moment[target], return_inverse=True)
-    _, first, hypothesis = np.unique(span * len(lattice.words) + word, return_index=True, return_inverse=True)
+    _, first, hypothesis = np.unique(
+        span * len(lattice.words) + word, return_index=True, return_inverse=True
+    )
     total = np.bincount(hypothesis, mass).astype(np.float64)
     order = np.argsort(-total, kind="stable")
     ranked = first[order]
     slot = np.empty(len(order), np.int64)
-    slot[order] = _cluster(word[ranked], moments[moment[source[ranked]]], moments[moment[target[ranked]]], total[order])
+    slot[order] = _cluster(
+        word[ranked], moments[moment[source[ranked]]], moments[moment[target[ranked]]], total[order]
+    )
 
-    _, first, entry = np.unique(slot[hypothesis] * len(lattice.words) + word, return_index=True, return_inverse=True)
+    _, first, entry = np.unique(
+        slot[hypothesis] * len(lattice.words) + word, return_index=True, return_inverse=True
+    )
     total = np.bincount(entry, mass).astype(np.float64)
-    start, end = (np.bincount(entry, mass * lattice.times[node]) / total for node in (source, target))
+    start, end = (
+        np.bincount(entry, mass * lattice.times[node]) / total for node in (source, target)
+    )
     slot = slot[hypothesis[first]]
     order = np.lexsort((-total, slot))
-    return slot[order], word[first[order]], np.stack([start, end, np.minimum(total, 1.0)], axis=1)[order]
+    return (
+        slot[order],
+        word[first[order]],
+        np.stack([start, end, np.minimum(total, 1.0)], axis=1)[order],
+    )
 
 
 def _clock(lattice: Lattice) -> FloatArray:
@@ -82,7 +101,9 @@ def _clock(lattice: Lattice) -> FloatArray:
 
 
 @njit(cache=True, nogil=True)
-def _mend_times(times: FloatArray, source: IntArray, target: IntArray, spoken: FloatArray) -> FloatArray:
+def _mend_times(
+    times: FloatArray, source: IntArray, target: IntArray, spoken: FloatArray
+) -> FloatArray:
     """Add to each time a trace of the share of the words that come before its node. Without times, that is all."""
     latest, before, after = times.copy(), np.zeros(len(times)), np.zeros(len(times))
     for link in range(len(source)):
@@ -100,7 +121,11 @@ def _cluster(word: IntArray, start: FloatArray, end: FloatArray, mass: FloatArra
     A slot's core is the time that all its members share. Cores never overlap, so they stay sorted.
     """
     count = len(word)
-    core_start, core_end, slot_at = np.empty(count), np.empty(count), np.empty(count, np.int64)  # in order of time
+    core_start, core_end, slot_at = (
+        np.empty(count),
+        np.empty(count),
+        np.empty(count, np.int64),
+    )  # in order of time
     founder, slot_mass = np.empty(count, np.int64), np.zeros(count)  # by slot
     word_mass = {(-1, -1): 0.0}  # by slot and word
     slot, slots = np.empty(count, np.int64), 0
@@ -110,18 +135,27 @@ def _cluster(word: IntArray, start: FloatArray, end: FloatArray, mass: FloatArra
         while position < slots and core_start[position] < end[h]:
             s = slot_at[position]
             f = founder[s]
-            overlap = (min(end[h], end[f]) - max(start[h], start[f])) / (end[h] - start[h] + end[f] - start[f])
+            overlap = (min(end[h], end[f]) - max(start[h], start[f])) / (
+                end[h] - start[h] + end[f] - start[f]
+            )
             similarity = (overlap * word_mass.get((s, label), 0.0), overlap * slot_mass[s])
             if chosen < 0 or similarity > best:
                 chosen, best = position, similarity
             position += 1
         if chosen < 0:
             for p in range(slots, first, -1):
-                core_start[p], core_end[p], slot_at[p] = core_start[p - 1], core_end[p - 1], slot_at[p - 1]
+                core_start[p], core_end[p], slot_at[p] = (
+                    core_start[p - 1],
+                    core_end[p - 1],
+                    slot_at[p - 1],
+                )
             chosen, founder[slots] = first, h
             core_start[first], core_end[first], slot_at[first] = start[h], end[h], slots
             slots += 1
-        core_start[chosen], core_end[chosen] = max(core_start[chosen], start[h]), min(core_end[chosen], end[h])
+        core_start[chosen], core_end[chosen] = (
+            max(core_start[chosen], start[h]),
+            min(core_end[chosen], end[h]),
+        )
         slot[h] = s = slot_at[chosen]
         slot_mass[s] += mass[h]
         word_mass[s, label] = word_mass.get((s, label), 0.0) + mass[h]

@@ -10,7 +10,9 @@ import numpy as np
 from asrkit.lattices.lattice import NULL, Lattice, Weights, index_words, renumber, used_words
 from asrkit.text.marks import GLUE, JOINER
 
-SubwordTable = dict[tuple[str, int], dict[int, float]]  # (sub-word, start) -> end -> acoustic score; milliseconds
+SubwordTable = dict[
+    tuple[str, int], dict[int, float]
+]  # (sub-word, start) -> end -> acoustic score; milliseconds
 
 
 def split_joined(token: str) -> list[str]:
@@ -43,7 +45,10 @@ def decompose(
     path under `weights` is unchanged: the acoustic scores make up for the extra insertion terms.
     """
     words, word = used_words(lattice)
-    parts: list[Sequence[str | None]] = [*(split(spelling) or [spelling] for spelling in words), [None]]
+    parts: list[Sequence[str | None]] = [
+        *(split(spelling) or [spelling] for spelling in words),
+        [None],
+    ]
     subwords, subword = index_words(part for pieces in parts for part in pieces)
     shares = np.array([share for pieces in parts for share in _shares(pieces)])  # [pieces, 2]
     sizes = np.array([len(pieces) for pieces in parts])
@@ -68,7 +73,9 @@ def decompose(
     inner = np.flatnonzero(position)  # each of these links starts at a new node
     am[inner] -= weights.insertion / (weights.am or 1.0)
     source, target = lattice.source[link], lattice.target[link]
-    order = np.argsort(np.concatenate([np.arange(len(lattice.times)), source[inner]]), kind="stable")
+    order = np.argsort(
+        np.concatenate([np.arange(len(lattice.times)), source[inner]]), kind="stable"
+    )
     source[inner] = target[inner - 1] = len(lattice.times) + np.arange(len(inner))
     chains = replace(
         lattice,
@@ -86,11 +93,18 @@ def decompose(
 
 def _shares(pieces: Sequence[str | None]) -> list[tuple[float, float]]:
     """Each piece's share of the word's graphemes, and the share that comes before it."""
-    sizes = [sum(not unicodedata.combining(letter) for letter in (piece or "").strip(GLUE)) or 1 for piece in pieces]
-    return [(size / sum(sizes), sum(sizes[:index]) / sum(sizes)) for index, size in enumerate(sizes)]
+    sizes = [
+        sum(not unicodedata.combining(letter) for letter in (piece or "").strip(GLUE)) or 1
+        for piece in pieces
+    ]
+    return [
+        (size / sum(sizes), sum(sizes[:index]) / sum(sizes)) for index, size in enumerate(sizes)
+    ]
 
 
-def _best_chain(table: SubwordTable, pieces: Sequence[str | None], start: int, end: int) -> list[tuple[int, float]]:
+def _best_chain(
+    table: SubwordTable, pieces: Sequence[str | None], start: int, end: int
+) -> list[tuple[int, float]]:
     """The start and score of each piece, in the table's best way of spanning `start` to `end`; empty if it has none."""
     reached: dict[int, tuple[float, list[tuple[int, float]]]] = {start: (0.0, [])}
     for piece in pieces:

@@ -14,7 +14,9 @@ from asrkit.lattices.lattice import Lattice, index_words, renumber
 
 MAX_LINKS = 5_000_000  # and as many nodes
 MAX_NUMBER = 1e30  # so that sums of scores stay finite
-NOT_A_WORD = re.compile(r"!(NULL|SIL|ENTER|EXIT|SENT_START|SENT_END)|</?s>|<sil>|<eps>|\[[A-Z_]+\]|\+\+\w+\+\+|")
+NOT_A_WORD = re.compile(
+    r"!(NULL|SIL|ENTER|EXIT|SENT_START|SENT_END)|</?s>|<sil>|<eps>|\[[A-Z_]+\]|\+\+\w+\+\+|"
+)
 
 
 class Link(NamedTuple):
@@ -56,7 +58,9 @@ class Draft:
                 if not entering[node]:
                     heapq.heappush(ready, (self.times[node], node))
         if len(order) < len(self.times):
-            raise AsrkitError(f"lattice {self.name} has a cycle.", "Only acyclic lattices can be read.", self.path)
+            raise AsrkitError(
+                f"lattice {self.name} has a cycle.", "Only acyclic lattices can be read.", self.path
+            )
         return order
 
     def finish(self, start: int, end: int) -> Lattice:
@@ -67,7 +71,9 @@ class Draft:
         order = [start, *(node for node in self.order() if node not in (start, end)), end]
         number = {node: position for position, node in enumerate(order)}
         links = [link for link in self.links if link.target != start and link.source != end]
-        words, word = index_words(None if NOT_A_WORD.fullmatch(link.label) else link.label for link in links)
+        words, word = index_words(
+            None if NOT_A_WORD.fullmatch(link.label) else link.label for link in links
+        )
         has_tones = any(link.tone is not None for link in links)
         lattice = Lattice(
             self.name,

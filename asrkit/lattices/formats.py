@@ -24,7 +24,9 @@ FORMATS = {".slf": "slf", ".lat": "slf", ".txt": "kaldi", ".ark": "kaldi", ".zip
 class TextOptions:
     """What a text lattice does not say about itself."""
 
-    words: Path | None = None  # Kaldi's word table; on reading, a words.txt beside the file is the default
+    words: Path | None = (
+        None  # Kaldi's word table; on reading, a words.txt beside the file is the default
+    )
     frame_shift: float = FRAME_SHIFT
     encoding: str | None = None
 
@@ -32,25 +34,42 @@ class TextOptions:
 def read_any(path: Path, options: TextOptions) -> Iterator[Weighted]:
     """The lattices in a file, whose content tells its format, or in a folder's files."""
     if path.is_dir():
-        files = [file for file in sorted(path.iterdir()) if _suffix(file) in FORMATS and file.name != "words.txt"]
+        files = [
+            file
+            for file in sorted(path.iterdir())
+            if _suffix(file) in FORMATS and file.name != "words.txt"
+        ]
         if not files:
-            raise AsrkitError("holds no lattice files.", f"Their names end in {', '.join(FORMATS)}.", path)
+            raise AsrkitError(
+                "holds no lattice files.", f"Their names end in {', '.join(FORMATS)}.", path
+            )
         return chain.from_iterable(read_any(file, options) for file in files if file.is_file())
     if not path.is_file():
-        raise AsrkitError("is not a file or a folder.", "Check the path. Lattices cannot be read from a pipe.", path)
+        raise AsrkitError(
+            "is not a file or a folder.",
+            "Check the path. Lattices cannot be read from a pipe.",
+            path,
+        )
     if path.suffix == ".zip" or zipfile.is_zipfile(path):
         return ((lattice, weights or KALDI_WEIGHTS) for lattice, weights in read_archive(path))
     first = next((line for line in read_lines(path, options.encoding) if line.strip()), None)
     if first is None:
-        raise AsrkitError("is empty.", "Give an HTK or Kaldi text lattice, or an asrkit archive.", path)
+        raise AsrkitError(
+            "is empty.", "Give an HTK or Kaldi text lattice, or an asrkit archive.", path
+        )
     if re.match(r"\s*(#|\w+=)", first):
         return read_slf(path, options.encoding)
     table = options.words or path.with_name("words.txt")
     symbols = read_symbols(table, options.encoding) if options.words or table.is_file() else None
-    return ((lattice, KALDI_WEIGHTS) for lattice in read_kaldi(path, symbols, options.frame_shift, options.encoding))
+    return (
+        (lattice, KALDI_WEIGHTS)
+        for lattice in read_kaldi(path, symbols, options.frame_shift, options.encoding)
+    )
 
 
-def write_any(path: Path, lattices: Iterable[Weighted], kind: str | None, options: TextOptions) -> None:
+def write_any(
+    path: Path, lattices: Iterable[Weighted], kind: str | None, options: TextOptions
+) -> None:
     """Write in the format `kind`, or else the one that the name suggests. A folder gets a file for each lattice."""
     if path.is_dir():
         _write_folder(path, lattices, kind or "slf", options)
@@ -59,30 +78,44 @@ def write_any(path: Path, lattices: Iterable[Weighted], kind: str | None, option
     elif kind:
         _write_text(path, lattices, kind, options)
     else:
-        remedy = f"End it in one of {', '.join(FORMATS)}, name an existing folder, or give --format."
+        remedy = (
+            f"End it in one of {', '.join(FORMATS)}, name an existing folder, or give --format."
+        )
         raise AsrkitError("the name does not say which format to write.", remedy, path)
 
 
-def _write_folder(folder: Path, lattices: Iterable[Weighted], kind: str, options: TextOptions) -> None:
+def _write_folder(
+    folder: Path, lattices: Iterable[Weighted], kind: str, options: TextOptions
+) -> None:
     suffix = next(suffix for suffix in FORMATS if FORMATS[suffix] == kind)
     written = set()
     for lattice, weights in lattices:
         name = re.sub(r"[^\w.-]", "_", lattice.name) + suffix
         if name in written:
-            raise AsrkitError(f"two lattices would be written to {name}.", "Write them to one file instead.", folder)
+            raise AsrkitError(
+                f"two lattices would be written to {name}.",
+                "Write them to one file instead.",
+                folder,
+            )
         written.add(name)
         write_any(folder / name, [(lattice, weights)], kind, options)
 
 
 def _write_text(path: Path, lattices: Iterable[Weighted], kind: str, options: TextOptions) -> None:
-    symbols = read_symbols(options.words, options.encoding) if options.words and kind == "kaldi" else None
+    symbols = (
+        read_symbols(options.words, options.encoding) if options.words and kind == "kaldi" else None
+    )
     with (
         atomic_write(path, "wb") as raw,
-        gzip.GzipFile("", "wb", fileobj=raw, mtime=0) if path.suffix == ".gz" else nullcontext(raw) as file,
+        gzip.GzipFile("", "wb", fileobj=raw, mtime=0)
+        if path.suffix == ".gz"
+        else nullcontext(raw) as file,
     ):
         for lattice, weights in lattices:
             lines = (
-                format_slf(lattice, weights) if kind == "slf" else format_kaldi(lattice, symbols, options.frame_shift)
+                format_slf(lattice, weights)
+                if kind == "slf"
+                else format_kaldi(lattice, symbols, options.frame_shift)
             )
             file.write("".join(f"{line}\n" for line in lines).encode())
 

@@ -27,7 +27,9 @@ def read_symbols(path: str | Path, encoding: str | None = None) -> dict[str, str
             case [word, index] if index.isdecimal():
                 symbols[index] = word
             case [_, *_]:
-                raise AsrkitError("expected a word and its number.", "Give Kaldi's words.txt.", path, number)
+                raise AsrkitError(
+                    "expected a word and its number.", "Give Kaldi's words.txt.", path, number
+                )
     return symbols
 
 
@@ -57,7 +59,10 @@ def format_kaldi(
         label = "<eps>" if word == NULL else "_".join(lattice.words[word].split())
         if symbols:
             if word != NULL and label not in numbers:
-                raise AsrkitError(f"the word table lacks {label!r}.", "Add it, or leave out --words to write words.")
+                raise AsrkitError(
+                    f"the word table lacks {label!r}.",
+                    "Add it, or leave out --words to write words.",
+                )
             label = "0" if word == NULL else numbers[label]
         alignment = "_".join("1" * (frame[target] - frame[source]))
         yield f"{source} {target} {label} {0 - lm:.10g},{0 - am:.10g},{alignment}"
@@ -66,18 +71,28 @@ def format_kaldi(
 
 
 def _read_lattice(
-    path: str | Path, lines: Iterator[tuple[int, str]], symbols: Mapping[str, str] | None, frame_shift: float
+    path: str | Path,
+    lines: Iterator[tuple[int, str]],
+    symbols: Mapping[str, str] | None,
+    frame_shift: float,
 ) -> Lattice:
     first, name = next(lines)
     if re.match(r"\s*\d+\s+\d+\s+\S+\s", name):
-        raise AsrkitError("expected an utterance's name, at the start or after an empty line.", REMEDY, path, first)
+        raise AsrkitError(
+            "expected an utterance's name, at the start or after an empty line.",
+            REMEDY,
+            path,
+            first,
+        )
     draft = Draft(name.strip(), path)
     leaving: dict[int, list[tuple[int, int]]] = {}
     for number, line in lines:
         try:
             link, frames = _parse(line.split())
         except ValueError as error:
-            raise AsrkitError(f"{line[:60]!r} is not an arc or a final state.", REMEDY, path, number) from error
+            raise AsrkitError(
+                f"{line[:60]!r} is not an arc or a final state.", REMEDY, path, number
+            ) from error
         draft.links.append(link)
         draft.times[link.source] = draft.times[link.target] = 0.0
         leaving.setdefault(link.source, []).append((link.target, frames))
@@ -86,7 +101,9 @@ def _read_lattice(
         raise AsrkitError(f"lattice {draft.name[:60]} has no final state.", REMEDY, path, first)
     for node in draft.order():
         for target, frames in leaving.get(node, ()):
-            draft.times[target] = max(draft.times[target], round(draft.times[node] + frames * frame_shift, 6))
+            draft.times[target] = max(
+                draft.times[target], round(draft.times[node] + frames * frame_shift, 6)
+            )
     draft.links = _spell(draft, symbols)
     return draft.finish(draft.links[0].source, FINAL)
 
@@ -100,7 +117,9 @@ def _parse(fields: list[str]) -> tuple[Link, int]:
     match fields:
         case [state] if state.isdecimal():
             return Link(int(state), FINAL, "", am, lm), frames
-        case [source, target, *transition, label] if (source + target).isdecimal() and len(transition) <= 1:
+        case [source, target, *transition, label] if (source + target).isdecimal() and len(
+            transition
+        ) <= 1:
             return Link(int(source), int(target), label, am, lm), frames + any(map(int, transition))
     raise ValueError(fields)
 
@@ -116,5 +135,10 @@ def _spell(draft: Draft, symbols: Mapping[str, str] | None) -> list[Link]:
         symbols = {label: label for label in labels}
     if missing := [label for label in labels if label not in symbols]:
         cause = f"lattice {draft.name} uses word number {min(missing)}, which the word table lacks."
-        raise AsrkitError(cause, "Give the words.txt that it was decoded with, with --words.", draft.path)
-    return [link._replace(label=symbols[link.label] if link.label in labels else "") for link in draft.links]
+        raise AsrkitError(
+            cause, "Give the words.txt that it was decoded with, with --words.", draft.path
+        )
+    return [
+        link._replace(label=symbols[link.label] if link.label in labels else "")
+        for link in draft.links
+    ]

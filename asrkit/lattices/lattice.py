@@ -7,7 +7,9 @@ import numpy as np
 
 from asrkit.arrays import FloatArray, IntArray
 
-NULL = -1  # the `word` of a link that spells nothing: silence, a sentence boundary or mere structure
+NULL = (
+    -1
+)  # the `word` of a link that spells nothing: silence, a sentence boundary or mere structure
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,19 @@ class Lattice:
 
     def __post_init__(self) -> None:
         # One type per field, so that each kernel is compiled once.
-        for names, dtype in ((("source", "target", "word"), np.int32), (("times", "am", "lm", "tone"), np.float64)):
+        for names, dtype in (
+            (("source", "target", "word"), np.int32),
+            (("times", "am", "lm", "tone"), np.float64),
+        ):
             for name in names:
                 if (values := getattr(self, name)) is not None:
                     object.__setattr__(self, name, np.require(values, dtype, ["C", "W"]))
 
     def scores(self, weights: Weights) -> FloatArray:
         """Each link's weighted score, [A]."""
-        total = weights.am * self.am + weights.lm * self.lm + weights.insertion * (self.word != NULL)
+        total = (
+            weights.am * self.am + weights.lm * self.lm + weights.insertion * (self.word != NULL)
+        )
         return total if self.tone is None else total + weights.tone * self.tone
 
     def spell(self, links: IntArray) -> list[str]:
@@ -64,14 +71,18 @@ class Lattice:
 
     def take(self, links: IntArray, **changes: object) -> "Lattice":
         """A copy whose links are `links`, in that order, with the fields in `changes` replaced."""
-        columns = {name: getattr(self, name) for name in ("source", "target", "word", "am", "lm", "tone")}
+        columns = {
+            name: getattr(self, name) for name in ("source", "target", "word", "am", "lm", "tone")
+        }
         taken = {name: values[links] for name, values in columns.items() if values is not None}
         return replace(self, **(taken | changes))  # type: ignore[arg-type]
 
 
 def keep_links(lattice: Lattice, links: IntArray) -> Lattice:
     """The lattice with only `links` (ascending) and the nodes that they touch."""
-    used, source, target = touched_nodes(lattice.source[links], lattice.target[links], len(lattice.times), (0, -1))
+    used, source, target = touched_nodes(
+        lattice.source[links], lattice.target[links], len(lattice.times), (0, -1)
+    )
     return lattice.take(links, times=lattice.times[used], source=source, target=target)
 
 
@@ -91,7 +102,9 @@ def renumber(lattice: Lattice, order: IntArray) -> Lattice:
     number[order] = np.arange(len(order))
     source, target = number[lattice.source], number[lattice.target]
     links = np.argsort(source, kind="stable")
-    return lattice.take(links, times=lattice.times[order], source=source[links], target=target[links])
+    return lattice.take(
+        links, times=lattice.times[order], source=source[links], target=target[links]
+    )
 
 
 def used_words(lattice: Lattice) -> tuple[list[str], IntArray]:

@@ -42,7 +42,9 @@ def prune(lattice: Lattice, weights: Weights, beam: float, max_links: int | None
 
 def posteriors(lattice: Lattice, weights: Weights) -> FloatArray:
     """The probability that the path taken passes through each link, [A]."""
-    through, total = _through_links(lattice, lattice.scores(weights) / weights.temperature, summed=True)
+    through, total = _through_links(
+        lattice, lattice.scores(weights) / weights.temperature, summed=True
+    )
     return np.exp(through - total) if total > -np.inf else np.zeros(len(through))
 
 
@@ -66,7 +68,9 @@ def nbest(lattice: Lattice, weights: Weights, n: int) -> list[tuple[list[str], f
 
     def push(prefix: tuple[int, ...], reached: dict[int, float], complete: bool = False) -> None:
         promise = max(score + ahead[node] for node, score in reached.items())
-        if promise > -np.inf:  # among equals the newest goes first, or ties would be searched breadth first
+        if (
+            promise > -np.inf
+        ):  # among equals the newest goes first, or ties would be searched breadth first
             heapq.heappush(queue, (-round(promise, 6), -next(ticket), prefix, reached, complete))
 
     push((), {0: 0.0})
@@ -109,7 +113,9 @@ def _through_links(lattice: Lattice, scores: FloatArray, summed: bool) -> tuple[
 
 
 @njit(cache=True, nogil=True)
-def _forward(nodes: int, source: IntArray, target: IntArray, scores: FloatArray, summed: bool) -> FloatArray:
+def _forward(
+    nodes: int, source: IntArray, target: IntArray, scores: FloatArray, summed: bool
+) -> FloatArray:
     alpha = np.full(nodes, -np.inf)
     alpha[0] = 0.0
     for link in range(len(source)):
@@ -119,7 +125,9 @@ def _forward(nodes: int, source: IntArray, target: IntArray, scores: FloatArray,
 
 
 @njit(cache=True, nogil=True)
-def _backward(nodes: int, source: IntArray, target: IntArray, scores: FloatArray, summed: bool) -> FloatArray:
+def _backward(
+    nodes: int, source: IntArray, target: IntArray, scores: FloatArray, summed: bool
+) -> FloatArray:
     beta = np.full(nodes, -np.inf)
     beta[-1] = 0.0
     for link in range(len(source) - 1, -1, -1):

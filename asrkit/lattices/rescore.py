@@ -26,7 +26,9 @@ class Rescorer:
 
     def __init__(self, model: NgramModel) -> None:
         self._automaton = automaton(model)
-        self._index = {word: number for number, word in enumerate(model.words) if word not in ("<s>", "</s>")}
+        self._index = {
+            word: number for number, word in enumerate(model.words) if word not in ("<s>", "</s>")
+        }
         self._unknown = self._index.get("<unk>", UNKNOWN)
         self._rarest = float(self._automaton.score[: self._automaton.offsets[1]].min(initial=0.0))
 
@@ -43,18 +45,29 @@ class Rescorer:
         if ahead[0] == -np.inf or not len(word):
             return prune(lattice, weights, beam)
         promise = scores + ahead[lattice.target]
-        graph = lattice.offsets(), lattice.target, word, scores - weights.lm * lattice.lm, promise, ahead
+        graph = (
+            lattice.offsets(),
+            lattice.target,
+            word,
+            scores - weights.lm * lattice.lm,
+            promise,
+            ahead,
+        )
         model = self._automaton, float(weights.lm), self._rarest
         unlimited = MAX_HISTORIES * len(word)
         budget = unlimited if max_links is None else WORK_PER_LINK * max(max_links, 1000)
         width = float(beam + MARGIN * weights.temperature)
         for attempt in range(1, ATTEMPTS + 1):
-            finished, *found = _expand(*graph, *model, width, budget if attempt < ATTEMPTS else unlimited)
+            finished, *found = _expand(
+                *graph, *model, width, budget if attempt < ATTEMPTS else unlimited
+            )
             if finished:
                 break
             width = NARROWING * min(width, 30 * weights.temperature)
         node, link, source, target, lm = found
-        expanded = lattice.take(link, times=lattice.times[node], source=source, target=target, lm=lm)
+        expanded = lattice.take(
+            link, times=lattice.times[node], source=source, target=target, lm=lm
+        )
         return prune(expanded, weights, beam, max_links)
 
     def _model_words(self, lattice: Lattice) -> IntArray:
@@ -64,7 +77,9 @@ class Rescorer:
             treatment = "its rarest word" if self._unknown == UNKNOWN else "<unk>"
             message = "%s: the language model lacks %d words, such as %s; they are scored as %s"
             log.warning(message, lattice.name, len(missing), missing[0], treatment)
-        return np.array([*(self._index.get(spelling, self._unknown) for spelling in words), NULL], np.int32)[word]
+        return np.array(
+            [*(self._index.get(spelling, self._unknown) for spelling in words), NULL], np.int32
+        )[word]
 
 
 @njit(cache=True, nogil=True)
@@ -92,7 +107,9 @@ def _expand(
     """
     nodes, states = len(ahead), len(model.final)
     token_at = {np.int64(model.start): 0}  # node * states + state
-    tokens = [(np.int64(model.start), 0.0, -1)]  # state, best score so far, previous token at the same node
+    tokens = [
+        (np.int64(model.start), 0.0, -1)
+    ]  # state, best score so far, previous token at the same node
     newest = np.full(nodes, -1)
     newest[0] = 0
     waiting = np.full(nodes + 1, -np.inf)
@@ -108,7 +125,9 @@ def _expand(
         token, room = newest[node], MAX_HISTORIES
         while token >= 0:
             state, score, previous = tokens[token]
-            if (score > floor or (score == floor and room > 0)) and score + ahead[node] >= threshold:
+            if (score > floor or (score == floor and room > 0)) and score + ahead[
+                node
+            ] >= threshold:
                 room -= 1
                 visited.append((token, node))
                 for link in range(offsets[node], offsets[node + 1]):
@@ -144,7 +163,9 @@ def _expand(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _advance(model: Automaton, state: int, word: int, last: bool, rarest: float) -> tuple[float, int]:
+def _advance(
+    model: Automaton, state: int, word: int, last: bool, rarest: float
+) -> tuple[float, int]:
     """The LM score of one link and the state after it. All histories meet again after the `last` link."""
     score, following = 0.0, np.int64(state)
     if word == UNKNOWN:
@@ -163,7 +184,9 @@ def _histories_range(tokens: list[tuple[int, float, int]], token: int) -> tuple[
     while token >= 0:
         _, score, token = tokens[token]
         scores.append(score)
-    return max(scores), -np.inf if len(scores) <= MAX_HISTORIES else np.sort(np.array(scores))[-MAX_HISTORIES]
+    return max(scores), -np.inf if len(scores) <= MAX_HISTORIES else np.sort(np.array(scores))[
+        -MAX_HISTORIES
+    ]
 
 
 @njit(cache=True, nogil=True, inline="always")

@@ -24,7 +24,9 @@ DEFAULT_HEADER = {
 
 def read_slf(path: str | Path, encoding: str | None = None) -> Iterator[tuple[Lattice, Weights]]:
     """The lattices of a file, each with the weights in its header. An unnamed lattice is named after the file."""
-    name = re.sub(r"(\.(slf|lat|htk|txt))?(\.(gz|xz|bz2))?$", "", Path(path).name, flags=re.IGNORECASE)
+    name = re.sub(
+        r"(\.(slf|lat|htk|txt))?(\.(gz|xz|bz2))?$", "", Path(path).name, flags=re.IGNORECASE
+    )
     parser = _Parser(Draft(name, path))
     for number, line in enumerate(read_lines(path, encoding), 1):
         try:
@@ -39,24 +41,43 @@ def read_slf(path: str | Path, encoding: str | None = None) -> Iterator[tuple[La
                     parser = _Parser(Draft(name, path))
                 parser.read_header(fields)
         except (KeyError, ValueError) as error:
-            cause = f"the field {error.args[0]}= is missing" if isinstance(error, KeyError) else str(error)
-            raise AsrkitError(f"{cause}.", "Check that this is an HTK lattice.", path, number) from error
-        check_size(max(len(parser.draft.times), len(parser.draft.links), *parser.promised.values()), path, number)
+            cause = (
+                f"the field {error.args[0]}= is missing"
+                if isinstance(error, KeyError)
+                else str(error)
+            )
+            raise AsrkitError(
+                f"{cause}.", "Check that this is an HTK lattice.", path, number
+            ) from error
+        check_size(
+            max(len(parser.draft.times), len(parser.draft.links), *parser.promised.values()),
+            path,
+            number,
+        )
     yield parser.finish()
 
 
 def format_slf(lattice: Lattice, weights: Weights) -> Iterator[str]:
     """The lines of a lattice, with words on links. Tone scores go in `x1`, SRILM's first extra score."""
-    scales = {"lmscale": weights.lm, "wdpenalty": weights.insertion, "acscale": weights.am, "x1scale": weights.tone}
+    scales = {
+        "lmscale": weights.lm,
+        "wdpenalty": weights.insertion,
+        "acscale": weights.am,
+        "x1scale": weights.tone,
+    }
     yield "VERSION=1.0"
     yield f"UTTERANCE={_escape(lattice.name)}"
-    yield " ".join(f"{key}={float(value)}" for key, value in scales.items() if value or key != "x1scale")
+    yield " ".join(
+        f"{key}={float(value)}" for key, value in scales.items() if value or key != "x1scale"
+    )
     yield f"start=0 end={len(lattice.times) - 1}"
     yield f"N={len(lattice.times)} L={len(lattice.source)}"
     for node, time in enumerate(lattice.times.tolist()):
         yield f"I={node} t={round(time, 6)}"
     columns = (lattice.source, lattice.target, lattice.word, lattice.am, lattice.lm)
-    for link, (source, target, word, am, lm) in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+    for link, (source, target, word, am, lm) in enumerate(
+        zip(*(column.tolist() for column in columns), strict=True)
+    ):
         label = "!NULL" if word == NULL else _escape(lattice.words[word])
         tone = "" if lattice.tone is None else f" x1={lattice.tone[link]:.10g}"
         yield f"J={link} S={source} E={target} W={label} a={am:.10g} l={lm:.10g}{tone}"
@@ -95,13 +116,18 @@ class _Parser:
         am += pronunciation * self.header["prscale"] / (self.header["acscale"] or 1.0)
         label = fields.get("W", "")
         self.draft.links.append(
-            Link(int(fields["S"]), int(fields["E"]), label, am, lm, tone if "x1" in fields else None)
+            Link(
+                int(fields["S"]), int(fields["E"]), label, am, lm, tone if "x1" in fields else None
+            )
         )
 
     def finish(self) -> tuple[Lattice, Weights]:
         draft, header = self.draft, self.header
         self._check_complete()
-        draft.links = [link if link.label else link._replace(label=self.labels[link.target]) for link in draft.links]
+        draft.links = [
+            link if link.label else link._replace(label=self.labels[link.target])
+            for link in draft.links
+        ]
         draft.order()  # refuses cycles, so there is a first and a last node
         starts = self._terminals("start", {link.target for link in draft.links})
         ends = self._terminals("end", {link.source for link in draft.links})
@@ -113,20 +139,29 @@ class _Parser:
             end = draft.add_node(max(draft.times.values()))
             draft.links += [Link(node, end) for node in ends]
         insertion = header["wdpenalty"] * math.log(header["base"] or math.e)
-        return draft.finish(start, end), Weights(header["lmscale"], insertion, header["x1scale"], header["acscale"])
+        return draft.finish(start, end), Weights(
+            header["lmscale"], insertion, header["x1scale"], header["acscale"]
+        )
 
     def _check_complete(self) -> None:
         draft, remedy = self.draft, "The file is damaged, cut short, or not an HTK lattice."
         if not draft.times:
             raise AsrkitError("the lattice has no nodes.", remedy, draft.path)
-        for key, things, found in (("N", "nodes", len(draft.times)), ("L", "links", len(draft.links))):
+        for key, things, found in (
+            ("N", "nodes", len(draft.times)),
+            ("L", "links", len(draft.links)),
+        ):
             if self.promised.get(key, found) != found:
-                cause = f"lattice {draft.name} promises {self.promised[key]} {things} and has {found}."
+                cause = (
+                    f"lattice {draft.name} promises {self.promised[key]} {things} and has {found}."
+                )
                 raise AsrkitError(cause, remedy, draft.path)
         named = {*self.ends.values(), *(node for link in draft.links for node in link[:2])}
         if undefined := named - draft.times.keys():
             raise AsrkitError(
-                f"lattice {draft.name} uses node {min(undefined)} without defining it.", remedy, draft.path
+                f"lattice {draft.name} uses node {min(undefined)} without defining it.",
+                remedy,
+                draft.path,
             )
 
     def _terminals(self, key: str, inner: set[int]) -> list[int]:
@@ -149,12 +184,16 @@ def _fields(line: str) -> dict[str, str]:
             raise ValueError(f"{stray[:40]!r} is not of the form name=value")
         if key:
             fields[SHORT_NAMES.get(key, key)] = quoted or bare
-    return fields | {key: _unescape(fields[key]) for key in ("W", "U") if "\\" in fields.get(key, "")}
+    return fields | {
+        key: _unescape(fields[key]) for key in ("W", "U") if "\\" in fields.get(key, "")
+    }
 
 
 def _unescape(text: str) -> str:
     """HTK writes awkward characters after a backslash, and the bytes of non-ASCII ones in octal."""
-    return ESCAPE.sub(lambda found: bytes([int(found[1], 8)]) if found[1][1:] else found[1], text.encode()).decode()
+    return ESCAPE.sub(
+        lambda found: bytes([int(found[1], 8)]) if found[1][1:] else found[1], text.encode()
+    ).decode()
 
 
 def _escape(text: str) -> str:

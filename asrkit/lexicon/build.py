@@ -25,7 +25,11 @@ class LexiconReport:
     missing: tuple[str, ...]  # from neither: not in the lexicon
 
     def as_dict(self) -> dict[str, int]:
-        return {"given": len(self.given), "generated": len(self.generated), "missing": len(self.missing)}
+        return {
+            "given": len(self.given),
+            "generated": len(self.generated),
+            "missing": len(self.missing),
+        }
 
 
 def build_lexicon(
@@ -37,19 +41,32 @@ def build_lexicon(
     What `given` lacks comes from the G2P, rewritten in the phones that `given` uses.
     """
     given = given or {}
-    parts = {token: [token] if token in language.affixes else _parts(token, given) for token in sorted(set(words))}
+    parts = {
+        token: [token] if token in language.affixes else _parts(token, given)
+        for token in sorted(set(words))
+    }
     unknown = sorted({part for group in parts.values() for part in group} - given.keys())
     guessed = {
-        word: distinct(Pronunciation(*variant) for variant in language.weighted_pronunciations(word))
+        word: distinct(
+            Pronunciation(*variant) for variant in language.weighted_pronunciations(word)
+        )
         for word in progress(unknown, "pronouncing")
     }
     if given and any(guessed.values()):
         guessed = in_notation_of(given, guessed, language)
     known = given | guessed
-    lexicon = {token: joined for token in parts if (joined := _join([known[part] for part in parts[token]]))}
+    lexicon = {
+        token: joined
+        for token in parts
+        if (joined := _join([known[part] for part in parts[token]]))
+    }
     pieces = _pieces(lexicon, given) if language.config.g2p == "espeak" else {}
     lexicon |= pieces
-    from_given = {token for token in lexicon.keys() - pieces.keys() if all(part in given for part in parts[token])}
+    from_given = {
+        token
+        for token in lexicon.keys() - pieces.keys()
+        if all(part in given for part in parts[token])
+    }
     groups = from_given, lexicon.keys() - from_given, parts.keys() - lexicon.keys()
     return lexicon, LexiconReport(*(tuple(sorted(group)) for group in groups))
 
@@ -71,9 +88,15 @@ def _pieces(lexicon: Lexicon, given: Lexicon) -> Lexicon:
     words = [token for token in lexicon if len(token.strip(GLUE)) > 2 and JOINER not in token]
     if not pieces or len(words) < FEWEST_EXAMPLES:
         return {}
-    rules = learn_rules([(tuple(word.strip(GLUE)), lexicon[word][0].phones) for word in sample_words(words)])
-    sounds = {token: rewrite(tuple(token), rules) for token in pieces}  # the mark hides the word's edge from the rules
-    said = {token: tuple(phone for piece in sounds[token] for phone in piece or ()) for token in pieces}
+    rules = learn_rules(
+        [(tuple(word.strip(GLUE)), lexicon[word][0].phones) for word in sample_words(words)]
+    )
+    sounds = {
+        token: rewrite(tuple(token), rules) for token in pieces
+    }  # the mark hides the word's edge from the rules
+    said = {
+        token: tuple(phone for piece in sounds[token] for phone in piece or ()) for token in pieces
+    }
     return {token: (Pronunciation(phones),) for token, phones in said.items() if phones}
 
 
@@ -81,8 +104,12 @@ def _join(parts: list[tuple[Pronunciation, ...]]) -> tuple[Pronunciation, ...]:
     """The likeliest ways to say one part after another."""
     joined = parts[0] if parts else ()
     for part in parts[1:]:
-        pairs = sorted(product(joined, part), key=lambda pair: -math.prod(half.probability for half in pair))
-        joined = distinct(Pronunciation(a.phones + b.phones, a.probability * b.probability) for a, b in pairs)
+        pairs = sorted(
+            product(joined, part), key=lambda pair: -math.prod(half.probability for half in pair)
+        )
+        joined = distinct(
+            Pronunciation(a.phones + b.phones, a.probability * b.probability) for a, b in pairs
+        )
         joined = joined[:MAX_JOINED_VARIANTS]
     return joined
 
@@ -91,6 +118,11 @@ def phone_strings(sentences: Iterable[str], language: Language) -> tuple[list[Ph
     """Raw sentences as phones without tone, and how many words had no pronunciation. Silence stands for those."""
     normalized = [words for sentence in sentences if (words := language.normalize(sentence))]
     lexicon, _ = build_lexicon((word for words in normalized for word in words), language)
-    sounds = {word: tuple(map(base_phone, variants[0].phones)) for word, variants in lexicon.items()}
-    strings = [tuple(phone for word in words for phone in sounds.get(word, (SILENCE,))) for words in normalized]
+    sounds = {
+        word: tuple(map(base_phone, variants[0].phones)) for word, variants in lexicon.items()
+    }
+    strings = [
+        tuple(phone for word in words for phone in sounds.get(word, (SILENCE,)))
+        for words in normalized
+    ]
     return strings, sum(phones.count(SILENCE) for phones in strings)

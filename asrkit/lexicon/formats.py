@@ -29,19 +29,28 @@ _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 _GLOBALPHONE = re.compile(r"(\{[^{}]+\}|[^{}\s]+)\s+\{((?:[^{}]|\{[^{}]+\})*)\}")
 # The headings of a table's columns. The last is optional.
-_HEADINGS = [re.compile(pattern) for pattern in ("(head)?words?|orthography|spelling", "pron.*|phone.*|ipa", "prob.*")]
+_HEADINGS = [
+    re.compile(pattern)
+    for pattern in ("(head)?words?|orthography|spelling", "pron.*|phone.*|ipa", "prob.*")
+]
 _NOISES = {"sil", "spn", "nsn"}
-_RESERVED = re.compile(r"<.+>|#\d+")  # <sil>, <eps>, <s> and #0 mean something else to graphs and language models
+_RESERVED = re.compile(
+    r"<.+>|#\d+"
+)  # <sil>, <eps>, <s> and #0 mean something else to graphs and language models
 
 
-def read_lexicon(path: str | Path, language: Language | None = None, encoding: str | None = None) -> Lexicon:
+def read_lexicon(
+    path: str | Path, language: Language | None = None, encoding: str | None = None
+) -> Lexicon:
     """Read a lexicon in any of the formats. With a `language`, words are normalised as its text is.
 
     An entry of several words becomes one token, `hà_nội`. Entries for silence and noise are left out.
     """
     rows = list(_rows(path, encoding))
     # X-SAMPA has phones named 2 and 9, so a whole number is a probability only if most lines have a number.
-    weighted = 2 * sum(len(fields) > 1 and bool(_NUMBER.fullmatch(fields[0])) for _, _, fields in rows) > len(rows)
+    weighted = 2 * sum(
+        len(fields) > 1 and bool(_NUMBER.fullmatch(fields[0])) for _, _, fields in rows
+    ) > len(rows)
     entries: dict[str, list[Pronunciation]] = {}
     skipped = 0
     for number, word, fields in rows:
@@ -51,11 +60,18 @@ def read_lexicon(path: str | Path, language: Language | None = None, encoding: s
             raise AsrkitError(f"{word[:60]!r} {error}.", _HOW, path, number) from error
         token = JOINER.join(language.normalize(word) if language else word.split())
         reserved = [phone for phone in variant.phones if _RESERVED.fullmatch(phone)]
-        if not token or all(phone.lower() in _NOISES or phone in reserved for phone in variant.phones):
+        if not token or all(
+            phone.lower() in _NOISES or phone in reserved for phone in variant.phones
+        ):
             skipped += 1
         elif reserved:
             cause = f"{word[:60]!r} has the phone {reserved[0][:60]}, which is a reserved symbol."
-            raise AsrkitError(cause, "Take it out, or give the phone a name that is not like <x> or #1.", path, number)
+            raise AsrkitError(
+                cause,
+                "Take it out, or give the phone a name that is not like <x> or #1.",
+                path,
+                number,
+            )
         else:
             entries.setdefault(token, []).append(variant)
     if not entries:
@@ -67,7 +83,9 @@ def read_lexicon(path: str | Path, language: Language | None = None, encoding: s
 
 def write_lexicon(lexicon: Lexicon, path: str | Path) -> None:
     """Write `word<TAB>phones` lines, with a column of probabilities between if any is not 1."""
-    weighted = any(variant.probability != 1 for variants in lexicon.values() for variant in variants)
+    weighted = any(
+        variant.probability != 1 for variants in lexicon.values() for variant in variants
+    )
     with atomic_write(path) as file:
         for word, variants in lexicon.items():
             for phones, probability in variants:
@@ -79,7 +97,8 @@ def _rows(path: str | Path, encoding: str | None) -> Iterator[tuple[int, str, li
     lines = [
         (number, unicodedata.normalize("NFC", line.replace("\u200b", "")))
         for number, line in _numbered_lines(path, encoding)
-        if line.strip(',;"\t \xa0\u200b') and ("\t" in line or not line.startswith((";;;", "##", "# ")))
+        if line.strip(',;"\t \xa0\u200b')
+        and ("\t" in line or not line.startswith((";;;", "##", "# ")))
     ]
     first, delimiter, columns = _header([line for _, line in lines[:5]])
     delimiter = delimiter or _delimiter([line for _, line in lines])
@@ -105,7 +124,9 @@ def _header(lines: list[str]) -> tuple[int, str, list[int]]:
     """For a table with headings: its first row, its delimiter, and the columns of word, probability and phones."""
     for (index, line), mark in product(enumerate(lines), "\t,;"):
         names = [name.strip('" \xa0').lower() for name in line.split(mark)]
-        word, phones, weight = ([i for i, name in enumerate(names) if h.fullmatch(name)][:1] for h in _HEADINGS)
+        word, phones, weight = (
+            [i for i, name in enumerate(names) if h.fullmatch(name)][:1] for h in _HEADINGS
+        )
         if word and phones:
             return index + 1, mark, word + weight + phones
     return 0, "", []
@@ -137,7 +158,11 @@ def _split(line: str) -> list[str]:
 
 def _globalphone(body: str) -> list[str]:
     units = [unit.strip("{}").split() for unit in re.findall(r"\{[^{}]+\}|[^{}\s]+", body)]
-    return [unit[0] + "".join(f"_{tag}" for tag in unit[1:] if re.fullmatch(r"T\d", tag)) for unit in units if unit]
+    return [
+        unit[0] + "".join(f"_{tag}" for tag in unit[1:] if re.fullmatch(r"T\d", tag))
+        for unit in units
+        if unit
+    ]
 
 
 def _pronunciation(fields: list[str], weighted: bool) -> Pronunciation:
@@ -147,10 +172,16 @@ def _pronunciation(fields: list[str], weighted: bool) -> Pronunciation:
             raise ValueError("has no probability, although most words have")
         probability, fields = float(fields[0].replace(",", ".")), fields[1:]
         if not 0 < probability <= 1:
-            raise ValueError(f"has the probability {probability:g}, which is not above 0 and at most 1")
-        if len(fields) > 3 and all(map(_is_decimal, fields[:3])):  # Kaldi's three silence probabilities
+            raise ValueError(
+                f"has the probability {probability:g}, which is not above 0 and at most 1"
+            )
+        if len(fields) > 3 and all(
+            map(_is_decimal, fields[:3])
+        ):  # Kaldi's three silence probabilities
             fields = fields[3:]
-    phones = _attach_tones([field for field in fields if field not in ("‿", ".", "ˈ", "ˌ", "⁽ʷ", "⁾")])
+    phones = _attach_tones(
+        [field for field in fields if field not in ("‿", ".", "ˈ", "ˌ", "⁽ʷ", "⁾")]
+    )
     if not phones:
         raise ValueError("has no phones")
     return Pronunciation(phones, probability)
@@ -167,7 +198,8 @@ def _attach_tones(fields: list[str]) -> tuple[str, ...]:
     for field in fields:
         if field[0] in TONE_LETTERS:
             phones[start:] = [
-                phone + field if is_vowel(phone) and not tone_of(phone) else phone for phone in phones[start:]
+                phone + field if is_vowel(phone) and not tone_of(phone) else phone
+                for phone in phones[start:]
             ]
             start = len(phones)
         else:

@@ -14,10 +14,19 @@ def within(lexicon: Lexicon, phones: Sequence[str]) -> Lexicon:
     unknown = sorted(set(phone_set(lexicon)) - set(phones))
     if not unknown:
         return lexicon
-    nearest = {old: phones[new] for old, new in zip(unknown, phone_distances(unknown, phones).argmin(1), strict=True)}
-    log.debug("phones with no model of their own: %s", ", ".join(f"{old} as {new}" for old, new in nearest.items()))
+    nearest = {
+        old: phones[new]
+        for old, new in zip(unknown, phone_distances(unknown, phones).argmin(1), strict=True)
+    }
+    log.debug(
+        "phones with no model of their own: %s",
+        ", ".join(f"{old} as {new}" for old, new in nearest.items()),
+    )
     return {
-        word: distinct(Pronunciation(tuple(nearest.get(p, p) for p in v.phones), v.probability) for v in variants)
+        word: distinct(
+            Pronunciation(tuple(nearest.get(p, p) for p in v.phones), v.probability)
+            for v in variants
+        )
         for word, variants in lexicon.items()
     }
 

@@ -14,7 +14,9 @@ Lexicon = dict[str, tuple[Pronunciation, ...]]
 
 def phone_set(lexicon: Lexicon) -> list[str]:
     """The phones that `lexicon` uses, sorted."""
-    return sorted({phone for variants in lexicon.values() for variant in variants for phone in variant.phones})
+    return sorted(
+        {phone for variants in lexicon.values() for variant in variants for phone in variant.phones}
+    )
 
 
 def phones_of(words: Iterable[str], lexicon: Lexicon) -> list[str]:

@@ -15,7 +15,9 @@ Classes = Mapping[str, tuple[Phones, ...]]  # the phone sequences that each meta
 
 def collapse(lexicon: Lexicon, classes: Classes) -> Lexicon:
     """Merge pronunciations that are equally probable and differ only by the endings of a class, largest class first."""
-    largest_first = sorted(((name, set(members)) for name, members in classes.items()), key=lambda item: -len(item[1]))
+    largest_first = sorted(
+        ((name, set(members)) for name, members in classes.items()), key=lambda item: -len(item[1])
+    )
     endings = {ending for members in classes.values() for ending in members}
     lengths = sorted({len(ending) for ending in endings})
 

@@ -10,7 +10,15 @@ from asrkit.phonetics.arpabet import ARPABET, is_arpabet
 from asrkit.phonetics.ipa import Phones, base_phone, is_ipa, is_vowel
 
 _FROM_IPA = {tuple(ipa.split()): name for name, ipa in ARPABET.items()}
-_FROM_IPA |= {("ə",): "AH", ("ɐ",): "AH", ("ə", "ɹ"): "ER", ("ɜ",): "ER", ("ɾ",): "T", ("ʔ",): "T", ("o",): "AO"}
+_FROM_IPA |= {
+    ("ə",): "AH",
+    ("ɐ",): "AH",
+    ("ə", "ɹ"): "ER",
+    ("ɜ",): "ER",
+    ("ɾ",): "T",
+    ("ʔ",): "T",
+    ("o",): "AO",
+}
 
 
 def in_notation_of(given: Lexicon, guessed: Lexicon, language: Language) -> Lexicon:
@@ -23,11 +31,17 @@ def in_notation_of(given: Lexicon, guessed: Lexicon, language: Language) -> Lexi
     arpabet = language.phonetic and is_arpabet(inventory)
     spell = _arpabet_like(inventory) if arpabet else lambda phones: phones
     words = sample_words(given)
-    examples = [(spell(own), given[word][0].phones) for word in words for own in language.pronounce(word)[:1]]
+    examples = [
+        (spell(own), given[word][0].phones)
+        for word in words
+        for own in language.pronounce(word)[:1]
+    ]
     guessed = _rewritten(guessed, spell)
     sources = [variant.phones for variants in guessed.values() for variant in variants]
     own = {phone for phones in sources + [source for source, _ in examples] for phone in phones}
-    too_few = len(examples) < FEWEST_EXAMPLES and (arpabet or (language.phonetic and is_ipa(" ".join(inventory))))
+    too_few = len(examples) < FEWEST_EXAMPLES and (
+        arpabet or (language.phonetic and is_ipa(" ".join(inventory)))
+    )
     same_notation = _share((target for _, target in examples), own) >= 0.98
     if too_few or (same_notation and not arpabet and _share(sources, set(inventory)) < 0.9):
         return guessed
@@ -36,14 +50,22 @@ def in_notation_of(given: Lexicon, guessed: Lexicon, language: Language) -> Lexi
 
     def convert(source: Phones) -> Phones:
         pieces = zip(source, rewrite(source, rules), strict=True)
-        return tuple(phone for symbol, piece in pieces for phone in (nearest(symbol) if piece is None else piece))
+        return tuple(
+            phone
+            for symbol, piece in pieces
+            for phone in (nearest(symbol) if piece is None else piece)
+        )
 
     return _rewritten(guessed, convert)
 
 
 def _rewritten(lexicon: Lexicon, convert: Callable[[Phones], Phones]) -> Lexicon:
     return {
-        word: distinct(Pronunciation(phones, old.probability) for old in variants if (phones := convert(old.phones)))
+        word: distinct(
+            Pronunciation(phones, old.probability)
+            for old in variants
+            if (phones := convert(old.phones))
+        )
         for word, variants in lexicon.items()
     }
 
@@ -78,7 +100,10 @@ def _arpabet_like(inventory: list[str]) -> Callable[[Phones], Phones]:
         while rest:
             sound = tuple(rest[:2]) if tuple(rest[:2]) in _FROM_IPA else tuple(rest[:1])
             if name := _FROM_IPA.get(sound) or _FROM_IPA.get(nearest(sound[0])):
-                names.append(case(name) + ("01"[sound[0] not in "əɐ"] if stressed and is_vowel(sound[0]) else ""))
+                names.append(
+                    case(name)
+                    + ("01"[sound[0] not in "əɐ"] if stressed and is_vowel(sound[0]) else "")
+                )
             del rest[: len(sound)]
         return tuple(names)
 

@@ -28,28 +28,42 @@ def sample_words(words: Collection[str]) -> list[str]:
 
 def learn_rules(examples: Sequence[tuple[Phones, Phones]]) -> Rules:
     """Rules that rewrite the first of each pair as the second."""
-    examples = [(source, target) for source, target in examples if source and len(target) <= 2 * len(source)]
+    examples = [
+        (source, target) for source, target in examples if source and len(target) <= 2 * len(source)
+    ]
     cost = _cost(_diagonal_counts(examples))
     for _ in range(_PASSES):
         aligned = [(source, _align(source, target, cost)) for source, target in examples]
-        cost = _cost(Counter(pair for source, pieces in aligned for pair in zip(source, pieces, strict=True)))
+        cost = _cost(
+            Counter(pair for source, pieces in aligned for pair in zip(source, pieces, strict=True))
+        )
     outcomes: dict[Context, Counter[Phones]] = defaultdict(Counter)
     for source, pieces in aligned:
         for index, piece in enumerate(pieces):
             for context in _contexts(source, index):
                 outcomes[context][piece] += 1
     best = {context: counts.most_common(1)[0] for context, counts in outcomes.items()}
-    return {key: piece for key, (piece, count) in best.items() if count >= _MIN_COUNT or not (key[0] or key[2])}
+    return {
+        key: piece
+        for key, (piece, count) in best.items()
+        if count >= _MIN_COUNT or not (key[0] or key[2])
+    }
 
 
 def rewrite(source: Phones, rules: Rules) -> list[Phones | None]:
     """What each symbol of `source` gives; None for a symbol that the examples did not have."""
-    return [next((rules[key] for key in _contexts(source, i) if key in rules), None) for i in range(len(source))]
+    return [
+        next((rules[key] for key in _contexts(source, i) if key in rules), None)
+        for i in range(len(source))
+    ]
 
 
 def _contexts(source: Phones, index: int) -> Iterator[Context]:
     padded, at = ("", "", "", *source, "", "", ""), index + 3
-    return ((padded[at - left : at], padded[at], padded[at + 1 : at + 1 + right]) for left, right in _WINDOWS)
+    return (
+        (padded[at - left : at], padded[at], padded[at + 1 : at + 1 + right])
+        for left, right in _WINDOWS
+    )
 
 
 def _diagonal_counts(examples: Sequence[tuple[Phones, Phones]]) -> Counter[tuple[str, Phones]]:
@@ -67,14 +81,19 @@ def _cost(counts: Counter[tuple[str, Phones]]) -> Cost:
     totals: Counter[str] = Counter()
     for (symbol, _), count in counts.items():
         totals[symbol] += count
-    seen = {(symbol, piece): -math.log(count / (totals[symbol] + 1)) for (symbol, piece), count in counts.items()}
+    seen = {
+        (symbol, piece): -math.log(count / (totals[symbol] + 1))
+        for (symbol, piece), count in counts.items()
+    }
     floors = (4.0, 7.0, 9.0)
     return lambda symbol, piece: min(seen.get((symbol, piece), math.inf), floors[len(piece)])
 
 
 def _align(source: Phones, target: Phones, cost: Cost) -> list[Phones]:
     """The cheapest way to cut `target` into one piece for each symbol of `source`."""
-    paths: dict[int, tuple[float, list[Phones]]] = {0: (0.0, [])}  # by how much of the target is used
+    paths: dict[int, tuple[float, list[Phones]]] = {
+        0: (0.0, [])
+    }  # by how much of the target is used
     for index, symbol in enumerate(source):
         least = len(target) - 2 * (len(source) - index - 1)
         extended: dict[int, tuple[float, list[Phones]]] = {}

@@ -8,13 +8,18 @@ from asrkit.lexicon.lexicon import Lexicon, Pronunciation
 
 
 def save_lexicon(lexicon: Lexicon, path: Path) -> None:
-    entries = {word: [[" ".join(p.phones), p.probability] for p in variants] for word, variants in lexicon.items()}
+    entries = {
+        word: [[" ".join(p.phones), p.probability] for p in variants]
+        for word, variants in lexicon.items()
+    }
     with atomic_write(path) as file:
         file.write(json.dumps(entries, ensure_ascii=False, indent=0, separators=(",", ":")))
 
 
 def load_lexicon(path: Path) -> Lexicon:
     return {
-        word: tuple(Pronunciation(tuple(phones.split(" ")), probability) for phones, probability in variants)
+        word: tuple(
+            Pronunciation(tuple(phones.split(" ")), probability) for phones, probability in variants
+        )
         for word, variants in read_json(path).items()
     }

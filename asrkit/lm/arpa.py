@@ -56,23 +56,36 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
         if heading != f"\\{n}-grams:":
             if size == 0 and n > 1:
                 continue
-            raise AsrkitError(f"expected \\{n}-grams: but found {heading[:40]!r}.", DAMAGED, path, number)
+            raise AsrkitError(
+                f"expected \\{n}-grams: but found {heading[:40]!r}.", DAMAGED, path, number
+            )
         section, (number, heading) = _read_section(lines, n, index, path)
         if len(section.rows) != size:
             cause = f"the header promises {size} {n}-grams, but {len(section.rows)} are listed."
-            raise AsrkitError(cause, f"If you edited the file, write 'ngram {n}={len(section.rows)}'.", path, number)
+            raise AsrkitError(
+                cause,
+                f"If you edited the file, write 'ngram {n}={len(section.rows)}'.",
+                path,
+                number,
+            )
         sections.append(section)
     if heading != "\\end\\":
         raise AsrkitError(f"expected \\end\\ but found {heading[:40]!r}.", DAMAGED, path, number)
     if "</s>" not in index:
-        raise AsrkitError("there is no </s>, so no sentence can end.", "Train the model with sentence markers.", path)
+        raise AsrkitError(
+            "there is no </s>, so no sentence can end.",
+            "Train the model with sentence markers.",
+            path,
+        )
     return _assemble(_composed(index), sections, path)
 
 
 def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, str]]:
     """The number of n-grams of each order, and the line after them. Whatever precedes \\data\\ is comment."""
     if not any(line.strip().lower() == "\\data\\" for _, line in lines):
-        raise AsrkitError("there is no \\data\\ line.", "Give a language model in ARPA format.", path)
+        raise AsrkitError(
+            "there is no \\data\\ line.", "Give a language model in ARPA format.", path
+        )
     sizes: list[int] = []
     for number, line in lines:
         line = line.strip().lower()
@@ -82,32 +95,48 @@ def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, 
             sizes.append(int(match[1]))
         elif line:
             raise AsrkitError(
-                f"expected 'ngram {len(sizes) + 1}=COUNT' but found {line[:40]!r}.", DAMAGED, path, number
+                f"expected 'ngram {len(sizes) + 1}=COUNT' but found {line[:40]!r}.",
+                DAMAGED,
+                path,
+                number,
             )
     raise AsrkitError("the file ends in its header.", DAMAGED, path)
 
 
-def _read_section(lines: Lines, n: int, index: dict[str, int], path: str | Path) -> tuple[_Section, tuple[int, str]]:
+def _read_section(
+    lines: Lines, n: int, index: dict[str, int], path: str | Path
+) -> tuple[_Section, tuple[int, str]]:
     """The n-grams up to the next heading, and that heading. Unigrams add their words to `index`."""
     words, scores, backoffs = array("i"), array("d"), array("d")
     lookup = index.__getitem__ if n > 1 else lambda word: index.setdefault(word, len(index))
     for number, line in lines:
-        fields = line.replace("\t", " ").split(" ")  # other tools' words may hold any other kind of space
+        fields = line.replace("\t", " ").split(
+            " "
+        )  # other tools' words may hold any other kind of space
         if "" in fields and not (fields := list(filter(None, fields))):
             continue
         if fields[0][0] == "\\":
             rows = np.frombuffer(words, np.int32).reshape(-1, n)
-            return _Section(rows, np.frombuffer(scores), np.frombuffer(backoffs)), (number, line.strip().lower())
+            return _Section(rows, np.frombuffer(scores), np.frombuffer(backoffs)), (
+                number,
+                line.strip().lower(),
+            )
         try:
             score, backoff = float(fields[0]), float(fields[-1]) if len(fields) == n + 2 else 0.0
-            if not (n < len(fields) <= n + 2 and score < 0.01 and backoff < 100):  # some tools round up past zero
+            if not (
+                n < len(fields) <= n + 2 and score < 0.01 and backoff < 100
+            ):  # some tools round up past zero
                 raise ValueError
             words.extend(map(lookup, fields[1 : n + 1]))
         except ValueError:
             form = f"An entry is a log probability, {n} word(s) and an optional back-off weight."
-            raise AsrkitError(f"{line.strip()[:60]!r} is not a {n}-gram entry.", form, path, number) from None
+            raise AsrkitError(
+                f"{line.strip()[:60]!r} is not a {n}-gram entry.", form, path, number
+            ) from None
         except KeyError as error:
-            raise AsrkitError(f"the word {error} is not among the 1-grams.", DAMAGED, path, number) from None
+            raise AsrkitError(
+                f"the word {error} is not among the 1-grams.", DAMAGED, path, number
+            ) from None
         scores.append(score)
         backoffs.append(backoff)
     raise AsrkitError(f"the file ends among the {n}-grams, with no \\end\\.", DAMAGED, path)
@@ -126,12 +155,20 @@ def _assemble(listed: list[str], sections: list[_Section], path: str | Path) -> 
     usable = {}
     for section in sections:
         rows = renumbered[section.rows]
-        fit = (rows != BREAK).all(axis=1) & (rows[:, 1:] != BOS).all(axis=1) & (rows[:, :-1] != EOS).all(axis=1)
+        fit = (
+            (rows != BREAK).all(axis=1)
+            & (rows[:, 1:] != BOS).all(axis=1)
+            & (rows[:, :-1] != EOS).all(axis=1)
+        )
         usable[rows.shape[1]] = _Section(rows[fit], section.score[fit], section.backoff[fit])
     model = skeleton(words, [section.rows for section in usable.values()])
     kept = sum(_fill(model, n, usable.get(n)) for n in range(1, model.order + 1))
     if skipped := sum(len(section.rows) for section in sections) - kept:
-        log.warning("%s: left out %d n-grams that are repeated, span sentences or hold <eps> or #0", path, skipped)
+        log.warning(
+            "%s: left out %d n-grams that are repeated, span sentences or hold <eps> or #0",
+            path,
+            skipped,
+        )
     model.levels[0].score[BOS] = NEVER
     return model
 
@@ -141,7 +178,9 @@ def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
     level = model.levels[n - 1]
     if n > 1:
         lower = model.levels[n - 2]
-        level.score[:] = np.clip(lower.backoff[model.contexts(n)] + lower.score[level.suffix], NEVER, 0)
+        level.score[:] = np.clip(
+            lower.backoff[model.contexts(n)] + lower.score[level.suffix], NEVER, 0
+        )
     if section is None:
         return 0
     place = model.find(section.rows)
@@ -153,7 +192,10 @@ def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
 def write_arpa(model: NgramModel, path: str | Path) -> None:
     """Write `model`, compressed if `path` ends in .gz or .xz."""
     encoded = [word.encode() for word in model.words]
-    letters, offsets = np.frombuffer(b"".join(encoded), np.uint8), np.cumsum([0, *map(len, encoded)])
+    letters, offsets = (
+        np.frombuffer(b"".join(encoded), np.uint8),
+        np.cumsum([0, *map(len, encoded)]),
+    )
 
     def block(n: int, start: int) -> IntArray:
         level, part = model.levels[n - 1], slice(start, start + BLOCK)
@@ -181,7 +223,12 @@ def _compressed(file: Any, suffix: str) -> Any:
 
 @numba.njit(cache=True, nogil=True)
 def _format_entries(
-    out: IntArray, rows: IntArray, score: FloatArray, backoff: FloatArray, letters: IntArray, offsets: IntArray
+    out: IntArray,
+    rows: IntArray,
+    score: FloatArray,
+    backoff: FloatArray,
+    letters: IntArray,
+    offsets: IntArray,
 ) -> int:
     """Write the lines of the n-grams `rows` [N, n] into the bytes `out`, and return their length."""
     end = 0

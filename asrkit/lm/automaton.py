@@ -46,7 +46,9 @@ def automaton(model: NgramModel) -> Automaton:
             count += len(new)
         if n == 1:
             start = int(state[BOS])
-        arcs.append((source[spoken], word[spoken].astype(np.int32), level.score[spoken], state[spoken]))
+        arcs.append(
+            (source[spoken], word[spoken].astype(np.int32), level.score[spoken], state[spoken])
+        )
     source, word, score, target = map(np.concatenate, zip(*arcs, strict=True))
     backoff_target, backoff, final = map(np.concatenate, zip(*states, strict=True))
     return Automaton(

@@ -14,7 +14,11 @@ from asrkit.lm.ngram import BOS, EOS, MARKERS, NgramModel, make_level
 
 log = logging.getLogger(__name__)
 
-RESERVED = (*MARKERS, "<eps>", "#0")  # these mean something to ARPA and FST tools, so text cannot use them as words
+RESERVED = (
+    *MARKERS,
+    "<eps>",
+    "#0",
+)  # these mean something to ARPA and FST tools, so text cannot use them as words
 BREAK = -1  # in a stream: no n-gram reaches across
 
 
@@ -54,7 +58,9 @@ def encode(sentences: Iterable[Sequence[str]]) -> Text:
     tokens = np.frombuffer(buffer, np.int32)
     reserved = (tokens != end) & (tokens < len(RESERVED))
     if reserved.any():
-        log.warning("left out %d reserved symbols in the text (%s)", reserved.sum(), " ".join(RESERVED))
+        log.warning(
+            "left out %d reserved symbols in the text (%s)", reserved.sum(), " ".join(RESERVED)
+        )
         tokens = tokens[~reserved]
     tokens = tokens[(tokens != end) | (np.roll(tokens, 1) != end)]
     ends = tokens == end
@@ -64,7 +70,13 @@ def encode(sentences: Iterable[Sequence[str]]) -> Text:
 
 def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
     """Count the n-grams of `stream` [T] that cross no `BREAK` and no sentence end. Empty orders are left off."""
-    levels = [Counts(np.arange(words), np.zeros(words, np.int32), np.bincount(stream[stream >= 0], minlength=words))]
+    levels = [
+        Counts(
+            np.arange(words),
+            np.zeros(words, np.int32),
+            np.bincount(stream[stream >= 0], minlength=words),
+        )
+    ]
     ending = stream  # [T] the index of the n-gram that ends at each place, or -1
     by_word = _sorted_by(stream, np.flatnonzero(stream[1:] > BOS).astype(np.int32) + 1)
     for _ in range(1, order):
@@ -76,7 +88,9 @@ def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
         new = np.concatenate([[True], (context[1:] != context[:-1]) | (word[1:] != word[:-1])])
         first = np.flatnonzero(new)
         key = context[first].astype(np.int64) * words + word[first]
-        levels.append(Counts(key, ending[places[first]], np.diff(first, append=len(places)).astype(np.int32)))
+        levels.append(
+            Counts(key, ending[places[first]], np.diff(first, append=len(places)).astype(np.int32))
+        )
         ending = np.full(len(stream), -1, np.int32)
         ending[places] = new.cumsum(dtype=np.int32) - 1
     return levels
@@ -84,9 +98,14 @@ def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
 
 def skeleton(words: list[str], ngrams: Sequence[IntArray]) -> NgramModel:
     """A model, its scores still to be filled in, of the rows of `ngrams` (each [N, n]) and all their parts."""
-    stream = np.concatenate([np.pad(rows, ((0, 0), (0, 1)), constant_values=BREAK).ravel() for rows in ngrams])
+    stream = np.concatenate(
+        [np.pad(rows, ((0, 0), (0, 1)), constant_values=BREAK).ravel() for rows in ngrams]
+    )
     levels = count_ngrams(stream, len(words), max(rows.shape[1] for rows in ngrams))
-    return NgramModel(words, tuple(make_level(level.key, level.suffix, np.ones(len(level.key))) for level in levels))
+    return NgramModel(
+        words,
+        tuple(make_level(level.key, level.suffix, np.ones(len(level.key))) for level in levels),
+    )
 
 
 def _sorted_by(values: IntArray, places: IntArray) -> IntArray:

@@ -27,7 +27,9 @@ TOKENS_PER_GROUP = 1000  # the default size; the paper has 40,000 words for 45 m
 class Trie(NamedTuple):
     """G nodes: first the syllables, then the longer groups, by length."""
 
-    children: IntArray  # [G + 1] node g's children are the nodes from children[g] up to children[g + 1]
+    children: (
+        IntArray  # [G + 1] node g's children are the nodes from children[g] up to children[g + 1]
+    )
     parent: IntArray  # [G] -1 for a syllable
     syllable: IntArray  # [G] the last one, ascending among siblings
 
@@ -45,8 +47,14 @@ class Grouper:
 
     def split(self, syllables: Sequence[str]) -> list[str]:
         stream = np.array([self.index.get(syllable, BREAK) for syllable in syllables], np.int32)
-        chosen = _segment(_match(stream, self.trie.children, self.trie.syllable), self.score).tolist()
-        return [self.names.get(node, word) for node, word in zip(chosen, syllables, strict=True) if node != _INSIDE]
+        chosen = _segment(
+            _match(stream, self.trie.children, self.trie.syllable), self.score
+        ).tolist()
+        return [
+            self.names.get(node, word)
+            for node, word in zip(chosen, syllables, strict=True)
+            if node != _INSIDE
+        ]
 
 
 def train_grouper(sentences: Iterable[Sequence[str]], wanted: int | None) -> Grouper:
@@ -72,13 +80,22 @@ def train_grouper(sentences: Iterable[Sequence[str]], wanted: int | None) -> Gro
         chosen = _segment(matches, scores(ranked[:admitted]))
         return np.flatnonzero(np.bincount(chosen[chosen >= 0]))
 
-    low, high = 0, min(wanted, len(ranked))  # a group that passes may go unused, so at least `wanted` must pass
+    low, high = (
+        0,
+        min(wanted, len(ranked)),
+    )  # a group that passes may go unused, so at least `wanted` must pass
     while high < len(ranked) and len(used(high + 1)) <= wanted:
         low, high = high + 1, min(2 * high + 2, len(ranked))
-    admitted = low + bisect_right(range(low + 1, high + 1), wanted, key=lambda number: len(used(number)))
+    admitted = low + bisect_right(
+        range(low + 1, high + 1), wanted, key=lambda number: len(used(number))
+    )
     nodes = used(admitted)
     if admitted:
-        log.info("DP-MI found %d groups at a count threshold of %d", len(nodes), count[ranked[admitted - 1]])
+        log.info(
+            "DP-MI found %d groups at a count threshold of %d",
+            len(nodes),
+            count[ranked[admitted - 1]],
+        )
 
     def name(node: int) -> str:
         last = text.words[trie.syllable[node]]
@@ -97,11 +114,20 @@ def _candidates(stream: IntArray, syllables: int) -> tuple[Trie, IntArray, Float
         kept = level.count >= MIN_COUNT
         context, last = np.divmod(level.key[kept], syllables)
         above, seen = node[context], level.count[kept]
-        gain = np.log(seen / count[above] * unigrams.count.sum() / count[last])  # ln P(last | the rest) / P(last)
+        gain = np.log(
+            seen / count[above] * unigrams.count.sum() / count[last]
+        )  # ln P(last | the rest) / P(last)
         node = len(parent) + np.cumsum(kept) - 1
         parent, syllable = np.append(parent, above), np.append(syllable, last)
-        count, information = np.append(count, seen), np.append(information, information[above] + gain)
-    return Trie(np.searchsorted(parent, np.arange(len(parent) + 1)), parent, syllable), count, information
+        count, information = (
+            np.append(count, seen),
+            np.append(information, information[above] + gain),
+        )
+    return (
+        Trie(np.searchsorted(parent, np.arange(len(parent) + 1)), parent, syllable),
+        count,
+        information,
+    )
 
 
 @numba.njit(cache=True, nogil=True)

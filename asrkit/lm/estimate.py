@@ -31,9 +31,14 @@ def estimate(
     holds for the higher orders too, and its first chooses the words where there is no `vocabulary`.
     """
     if smoothing not in SMOOTHINGS:
-        raise AsrkitError(f"there is no smoothing called {smoothing!r}.", "Choose kneser-ney or good-turing.")
+        raise AsrkitError(
+            f"there is no smoothing called {smoothing!r}.", "Choose kneser-ney or good-turing."
+        )
     if order < 1:
-        raise AsrkitError(f"a language model cannot have order {order}.", "Give an order of 1 or more; 3 is usual.")
+        raise AsrkitError(
+            f"a language model cannot have order {order}.",
+            "Give an order of 1 or more; 3 is usual.",
+        )
     least = list(min_counts or [1])
     text = encode(sentences)
     if vocabulary is None:
@@ -41,7 +46,10 @@ def estimate(
     words = word_list(set(vocabulary).difference(RESERVED))
     stream = text.stream({word: index for index, word in enumerate(words)})
     if not (stream > 1).any():
-        raise AsrkitError("the language-model text has no words to learn from.", "Check the text and the vocabulary.")
+        raise AsrkitError(
+            "the language-model text has no words to learn from.",
+            "Check the text and the vocabulary.",
+        )
     if unknown := np.count_nonzero(stream < 0):
         log.info("%d tokens of the text are outside the vocabulary and were not counted", unknown)
     counts = count_ngrams(stream, len(words), order)
@@ -49,7 +57,9 @@ def estimate(
     model = SMOOTHINGS[smoothing](words, counts)
     if max(least) <= 1:
         return model
-    return keep_ngrams(model, [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)])
+    return keep_ngrams(
+        model, [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)]
+    )
 
 
 def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
@@ -63,7 +73,9 @@ def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
         total = np.bincount(context, count, len(probability))
         freed = np.bincount(context, discount, len(probability))
         weight = np.divide(freed, total, out=np.ones_like(total), where=total > 0)
-        probability = (count - discount) / total[context] + weight[context] * probability[level.suffix]
+        probability = (count - discount) / total[context] + weight[context] * probability[
+            level.suffix
+        ]
         if levels:
             levels[-1] = replace(levels[-1], backoff=safe_log(weight))
         else:
@@ -93,9 +105,13 @@ def _good_turing(words: list[str], counts: list[Counts]) -> NgramModel:
     levels: list[Level] = []
     for level in counts:
         context = level.key // len(words)
-        discounted = level.count * _katz_ratios(level.count)[np.minimum(level.count, KATZ_RANGE + 1)]
+        discounted = (
+            level.count * _katz_ratios(level.count)[np.minimum(level.count, KATZ_RANGE + 1)]
+        )
         total = np.bincount(context, level.count)
-        total += total - np.bincount(context, discounted) < 1e-6  # only high counts: leave one for the unseen
+        total += (
+            total - np.bincount(context, discounted) < 1e-6
+        )  # only high counts: leave one for the unseen
         probability = discounted / total[context]
         if not levels:
             probability += (1 - probability.sum()) / (len(words) - 1)
@@ -113,7 +129,9 @@ def _katz_ratios(count: IntArray) -> FloatArray:
             if ((kept > 0) & (kept <= 1)).all():
                 ratios[r] = kept
                 return ratios
-    ratios[1:-1] -= 0.5 / np.arange(1, KATZ_RANGE + 1)  # too little text: take half a count from each
+    ratios[1:-1] -= 0.5 / np.arange(
+        1, KATZ_RANGE + 1
+    )  # too little text: take half a count from each
     return ratios
 
 

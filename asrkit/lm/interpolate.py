@@ -9,10 +9,14 @@ from asrkit.lm.counts import BREAK, encode, skeleton
 from asrkit.lm.ngram import NgramModel, make_level, normalized, word_list
 from asrkit.lm.perplexity import token_scores
 
-MIN_WEIGHT = 1e-3  # keeps a model's words within reach when a small dev text happens to need none of them
+MIN_WEIGHT = (
+    1e-3  # keeps a model's words within reach when a small dev text happens to need none of them
+)
 
 
-def fit_weights(models: Sequence[NgramModel], dev_sentences: Iterable[Sequence[str]]) -> list[float]:
+def fit_weights(
+    models: Sequence[NgramModel], dev_sentences: Iterable[Sequence[str]]
+) -> list[float]:
     """The weights under which the mixture predicts `dev_sentences` best, by expectation maximisation."""
     text = encode(dev_sentences)
     probability = np.exp([token_scores(model, text) for model in models])  # [models, tokens]
@@ -31,7 +35,11 @@ def interpolate(models: Sequence[NgramModel], weights: Sequence[float]) -> Ngram
 
     Listed n-grams get exactly the mixture's probability; the others back off, which approximates it.
     """
-    if len(weights) != len(models) or not all(0 <= weight < np.inf for weight in weights) or not any(weights):
+    if (
+        len(weights) != len(models)
+        or not all(0 <= weight < np.inf for weight in weights)
+        or not any(weights)
+    ):
         raise AsrkitError(
             f"{len(models)} language models cannot be mixed with the weights {list(weights)}.",
             "Give one weight for each, none negative and not all zero.",
@@ -39,9 +47,16 @@ def interpolate(models: Sequence[NgramModel], weights: Sequence[float]) -> Ngram
     words = word_list(word for model in models for word in model.words)
     index = {word: place for place, word in enumerate(words)}
     outward = [np.array([index[word] for word in model.words], np.int32) for model in models]
-    inward = [np.array([model.index.get(word, BREAK) for word in words], np.int32) for model in models]
+    inward = [
+        np.array([model.index.get(word, BREAK) for word in words], np.int32) for model in models
+    ]
     union = skeleton(
-        words, [to[model.ngrams(n + 1)] for model, to in zip(models, outward, strict=True) for n in range(model.order)]
+        words,
+        [
+            to[model.ngrams(n + 1)]
+            for model, to in zip(models, outward, strict=True)
+            for n in range(model.order)
+        ],
     )
     levels = []
     for n, level in enumerate(union.levels, 1):

@@ -12,7 +12,9 @@ from asrkit.text.marks import JOINER
 
 def read_word_list(path: str | Path, normalize: Callable[[str], Sequence[str]]) -> list[str]:
     """The list's words of several syllables, as `a_b`. Whatever follows a tab on a line is ignored."""
-    entries = (normalize(line.strip().partition("\t")[0].replace(JOINER, " ")) for line in read_lines(path))
+    entries = (
+        normalize(line.strip().partition("\t")[0].replace(JOINER, " ")) for line in read_lines(path)
+    )
     words = sorted({JOINER.join(syllables) for syllables in entries if len(syllables) > 1})
     if not words:
         remedy = "Write one word on each line, with spaces between its syllables."
@@ -44,7 +46,11 @@ def matcher(words: Iterable[str]) -> Callable[[Sequence[str]], list[str]]:
     return split
 
 
-def frequent_words(sentences: Iterable[Sequence[str]], words: Sequence[str], limit: int | None) -> list[str]:
+def frequent_words(
+    sentences: Iterable[Sequence[str]], words: Sequence[str], limit: int | None
+) -> list[str]:
     """The `limit` of `words` that match most often: with the syllables, the vocabulary V`limit` of Le et al. 2008."""
     counts = Counter(chain.from_iterable(map(matcher(words), sentences)))
-    return sorted((word for word in words if word in counts), key=lambda word: (-counts[word], word))[:limit]
+    return sorted(
+        (word for word in words if word in counts), key=lambda word: (-counts[word], word)
+    )[:limit]

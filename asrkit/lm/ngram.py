@@ -126,12 +126,18 @@ def normalized(words: list[str], levels: Sequence[Level]) -> NgramModel:
 def listed_mass(level: Level, lower: FloatArray, context: IntArray, contexts: int) -> FloatArray:
     """[2, contexts] the probability of the words listed after a context, at `level` and by the `lower` scores."""
     scores = level.score, lower[level.suffix]
-    return np.array([np.bincount(context, np.exp(score, dtype=np.float64), contexts) for score in scores])
+    return np.array(
+        [np.bincount(context, np.exp(score, dtype=np.float64), contexts) for score in scores]
+    )
 
 
 def save_lm(model: NgramModel, path: str | Path) -> None:
     """Write one safetensors file, which loads far faster than ARPA text."""
-    tensors = {f"{name}{n}": array for n, level in enumerate(model.levels, 1) for name, array in vars(level).items()}
+    tensors = {
+        f"{name}{n}": array
+        for n, level in enumerate(model.levels, 1)
+        for name, array in vars(level).items()
+    }
     header = {"version": FORMAT_VERSION, "order": model.order, "words": model.words}
     tensors["header"] = np.frombuffer(json.dumps(header, ensure_ascii=False).encode(), np.uint8)
     with atomic_write(path, "wb") as file:
@@ -146,13 +152,17 @@ def load_lm(path: str | Path) -> NgramModel:
         if header["version"] > FORMAT_VERSION:
             raise AsrkitError("this language model has a newer format.", "Upgrade asrkit.", path)
         fields = Level.__dataclass_fields__
-        levels = (Level(*(tensors[f"{name}{n + 1}"] for name in fields)) for n in range(header["order"]))
+        levels = (
+            Level(*(tensors[f"{name}{n + 1}"] for name in fields)) for n in range(header["order"])
+        )
         model = NgramModel(header["words"], tuple(levels))
         _check(model)
     except OSError as error:
         raise AsrkitError(f"cannot be read: {error.strerror or error}", path=path) from error
     except (safetensors.SafetensorError, LookupError, TypeError, ValueError) as error:
-        raise AsrkitError(f"this language model is damaged ({error}).", "Copy or train it again.", path) from error
+        raise AsrkitError(
+            f"this language model is damaged ({error}).", "Copy or train it again.", path
+        ) from error
     return model
 
 
@@ -163,7 +173,8 @@ def _check(model: NgramModel) -> None:
     contexts = 1
     for level in model.levels:
         if not (
-            [array.dtype for array in vars(level).values()] == [np.int64, np.int32, np.float32, np.float32]
+            [array.dtype for array in vars(level).values()]
+            == [np.int64, np.int32, np.float32, np.float32]
             and all(array.shape == (len(level.key),) for array in vars(level).values())
             and 0 <= level.key[0] <= level.key[-1] < contexts * len(model.words)
             and (level.key[1:] > level.key[:-1]).all()

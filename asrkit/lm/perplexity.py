@@ -12,7 +12,10 @@ from asrkit.lm.counts import BREAK, Text, encode
 from asrkit.lm.ngram import BOS, NgramModel
 from asrkit.text.marks import GLUE, JOINER
 
-UNKNOWN = ("<unk>", "<UNK>")  # what other tools' open-vocabulary models call any word that they lack
+UNKNOWN = (
+    "<unk>",
+    "<UNK>",
+)  # what other tools' open-vocabulary models call any word that they lack
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,15 @@ def perplexity(model: NgramModel, sentences: Iterable[Sequence[str]]) -> Perplex
 def token_scores(model: NgramModel, text: Text) -> FloatArray:
     """ln P of each word and sentence end of `text`; -inf for a word outside the vocabulary."""
     if not len(text.tokens):
-        raise AsrkitError("the text to evaluate the language model on has no words.", "Give one sentence on each line.")
+        raise AsrkitError(
+            "the text to evaluate the language model on has no words.",
+            "Give one sentence on each line.",
+        )
     unknown = next((model.index[word] for word in UNKNOWN if word in model.index), BREAK)
     stream = text.stream(model.index, unknown)
-    rows = sliding_window_view(np.pad(stream, (model.order - 1, 0), constant_values=BREAK), model.order)
+    rows = sliding_window_view(
+        np.pad(stream, (model.order - 1, 0), constant_values=BREAK), model.order
+    )
     return np.where(stream == unknown, -np.inf, model.log_probabilities(rows))[stream != BOS]
 
 

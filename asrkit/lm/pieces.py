@@ -27,7 +27,8 @@ def train_speller(
     letters = sorted({letter for word in counts for letter in LETTER.findall(word)})
     if not 0 < 2 * len(letters) <= len(PRIVATE_USE):
         raise AsrkitError(
-            f"pieces cannot be learnt from text with {len(letters)} different letters.", "Check the text."
+            f"pieces cannot be learnt from text with {len(letters)} different letters.",
+            "Check the text.",
         )
     forms = [*letters, *(GLUE + letter for letter in letters)]
     symbol = dict(zip(forms, map(chr, PRIVATE_USE), strict=False))
@@ -42,7 +43,9 @@ def train_speller(
 
     spelt = {disguise(word): counts[word] for word in sorted(counts) if word not in whole}
     if size is None:
-        size = len(forms) + min(round(3.5 * sum(spelt.values()) ** 0.5), MAX_DEFAULT_SIZE)  # fitted on Mboshi dev text
+        size = len(forms) + min(
+            round(3.5 * sum(spelt.values()) ** 0.5), MAX_DEFAULT_SIZE
+        )  # fitted on Mboshi dev text
     model = io.BytesIO()
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=iter([*spelt, *form]),

@@ -17,7 +17,9 @@ def prune_to_size(model: NgramModel, ngrams: int) -> NgramModel:
     size = max(ngrams, len(model.words))
     threshold = np.partition(ranked, -size)[-size]
     keep = ranked > threshold
-    keep[np.flatnonzero(ranked == threshold)[: size - keep.sum()]] = True  # ties go to the lower orders
+    keep[np.flatnonzero(ranked == threshold)[: size - keep.sum()]] = (
+        True  # ties go to the lower orders
+    )
     return keep_ngrams(model, np.split(keep, np.cumsum([len(level) for level in worth])[:-1]))
 
 
@@ -30,7 +32,9 @@ def keep_ngrams(model: NgramModel, keep: Sequence[BoolArray]) -> NgramModel:
     """The model of all unigrams, the n-grams that `keep[n - 1]` marks, and their parts."""
     levels = [model.levels[0]]
     renumbered = np.arange(len(model.words))
-    for level, kept in zip(model.levels[1:], _raise_parts(model, [mask.copy() for mask in keep])[1:], strict=True):
+    for level, kept in zip(
+        model.levels[1:], _raise_parts(model, [mask.copy() for mask in keep])[1:], strict=True
+    ):
         if not kept.any():
             break
         context, word = np.divmod(level.key[kept], len(model.words))
@@ -48,11 +52,14 @@ def _worth(model: NgramModel) -> list[FloatArray]:
     for n in range(2, model.order + 1):
         lower, level, context = model.levels[n - 2], model.levels[n - 1], model.contexts(n)
         left, left_lower = (
-            np.maximum(1 - mass, 1e-12)[context] for mass in listed_mass(level, lower.score, context, len(lower.key))
+            np.maximum(1 - mass, 1e-12)[context]
+            for mass in listed_mass(level, lower.score, context, len(lower.key))
         )
         p, lower_score = np.exp(level.score, dtype=np.float64), lower.score[level.suffix]
         new_backoff = np.log((left + p) / (left_lower + np.exp(lower_score, dtype=np.float64)))
-        change = p * (lower_score + new_backoff - level.score) + left * (new_backoff - lower.backoff[context])
+        change = p * (lower_score + new_backoff - level.score) + left * (
+            new_backoff - lower.backoff[context]
+        )
         worth.append(np.maximum(-history[context] * change, 0))
         history = history[context] * p
     return _raise_parts(model, worth)

@@ -16,13 +16,17 @@ from asrkit.text.marks import JOINER
 
 KINDS = ("word", "subword", "hybrid", "matched", "dpmi")
 WHOLE_WORD_COUNT = 5  # by default, a hybrid vocabulary spells the words that are rarer than this...
-SPELT_SHARE = 0.05  # ...and more, until this share of the text shows the model how pieces follow each other
+SPELT_SHARE = (
+    0.05  # ...and more, until this share of the text shows the model how pieces follow each other
+)
 
 
 @dataclass(frozen=True)
 class Units:
     split: Callable[[Sequence[str]], list[str]]  # a sentence's written words to its tokens
-    inventory: frozenset[str]  # tokens that the vocabulary needs, beyond any others that the split text has
+    inventory: frozenset[
+        str
+    ]  # tokens that the vocabulary needs, beyond any others that the split text has
 
 
 def train_units(
@@ -33,14 +37,21 @@ def train_units(
 ) -> Units:
     """Learn units from normalised `sentences`. `normalize` is for the lines of `config.word_list`."""
     if kind not in KINDS:
-        raise AsrkitError(f"there are no language-model units called {kind!r}.", f"Choose one of {', '.join(KINDS)}.")
+        raise AsrkitError(
+            f"there are no language-model units called {kind!r}.",
+            f"Choose one of {', '.join(KINDS)}.",
+        )
     if min(config.pieces or 0, config.words or 0) < 0:
-        raise AsrkitError("the number of pieces or words cannot be negative.", "Set it to null for the default.")
+        raise AsrkitError(
+            "the number of pieces or words cannot be negative.", "Set it to null for the default."
+        )
     if kind == "word":
         return Units(list, frozenset())
     if kind == "matched":
         if config.word_list is None:
-            raise AsrkitError("matched units need a word list.", "Set word_list to a file of words, or use dpmi.")
+            raise AsrkitError(
+                "matched units need a word list.", "Set word_list to a file of words, or use dpmi."
+            )
         words = frequent_words(sentences, read_word_list(config.word_list, normalize), config.words)
         return _grouping(matcher(words), words)
     if kind == "dpmi":

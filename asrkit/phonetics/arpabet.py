@@ -12,11 +12,22 @@ ARPABET = {
     "Y": "j", "Z": "z", "ZH": "ʒ",
 }  # fmt: skip
 # What older dictionaries and TIMIT add.
-EXTENDED = ARPABET | {"AX": "ə", "AXR": "ə ɹ", "IX": "ɨ", "UX": "ʉ", "DX": "ɾ", "EL": "l", "EM": "m", "EN": "n"}
+EXTENDED = ARPABET | {
+    "AX": "ə",
+    "AXR": "ə ɹ",
+    "IX": "ɨ",
+    "UX": "ʉ",
+    "DX": "ɾ",
+    "EL": "l",
+    "EM": "m",
+    "EN": "n",
+}
 
 
 def is_arpabet(phones: Collection[str]) -> bool:
     """Whether a phone set is ARPAbet, in either case, allowing for a few noise phones."""
     names = {base_phone(phone).upper() for phone in phones if phone != SILENCE}
     known = names & EXTENDED.keys()
-    return len(known) >= 0.85 * len(names) and any(len(name) > 1 and name[0] in "AEIOU" for name in known)
+    return len(known) >= 0.85 * len(names) and any(
+        len(name) > 1 and name[0] in "AEIOU" for name in known
+    )

@@ -35,7 +35,10 @@ class UnitSet(NamedTuple):
     def monophonemes(self) -> dict[str, list[str]]:
         """For each language, the phones that no other has."""
         codes = sorted({code for owners in self.languages.values() for code in owners})
-        return {code: [phone for phone, owners in self.languages.items() if owners == (code,)] for code in codes}
+        return {
+            code: [phone for phone, owners in self.languages.items() if owners == (code,)]
+            for code in codes
+        }
 
     @property
     def share_factor(self) -> float:
@@ -64,7 +67,9 @@ class Coverage(NamedTuple):
 def unit_set(pool: Pool) -> UnitSet:
     inventories = _inventories(pool)
     phones = sorted(set().union(*inventories.values()))
-    return UnitSet({phone: tuple(code for code in pool if phone in inventories[code]) for phone in phones})
+    return UnitSet(
+        {phone: tuple(code for code in pool if phone in inventories[code]) for phone in phones}
+    )
 
 
 def sharing_by_size(pool: Pool, seed: int = 0) -> list[Sharing]:
@@ -76,7 +81,9 @@ def sharing_by_size(pool: Pool, seed: int = 0) -> list[Sharing]:
         if math.comb(len(inventories), size) > MAX_SUBSETS:
             subsets = (draw.sample(inventories, size) for _ in range(MAX_SUBSETS))
         factors, shared, alone = zip(*map(_sharing, subsets), strict=True)
-        curve.append(Sharing(size, fmean(factors), min(factors), max(factors), fmean(shared), fmean(alone)))
+        curve.append(
+            Sharing(size, fmean(factors), min(factors), max(factors), fmean(shared), fmean(alone))
+        )
     return curve
 
 
@@ -85,7 +92,9 @@ def polyphones(utterances: Iterable[Sequence[str]], width: int) -> Polyphones:
     counts: Polyphones = Counter()
     for phones in utterances:
         padded = (*[SILENCE] * width, *phones, *[SILENCE] * width)
-        counts.update(padded[at : at + 2 * width + 1] for at, phone in enumerate(phones) if phone != SILENCE)
+        counts.update(
+            padded[at : at + 2 * width + 1] for at, phone in enumerate(phones) if phone != SILENCE
+        )
     return counts
 
 
@@ -97,20 +106,30 @@ def coverage(target: Polyphones, source: Collection[Phones]) -> Coverage:
 def coverage_matrix(pool: Pool, width: int = 1) -> dict[str, dict[str, Coverage]]:
     """`matrix[a][b]` is how far language `a` is covered by language `b` (table 4)."""
     counts = {code: polyphones(utterances, width) for code, utterances in pool.items()}
-    return {target: {source: coverage(counts[target], counts[source]) for source in pool} for target in pool}
+    return {
+        target: {source: coverage(counts[target], counts[source]) for source in pool}
+        for target in pool
+    }
 
 
-def greedy_sources(target: Sequence[Sequence[str]], pool: Pool, width: int = 1) -> list[tuple[str, Coverage]]:
+def greedy_sources(
+    target: Sequence[Sequence[str]], pool: Pool, width: int = 1
+) -> list[tuple[str, Coverage]]:
     """The pool's languages, each next one covering the most occurrences that are still uncovered (figure 10).
 
     Each comes with the coverage by it and those before it together.
     """
     wanted = polyphones(target, width)
-    offers = {code: wanted.keys() & polyphones(utterances, width).keys() for code, utterances in pool.items()}
+    offers = {
+        code: wanted.keys() & polyphones(utterances, width).keys()
+        for code, utterances in pool.items()
+    }
     covered: set[Phones] = set()
     chosen = []
     while offers:
-        best = max(offers, key=lambda code: sum(wanted[polyphone] for polyphone in offers[code] - covered))
+        best = max(
+            offers, key=lambda code: sum(wanted[polyphone] for polyphone in offers[code] - covered)
+        )
         covered |= offers.pop(best)
         chosen.append((best, coverage(wanted, covered)))
     return chosen

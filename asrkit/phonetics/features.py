@@ -16,7 +16,16 @@ from asrkit.arrays import FloatArray
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
 from asrkit.phonetics.arpabet import EXTENDED, is_arpabet
-from asrkit.phonetics.ipa import SILENCE, TIE, VOWELS, base_phone, decompose, is_ipa, split_ipa, tone_of
+from asrkit.phonetics.ipa import (
+    SILENCE,
+    TIE,
+    VOWELS,
+    base_phone,
+    decompose,
+    is_ipa,
+    split_ipa,
+    tone_of,
+)
 
 __all__ = ["FEATURES", "articulatory_questions", "base_phone", "feature_matrix", "phone_distances"]
 
@@ -41,7 +50,9 @@ _CHART = {
     "unreleased": ("\u031a", 0.1),
 }  # fmt: skip
 FEATURES = (*(name for name, _ in _PANPHON.values()), *_CHART, "silence")
-_WEIGHTS = np.array([weight for _, weight in (*_PANPHON.values(), *_CHART.values())] + [8.0], np.float32)
+_WEIGHTS = np.array(
+    [weight for _, weight in (*_PANPHON.values(), *_CHART.values())] + [8.0], np.float32
+)
 # Where panphon has no row, or a misleading one: its ɹ is as back and round as w.
 _STAND_INS = str.maketrans({"ɹ": "ɾ", "ɻ": "ɽ", "ⱱ": "ʋ", "ʜ": "ħ", "ʢ": "ʕ", "ʡ": "ʔ", "ʱ": "ʰ"})
 # Further questions: the features that a phone must have, and must not.
@@ -76,7 +87,9 @@ def feature_matrix(phones: Sequence[str]) -> FloatArray:
     A diphthong is the mean of its parts, with the first counted twice. An unknown symbol is all zeros.
     """
     arpabet = is_arpabet(phones)
-    return np.array([_features(phone, arpabet) for phone in phones], np.float32).reshape(-1, len(FEATURES))
+    return np.array([_features(phone, arpabet) for phone in phones], np.float32).reshape(
+        -1, len(FEATURES)
+    )
 
 
 def phone_distances(a: Sequence[str], b: Sequence[str]) -> FloatArray:
@@ -86,7 +99,9 @@ def phone_distances(a: Sequence[str], b: Sequence[str]) -> FloatArray:
     """
     distances = np.abs(feature_matrix(a)[:, None] - feature_matrix(b)[None]) @ _WEIGHTS / 2
     for cost, part in ((_OTHER_SYMBOL, base_phone), (_OTHER_TONE, str)):
-        distances += cost * np.not_equal.outer(*(np.array(list(map(part, side)), str) for side in (a, b)))
+        distances += cost * np.not_equal.outer(
+            *(np.array(list(map(part, side)), str) for side in (a, b))
+        )
     return distances
 
 
@@ -97,7 +112,10 @@ def articulatory_questions(phones: Iterable[str]) -> dict[str, frozenset[str]]:
     has = {name: matrix[:, column] > 0 for column, name in enumerate(FEATURES)}
     has |= {f"-{name}": ~members & matrix.any(axis=1) for name, members in has.items()}
     masks = {name: has[name] for name in reversed(FEATURES)}
-    masks |= {name: np.all([has[term] for term in terms.split()], axis=0) for name, terms in _CLASSES.items()}
+    masks |= {
+        name: np.all([has[term] for term in terms.split()], axis=0)
+        for name, terms in _CLASSES.items()
+    }
     tones = np.array([tone_of(phone) for phone in symbols], str)
     masks |= {f"tone {tone}": tones == tone for tone in sorted(set(tones) - {""})}
     masks |= {f"tone starts {level}": np.char.startswith(tones, level) for level in "˥˦˧˨˩"}
@@ -143,5 +161,10 @@ def _panphon() -> tuple[list[str], dict[str, str]]:
     spec = find_spec("panphon")
     if not spec or not spec.origin:
         raise AsrkitError("articulatory features need panphon.", "Run: pip install panphon")
-    rows = [line.partition(",") for line in read_lines(Path(spec.origin).parent / "data" / "ipa_all.csv", "utf-8")]
-    return rows[0][2].split(","), {unicodedata.normalize("NFD", segment): values for segment, _, values in rows[1:]}
+    rows = [
+        line.partition(",")
+        for line in read_lines(Path(spec.origin).parent / "data" / "ipa_all.csv", "utf-8")
+    ]
+    return rows[0][2].split(","), {
+        unicodedata.normalize("NFD", segment): values for segment, _, values in rows[1:]
+    }

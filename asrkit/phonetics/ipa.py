@@ -12,7 +12,9 @@ Phones = tuple[str, ...]
 SILENCE = "<sil>"
 VOWELS = "iyɨʉɯuɪʏʊeøɘɵɤoəɛœɜɞʌɔæɐaɶɑɒ"
 CONSONANTS = "pbtdʈɖcɟkɡqɢʔmɱnɳɲŋɴʙrʀⱱɾɽɺɸβfvθðszʃʒʂʐɕʑçʝxɣχʁħʕhɦɧɬɮʋɹɻjɰɥwʍlɫɭʎʟɓɗʄɠʛʘǀǃǂǁʜʢʡ"
-TONE_MARKS = "\u0301\u0300\u0304\u0302\u030c\u030b\u030f"  # acute, grave, macron, circumflex, caron, doubled
+TONE_MARKS = (
+    "\u0301\u0300\u0304\u0302\u030c\u030b\u030f"  # acute, grave, macron, circumflex, caron, doubled
+)
 TONE_LETTERS = "˥˦˧˨˩"
 TIE = "\u0361"
 
@@ -27,7 +29,9 @@ _LETTER = f"[^\\s{_MODIFIERS}{TIE}ˈˌ.‿|-][{_MODIFIERS}]*"
 _SEGMENT = re.compile(f"[{_PRENASAL}]?{_LETTER}(?:{TIE}{_LETTER})?")
 _IPA = re.compile(f"[\\s{VOWELS}{CONSONANTS}{_PRENASAL}{_MODIFIERS}{TIE}ˈˌ.‿]*")
 _AFFRICATE = re.compile("(?<=[tʈ])(?=[sʃɕʂ])|(?<=[dɖ])(?=[zʒʑʐ])|(?<=p)(?=f)")
-_TONE = re.compile(f"[{TONE_MARKS}\u0309\u0323ˈˌ]|[{TONE_LETTERS}][{TONE_LETTERS}ˀ]*|(?<=[^\\d_])(?:_T?)?\\d+$")
+_TONE = re.compile(
+    f"[{TONE_MARKS}\u0309\u0323ˈˌ]|[{TONE_LETTERS}][{TONE_LETTERS}ˀ]*|(?<=[^\\d_])(?:_T?)?\\d+$"
+)
 _FINE_DETAIL = re.compile(
     f"(?![\u0303\u0327\u0325\u031a\u0348{TIE}])(?<!r(?=\u031d))[\u0300-\u036f]|[ˑˠˀˡ{TONE_LETTERS}]"
 )
@@ -49,7 +53,9 @@ def is_vowel(phone: str) -> bool:
 
 def segments(text: str) -> Phones:
     """Each letter of `text` with its diacritics, or two that a tie bar joins. Stress and boundaries are dropped."""
-    return tuple(unicodedata.normalize("NFC", segment) for segment in _SEGMENT.findall(decompose(text)))
+    return tuple(
+        unicodedata.normalize("NFC", segment) for segment in _SEGMENT.findall(decompose(text))
+    )
 
 
 def split_ipa(text: str) -> Phones:
@@ -78,7 +84,10 @@ def broad_phones(text: str, strict: bool = False) -> Phones:
 def _broaden(segment: str) -> Phones:
     plain = re.sub(r"([ːʲ])\1+", r"\1", _FINE_DETAIL.sub("", decompose(segment))).replace("ʱ", "ʰ")
     if plain[0] in _PRENASAL:
-        return (unicodedata.normalize("NFKC", plain[0]), *(_broaden(plain[1:]) if plain[1:] else ()))
+        return (
+            unicodedata.normalize("NFKC", plain[0]),
+            *(_broaden(plain[1:]) if plain[1:] else ()),
+        )
     if not is_vowel(plain):
         short = plain.replace("ː", "")
         return segments(_RESPELT.get(short, short)) * (1 + ("ː" in plain))

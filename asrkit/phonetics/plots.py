@@ -33,7 +33,9 @@ def plot_sharing(curve: Sequence[Sharing], path: Path) -> None:
 def plot_matrix(matrix: Mapping[str, Mapping[str, Coverage]], name: str, path: Path) -> None:
     """Each language's coverage by each other one. `name` says of what, such as "triphone"."""
     codes = list(matrix)
-    percent = 100 * np.array([[matrix[target][source] for source in codes] for target in codes])  # [target, source, 2]
+    percent = 100 * np.array(
+        [[matrix[target][source] for source in codes] for target in codes]
+    )  # [target, source, 2]
     percent[np.diag_indices(len(codes))] = np.nan
     top = max(float(np.nan_to_num(percent).max()), 1.0)
     side = 2.5 + 0.24 * len(codes)
@@ -46,18 +48,29 @@ def plot_matrix(matrix: Mapping[str, Mapping[str, Coverage]], name: str, path: P
         for (row, column), value in np.ndenumerate(percent[..., index]):
             if row != column:
                 colour = "white" if value > 0.6 * top else "black"
-                axes.text(column, row, f"{value:.0f}", ha="center", va="center", size=7, color=colour)
+                axes.text(
+                    column, row, f"{value:.0f}", ha="center", va="center", size=7, color=colour
+                )
     _save(figure, path)
 
 
-def plot_greedy(choices: Mapping[str, Sequence[tuple[str, Coverage]]], target: str, path: Path) -> None:
+def plot_greedy(
+    choices: Mapping[str, Sequence[tuple[str, Coverage]]], target: str, path: Path
+) -> None:
     """Coverage of `target` as sources are added: a panel for each width of context, in its own order."""
     count = max(map(len, choices.values()))
     figure = Figure((max(6, 0.35 * count), 2.4 * len(choices)), layout="constrained")
     figure.suptitle(f"Coverage of {target} as the best next language is added")
-    for axes, (name, chosen) in zip(figure.subplots(len(choices), squeeze=False).flat, choices.items(), strict=True):
+    for axes, (name, chosen) in zip(
+        figure.subplots(len(choices), squeeze=False).flat, choices.items(), strict=True
+    ):
         for index, kind in enumerate(Coverage._fields):
-            axes.plot([100 * covered[index] for _, covered in chosen], marker=".", label=kind, clip_on=False)
+            axes.plot(
+                [100 * covered[index] for _, covered in chosen],
+                marker=".",
+                label=kind,
+                clip_on=False,
+            )
         axes.set(ylabel=f"{name}s (%)", ylim=(0, None if chosen[-1][1].occurrences < 0.5 else 100))
         axes.set_xticks(range(len(chosen)), [code for code, _ in chosen], size=8)
         axes.grid(alpha=0.3)

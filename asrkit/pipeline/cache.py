@@ -31,7 +31,9 @@ def fingerprint(texts: Iterable[str | Path], audio: Iterable[str | Path] = ()) -
             with open(path, "rb") as file:
                 parts.append(hashlib.file_digest(file, "sha256").hexdigest())
         except OSError as error:
-            raise AsrkitError(f"cannot be read: {error.strerror}", "Check the path.", path) from None
+            raise AsrkitError(
+                f"cannot be read: {error.strerror}", "Check the path.", path
+            ) from None
     parts += [(str(path), (status := os.stat(path)).st_size, status.st_mtime_ns) for path in audio]
     return digest(parts)
 
@@ -88,13 +90,19 @@ class Cache:
         return self.root / f"{name.replace(':', '-')}-{digest(identity)}"
 
     def get(
-        self, name: str, identity: dict[str, Any], build: Callable[[Path, Path], None], force: bool = False
+        self,
+        name: str,
+        identity: dict[str, Any],
+        build: Callable[[Path, Path], None],
+        force: bool = False,
     ) -> Path:
         """The entry for `identity`, made by `build(folder, work)` if need be. `work` outlives an interrupted build."""
         entry = self.path(name, identity)
         partial, work = entry.with_suffix(".partial"), entry.with_suffix(".work")
         self.root.mkdir(parents=True, exist_ok=True)
-        with FileLock(entry.with_suffix(".lock")):  # another experiment may be building the same entry
+        with FileLock(
+            entry.with_suffix(".lock")
+        ):  # another experiment may be building the same entry
             if force or read_stamp(entry) is None:
                 shutil.rmtree(partial, ignore_errors=True)
                 partial.mkdir()

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from asrkit.corpora.config import ADDED_CORPUS_SETTINGS
 from asrkit.corpora.sources import source_files
 from asrkit.files import bundled
+from asrkit.languages.config import ADDED_LANGUAGE_SETTINGS
 from asrkit.pipeline.cache import fingerprint
 from asrkit.pipeline.config import RunConfig
 
@@ -17,7 +19,9 @@ class Stage:
     module: str  # in `pipeline.stages`
     settings: tuple[str, ...]
     inputs: tuple[str, ...] = ()  # those that a recipe lacks are left out
-    files: Callable[[RunConfig], str] = lambda config: ""  # the fingerprint of the user's files that it reads
+    files: Callable[[RunConfig], str] = lambda config: (
+        ""
+    )  # the fingerprint of the user's files that it reads
     joint: bool = False  # in a pool it runs once for all languages, not once for each
     version: int = 1  # raise it when what the same settings gave before should no longer be used
 
@@ -36,7 +40,11 @@ def _lm_files(config: RunConfig) -> str:
 
 def source_fingerprint(config: RunConfig) -> str:
     """A model's manifest holds the checksums of all its files."""
-    tables = [step.mapping for step in config.am.steps if step.mapping not in ("articulatory", "confusion")]
+    tables = [
+        step.mapping
+        for step in config.am.steps
+        if step.mapping not in ("articulatory", "confusion")
+    ]
     return fingerprint([*tables, *([Path(config.source, "model.json")] if config.source else [])])
 
 
@@ -50,7 +58,11 @@ def _all_files(config: RunConfig) -> str:
 
 # Settings that a released version lacked, each with the value that does what that version did. A key leaves such a
 # value out, so that an upgrade does not train finished models again.
-ADDED_SETTINGS = {"am.neural.augment.reverb": 0.0}
+ADDED_SETTINGS = {
+    "am.neural.augment.reverb": 0.0,
+    **ADDED_CORPUS_SETTINGS,
+    **ADDED_LANGUAGE_SETTINGS,
+}
 
 _SPELLING = ("lang", "lexicon.path", "lexicon.encoding")
 _COMPUTING = ("device", "engine")
@@ -68,24 +80,45 @@ STAGES = {
         joint=True,
     ),
     "lm": Stage("lm", ("lm", *_SPELLING), ("text", "lexicon"), _lm_files),
-    "graph": Stage("graph", ("graph", "lang", "lexicon", "lm.units"), ("text", "lexicon", "am", "lm")),
+    "graph": Stage(
+        "graph", ("graph", "lang", "lexicon", "lm.units"), ("text", "lexicon", "am", "lm")
+    ),
     "decode": Stage(
         "decode",
         ("decode", "lm.units", *_SPELLING, *_COMPUTING),
         ("text", "features", "am", "tones", "lm", "graph"),
         version=2,
     ),
-    "score": Stage("score", ("features",), ("text", "am", "tones", "lm", "graph", "decode"), joint=True),
-    "tones": Stage("tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")),
+    "score": Stage(
+        "score", ("features",), ("text", "am", "tones", "lm", "graph", "decode"), joint=True
+    ),
+    "tones": Stage(
+        "tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")
+    ),
     "recordings": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
     "prepare:speak": Stage("speak", ("seed",), files=_demo_files),
     "prepare:select": Stage(
         "select",
-        ("select", "source", "seed", "lang", "lexicon", "features", "am", "lm", "graph", "decode", *_COMPUTING),
+        (
+            "select",
+            "source",
+            "seed",
+            "lang",
+            "lexicon",
+            "features",
+            "am",
+            "lm",
+            "graph",
+            "decode",
+            *_COMPUTING,
+        ),
         ("recordings",),
         _all_files,
     ),
     "text:discover": Stage(
-        "discover", ("discover", "source", "lang", "decode", *_COMPUTING), ("prepare", "features"), source_fingerprint
+        "discover",
+        ("discover", "source", "lang", "decode", *_COMPUTING),
+        ("prepare", "features"),
+        source_fingerprint,
     ),
 }

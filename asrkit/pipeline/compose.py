@@ -18,7 +18,14 @@ from asrkit.files import bundled, read_yaml
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.registry import find_language
 from asrkit.pipeline.config import RunConfig
-from asrkit.pipeline.overrides import field_type, literal, parse_value, quoted, split_override, unquote
+from asrkit.pipeline.overrides import (
+    field_type,
+    literal,
+    parse_value,
+    quoted,
+    split_override,
+    unquote,
+)
 from asrkit.pipeline.validate import flatten, validate
 from asrkit.recognizer.manifest import read_manifest
 
@@ -33,7 +40,9 @@ def find_recipe(recipe: str) -> Path:
     for path in (folder / "recipe.yaml", folder):
         if path.is_file():
             return path.absolute()
-    raise AsrkitError(f"there is no recipe {recipe!r}", f"Give a path, or one of: {', '.join(recipe_names())}.")
+    raise AsrkitError(
+        f"there is no recipe {recipe!r}", f"Give a path, or one of: {', '.join(recipe_names())}."
+    )
 
 
 def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
@@ -41,7 +50,9 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     path = find_recipe(recipe)
     node = read_yaml(path)
     if not isinstance(node, dict):
-        raise AsrkitError("is not a recipe", "A recipe is a YAML mapping with a list of stages.", path)
+        raise AsrkitError(
+            "is not a recipe", "A recipe is a YAML mapping with a list of stages.", path
+        )
     given = dict(map(split_override, overrides))
     language = node.pop("lang", "graphemic")
     language = dict(language) if isinstance(language, dict) else {"code": language}
@@ -54,7 +65,9 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     composed = _compose(path, node, _acoustic_group(path, am, manifest))
     composed.lang = LanguageConfig(**literal(asdict(find_language(code))))
     features = {"features": manifest["features"]} if manifest else {}
-    for key, value in (features | {f"lang.{key}": value for key, value in language.items()} | values).items():
+    for key, value in (
+        features | {f"lang.{key}": value for key, value in language.items()} | values
+    ).items():
         _set(composed, key, value)
     if missing := [key for key, value in flatten(node) if value == "???" and not values.get(key)]:
         raise AsrkitError(f"{missing[0]} is not set", f"Add {missing[0]}=PATH to the command.")
@@ -65,7 +78,11 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     assert isinstance(config, RunConfig)
     if manifest and config.features != FeatureConfig(**manifest["features"]):
         cause = f"the source model was trained on other features: {manifest['features']}"
-        raise AsrkitError(cause, "Drop the features.* overrides (audio is resampled as needed), or retrain it.", source)
+        raise AsrkitError(
+            cause,
+            "Drop the features.* overrides (audio is resampled as needed), or retrain it.",
+            source,
+        )
     _complete(config, path.parent.name if path.name == "recipe.yaml" else path.stem)
     validate(config)
     return config
@@ -73,7 +90,13 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
 
 def _acoustic_group(path: Path, am: str | None, source: dict[str, Any] | None) -> str | None:
     """With a source model, `am` means the ladder that ports such a model, and by default one of the source's family."""
-    groups = sorted({file.stem for folder in (path.parent, bundled("conf")) for file in folder.glob("am/*.yaml")})
+    groups = sorted(
+        {
+            file.stem
+            for folder in (path.parent, bundled("conf"))
+            for file in folder.glob("am/*.yaml")
+        }
+    )
     ported = sorted(file.stem for file in bundled("conf").glob("am/ported/*.yaml"))
     if source and (am is None or am in ported):
         return f"ported/{am or source['family']}"
@@ -84,7 +107,10 @@ def _acoustic_group(path: Path, am: str | None, source: dict[str, Any] | None) -
 
         return "conformer" if torch.cuda.is_available() else "tdnn"
     if am is not None and am not in groups:
-        raise AsrkitError(f"there is no am={am}", f"Choose one of: {', '.join(groups + ported if source else groups)}.")
+        raise AsrkitError(
+            f"there is no am={am}",
+            f"Choose one of: {', '.join(groups + ported if source else groups)}.",
+        )
     return am
 
 
@@ -104,14 +130,20 @@ def _compose(path: Path, node: dict[str, Any], am: str | None) -> DictConfig:
         raise AsrkitError(error.cause, error.remedy, path) from None
     except (HydraException, OmegaConfBaseException, ValueError, TypeError) as error:
         lines = [line.strip() for line in str(error.__cause__ or error).splitlines()]
-        raise AsrkitError("; ".join(filter(None, lines[:2])), "See docs/configuration.md.", path) from None
+        raise AsrkitError(
+            "; ".join(filter(None, lines[:2])), "See docs/configuration.md.", path
+        ) from None
 
 
 def _set(config: DictConfig, key: str, value: Any) -> None:
     try:
-        OmegaConf.update(config, key, literal(value), force_add="." in key and field_type(key) is str)
+        OmegaConf.update(
+            config, key, literal(value), force_add="." in key and field_type(key) is str
+        )
     except (OmegaConfBaseException, IndexError) as error:
-        raise AsrkitError(f"{key}: {str(error).splitlines()[0]}", "See docs/configuration.md.") from None
+        raise AsrkitError(
+            f"{key}: {str(error).splitlines()[0]}", "See docs/configuration.md."
+        ) from None
 
 
 def _complete(config: RunConfig, name: str) -> None:

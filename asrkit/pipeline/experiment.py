@@ -72,13 +72,17 @@ class Experiment:
         if "am" in self.stages:
             return list(self._json("am", STAMP)["identity"]["inputs"]["text"])
         return sorted(
-            path.name for path in self.stages["prepare"].iterdir() if path.name[0].isalpha() and path.is_dir()
+            path.name
+            for path in self.stages["prepare"].iterdir()
+            if path.name[0].isalpha() and path.is_dir()
         )
 
     @property
     def key(self) -> str:
         """Changes when any stage does, and not when a finished experiment is run again."""
-        stamps = [self._json(stage, STAMP, code) for stage in self.stages for code in self.languages]
+        stamps = [
+            self._json(stage, STAMP, code) for stage in self.stages for code in self.languages
+        ]
         return digest([stamps, self.config, self.results["versions"]])
 
     def scores(self, split: str) -> dict[str, "Score"]:
@@ -86,7 +90,11 @@ class Experiment:
         from asrkit.pipeline.stages.score import score_rows
 
         if split not in self.splits:
-            remedy = f"It has: {', '.join(self.splits)}." if self.splits else "Run its recipe to the end."
+            remedy = (
+                f"It has: {', '.join(self.splits)}."
+                if self.splits
+                else "Run its recipe to the end."
+            )
             raise AsrkitError(f"has no scored {split} split", remedy, self.folder)
         rows: dict[str, list[dict[str, Any]]] = {}
         for row in self._json("score", f"{split}.json"):
@@ -106,7 +114,14 @@ class Experiment:
             said, source = cut["supervisions"][0], cut["recording"]["sources"][0]
             audio = source["source"] if source["type"] == "file" else None
             channel = None if cut.get("custom", {}).get("downmix") else cut["channel"]
-            yield Clip(said["id"], said.get("speaker") or said["id"], audio, cut["start"], cut["duration"], channel)
+            yield Clip(
+                said["id"],
+                said.get("speaker") or said["id"],
+                audio,
+                cut["start"],
+                cut["duration"],
+                channel,
+            )
 
     def summary(self, stage: str, language: str) -> dict[str, Any]:
         """The figures of the lexicon, lm or graph stage. Empty if it did not run."""
@@ -122,7 +137,10 @@ class Experiment:
         """The words of train and dev that the lexicon lacked, each with its count and what became of it."""
         if "lexicon" not in self.stages:
             return []
-        rows = (line.split("\t") for line in read_lines(self._path("lexicon", "oov.txt", language), verbatim=True))
+        rows = (
+            line.split("\t")
+            for line in read_lines(self._path("lexicon", "oov.txt", language), verbatim=True)
+        )
         return [(word, int(count), outcome) for word, count, outcome in rows]
 
     def ladder(self) -> list[dict[str, Any]]:
@@ -144,19 +162,34 @@ class Experiment:
             for problem in self._json("prepare", "prepared.json", code).get("problems", ())
         ]
         unaligned = self._suspects("left_out")
-        untrained = [self._flagged(name, cause=why) for name, why in self.neural_training().get("left_out", {}).items()]
+        untrained = [
+            self._flagged(name, cause=why)
+            for name, why in self.neural_training().get("left_out", {}).items()
+        ]
         listed = {(entry.language, entry.id) for entry in unaligned}
-        return unprepared + unaligned + [entry for entry in untrained if (entry.language, entry.id) not in listed]
+        return (
+            unprepared
+            + unaligned
+            + [entry for entry in untrained if (entry.language, entry.id) not in listed]
+        )
 
     def _suspects(self, kind: str) -> list[Flagged]:
-        return [self._flagged(**entry) for entry in self._json("am", "suspects.json", optional=True).get(kind, ())]
+        return [
+            self._flagged(**entry)
+            for entry in self._json("am", "suspects.json", optional=True).get(kind, ())
+        ]
 
     def _flagged(self, id: str, text: str = "", **facts: Any) -> Flagged:
         """Training on several languages puts `code:` before each id and word."""
         if len(self.languages) == 1:
             return Flagged(self.languages[0], id, text=text, **facts)
         code, _, name = id.partition(":")
-        return Flagged(code, name, text=" ".join(word.removeprefix(f"{code}:") for word in text.split()), **facts)
+        return Flagged(
+            code,
+            name,
+            text=" ".join(word.removeprefix(f"{code}:") for word in text.split()),
+            **facts,
+        )
 
     def _path(self, stage: str, name: str, language: str = "") -> Path:
         own = self.stages[stage] / language
@@ -181,9 +214,15 @@ def open_experiment(folder: str | Path) -> Experiment:
     results = read_json(path)
     try:
         if results["format"] > RESULTS_VERSION:
-            raise AsrkitError(f"is in format {results['format']}, newer than this asrkit", "Upgrade asrkit.", path)
+            raise AsrkitError(
+                f"is in format {results['format']}, newer than this asrkit", "Upgrade asrkit.", path
+            )
         names = [variant.partition(":")[0] for variant in results["config"]["stages"]]
-        stages = {name: folder / f"{i:02d}_{name}" for i, name in enumerate(names, 1) if name in results["stages"]}
+        stages = {
+            name: folder / f"{i:02d}_{name}"
+            for i, name in enumerate(names, 1)
+            if name in results["stages"]
+        }
     except (LookupError, TypeError, AttributeError):
         raise AsrkitError("does not hold the results of an experiment", _RUN_AGAIN, path) from None
     return Experiment(folder, results, stages)

@@ -16,7 +16,9 @@ class Job:
     work: Path  # scratch space that outlives an interruption, for checkpoints
     language: str  # the code of the language in hand; for a joint stage, the first
     folders: Mapping[str, Mapping[str, Path]]  # the inputs, by stage and language code
-    identity: Mapping[str, Any]  # what the stage's key is made of: version, settings, inputs and files
+    identity: Mapping[
+        str, Any
+    ]  # what the stage's key is made of: version, settings, inputs and files
     cache: Cache
     forced: bool = False
 
@@ -28,6 +30,10 @@ class Job:
         """The codes of all the experiment's languages."""
         return list(next(iter(self.folders.values())))
 
-    def cached(self, name: str, identity: dict[str, Any], build: Callable[[Path, Path], None]) -> Path:
+    def cached(
+        self, name: str, identity: dict[str, Any], build: Callable[[Path, Path], None]
+    ) -> Path:
         """A part of the stage's work that depends on less than the whole does, and so can be shared more widely."""
-        return self.cache.get(name, {"version": self.identity["version"], **identity}, build, self.forced)
+        return self.cache.get(
+            name, {"version": self.identity["version"], **identity}, build, self.forced
+        )

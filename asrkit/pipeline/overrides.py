@@ -18,7 +18,9 @@ _ITEM = re.compile(r"""\s*("[^"]*"|'[^']*'|[^,]+)\s*(?:,|$)""")
 def split_override(override: str) -> tuple[str, str]:
     key, equals, value = override.partition("=")
     if not equals or not key:
-        raise AsrkitError(f"{override!r} is not an override", "Write key=value, with no space around the sign.")
+        raise AsrkitError(
+            f"{override!r} is not an override", "Write key=value, with no space around the sign."
+        )
     return key.lstrip("+"), value
 
 
@@ -29,13 +31,21 @@ def parse_value(key: str, text: str) -> Any:
         return unquote(text)
     if kind == list[str]:
         listed = text.startswith("[") and text.endswith("]")
-        return [unquote(item.strip()) for item in _ITEM.findall(text[1:-1])] if listed else [unquote(text)]
+        return (
+            [unquote(item.strip()) for item in _ITEM.findall(text[1:-1])]
+            if listed
+            else [unquote(text)]
+        )
     try:
         parsed = OverridesParser.create().parse_override(f"value={text}")
     except HydraException:
-        raise AsrkitError(f"{key}={text} cannot be read", "See docs/configuration.md for this key's type.") from None
+        raise AsrkitError(
+            f"{key}={text} cannot be read", "See docs/configuration.md for this key's type."
+        ) from None
     if parsed.is_sweep_override():
-        raise AsrkitError(f"{key}={text} gives several values", "Add -m to run each, or write a list as [a,b].")
+        raise AsrkitError(
+            f"{key}={text} gives several values", "Add -m to run each, or write a list as [a,b]."
+        )
     return parsed.value()
 
 
@@ -43,7 +53,12 @@ def field_type(key: str) -> Any:
     kind: Any = RunConfig
     for depth, part in enumerate(parts := key.split(".")):
         kind = next(
-            (option for option in get_args(kind) if is_dataclass(option) and get_origin(kind) is not list), kind
+            (
+                option
+                for option in get_args(kind)
+                if is_dataclass(option) and get_origin(kind) is not list
+            ),
+            kind,
         )
         if is_dataclass(kind) and part in (known := [field.name for field in fields(kind)]):
             kind = get_type_hints(kind)[part]
@@ -53,7 +68,11 @@ def field_type(key: str) -> Any:
             known = known if is_dataclass(kind) else []
             prefix = "".join(f"{before}." for before in parts[:depth])
             close = difflib.get_close_matches(part, known, 1)
-            remedy = f"Did you mean {prefix}{close[0]}?" if close else "docs/configuration.md lists the keys."
+            remedy = (
+                f"Did you mean {prefix}{close[0]}?"
+                if close
+                else "docs/configuration.md lists the keys."
+            )
             raise AsrkitError(f"there is no setting {key}", remedy)
     return kind
 

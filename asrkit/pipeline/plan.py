@@ -31,7 +31,9 @@ class Task:
 
     @property
     def title(self) -> str:
-        return f"{self.number} {self.name}" + (f" {self.language}" if self.folder.name == self.language else "")
+        return f"{self.number} {self.name}" + (
+            f" {self.language}" if self.folder.name == self.language else ""
+        )
 
     @property
     def published(self) -> bool:
@@ -49,10 +51,20 @@ class Task:
         if (stamp := read_stamp(self.folder)) is None:
             return "not finished before"
         old, new = (dict(flatten(identity)) for identity in (stamp["identity"], self.identity))
-        changed = [key.partition(".") for key in sorted(old.keys() | new.keys()) if old.get(key) != new.get(key)]
-        causes = {"settings": "{}", "inputs": "stage {}", "files": "its input files", "version": "asrkit"}
+        changed = [
+            key.partition(".")
+            for key in sorted(old.keys() | new.keys())
+            if old.get(key) != new.get(key)
+        ]
+        causes = {
+            "settings": "{}",
+            "inputs": "stage {}",
+            "files": "its input files",
+            "version": "asrkit",
+        }
         named = dict.fromkeys(
-            causes[kind].format(rest if kind == "settings" else rest.split(".")[0]) for kind, _, rest in changed
+            causes[kind].format(rest if kind == "settings" else rest.split(".")[0])
+            for kind, _, rest in changed
         )
         return ", ".join(list(named)[:4]) + " changed"
 
@@ -72,7 +84,9 @@ def plan(config: RunConfig, first: str | None = None, last: str | None = None) -
     """The tasks up to stage `last`. Those from stage `first` on are forced to run."""
     for variant in config.stages:
         if variant not in STAGES:
-            raise AsrkitError(f"there is no stage {variant!r}", f"The stages are: {', '.join(STAGES)}.")
+            raise AsrkitError(
+                f"there is no stage {variant!r}", f"The stages are: {', '.join(STAGES)}."
+            )
     names = [variant.partition(":")[0] for variant in config.stages]
     start, stop = _number(first, names, len(names) + 1), _number(last, names, len(names))
     if first and start > stop:
@@ -83,7 +97,9 @@ def plan(config: RunConfig, first: str | None = None, last: str | None = None) -
     for number, (name, variant) in enumerate(zip(names[:stop], config.stages, strict=False), 1):
         stage, home = STAGES[variant], Path(config.exp_dir, f"{number:02d}_{name}")
         if late := [needed for needed in stage.inputs if needed in names and needed not in done]:
-            raise AsrkitError(f"stage {name} needs stage {late[0]} before it", "Mend the recipe's list of stages.")
+            raise AsrkitError(
+                f"stage {name} needs stage {late[0]} before it", "Mend the recipe's list of stages."
+            )
         made = {}
         for code, own in list(languages.items())[: 1 if stage.joint else None]:
             inputs = {needed: done[needed] for needed in stage.inputs if needed in done}
@@ -100,9 +116,13 @@ def plan(config: RunConfig, first: str | None = None, last: str | None = None) -
                 "inputs": keys,
                 "files": stage.files(own),
             }
-            folders = {needed: {c: task.folder for c, task in by.items()} for needed, by in inputs.items()}
+            folders = {
+                needed: {c: task.folder for c, task in by.items()} for needed, by in inputs.items()
+            }
             folder = home / code if config.pool and not stage.joint else home
-            made[code] = Task(number, name, stage, code, own, identity, folder, folders, number >= start)
+            made[code] = Task(
+                number, name, stage, code, own, identity, folder, folders, number >= start
+            )
         tasks += made.values()
         done[name] = {code: made.get(code, tasks[-1]) for code in languages}
     return tasks
@@ -112,7 +132,9 @@ def _languages(config: RunConfig) -> dict[str, RunConfig]:
     if not config.pool:
         return {config.lang.code: config}
     return {
-        code: replace(config, lang=find_language(code), corpus=replace(config.corpus, root=str(folder)))
+        code: replace(
+            config, lang=find_language(code), corpus=replace(config.corpus, root=str(folder))
+        )
         for code, folder in pool_folders(config.corpus.root).items()
     }
 
@@ -139,4 +161,8 @@ def _plain(value: Any, key: str) -> Any:
     if not isinstance(value, dict):
         return value
     named = ((name, f"{key}.{name}", item) for name, item in value.items())
-    return {name: _plain(item, full) for name, full, item in named if (full, item) not in ADDED_SETTINGS.items()}
+    return {
+        name: _plain(item, full)
+        for name, full, item in named
+        if (full, item) not in ADDED_SETTINGS.items()
+    }

@@ -32,14 +32,19 @@ def describe(config: RunConfig, first: str | None = None, last: str | None = Non
     if config.corpus.download and not any(Path(config.corpus.root).glob("*/")):
         return [f"would download {config.corpus.download_url}, and then run every stage"]
     reasons = ((task, task.reason(cache)) for task in plan(config, first, last))
-    return [f"{task.title:<16} {f'would run: {reason}' if reason else 'cached'}" for task, reason in reasons]
+    return [
+        f"{task.title:<16} {f'would run: {reason}' if reason else 'cached'}"
+        for task, reason in reasons
+    ]
 
 
 def run(config: RunConfig, first: str | None = None, last: str | None = None) -> dict[str, Any]:
     """Bring the experiment up to date as far as stage `last`, redoing the stages from `first`; return its results."""
     experiment, cache = Path(config.exp_dir), Cache(Path(config.cache_dir))
     tasks = plan(config, first, last)
-    if first and (stale := [task for task in tasks if not task.forced and not task.finished(cache)]):
+    if first and (
+        stale := [task for task in tasks if not task.forced and not task.finished(cache)]
+    ):
         cause = f"stage {stale[0].title} comes before --from {first} and has to run: {stale[0].reason(cache)}"
         raise AsrkitError(cause, "Leave out --from, and whatever is out of date will run.")
     stages: dict[str, dict[str, Any]] = {}
@@ -47,15 +52,24 @@ def run(config: RunConfig, first: str | None = None, last: str | None = None) ->
         for task in tasks:
             began, reason = time.perf_counter(), task.reason(cache)
             log.log(
-                logging.INFO if reason or not config.pool else logging.DEBUG, "%s: %s", task.title, reason or "cached"
+                logging.INFO if reason or not config.pool else logging.DEBUG,
+                "%s: %s",
+                task.title,
+                reason or "cached",
             )
             if reason:
-                (experiment / "results.json").unlink(missing_ok=True)  # it would describe stages that are gone
+                (experiment / "results.json").unlink(
+                    missing_ok=True
+                )  # it would describe stages that are gone
             if reason or not task.published:
                 publish(_build(task, cache, experiment), task.folder)
-            entry = stages.setdefault(task.name, {"seconds": 0.0, "cached": True, "build_seconds": 0.0})
+            entry = stages.setdefault(
+                task.name, {"seconds": 0.0, "cached": True, "build_seconds": 0.0}
+            )
             entry["seconds"] = round(entry["seconds"] + time.perf_counter() - began, 2)
-            entry["build_seconds"] = round(entry["build_seconds"] + (read_stamp(task.folder) or {})["seconds"], 2)
+            entry["build_seconds"] = round(
+                entry["build_seconds"] + (read_stamp(task.folder) or {})["seconds"], 2
+            )
             entry["cached"] &= not reason
             if reason and (peak := _peak_megabytes()):
                 entry["peak_mb"] = max(peak, entry.get("peak_mb", 0))
@@ -73,7 +87,16 @@ def run(config: RunConfig, first: str | None = None, last: str | None = None) ->
 def _build(task: Task, cache: Cache, experiment: Path) -> Path:
     def build(folder: Path, work: Path) -> None:
         path = experiment / "logs" / f"{task.number:02d}_{'_'.join(task.title.split()[1:])}.log"
-        job = Job(task.visible_config(), folder, work, task.language, task.inputs, task.identity, cache, task.forced)
+        job = Job(
+            task.visible_config(),
+            folder,
+            work,
+            task.language,
+            task.inputs,
+            task.identity,
+            cache,
+            task.forced,
+        )
         with _logging_to(path):
             log.debug("%s", task.identity)
             import_module(f"asrkit.pipeline.stages.{task.stage.module}").build(job)
@@ -91,13 +114,19 @@ def _locked(experiment: Path) -> Iterator[None]:
         and not (experiment / "model/model.json").exists()
         and not (experiment / ".lock").exists()
     ):
-        raise AsrkitError("holds a folder `model` that asrkit did not write", "Choose another exp_dir.", experiment)
+        raise AsrkitError(
+            "holds a folder `model` that asrkit did not write",
+            "Choose another exp_dir.",
+            experiment,
+        )
     lock = FileLock(experiment / ".lock")
     try:
         lock.acquire(timeout=0)
     except Timeout:
         remedy = "Wait for it to finish, or choose another exp_dir."
-        raise AsrkitError("is locked: another run is using this experiment", remedy, experiment) from None
+        raise AsrkitError(
+            "is locked: another run is using this experiment", remedy, experiment
+        ) from None
     try:
         yield
     finally:

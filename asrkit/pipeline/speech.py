@@ -28,9 +28,13 @@ def load_speech(job: Job) -> tuple[Speech, Speech]:
     }
     train, dev = (recorded(job, split) for split in ("train", "dev"))
     heard: Counter[str] = Counter()
-    for word, count in Counter(word for _, said in train for word in _usable(said, lexicon)).items():
+    for word, count in Counter(
+        word for _, said in train for word in _usable(said, lexicon)
+    ).items():
         heard.update({phone: count for variant in lexicon[word] for phone in variant.phones})
-    enough = [phone for phone, count in heard.items() if len(codes) == 1 or count >= _RARE_IN_POOL] or list(heard)
+    enough = [
+        phone for phone, count in heard.items() if len(codes) == 1 or count >= _RARE_IN_POOL
+    ] or list(heard)
     phones = phone_set(lexicon) if job.config.source or not enough else sorted(enough)
     lexicon = within(lexicon, phones)
 
@@ -39,16 +43,25 @@ def load_speech(job: Job) -> tuple[Speech, Speech]:
         speakers: dict[tuple[int, str], int] = {}
         return Speech(
             ids=[said.id for _, said in utterances],
-            features=write_features(job.work / f"{split}.f32", itertools.chain(*stores)) if stores[1:] else stores[0],
+            features=write_features(job.work / f"{split}.f32", itertools.chain(*stores))
+            if stores[1:]
+            else stores[0],
             feature_config=job.config.features,
             transcripts=[_usable(said, lexicon) for _, said in utterances],
-            speaker=np.array([speakers.setdefault((i, said.speaker), len(speakers)) for i, said in utterances], int),
+            speaker=np.array(
+                [speakers.setdefault((i, said.speaker), len(speakers)) for i, said in utterances],
+                int,
+            ),
             language=np.array([i for i, _ in utterances], int),
             lexicon=lexicon,
             phones=(SILENCE_PHONE, *phones),
-            phonetic=all(read_json(job.input("lexicon", code) / "summary.json")["phonetic"] for code in codes),
+            phonetic=all(
+                read_json(job.input("lexicon", code) / "summary.json")["phonetic"] for code in codes
+            ),
             languages=tuple(codes),
-            groups=tuple(read_json(job.input("text", code) / "language.json")["group"] for code in codes),
+            groups=tuple(
+                read_json(job.input("text", code) / "language.json")["group"] for code in codes
+            ),
             silence_probability=job.config.lexicon.silence_probability,
         )
 
@@ -59,7 +72,15 @@ def recorded(job: Job, split: str) -> list[tuple[int, Transcript]]:
     """The index of the language, and the transcript, of each utterance of a split that has audio."""
     codes = job.languages
     return [
-        (i, Transcript(_tagged(t.id, code, codes), t.speaker, [_tagged(w, code, codes) for w in t.words], t.origin))
+        (
+            i,
+            Transcript(
+                _tagged(t.id, code, codes),
+                t.speaker,
+                [_tagged(w, code, codes) for w in t.words],
+                t.origin,
+            ),
+        )
         for i, code in enumerate(codes)
         for t in load_transcripts(job.input("text", code), split)
         if t.has_audio

@@ -29,8 +29,15 @@ def expand_sweep(recipe: str, overrides: Sequence[str]) -> tuple[Path, list[RunC
     jobs, root = [], Path()
     for combination in itertools.product(*choices):
         config = compose_config(recipe, combination)
-        varied = [override for override, options in zip(combination, choices, strict=True) if len(options) > 1]
-        root, name = Path(config.exp_dir), re.sub(r"[^\w.,=-]+", "_", ",".join(varied))[-200:] or "only"
+        varied = [
+            override
+            for override, options in zip(combination, choices, strict=True)
+            if len(options) > 1
+        ]
+        root, name = (
+            Path(config.exp_dir),
+            re.sub(r"[^\w.,=-]+", "_", ",".join(varied))[-200:] or "only",
+        )
         jobs.append(replace(config, exp_dir=str(root / name)))
     return root, jobs
 

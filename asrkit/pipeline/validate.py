@@ -46,8 +46,14 @@ def validate(config: RunConfig) -> None:
     for key, value in flatten(asdict(config)):
         for pattern, choices in _CHOICES.items():
             if fnmatch(key, pattern) and str(value) not in choices.split():
-                raise AsrkitError(f"{key} cannot be {value}", f"Choose one of: {', '.join(choices.split())}.")
-        if value is not None and any(fnmatch(key, pattern) for pattern in _POSITIVE.split()) and not value > 0:
+                raise AsrkitError(
+                    f"{key} cannot be {value}", f"Choose one of: {', '.join(choices.split())}."
+                )
+        if (
+            value is not None
+            and any(fnmatch(key, pattern) for pattern in _POSITIVE.split())
+            and not value > 0
+        ):
             raise AsrkitError(f"{key} cannot be {value}", "Give a number above 0.")
         if any(fnmatch(key, pattern) for pattern in _NOT_NEGATIVE.split()) and not value >= 0:
             raise AsrkitError(f"{key} cannot be {value}", "Give a number from 0 up.")
@@ -55,16 +61,34 @@ def validate(config: RunConfig) -> None:
     validate_discovery(config.discover)
     kinds = [step.kind for step in config.am.steps]
     rules = [
-        (0 <= config.lexicon.silence_probability <= 1, "lexicon.silence_probability must be between 0 and 1"),
+        (
+            0 <= config.lexicon.silence_probability <= 1,
+            "lexicon.silence_probability must be between 0 and 1",
+        ),
         (config.features.sample_rate % 100 == 0, "features.sample_rate must be a multiple of 100"),
         (bool(config.stages), "the recipe lists no stages"),
         (bool(kinds), "am.steps is empty"),
-        (kinds[:1] in (["mono"], ["transfer"], ["neural"]), "am.steps must begin with mono, transfer or neural"),
+        (
+            kinds[:1] in (["mono"], ["transfer"], ["neural"]),
+            "am.steps must begin with mono, transfer or neural",
+        ),
         ("neural" not in kinds[:-1], "a neural step must be the last of am.steps"),
-        (config.features.kind != "waveform" or kinds == ["neural"], "GMM steps cannot use features.kind=waveform"),
-        (bool(config.source) or not {"transfer", "clustered"} & {*kinds}, "these am.steps need source=EXP/model"),
-        (bool(config.lm.transcripts or config.lm.text or config.lm.path), "lm.transcripts=false needs lm.text"),
-        (config.lm.units != "matched" or bool(config.lm.word_list), "lm.units=matched needs lm.word_list"),
+        (
+            config.features.kind != "waveform" or kinds == ["neural"],
+            "GMM steps cannot use features.kind=waveform",
+        ),
+        (
+            bool(config.source) or not {"transfer", "clustered"} & {*kinds},
+            "these am.steps need source=EXP/model",
+        ),
+        (
+            bool(config.lm.transcripts or config.lm.text or config.lm.path),
+            "lm.transcripts=false needs lm.text",
+        ),
+        (
+            config.lm.units != "matched" or bool(config.lm.word_list),
+            "lm.units=matched needs lm.word_list",
+        ),
     ]
     for holds, cause in rules:
         if not holds:

@@ -37,7 +37,9 @@ class Aligner:
             model.spell(within(lexicon, self.hmms.phones[1:])), self.hmms.phones, self.hmms.width
         )
         self.adapter = (
-            SpeakerAdapter(model, engine, "fmllr") if isinstance(model, GmmModel) and model.canonical else None
+            SpeakerAdapter(model, engine, "fmllr")
+            if isinstance(model, GmmModel) and model.canonical
+            else None
         )
 
     def __call__(
@@ -64,6 +66,9 @@ class Aligner:
         spoken = np.flatnonzero(phone != SILENCE)
         firsts, lasts = (spoken[position[spoken] & edge > 0] for edge in (FIRST, LAST))
         return Timing(
-            [(times[first], times[last + 1], word) for first, last, word in zip(firsts, lasts, words, strict=True)],
+            [
+                (times[first], times[last + 1], word)
+                for first, last, word in zip(firsts, lasts, words, strict=True)
+            ],
             [(times[i], times[i + 1], self.hmms.phones[phone[i]]) for i in spoken],
         )

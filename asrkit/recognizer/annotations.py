@@ -14,7 +14,9 @@ def safe_name(name: str) -> str:
     return re.sub(r"^\.+|[\s/\\:*?\"<>|\x00-\x1f]", "_", name)[-200:] or "_"
 
 
-def ctm_line(recording: str, start: float, end: float, label: str, confidence: float | None = None) -> str:
+def ctm_line(
+    recording: str, start: float, end: float, label: str, confidence: float | None = None
+) -> str:
     line = f"{safe_name(recording)} 1 {start:.2f} {end - start:.2f} {label}"
     return line if confidence is None else f"{line} {confidence:.2f}"
 
@@ -24,7 +26,10 @@ def srt_cues(words: Sequence[TimedWord]) -> Iterator[str]:
     cues: list[list[TimedWord]] = []
     for word in words:
         cue = cues[-1] if cues else []
-        full = cue and (word.end - cue[0].start > _CUE_SECONDS or sum(len(w.word) + 1 for w in cue) > _CUE_CHARACTERS)
+        full = cue and (
+            word.end - cue[0].start > _CUE_SECONDS
+            or sum(len(w.word) + 1 for w in cue) > _CUE_CHARACTERS
+        )
         if not cue or full or word.start - cue[-1].end > _CUE_PAUSE:
             cues.append([])
         cues[-1].append(word)
@@ -32,7 +37,9 @@ def srt_cues(words: Sequence[TimedWord]) -> Iterator[str]:
         yield f"{number}\n{_clock(cue[0].start)} --> {_clock(cue[-1].end)}\n{' '.join(word.word for word in cue)}\n"
 
 
-def write_textgrid(path: Path, tiers: Mapping[str, Sequence[tuple[float, float, str]]], duration: float) -> None:
+def write_textgrid(
+    path: Path, tiers: Mapping[str, Sequence[tuple[float, float, str]]], duration: float
+) -> None:
     """Where two intervals of a tier overlap, the later one gives way."""
     from praatio import textgrid
 

@@ -38,24 +38,36 @@ def align_corpus(model: SavedModel, corpus: Corpus, out: Path) -> tuple[int, lis
 
     aligned = 0
     tiers: dict[str, dict[tuple[str, str], list[Span]]] = defaultdict(lambda: defaultdict(list))
-    groups = [(who, own[i : i + _AT_ONCE]) for who, own in speakers.items() for i in range(0, len(own), _AT_ONCE)]
+    groups = [
+        (who, own[i : i + _AT_ONCE])
+        for who, own in speakers.items()
+        for i in range(0, len(own), _AT_ONCE)
+    ]
     for speaker, group in progress(groups, "aligning"):
-        features = list(thread_map(lambda cut: extract(load_samples(cut, config.sample_rate), config), group))
+        features = list(
+            thread_map(lambda cut: extract(load_samples(cut, config.sample_rate), config), group)
+        )
         timings = aligner(normalize_speaker(features, config), [words[cut.id] for cut in group])
         for cut, timing in zip(group, timings, strict=True):
             if timing is None:
-                problems.append(f"{cut.supervisions[0].custom['origin']}: the audio is too short for its transcript")
+                problems.append(
+                    f"{cut.supervisions[0].custom['origin']}: the audio is too short for its transcript"
+                )
                 continue
             aligned += 1
             for kind, spans in (("words", timing.words), ("phones", timing.phones)):
-                tiers[cut.recording_id][speaker, kind] += [(cut.start + a, cut.start + b, text) for a, b, text in spans]
+                tiers[cut.recording_id][speaker, kind] += [
+                    (cut.start + a, cut.start + b, text) for a, b, text in spans
+                ]
     _write(out, tiers, {cut.recording_id: cut.recording for cut in cuts})
     with atomic_write(out / "problems.txt") as file:
         file.writelines(f"{problem}\n" for problem in problems)
     return aligned, problems
 
 
-def _write(out: Path, tiers: dict[str, dict[tuple[str, str], list[Span]]], recordings: dict[str, Any]) -> None:
+def _write(
+    out: Path, tiers: dict[str, dict[tuple[str, str], list[Span]]], recordings: dict[str, Any]
+) -> None:
     """A recording with several speakers has two tiers for each."""
     taken: set[str] = set()
     with atomic_write(out / "words.ctm") as words, atomic_write(out / "phones.ctm") as phones:
@@ -64,8 +76,13 @@ def _write(out: Path, tiers: dict[str, dict[tuple[str, str], list[Span]]], recor
             while name.lower() in taken:
                 name += "_"
             taken.add(name.lower())
-            named = {f"{speaker} - {kind}" if len(own) > 2 else kind: spans for (speaker, kind), spans in own.items()}
+            named = {
+                f"{speaker} - {kind}" if len(own) > 2 else kind: spans
+                for (speaker, kind), spans in own.items()
+            }
             write_textgrid(out / f"{name}.TextGrid", named, recordings[recording].duration)
             for wanted, file in (("words", words), ("phones", phones)):
-                spans = sorted(span for (_, kind), spans in own.items() if kind == wanted for span in spans)
+                spans = sorted(
+                    span for (_, kind), spans in own.items() if kind == wanted for span in spans
+                )
                 file.writelines(ctm_line(name, *span) + "\n" for span in spans)

@@ -42,25 +42,39 @@ class Decoder:
         language: int = 0,
         of_phones: bool = False,
     ) -> None:
-        self.model, self.graph, self.engine, self.config, self.language = model, graph, engine, config, language
+        self.model, self.graph, self.engine, self.config, self.language = (
+            model,
+            graph,
+            engine,
+            config,
+            language,
+        )
         self.rescorer, self.hmms = Rescorer(lm), model.hmms(language)
         self.transcripts = TranscriptGraphs(lexicon, self.hmms.phones, self.hmms.width)
         self.last_leaf, self._arc_weights = graph.graph.leaf.max(), graph.graph.weight
         self.search_with(Weights(model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)))
         self.adapter = None
         if isinstance(model, GmmModel):
-            method = "none" if config.adaptation == "auto" and not model.canonical else config.adaptation
+            method = (
+                "none" if config.adaptation == "auto" and not model.canonical else config.adaptation
+            )
             self.adapter = None if method == "none" else SpeakerAdapter(model, engine, method)
 
     def search_with(self, weights: Weights) -> None:
         """Prune by this LM weight and insertion penalty from now on. The lattices' own scores do not depend on them."""
-        self.weights, config, arcs = Weights(weights.lm, weights.insertion), self.config, self.graph.graph
+        self.weights, config, arcs = (
+            Weights(weights.lm, weights.insertion),
+            self.config,
+            self.graph.graph,
+        )
         bonus = np.float32(weights.insertion / weights.lm)
         arc_weights = self._arc_weights + bonus * (arcs.label >= 0) if bonus else self._arc_weights
         self.graph = self.graph._replace(graph=arcs._replace(weight=arc_weights))
         step = self.model.subsampling * FRAME_SECONDS
         self.search = Search(weights.lm, config.beam, config.max_active, config.lattice_beam, step)
-        self.quick_search = Search(weights.lm, min(config.beam, 11), min(config.max_active, 2000), 1.0, step)
+        self.quick_search = Search(
+            weights.lm, min(config.beam, 11), min(config.max_active, 2000), 1.0, step
+        )
 
     def lattices(
         self, utterances: Utterances, speakers: Sequence[Hashable], label: str = ""
@@ -68,21 +82,28 @@ class Decoder:
         """Each utterance's index and lattice, speaker by speaker."""
         return iter(progress(self._lattices(utterances, speakers), label, len(speakers)))
 
-    def _lattices(self, utterances: Utterances, speakers: Sequence[Hashable]) -> Iterator[tuple[int, Lattice]]:
+    def _lattices(
+        self, utterances: Utterances, speakers: Sequence[Hashable]
+    ) -> Iterator[tuple[int, Lattice]]:
         by_speaker: dict[Hashable, list[int]] = {}
         for index, speaker in enumerate(speakers):
             by_speaker.setdefault(speaker if self.adapter else None, []).append(index)
         everyone = list(by_speaker.values())
         for start in range(0, len(everyone), _SPEAKERS_AT_ONCE):
             groups = everyone[start : start + _SPEAKERS_AT_ONCE]
-            yield from self._decode(self._adapt(utterances, groups), utterances, groups, self.search)
+            yield from self._decode(
+                self._adapt(utterances, groups), utterances, groups, self.search
+            )
 
     def _adapt(self, utterances: Utterances, groups: list[list[int]]) -> list[AcousticModel]:
         """A model for each group of one speaker's utterances, from a quick decoding of a few minutes of them."""
         models: list[AcousticModel] = [self.model] * len(groups)
         if (adapter := self.adapter) is None:
             return models
-        samples = [group[:: -(-sum(len(utterances[i]) for i in group) // SPEAKER_FRAMES)] for group in groups]
+        samples = [
+            group[:: -(-sum(len(utterances[i]) for i in group) // SPEAKER_FRAMES)]
+            for group in groups
+        ]
         words: dict[int, list[str]] = {}
 
         def adapt(sample: list[int]) -> AcousticModel:
@@ -96,20 +117,35 @@ class Decoder:
         return models
 
     def _decode(
-        self, models: Sequence[AcousticModel], utterances: Utterances, groups: list[list[int]], search: Search
+        self,
+        models: Sequence[AcousticModel],
+        utterances: Utterances,
+        groups: list[list[int]],
+        search: Search,
     ) -> Iterator[tuple[int, Lattice]]:
         def decode(work: tuple[AcousticModel, list[int]]) -> list[tuple[int, Lattice]]:
             model, batch = work
             scores = model.scores([utterances[i] for i in batch], self.language)
             if scores[0].shape[1] <= self.last_leaf:
-                raise AsrkitError("the graph belongs to another acoustic model", "Run the graph stage again.")
+                raise AsrkitError(
+                    "the graph belongs to another acoustic model", "Run the graph stage again."
+                )
             return [
-                (i, self.rescorer(raw, self.weights, search.lattice_beam * self.weights.lm, _max_links(raw)))
-                for i, raw in zip(batch, self.engine.decode(self.graph, scores, search), strict=True)
+                (
+                    i,
+                    self.rescorer(
+                        raw, self.weights, search.lattice_beam * self.weights.lm, _max_links(raw)
+                    ),
+                )
+                for i, raw in zip(
+                    batch, self.engine.decode(self.graph, scores, search), strict=True
+                )
             ]
 
         batches = [
-            (model, batch) for model, group in zip(models, groups, strict=True) for batch in _batches(utterances, group)
+            (model, batch)
+            for model, group in zip(models, groups, strict=True)
+            for batch in _batches(utterances, group)
         ]
         for results in thread_map(decode, batches):
             yield from results
@@ -117,7 +153,9 @@ class Decoder:
 
 def _batches(utterances: Utterances, indices: list[int]) -> list[list[int]]:
     ends = np.cumsum([len(utterances[i]) for i in indices]) // _BATCH_FRAMES
-    return [part.tolist() for part in np.split(np.array(indices), np.flatnonzero(np.diff(ends)) + 1)]
+    return [
+        part.tolist() for part in np.split(np.array(indices), np.flatnonzero(np.diff(ends)) + 1)
+    ]
 
 
 def _max_links(lattice: Lattice) -> int:

@@ -26,7 +26,9 @@ class _OneUtterance(nn.Module):
         self.model = model
 
     def forward(self, features: Tensor) -> Tensor:
-        return self.model(features[None], torch.ones_like(features[:, 0], dtype=torch.int64).sum()[None])[0]
+        return self.model(
+            features[None], torch.ones_like(features[:, 0], dtype=torch.int64).sum()[None]
+        )[0]
 
 
 def export_onnx(saved: SavedModel, path: Path) -> None:
@@ -36,21 +38,31 @@ def export_onnx(saved: SavedModel, path: Path) -> None:
     """
     model = saved.acoustic
     if not isinstance(model, NeuralModel):
-        raise AsrkitError("only a neural model can be exported", "Train one with am=tdnn.", saved.folder)
+        raise AsrkitError(
+            "only a neural model can be exported", "Train one with am=tdnn.", saved.folder
+        )
     try:
         import onnx
         import onnxruntime
     except ImportError as error:
-        raise AsrkitError(f"exporting needs {error.name}", "Run: pip install 'asrkit[onnx]'") from None
+        raise AsrkitError(
+            f"exporting needs {error.name}", "Run: pip install 'asrkit[onnx]'"
+        ) from None
     random = np.random.default_rng(0)
-    traced, other = (random.standard_normal((n, model.architecture.dimensions), np.float32) for n in (50, 131))
+    traced, other = (
+        random.standard_normal((n, model.architecture.dimensions), np.float32) for n in (50, 131)
+    )
     exported = onnx.load_from_string(_trace(model, torch.from_numpy(traced)))
     facts = {"features": json.dumps(asdict(saved.features)), "subsampling": str(model.subsampling)}
     onnx.helper.set_model_props(exported, facts)
     content = exported.SerializeToString()
     session = onnxruntime.InferenceSession(content, providers=["CPUExecutionProvider"])
-    if not np.allclose(session.run(None, {"features": other})[0], model.scores([other])[0], atol=_TOLERANCE):
-        raise AsrkitError("onnxruntime does not reproduce the model's scores", "Try newer torch and onnxruntime.")
+    if not np.allclose(
+        session.run(None, {"features": other})[0], model.scores([other])[0], atol=_TOLERANCE
+    ):
+        raise AsrkitError(
+            "onnxruntime does not reproduce the model's scores", "Try newer torch and onnxruntime."
+        )
     with atomic_write(path, "wb") as file:
         file.write(content)
 
@@ -62,5 +74,7 @@ def _trace(model: NeuralModel, features: Tensor) -> bytes:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         names = {"input_names": ["features"], "output_names": ["scores"], "dynamic_axes": axes}
-        torch.onnx.export(_OneUtterance(model).eval(), (features,), file, opset_version=_OPSET, **names, **options)  # type: ignore[arg-type]
+        torch.onnx.export(
+            _OneUtterance(model).eval(), (features,), file, opset_version=_OPSET, **names, **options
+        )  # type: ignore[arg-type]
     return file.getvalue()

@@ -15,21 +15,35 @@ DAMAGED = "Copy the model again, or run its recipe again."
 def write_manifest(folder: Path, **contents: Any) -> None:
     paths = sorted(path for path in folder.rglob("*") if path.is_file())
     files = {path.relative_to(folder).as_posix(): _checksum(path) for path in paths}
-    write_json(folder / "model.json", {"format": FORMAT_VERSION, "asrkit": __version__, **contents, "files": files})
+    write_json(
+        folder / "model.json",
+        {"format": FORMAT_VERSION, "asrkit": __version__, **contents, "files": files},
+    )
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     if not (folder / "model.json").is_file():
         inside = folder / "model"
-        remedy = f"Did you mean {inside}?" if inside.is_dir() else "Give the `model` folder of a finished experiment."
+        remedy = (
+            f"Did you mean {inside}?"
+            if inside.is_dir()
+            else "Give the `model` folder of a finished experiment."
+        )
         raise AsrkitError("is not a model: it has no model.json", remedy, folder)
     try:
         manifest: dict[str, Any] = read_json(folder / "model.json")
         newer = manifest["format"] > FORMAT_VERSION
         if not newer:
-            _ = manifest["family"], dict(manifest["features"]), list(manifest["languages"]), dict(manifest["files"])
+            _ = (
+                manifest["family"],
+                dict(manifest["features"]),
+                list(manifest["languages"]),
+                dict(manifest["files"]),
+            )
     except (AsrkitError, LookupError, TypeError, ValueError):
-        raise AsrkitError("the model is damaged: model.json cannot be read", DAMAGED, folder) from None
+        raise AsrkitError(
+            "the model is damaged: model.json cannot be read", DAMAGED, folder
+        ) from None
     if newer:
         cause = f"the model is in format {manifest['format']}, newer than the {FORMAT_VERSION} that this asrkit reads"
         raise AsrkitError(cause, "Upgrade asrkit.", folder)
@@ -39,9 +53,15 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 def verify(folder: Path, manifest: dict[str, Any]) -> None:
     for name, checksum in manifest["files"].items():
         path = folder / name
-        if ".." in path.relative_to(folder).parts or not path.is_file() or _checksum(path) != checksum:
+        if (
+            ".." in path.relative_to(folder).parts
+            or not path.is_file()
+            or _checksum(path) != checksum
+        ):
             raise AsrkitError(
-                f"the model is damaged: {name} is {'changed' if path.exists() else 'missing'}", DAMAGED, folder
+                f"the model is damaged: {name} is {'changed' if path.exists() else 'missing'}",
+                DAMAGED,
+                folder,
             )
 
 

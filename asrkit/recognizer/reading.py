@@ -16,7 +16,21 @@ from asrkit.parallel import thread_map
 from asrkit.recognizer.config import DecodeConfig
 from asrkit.text.marks import word_spans
 
-_LM_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.12, 1.25, 1.4, 1.6, 1.8, 2.1, 2.5)  # times the model's own weight
+_LM_FACTORS = (
+    0.5,
+    0.6,
+    0.7,
+    0.8,
+    0.9,
+    1.0,
+    1.12,
+    1.25,
+    1.4,
+    1.6,
+    1.8,
+    2.1,
+    2.5,
+)  # times the model's own weight
 _INSERTIONS = (-5.0, -4.0, -3.0, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
 _TONE_SHARES = (0.0, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0)  # of the language model's weight
 
@@ -66,14 +80,25 @@ def tune(
 
     def errors(reading: Reading) -> int:
         pairs = zip(lattices, references, strict=True)
-        return sum(Levenshtein.distance(units(reading.text(lattice)), units(list(words))) for lattice, words in pairs)
+        return sum(
+            Levenshtein.distance(units(reading.text(lattice)), units(list(words)))
+            for lattice, words in pairs
+        )
 
-    lm_weights = [config.lm_weight] if config.lm_weight else [start.lm * factor for factor in _LM_FACTORS]
+    lm_weights = (
+        [config.lm_weight] if config.lm_weight else [start.lm * factor for factor in _LM_FACTORS]
+    )
     insertions = _INSERTIONS if config.insertion is None else [config.insertion]
-    grid = [Reading(replace(start, lm=lm, insertion=lm * bonus)) for lm in lm_weights for bonus in insertions]
+    grid = [
+        Reading(replace(start, lm=lm, insertion=lm * bonus))
+        for lm in lm_weights
+        for bonus in insertions
+    ]
     counts = np.reshape(list(thread_map(errors, grid)), (len(lm_weights), -1)).astype(float)
     smooth = (counts + 2 * uniform_filter(counts, 3, mode="nearest")).round(3).ravel()
-    distance = [abs(np.log(r.weights.lm / start.lm)) + abs(r.weights.insertion / r.weights.lm) for r in grid]
+    distance = [
+        abs(np.log(r.weights.lm / start.lm)) + abs(r.weights.insertion / r.weights.lm) for r in grid
+    ]
     best = grid[np.lexsort((distance, smooth))[0]]
     if lattices and lattices[0].tone is not None:
         shares = _TONE_SHARES if config.tone_weight is None else (config.tone_weight,)
@@ -85,21 +110,33 @@ def tune(
     # Consensus drops doubtful words, so it wants a kinder insertion penalty than the best path does.
     bonuses = (0.0, 0.5, 1.0) if config.insertion is None else (0.0,)
     weights = best.weights
-    rivals = [Reading(replace(weights, insertion=weights.insertion + bonus * weights.lm), True) for bonus in bonuses]
+    rivals = [
+        Reading(replace(weights, insertion=weights.insertion + bonus * weights.lm), True)
+        for bonus in bonuses
+    ]
     return min(rivals if config.consensus else [best, *rivals], key=errors)
 
 
 def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:
-    same = (r.confidence for r in rivals if r.word == token.word and r.start <= token.end and token.start <= r.end)
+    same = (
+        r.confidence
+        for r in rivals
+        if r.word == token.word and r.start <= token.end and token.start <= r.end
+    )
     return max(same, default=0.0)
 
 
 def _written(tokens: Sequence[TimedWord]) -> list[TimedWord]:
     """Join pieces into words; the words of one token share its time equally."""
     words = []
-    for (first, last), group in itertools.groupby(word_spans(token.word for token in tokens), lambda span: span[1:]):
+    for (first, last), group in itertools.groupby(
+        word_spans(token.word for token in tokens), lambda span: span[1:]
+    ):
         parts = [word for word, _, _ in group]
         start, step = tokens[first].start, (tokens[last].end - tokens[first].start) / len(parts)
         confidence = min(token.confidence for token in tokens[first : last + 1])
-        words += [TimedWord(word, start + i * step, start + (i + 1) * step, confidence) for i, word in enumerate(parts)]
+        words += [
+            TimedWord(word, start + i * step, start + (i + 1) * step, confidence)
+            for i, word in enumerate(parts)
+        ]
     return words

@@ -8,7 +8,9 @@ from asrkit.recognizer.transcription import Audio, recognize
 
 
 class Recognizer:
-    def __init__(self, path: str | os.PathLike[str], lang: str | None, device: str, engine: str) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], lang: str | None, device: str, engine: str
+    ) -> None:
         self._model = SavedModel(path, lang, device, engine)
 
     def transcribe(self, audio: Audio, sample_rate: int | None = None) -> str:

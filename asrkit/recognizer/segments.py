@@ -22,16 +22,25 @@ class Segments:
 
 
 def find_segments(
-    blocks: Iterable[FloatArray], config: FeatureConfig, extract: Callable[[FloatArray], FloatArray], path: Path
+    blocks: Iterable[FloatArray],
+    config: FeatureConfig,
+    extract: Callable[[FloatArray], FloatArray],
+    path: Path,
 ) -> Segments:
     """`extract` turns a segment's samples into its frames, which are written to `path` and normalised there."""
     starts, voices = [], []
 
     def analyse(segment: Segment) -> tuple[float, FloatArray, FloatArray]:
-        return segment.start, voice_statistics(segment.samples, config.sample_rate), extract(segment.samples)
+        return (
+            segment.start,
+            voice_statistics(segment.samples, config.sample_rate),
+            extract(segment.samples),
+        )
 
     def features() -> Iterator[FloatArray]:
-        for start, voice, frames in thread_map(analyse, speech_segments(_from_a_thread(blocks), config.sample_rate)):
+        for start, voice, frames in thread_map(
+            analyse, speech_segments(_from_a_thread(blocks), config.sample_rate)
+        ):
             starts.append(start)
             voices.append(voice)
             yield frames

@@ -29,12 +29,24 @@ def players(
     """
     chosen: dict[tuple[str, str, str], Clip] = {}
     for split, names in worst.items():
-        files = {(code, clip.id): clip for (of, code), some in clips.items() if of == split for clip in some}
-        chosen |= {(split, *name): files[name] for name in [name for name in names if name in files][:CLIPS]}
+        files = {
+            (code, clip.id): clip
+            for (of, code), some in clips.items()
+            if of == split
+            for clip in some
+        }
+        chosen |= {
+            (split, *name): files[name]
+            for name in [name for name in names if name in files][:CLIPS]
+        }
     # Not in the main thread, where libsndfile's calls back into Python would swallow a Ctrl-C.
     found = dict(zip(chosen, thread_map(_data_url, chosen.values()), strict=True))
     if lost := [clip.path for name, clip in chosen.items() if clip.path and not found[name]]:
-        log.warning("the report lacks %d recordings that can no longer be read, such as %s", len(lost), lost[0])
+        log.warning(
+            "the report lacks %d recordings that can no longer be read, such as %s",
+            len(lost),
+            lost[0],
+        )
     return {name: url for name, url in found.items() if url}
 
 
@@ -42,13 +54,17 @@ def _data_url(clip: Clip) -> str | None:
     if clip.path is None:
         return None
     try:
-        samples = read_audio(clip.path, _RATE, clip.start, min(clip.duration, MAX_SECONDS), clip.channel)
+        samples = read_audio(
+            clip.path, _RATE, clip.start, min(clip.duration, MAX_SECONDS), clip.channel
+        )
     except (AsrkitError, OSError):
         return None
     if not samples.any():
         return None
     # Every browser plays MP3, but an old libsndfile cannot write it.
-    container, media_type = ("MP3", "mpeg") if "MP3" in soundfile.available_formats() else ("OGG", "ogg")
+    container, media_type = (
+        ("MP3", "mpeg") if "MP3" in soundfile.available_formats() else ("OGG", "ogg")
+    )
     encoded = io.BytesIO()
     soundfile.write(encoded, 0.8 * samples / np.abs(samples).max(), _RATE, format=container)
     return f"data:audio/{media_type};base64,{base64.b64encode(encoded.getvalue()).decode()}"

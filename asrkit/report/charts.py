@@ -49,22 +49,45 @@ def training_charts(ladder: Sequence[Mapping[str, Any]], neural: Mapping[str, An
         kept = [curve[index]["epoch"] for index in neural["averaged"]]
         charts += [
             _chart(
-                "network", f"{neural['leaves']:,} leaves", ("epoch", "loss"), {"train": loss, "dev": dev_loss}, kept
+                "network",
+                f"{neural['leaves']:,} leaves",
+                ("epoch", "loss"),
+                {"train": loss, "dev": dev_loss},
+                kept,
             ),
-            _chart("network", "with no lexicon", ("epoch", "% of phones or pieces wrong"), {"dev": dev_error}, kept),
+            _chart(
+                "network",
+                "with no lexicon",
+                ("epoch", "% of phones or pieces wrong"),
+                {"dev": dev_error},
+                kept,
+            ),
         ]
     return [chart for chart in charts if chart]
 
 
 def _chart(
-    title: str, note: str, axes: tuple[str, str], lines: Mapping[str, Iterable[Point]], marked: Sequence[float] = ()
+    title: str,
+    note: str,
+    axes: tuple[str, str],
+    lines: Mapping[str, Iterable[Point]],
+    marked: Sequence[float] = (),
 ) -> Chart | None:
-    finite = {name: [(x, y) for x, y in points if math.isfinite(y)] for name, points in lines.items()}
+    finite = {
+        name: [(x, y) for x, y in points if math.isfinite(y)] for name, points in lines.items()
+    }
     drawn = {name: points for name, points in finite.items() if points}
     if not drawn:
         return None
     xs, ys = zip(*(point for points in drawn.values() for point in points), strict=True)
-    return Chart(title, note, _axis(axes[0], 0, max(*xs, 3)), _axis(axes[1], min(ys), max(ys)), drawn, list(marked))
+    return Chart(
+        title,
+        note,
+        _axis(axes[0], 0, max(*xs, 3)),
+        _axis(axes[1], min(ys), max(ys)),
+        drawn,
+        list(marked),
+    )
 
 
 def _axis(title: str, low: float, high: float) -> Axis:

@@ -29,9 +29,13 @@ class Evaluation:
     total: dict[str, Any]  # as in results.json
     languages: dict[str, Score]
     rows: list[Row]  # most errors first
-    speakers: list[tuple[str, str, int, Tally]]  # language, name, utterances and tally; highest rate first
+    speakers: list[
+        tuple[str, str, int, Tally]
+    ]  # language, name, utterances and tally; highest rate first
     confusions: Counter[Edit]
-    unknown: Counter[tuple[str, str]] | None  # (language, word) outside the vocabulary; None if words are spelt
+    unknown: (
+        Counter[tuple[str, str]] | None
+    )  # (language, word) outside the vocabulary; None if words are spelt
 
 
 def evaluate(experiment: Experiment, split: str) -> Evaluation:
@@ -58,7 +62,9 @@ def evaluate(experiment: Experiment, split: str) -> Evaluation:
     )
 
 
-def _unknown_words(experiment: Experiment, scores: dict[str, Score]) -> Counter[tuple[str, str]] | None:
+def _unknown_words(
+    experiment: Experiment, scores: dict[str, Score]
+) -> Counter[tuple[str, str]] | None:
     unknown: Counter[tuple[str, str]] = Counter()
     for code, score in scores.items():
         tokens = experiment.vocabulary(code)

@@ -46,7 +46,9 @@ def _render(experiment: Experiment, key: str) -> str:
         lstrip_blocks=True,
     )
     templates.filters |= {"direction": _direction, "number": "{:,}".format}
-    style, script = ((_HERE / "templates" / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    style, script = (
+        (_HERE / "templates" / name).read_text("utf-8") for name in ("page.css", "page.js")
+    )
     evaluations = [evaluate(experiment, split) for split in experiment.splits]
     suspects = experiment.worst_aligned()
     clips = {
@@ -54,7 +56,10 @@ def _render(experiment: Experiment, key: str) -> str:
         for code in experiment.languages
         for split in ("train", "dev", "test")
     }
-    worst = {each.split: [(row.language, row.id) for row in each.rows if row.tally.errors] for each in evaluations}
+    worst = {
+        each.split: [(row.language, row.id) for row in each.rows if row.tally.errors]
+        for each in evaluations
+    }
     return templates.get_template("page.html").render(
         key=key,
         style=style,
@@ -68,7 +73,10 @@ def _render(experiment: Experiment, key: str) -> str:
         clips=clips,
         audio=players(worst | {"train": [(entry.language, entry.id) for entry in suspects]}, clips),
         charts=training_charts(experiment.ladder(), experiment.neural_training()),
-        settings=[(name, json.dumps(value, ensure_ascii=False)) for name, value in flatten(experiment.config)],
+        settings=[
+            (name, json.dumps(value, ensure_ascii=False))
+            for name, value in flatten(experiment.config)
+        ],
     )
 
 

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-MIN_RESEMBLANCE = 0.5  # of the letters on the two sides of a disagreement, for it to pass as a misrecognition
+MIN_RESEMBLANCE = (
+    0.5  # of the letters on the two sides of a disagreement, for it to pass as a misrecognition
+)
 
 
 class Stretch(NamedTuple):
@@ -32,7 +34,9 @@ def agreeing_stretches(
     while True:  # a pass finds what is in the same order on both sides
         matches = SequenceMatcher(None, heard, written, autojunk=False).get_matching_blocks()[:-1]
         chains = [
-            chain for chain in _chains(matches, heard, written, max_gap) if sum(m.size for m in chain) >= min_words
+            chain
+            for chain in _chains(matches, heard, written, max_gap)
+            if sum(m.size for m in chain) >= min_words
         ]
         if not chains:
             return sorted(stretches)
@@ -44,7 +48,9 @@ def agreeing_stretches(
             written[first:end] = [object() for _ in range(first, end)]
 
 
-def _chains(matches: list[Match], heard: list[object], written: list[object], max_gap: int) -> Iterator[list[Match]]:
+def _chains(
+    matches: list[Match], heard: list[object], written: list[object], max_gap: int
+) -> Iterator[list[Match]]:
     """`matches` in groups, with a bridge between each and the next."""
     chain: list[Match] = []
     for match in matches:
@@ -59,6 +65,11 @@ def _chains(matches: list[Match], heard: list[object], written: list[object], ma
 
 
 def _alike(heard: list[object], written: list[object], max_gap: int) -> bool:
-    if max(len(heard), len(written)) > max_gap or not all(isinstance(word, str) for word in heard + written):
+    if max(len(heard), len(written)) > max_gap or not all(
+        isinstance(word, str) for word in heard + written
+    ):
         return False
-    return Indel.normalized_similarity("".join(map(str, heard)), "".join(map(str, written))) >= MIN_RESEMBLANCE
+    return (
+        Indel.normalized_similarity("".join(map(str, heard)), "".join(map(str, written)))
+        >= MIN_RESEMBLANCE
+    )

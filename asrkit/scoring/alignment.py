@@ -44,7 +44,9 @@ class Edit(NamedTuple):
     hyp: str | None
 
 
-_edit = lru_cache(maxsize=1 << 16)(Edit)  # most columns recur, and sharing them saves time and memory
+_edit = lru_cache(maxsize=1 << 16)(
+    Edit
+)  # most columns recur, and sharing them saves time and memory
 
 
 def is_plain(items: Sequence[Item]) -> bool:
@@ -74,7 +76,9 @@ def align(ref: Sequence[Item], hyp: Sequence[Item]) -> list[Edit]:
 _WORD, _COST, _AFTER, _OR_AFTER = range(4)
 
 
-def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[Sequence[str | None], IntArray]:
+def _network(
+    items: Sequence[Item], numbers: dict[str | None, int]
+) -> tuple[Sequence[str | None], IntArray]:
     """The A arcs of `items` in order, between a first and a last arc that have no word.
 
     Returns their words and [4, A]: the word's number, the cost of skipping it, and the two arcs that it may follow.
@@ -98,7 +102,8 @@ def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[Seq
                 last = add(item.word, _SKIP_OPTIONAL, last, last)
             else:
                 last, *others = [
-                    chain(option, last) if option else add(None, _SKIP_NOTHING, last, last) for option in item.options
+                    chain(option, last) if option else add(None, _SKIP_NOTHING, last, last)
+                    for option in item.options
                 ]
                 for other in others:
                     last = add(None, 0, last, other)
@@ -107,7 +112,9 @@ def _network(items: Sequence[Item], numbers: dict[str | None, int]) -> tuple[Seq
     last = chain(items, 0)
     add(None, 0, last, last)
     words, *columns = zip(*arcs, strict=True)
-    return words, np.array([[numbers.setdefault(word, len(numbers)) for word in words], *columns], np.int32)
+    return words, np.array(
+        [[numbers.setdefault(word, len(numbers)) for word in words], *columns], np.int32
+    )
 
 
 @lru_cache(maxsize=256)
@@ -135,7 +142,9 @@ def _cheapest_path(ref: IntArray, hyp: IntArray) -> IntArray:
 
 
 @numba.njit(inline="always")
-def _best_step(cost: IntArray, ref: IntArray, hyp: IntArray, i: int, j: int) -> tuple[int, int, int]:
+def _best_step(
+    cost: IntArray, ref: IntArray, hyp: IntArray, i: int, j: int
+) -> tuple[int, int, int]:
     """The lowest cost of reading up to arcs i and j, and the cell before. Ties are settled in sclite's order."""
     up, left = ref[_AFTER, i], hyp[_AFTER, j]
     if i and ref[_COST, i] == 0:

@@ -26,16 +26,23 @@ class Comparison:
 
 def bootstrap_interval(errors: ArrayLike, lengths: ArrayLike, seed: int = 0) -> tuple[float, float]:
     """The 95% interval of the error rate in percent, from each utterance's `errors` [U] and reference length [U]."""
-    return _central(_resampled_rates(np.stack([np.asarray(errors), np.asarray(lengths)], axis=1), 1, seed))
+    return _central(
+        _resampled_rates(np.stack([np.asarray(errors), np.asarray(lengths)], axis=1), 1, seed)
+    )
 
 
 def paired_bootstrap(first: "Score", second: "Score", seed: int = 0) -> Comparison:
     """Compare two systems on the same utterances, by drawing the same resamples for both."""
-    a, b = ({utterance.id: utterance.tally for utterance in score.utterances} for score in (first, second))
+    a, b = (
+        {utterance.id: utterance.tally for utterance in score.utterances}
+        for score in (first, second)
+    )
     if a.keys() != b.keys() or first.unit != second.unit:
         cause = "the two systems were not scored on the same utterances in the same unit."
         raise AsrkitError(cause, "Compare them on one test set.")
-    rates = _resampled_rates([[(side[name].errors, side[name].ref_len) for side in (a, b)] for name in a], 2, seed)
+    rates = _resampled_rates(
+        [[(side[name].errors, side[name].ref_len) for side in (a, b)] for name in a], 2, seed
+    )
     gaps = rates[:, 1] - rates[:, 0]
     rarer = min(np.count_nonzero(gaps <= 0), np.count_nonzero(gaps >= 0))
     p_value = min(1.0, 2 * (int(rarer) + 1) / (RESAMPLES + 1))
@@ -51,7 +58,9 @@ def _resampled_rates(counts: ArrayLike, systems: int, seed: int) -> FloatArray:
     if not len(kinds):
         return np.zeros((RESAMPLES, systems))
     generator, total = np.random.default_rng(seed), frequency.sum()
-    sums = np.array([generator.multinomial(total, frequency / total) @ kinds for _ in range(RESAMPLES)])
+    sums = np.array(
+        [generator.multinomial(total, frequency / total) @ kinds for _ in range(RESAMPLES)]
+    )
     return 100 * sums[:, 0::2] / np.maximum(sums[:, 1::2], 1)
 
 

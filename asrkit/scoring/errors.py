@@ -34,7 +34,12 @@ class Tally(NamedTuple):
         return 100 * self.errors / max(self.ref_len, 1)
 
     def as_dict(self) -> dict[str, Any]:
-        return {"error_rate": self.error_rate, "errors": self.errors, "ref_len": self.ref_len, **self._asdict()}
+        return {
+            "error_rate": self.error_rate,
+            "errors": self.errors,
+            "ref_len": self.ref_len,
+            **self._asdict(),
+        }
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,9 @@ class Score:
     def interval(self) -> tuple[float, float]:
         """The error rate's 95% bootstrap interval."""
         tallies = [utterance.tally for utterance in self.utterances]
-        return bootstrap_interval([tally.errors for tally in tallies], [tally.ref_len for tally in tallies])
+        return bootstrap_interval(
+            [tally.errors for tally in tallies], [tally.ref_len for tally in tallies]
+        )
 
     def by_speaker(self) -> dict[str, Tally]:
         groups = defaultdict(list)
@@ -90,7 +97,10 @@ class Score:
             "missing": self.missing,
             "unmatched": self.unmatched,
             "speakers": {speaker: tally.as_dict() for speaker, tally in self.by_speaker().items()},
-            "confusions": [{"ref": edit.ref, "hyp": edit.hyp, "count": count} for edit, count in self.confusions()],
+            "confusions": [
+                {"ref": edit.ref, "hyp": edit.hyp, "count": count}
+                for edit, count in self.confusions()
+            ],
         }
 
 
@@ -106,9 +116,15 @@ def score(
     spaces do not count. Words and phones are scored as they are given.
     """
     if unit not in UNITS:
-        raise AsrkitError(f"errors cannot be counted in {unit!r}.", f"Choose one of {', '.join(UNITS)}.")
+        raise AsrkitError(
+            f"errors cannot be counted in {unit!r}.", f"Choose one of {', '.join(UNITS)}."
+        )
     utterances = [
-        Utterance(name, (speakers or {}).get(name), align(_in_unit(ref, unit), _in_unit(hyps.get(name, ()), unit)))
+        Utterance(
+            name,
+            (speakers or {}).get(name),
+            align(_in_unit(ref, unit), _in_unit(hyps.get(name, ()), unit)),
+        )
         for name, ref in refs.items()
     ]
     return Score(unit, utterances, len(refs.keys() - hyps.keys()), len(hyps.keys() - refs.keys()))
@@ -116,7 +132,11 @@ def score(
 
 def pooled(scores: Mapping[str, Score]) -> Score:
     """The scores of several languages as one test set. Each id begins with its language, since ids may recur."""
-    utterances = [replace(one, id=f"{code}:{one.id}") for code, part in scores.items() for one in part.utterances]
+    utterances = [
+        replace(one, id=f"{code}:{one.id}")
+        for code, part in scores.items()
+        for one in part.utterances
+    ]
     return Score(" or ".join(sorted({part.unit for part in scores.values()})), utterances)
 
 
@@ -146,4 +166,6 @@ def _in_unit(items: Sequence[Item], unit: str) -> Sequence[Item]:
 
 
 def _total(utterances: Sequence[Utterance]) -> Tally:
-    return Tally(*(sum(utterance.tally[kind] for utterance in utterances) for kind in range(len(KINDS))))
+    return Tally(
+        *(sum(utterance.tally[kind] for utterance in utterances) for kind in range(len(KINDS)))
+    )

@@ -30,7 +30,9 @@ def parse_markup(text: str, path: str | Path, line: int) -> list[Item]:
     """NIST's notation: `{ a / b c / @ }` for alternatives, `(uh)` for an optional word, `word;tag` for a comment."""
     if not re.search("[{}(@;]", text):
         return list(text.split())
-    open_choices: list[list[list[Item]]] = [[[]]]  # the options so far of each, below them the utterance itself
+    open_choices: list[list[list[Item]]] = [
+        [[]]
+    ]  # the options so far of each, below them the utterance itself
     for chunk in re.findall(r"[{}]|[^\s{}]+", text):
         for token in filter(None, re.split("(/)", chunk)) if len(open_choices) > 1 else [chunk]:
             if token == "{" and len(open_choices) <= MAX_NESTING:
@@ -41,7 +43,9 @@ def parse_markup(text: str, path: str | Path, line: int) -> list[Item]:
                 options = open_choices.pop()
                 open_choices[-1][-1].append(Choice(tuple(map(tuple, options))))
             elif token in "{}":
-                raise AsrkitError(f"this {token} is out of place.", "Write alternatives as { a / b }.", path, line)
+                raise AsrkitError(
+                    f"this {token} is out of place.", "Write alternatives as { a / b }.", path, line
+                )
             else:
                 open_choices[-1][-1].extend(parse_word(token))
     if len(open_choices) > 1:

@@ -32,7 +32,9 @@ def read_timed(ref: str | Path, hyp: str | Path, encoding: str | None) -> Transc
                 if channel in words:
                     pair.hyps[name] = items
         words.pop(channel, None)
-    pair.hyps.update({"-".join(channel): [item for _, item in items] for channel, items in words.items()})
+    pair.hyps.update(
+        {"-".join(channel): [item for _, item in items] for channel, items in words.items()}
+    )
     return pair
 
 
@@ -53,7 +55,9 @@ def _read_stm(path: str | Path, encoding: str | None) -> dict[Channel, list[_Seg
         words = fields[5:]
         if words and words[0].startswith("<") and words[0].endswith(">"):
             del words[0]
-        segment = _Segment(fields[2].lower(), start, end, parse_markup(" ".join(words), path, number))
+        segment = _Segment(
+            fields[2].lower(), start, end, parse_markup(" ".join(words), path, number)
+        )
         segments[fields[0].lower(), fields[1].lower()].append(segment)
     return segments
 
@@ -73,16 +77,25 @@ def _read_ctm(path: str | Path, encoding: str | None) -> dict[Channel, list[tupl
             timed = [(start, start + duration / 2, item) for item in parse_word(word)]
             (options[-1] if options else entries[channel]).extend(timed)
         elif bool(options) == (word.upper() == "<ALT_BEGIN>"):
-            raise AsrkitError(f"{word} is out of place.", "Use <ALT_BEGIN>, <ALT>, <ALT_END> in turn.", path, number)
+            raise AsrkitError(
+                f"{word} is out of place.",
+                "Use <ALT_BEGIN>, <ALT>, <ALT_END> in turn.",
+                path,
+                number,
+            )
         elif word.upper() != "<ALT_END>":
             options.append([])
         else:
             if timed := [entry for option in options for entry in option]:
                 choice = Choice(tuple(tuple(item for *_, item in option) for option in options))
-                entries[channel].append((timed[0][0], max(middle for _, middle, _ in timed), choice))
+                entries[channel].append(
+                    (timed[0][0], max(middle for _, middle, _ in timed), choice)
+                )
             options = []
     if options:
-        raise AsrkitError("an <ALT_BEGIN> is never closed.", "End the alternatives with <ALT_END>.", path)
+        raise AsrkitError(
+            "an <ALT_BEGIN> is never closed.", "End the alternatives with <ALT_END>.", path
+        )
     return {
         channel: [(middle, item) for _, middle, item in sorted(timed, key=lambda entry: entry[0])]
         for channel, timed in entries.items()
@@ -96,4 +109,6 @@ def _times(fields: list[str], form: str, path: str | Path, line: int) -> tuple[f
             return first, second
     except ValueError:
         pass
-    raise AsrkitError(f"expected two times in seconds but found {' '.join(fields)!r}.", form, path, line)
+    raise AsrkitError(
+        f"expected two times in seconds but found {' '.join(fields)!r}.", form, path, line
+    )

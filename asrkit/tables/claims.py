@@ -37,7 +37,9 @@ def exactly(claim: str, paper: str, ours: str, holds: bool) -> Verdict:
     return Verdict(claim, paper, ours, HELD if holds else NOT_HELD)
 
 
-def correlated(claim: str, paper: str, x: Sequence[float], y: Sequence[float], sign: int) -> Verdict:
+def correlated(
+    claim: str, paper: str, x: Sequence[float], y: Sequence[float], sign: int
+) -> Verdict:
     """The verdict on a claim that Pearson's r has this `sign`."""
     if len(x) < _FEWEST_POINTS or not np.ptp(x) or not np.ptp(y):
         return Verdict(claim, paper, f"needs {_FEWEST_POINTS} points that differ", NOT_RUN)

@@ -26,7 +26,14 @@ def markdown_grid(grid: Grid) -> str:
 def write_markdown(page: Page, path: Path, plot: Path | None) -> None:
     picture = [f"![{page.title}]({plot.name})"] if plot else []
     with atomic_write(path) as file:
-        print(f"# {page.title}", *page.paragraphs, *picture, *map(markdown_grid, page.grids), sep="\n\n", file=file)
+        print(
+            f"# {page.title}",
+            *page.paragraphs,
+            *picture,
+            *map(markdown_grid, page.grids),
+            sep="\n\n",
+            file=file,
+        )
 
 
 def write_csv(page: Page, path: Path) -> None:
@@ -37,7 +44,11 @@ def write_csv(page: Page, path: Path) -> None:
         for grid in page.grids:
             for name, *cells in grid.texts:
                 pairs = zip(grid.header[1:], cells, strict=True)
-                writer.writerows(map(csv_safe, (grid.title, name, column, cell)) for column, cell in pairs if cell)
+                writer.writerows(
+                    map(csv_safe, (grid.title, name, column, cell))
+                    for column, cell in pairs
+                    if cell
+                )
 
 
 def write_latex(page: Page, path: Path) -> None:
@@ -65,10 +76,17 @@ def _latex_table(grid: Grid) -> Iterator[str]:
     def escape(text: str) -> str:
         return re.sub(".", lambda sign: _LATEX.get(sign[0], sign[0]), text)
 
-    wide = [max(map(len, column)) > _WIDE_CELL for column in zip(grid.header, *grid.texts, strict=True)]
+    wide = [
+        max(map(len, column)) > _WIDE_CELL for column in zip(grid.header, *grid.texts, strict=True)
+    ]
     share = 0.8 / (sum(wide) + 0.3 * wide.count(False))
     columns = "".join(f"p{{{share:.2f}\\linewidth}}" if wraps else "l" for wraps in wide)
     header, *rows = (" & ".join(map(escape, row)) + r" \\" for row in [grid.header, *grid.texts])
-    yield from ["", r"\begin{table}", r"\centering\small", f"\\caption{{{escape(f'{grid.title}. {grid.note}')}}}"]
+    yield from [
+        "",
+        r"\begin{table}",
+        r"\centering\small",
+        f"\\caption{{{escape(f'{grid.title}. {grid.note}')}}}",
+    ]
     yield from [f"\\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
     yield from [r"\end{tabular}", r"\end{table}"]

@@ -35,19 +35,30 @@ class Workshop:
 
     def config(self, recipe: str, name: str, overrides: Mapping[str, Any]) -> RunConfig:
         places = {"exp_dir": self.folder / "rows" / name, "cache_dir": self.cache.root}
-        return compose_config(recipe, [f"{key}={_typed(value)}" for key, value in {**overrides, **places}.items()])
+        return compose_config(
+            recipe, [f"{key}={_typed(value)}" for key, value in {**overrides, **places}.items()]
+        )
 
     def cached(self, name: str, identity: dict[str, Any], build: Callable[[Path], None]) -> Path:
-        return self.cache.get(f"table-{name}", {"version": _VERSION, **identity}, lambda folder, _: build(folder))
+        return self.cache.get(
+            f"table-{name}", {"version": _VERSION, **identity}, lambda folder, _: build(folder)
+        )
 
     def corpus(self, root: Path, **settings: Any) -> CorpusConfig:
         """With the user's settings for reading it."""
         reading = {key: text for key, text in self.overrides.items() if key.startswith("corpus.")}
-        return replace(self.config("monolingual", "", reading | {"corpus.root": root}).corpus, **settings)
+        return replace(
+            self.config("monolingual", "", reading | {"corpus.root": root}).corpus, **settings
+        )
 
 
 def excerpt(
-    shop: Workshop, corpus: Path, dev: int | None, test: int | None, minutes: float | None = None, long: bool = False
+    shop: Workshop,
+    corpus: Path,
+    dev: int | None,
+    test: int | None,
+    minutes: float | None = None,
+    long: bool = False,
 ) -> Path:
     """A prepared corpus with at most so many dev and test utterances, drawn by their IDs, and `minutes` to train on."""
     config = shop.corpus(corpus, train_minutes=minutes, long=long)
@@ -61,24 +72,41 @@ def excerpt(
         save_corpus(replace(whole, splits=splits), folder)
 
     files = fingerprint(*source_files(config))
-    return shop.cached("excerpt", {"corpus": asdict(config), "files": files, "dev": dev, "test": test}, build)
+    return shop.cached(
+        "excerpt", {"corpus": asdict(config), "files": files, "dev": dev, "test": test}, build
+    )
 
 
 def transcripts(shop: Workshop, corpus: Path) -> Path:
     """All of a corpus's training sentences, so that rows with less of its speech have the same language model."""
-    lines = [entry.text for entry in list_corpus(shop.corpus(corpus)).entries if entry.split not in ("dev", "test")]
-    return shop.cached("transcripts", {"text": digest(lines)}, lambda folder: _write(folder, lines)) / "text.txt"
+    lines = [
+        entry.text
+        for entry in list_corpus(shop.corpus(corpus)).entries
+        if entry.split not in ("dev", "test")
+    ]
+    return (
+        shop.cached("transcripts", {"text": digest(lines)}, lambda folder: _write(folder, lines))
+        / "text.txt"
+    )
 
 
-def clean_text(shop: Workshop, text: Path, speech: Path, lang: str, words: int | None = None) -> Path:
+def clean_text(
+    shop: Workshop, text: Path, speech: Path, lang: str, words: int | None = None
+) -> Path:
     """The first `words` words of a text, without markup and without near copies of the `speech`'s dev and test."""
     language, encoding = find_language(lang), shop.overrides.get("lm.encoding")
 
     def sentences() -> Iterator[str]:
         normalize, splits = make_language(language).normalize, load_corpus(speech).splits
-        said = (normalize(cut.supervisions[0].text or "") for split in ("dev", "test") for cut in splits[split])
+        said = (
+            normalize(cut.supervisions[0].text or "")
+            for split in ("dev", "test")
+            for cut in splits[split]
+        )
         held_out, count, copies = set().union(*map(word_runs, said)), 0, 0
-        lines = (line for line in read_lines(text, encoding) if not line.startswith(("<doc", "</doc")))
+        lines = (
+            line for line in read_lines(text, encoding) if not line.startswith(("<doc", "</doc"))
+        )
         for sentence in (sentence for line in lines for sentence in split_sentences(line)):
             if words and count >= words:
                 break
@@ -87,27 +115,51 @@ def clean_text(shop: Workshop, text: Path, speech: Path, lang: str, words: int |
                 yield sentence
             else:
                 copies += 1
-        log.info("the text has %d words, without %d sentences that repeat dev or test", count, copies)
+        log.info(
+            "the text has %d words, without %d sentences that repeat dev or test", count, copies
+        )
 
-    identity = {"text": fingerprint([text]), "speech": str(speech), "lang": asdict(language), "words": words}
-    return shop.cached("text", identity | {"encoding": encoding}, lambda to: _write(to, sentences())) / "text.txt"
+    identity = {
+        "text": fingerprint([text]),
+        "speech": str(speech),
+        "lang": asdict(language),
+        "words": words,
+    }
+    return (
+        shop.cached("text", identity | {"encoding": encoding}, lambda to: _write(to, sentences()))
+        / "text.txt"
+    )
 
 
-def languages(shop: Workshop, pool: Path, codes: list[str] | None, without: str | None = None) -> Path:
+def languages(
+    shop: Workshop, pool: Path, codes: list[str] | None, without: str | None = None
+) -> Path:
     """A pool of some of another's languages."""
     folders = pool_folders(pool)
     if lacking := [code for code in codes or () if code not in folders]:
-        raise AsrkitError(f"has no language {lacking[0]}", f"Set languages=[...] from: {', '.join(folders)}.", pool)
+        raise AsrkitError(
+            f"has no language {lacking[0]}",
+            f"Set languages=[...] from: {', '.join(folders)}.",
+            pool,
+        )
     target = without and find_language(without).code
     chosen = sorted(code for code in codes or folders if find_language(code).code != target)
     if len(chosen) < 2:
-        raise AsrkitError("a pool needs two languages or more, apart from the target", "Add to languages=[...].", pool)
+        raise AsrkitError(
+            "a pool needs two languages or more, apart from the target",
+            "Add to languages=[...].",
+            pool,
+        )
 
     def build(folder: Path) -> None:
         for code in chosen:
             (folder / code).symlink_to(folders[code])
 
-    return pool if chosen == list(folders) else shop.cached("pool", {"pool": str(pool), "codes": chosen}, build)
+    return (
+        pool
+        if chosen == list(folders)
+        else shop.cached("pool", {"pool": str(pool), "codes": chosen}, build)
+    )
 
 
 def multilingual_model(shop: Workshop, pool: Path, overrides: dict[str, Any]) -> Path:
@@ -116,8 +168,12 @@ def multilingual_model(shop: Workshop, pool: Path, overrides: dict[str, Any]) ->
     config = shop.config("multilingual", "source", {"corpus.root": pool, **overrides, **general})
     log.info("the source model")
     runner.run(config)
-    model = Path(config.exp_dir, "model")  # a source's path is part of a stage's key, so all tables give it the same
-    return shop.cached("source", {"files": fingerprint([model / "model.json"])}, partial(link_tree, model))
+    model = Path(
+        config.exp_dir, "model"
+    )  # a source's path is part of a stage's key, so all tables give it the same
+    return shop.cached(
+        "source", {"files": fingerprint([model / "model.json"])}, partial(link_tree, model)
+    )
 
 
 def joined(shop: Workshop, corpus: Path, minutes: float, part: str) -> Path:
@@ -125,14 +181,20 @@ def joined(shop: Workshop, corpus: Path, minutes: float, part: str) -> Path:
     from asrkit.tables.loose import write_loose_corpus
 
     identity = {"files": fingerprint(*source_files(CorpusConfig(str(corpus)))), "minutes": minutes}
-    folder = shop.cached("joined", identity, lambda folder: write_loose_corpus(corpus, folder, minutes)) / part
+    folder = (
+        shop.cached("joined", identity, lambda folder: write_loose_corpus(corpus, folder, minutes))
+        / part
+    )
     if not folder.exists():
-        raise AsrkitError(f"has no speech beyond the {minutes} minutes that are joined", "Join fewer.", corpus)
+        raise AsrkitError(
+            f"has no speech beyond the {minutes} minutes that are joined", "Join fewer.", corpus
+        )
     return folder
 
 
 MAKERS: dict[str, Callable[..., Path]] = {
-    maker.__name__: maker for maker in (excerpt, transcripts, clean_text, languages, multilingual_model, joined)
+    maker.__name__: maker
+    for maker in (excerpt, transcripts, clean_text, languages, multilingual_model, joined)
 }
 
 
@@ -141,7 +203,11 @@ def _typed(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ",".join(f"{key}:{_typed(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
-        return "[" + ",".join(f'"{item}"' if isinstance(item, Path) else _typed(item) for item in value) + "]"
+        return (
+            "["
+            + ",".join(f'"{item}"' if isinstance(item, Path) else _typed(item) for item in value)
+            + "]"
+        )
     return "null" if value is None else str(value)
 
 

@@ -22,24 +22,36 @@ class Keys:
     """Inputs are found or made when they are first asked for, so those that the user's replace need not exist."""
 
     def __init__(self, protocol: Protocol, arguments: Sequence[str] = ()) -> None:
-        self.protocol, self.given = protocol, {key: unquote(text) for key, text in map(split_override, arguments)}
+        self.protocol, self.given = (
+            protocol,
+            {key: unquote(text) for key, text in map(split_override, arguments)},
+        )
         self.folder = _absolute(self.given.pop("exp_dir", "") or f"exp/{protocol.name}")
         cache = _absolute(self.given.pop("cache_dir", "") or self.folder.parent / ".asrkit-cache")
         if (sizes := self.given.get("sizes", "small")) not in ("small", "paper"):
             raise AsrkitError(f"sizes cannot be {sizes}", "Choose small or paper.")
-        self.values = {key: one.paper if sizes == "paper" else one.value for key, one in protocol.settings.items()}
+        self.values = {
+            key: one.paper if sizes == "paper" else one.value
+            for key, one in protocol.settings.items()
+        }
         overrides = {}
         for key, text in self.given.items():
             if key in protocol.settings:
                 self.values[key] = _parse(key, text, protocol.settings[key].kind)
             elif key in protocol.inputs:
-                self.values[key] = _existing(_absolute(text), f"Check the path that {key} is given.")
+                self.values[key] = _existing(
+                    _absolute(text), f"Check the path that {key} is given."
+                )
             elif protocol.rows and ("." in key or key in _UNDOTTED):
                 parse_value(key, text)
                 overrides[key] = text
             elif key != "sizes":
-                known = ", ".join([*protocol.inputs, *protocol.settings, "sizes", "exp_dir", "cache_dir"])
-                raise AsrkitError(f"the table {protocol.name} has no key {key}", f"Its keys are: {known}.")
+                known = ", ".join(
+                    [*protocol.inputs, *protocol.settings, "sizes", "exp_dir", "cache_dir"]
+                )
+                raise AsrkitError(
+                    f"the table {protocol.name} has no key {key}", f"Its keys are: {known}."
+                )
         self.workshop = Workshop(self.folder, Cache(cache), overrides)
 
     def __getitem__(self, key: str) -> Any:
@@ -60,7 +72,9 @@ class Keys:
 
         if isinstance(node, str):
             whole = _REFERENCE.fullmatch(node)
-            return value(whole) if whole else _REFERENCE.sub(lambda match: shown(value(match)), node)
+            return (
+                value(whole) if whole else _REFERENCE.sub(lambda match: shown(value(match)), node)
+            )
         if isinstance(node, dict):
             return {key: self.fill(item, each) for key, item in node.items()}
         if not isinstance(node, list):
@@ -100,14 +114,20 @@ def _parse(key: str, text: str, kind: str) -> Any:
         return None
     kind = kind.removesuffix(" or all")
     if kind.endswith("s"):
-        return list(dict.fromkeys(_parse(key, item.strip(), kind[:-1]) for item in text.strip("[]").split(",")))
+        return list(
+            dict.fromkeys(
+                _parse(key, item.strip(), kind[:-1]) for item in text.strip("[]").split(",")
+            )
+        )
     if kind == "name":
         return text
     with suppress(ValueError):
         number = int(text) if kind == "count" else float(text)
         if 0 < number < math.inf:
             return int(number) if number == int(number) else number
-    raise AsrkitError(f"{key} cannot be {text}", f"Give a {'whole ' * (kind == 'count')}number above 0.")
+    raise AsrkitError(
+        f"{key} cannot be {text}", f"Give a {'whole ' * (kind == 'count')}number above 0."
+    )
 
 
 def _absolute(path: str | Path) -> Path:

@@ -19,7 +19,9 @@ RATE = 16000
 SECONDS = 90
 INTERLUDE_SHARE = 0.15  # of the pauses, which hold music or noise
 TRANSLATED_SHARE = 0.05  # of the recordings, whose text is the translation
-CLIPS_DROPPED = 0.25  # from a text, on average: each recording has its own rate, from none to twice this
+CLIPS_DROPPED = (
+    0.25  # from a text, on average: each recording has its own rate, from none to twice this
+)
 WORDS_ALTERED = 0.1  # deleted, replaced or followed by an extra word, likewise
 
 Row = dict[str, str]
@@ -31,7 +33,9 @@ def read_table(path: Path) -> list[Row]:
 
 def write_table(path: Path, rows: list[Row]) -> None:
     with atomic_write(path) as file:
-        file.writelines("\t".join(cells) + "\n" for cells in [rows[0], *(row.values() for row in rows)])
+        file.writelines(
+            "\t".join(cells) + "\n" for cells in [rows[0], *(row.values() for row in rows)]
+        )
 
 
 def noise(seconds: float, rng: np.random.Generator) -> np.ndarray:
@@ -51,7 +55,9 @@ def music(seconds: float, rng: np.random.Generator) -> np.ndarray:
             time = np.arange(min(length, len(samples) - start)) / RATE
             hertz = lowest * 2 ** (rng.choice([0, 2, 4, 5, 7, 9, 11, 12]) / 12)
             note = sum(np.sin(2 * np.pi * k * hertz * time) / k for k in range(1, 7))
-            samples[start : start + length] += note * np.exp(-decay * time) * np.minimum(time / 0.01, 1)
+            samples[start : start + length] += (
+                note * np.exp(-decay * time) * np.minimum(time / 0.01, 1)
+            )
     return samples / samples.std()
 
 
@@ -60,17 +66,26 @@ def between_clips(level: float, rng: np.random.Generator) -> list[tuple[str, np.
     parts = [("pause", noise(rng.uniform(0.2, 1.2), rng) * level * 0.005)]
     if rng.random() < INTERLUDE_SHARE:
         make = music if rng.random() < 0.5 else noise
-        parts += [(make.__name__, make(rng.uniform(2, 8), rng) * level * rng.uniform(0.2, 1)), parts[0]]
+        parts += [
+            (make.__name__, make(rng.uniform(2, 8), rng) * level * rng.uniform(0.2, 1)),
+            parts[0],
+        ]
     return parts
 
 
-def recordings(rows: list[Row], clips: Path, rng: np.random.Generator) -> Iterator[tuple[np.ndarray, list[Row]]]:
+def recordings(
+    rows: list[Row], clips: Path, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray, list[Row]]]:
     """The samples of each recording, which has one speaker, and its clips' rows with their times."""
-    for _, of_speaker in groupby(sorted(rows, key=lambda row: row["client_id"]), lambda row: row["client_id"]):
+    for _, of_speaker in groupby(
+        sorted(rows, key=lambda row: row["client_id"]), lambda row: row["client_id"]
+    ):
         parts, placed, now = [], [], 0
         for row in of_speaker:
             speech = read_audio(clips / row["path"], RATE)
-            placed.append(row | {"start": f"{now / RATE:.3f}", "end": f"{(now + len(speech)) / RATE:.3f}"})
+            placed.append(
+                row | {"start": f"{now / RATE:.3f}", "end": f"{(now + len(speech)) / RATE:.3f}"}
+            )
             parts += [speech, *(samples for _, samples in between_clips(speech.std(), rng))]
             if (now := sum(map(len, parts))) >= SECONDS * RATE:
                 yield np.concatenate(parts), placed
@@ -119,12 +134,21 @@ def write_loose_corpus(source: Path, out: Path, minutes: float, seed: int = 0) -
     out/times.tsv  where each clip lies in its recording
     """
     rng, everything = np.random.default_rng(seed), read_table(source / "train.tsv")
-    if not everything or not {"client_id", "path", "sentence", "translation"} <= everything[0].keys():
+    if (
+        not everything
+        or not {"client_id", "path", "sentence", "translation"} <= everything[0].keys()
+    ):
         remedy = "Its train.tsv needs the columns client_id, path, sentence and translation."
         raise AsrkitError("cannot be joined into long recordings", remedy, source)
     rows = choose(everything, source / "clips", minutes, rng)
-    words, chosen = [word for row in rows for word in row["sentence"].split()], {row["path"] for row in rows}
-    for name, part in (("true", rows), ("rest", [row for row in everything if row["path"] not in chosen])):
+    words, chosen = (
+        [word for row in rows for word in row["sentence"].split()],
+        {row["path"] for row in rows},
+    )
+    for name, part in (
+        ("true", rows),
+        ("rest", [row for row in everything if row["path"] not in chosen]),
+    ):
         if part:
             link(source, out / name, part)
             write_table(out / name / "train.tsv", part)
@@ -133,7 +157,13 @@ def write_loose_corpus(source: Path, out: Path, minutes: float, seed: int = 0) -
     for number, (samples, placed) in enumerate(recordings(rows, source / "clips", rng)):
         name = f"recording_{number:04d}.flac"
         soundfile.write(out / "loose/clips" / name, samples.clip(-1, 1), RATE)
-        table.append({"client_id": placed[0]["client_id"], "path": name, "sentence": loosen(placed, words, rng)})
+        table.append(
+            {
+                "client_id": placed[0]["client_id"],
+                "path": name,
+                "sentence": loosen(placed, words, rng),
+            }
+        )
         times += [{"recording": name} | row for row in placed]
     write_table(out / "loose/train.tsv", table)
     write_table(out / "times.tsv", times)

@@ -36,10 +36,14 @@ class Verdict:
 class Findings:
     grids: list[Grid] = field(default_factory=list)
     verdicts: list[Verdict] = field(default_factory=list)
-    panels: list[Callable[["Axes"], object]] = field(default_factory=list)  # each draws a part of the plot
+    panels: list[Callable[["Axes"], object]] = field(
+        default_factory=list
+    )  # each draws a part of the plot
 
     def __add__(self, other: "Findings") -> "Findings":
-        return Findings(self.grids + other.grids, self.verdicts + other.verdicts, self.panels + other.panels)
+        return Findings(
+            self.grids + other.grids, self.verdicts + other.verdicts, self.panels + other.panels
+        )
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,9 @@ class Rereading:
 
     rows: list[str]
     consensus: bool = False
-    syllables: str | None = None  # decompose words, with the times and scores that this row's lattices give syllables
+    syllables: str | None = (
+        None  # decompose words, with the times and scores that this row's lattices give syllables
+    )
     normalize: bool = True  # each system's posteriors, before combining
     tones: bool = True
 
@@ -48,12 +50,16 @@ class Row:
     about: str = ""
     section: str = "Results"
     paper: float | None = None
-    printed: dict[str, Any] = field(default_factory=dict)  # the paper's figures for the other columns
+    printed: dict[str, Any] = field(
+        default_factory=dict
+    )  # the paper's figures for the other columns
     recipe: str = "monolingual"
     set: dict[str, Any] = field(default_factory=dict)  # overrides
     source: str | None = None  # an earlier row, whose model is the source
     per_language: bool = False  # run once for each language of the pool
-    needs: dict[str, int] = field(default_factory=dict)  # the fewest training speakers or sentences that will do
+    needs: dict[str, int] = field(
+        default_factory=dict
+    )  # the fewest training speakers or sentences that will do
     reread: Rereading | None = None
     part: dict[str, str] | None = None  # {row: an earlier row, group: a name in the file `groups`}
 
@@ -82,7 +88,9 @@ class Protocol:
     inputs: dict[str, Input]
     measure: str = "Word error rate"
     accuracy: bool = False  # the paper prints 100 minus the error rate
-    columns: dict[str, str] = field(default_factory=dict)  # headings of other figures, by their names in `tables.rows`
+    columns: dict[str, str] = field(
+        default_factory=dict
+    )  # headings of other figures, by their names in `tables.rows`
     common: dict[str, Any] = field(default_factory=dict)  # overrides of every row
     rows: list[dict[str, Any]] = field(default_factory=list)
     claims: list[dict[str, Any]] = field(default_factory=list)
@@ -96,9 +104,14 @@ def table_names() -> list[str]:
 
 def load_protocol(name: str) -> Protocol:
     if name not in table_names():
-        raise AsrkitError(f"there is no table {name!r}", f"Choose one of: {', '.join(table_names())}.")
+        raise AsrkitError(
+            f"there is no table {name!r}", f"Choose one of: {', '.join(table_names())}."
+        )
     node = _read(bundled("conf") / f"tables/{name}.yaml")
-    settings = {key: Setting(**{"paper": entry["value"], **entry}) for key, entry in node.pop("settings").items()}
+    settings = {
+        key: Setting(**{"paper": entry["value"], **entry})
+        for key, entry in node.pop("settings").items()
+    }
     inputs = {key: Input(**entry) for key, entry in node.pop("inputs").items()}
     node.pop("anchors", None)  # only there for the rest of the file to refer to
     return Protocol(name, settings=settings, inputs=inputs, **node)

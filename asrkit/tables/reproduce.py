@@ -28,15 +28,29 @@ def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path
     outcomes = run_rows(keys)
     found = row_findings(protocol, list(outcomes.values()))
     if protocol.analysis:
-        found += import_module(f"asrkit.tables.analyses.{protocol.analysis}").analyse(keys, outcomes)
-    verdicts = [judge(Claim(**node), outcomes) for node in keys.fill(protocol.claims)] + found.verdicts
-    claims = Grid("Claims", ["Claim", "Paper", "Ours", "Verdict"], list(map(astuple, verdicts)), _VERDICTS)
-    command = shlex.join(["asrkit", "table", name, *(f"{key}={text}" for key, text in keys.given.items())])
+        found += import_module(f"asrkit.tables.analyses.{protocol.analysis}").analyse(
+            keys, outcomes
+        )
+    verdicts = [
+        judge(Claim(**node), outcomes) for node in keys.fill(protocol.claims)
+    ] + found.verdicts
+    claims = Grid(
+        "Claims", ["Claim", "Paper", "Ours", "Verdict"], list(map(astuple, verdicts)), _VERDICTS
+    )
+    command = shlex.join(
+        ["asrkit", "table", name, *(f"{key}={text}" for key, text in keys.given.items())]
+    )
     stand_ins = [key for key in keys.values.keys() - keys.given.keys() if _is_stand_in(keys, key)]
-    paragraphs = [f"{protocol.paper} Made by `{command}`.", *([_STAND_INS] if stand_ins else []), *protocol.notes]
+    paragraphs = [
+        f"{protocol.paper} Made by `{command}`.",
+        *([_STAND_INS] if stand_ins else []),
+        *protocol.notes,
+    ]
     page = Page(protocol.title, paragraphs, [*found.grids, claims, _data(keys), _sizes(keys)])
 
-    markdown, table, latex, plot = (keys.folder / f"{name}.{suffix}" for suffix in ("md", "csv", "tex", "png"))
+    markdown, table, latex, plot = (
+        keys.folder / f"{name}.{suffix}" for suffix in ("md", "csv", "tex", "png")
+    )
     plot.unlink(missing_ok=True)
     if panels := found.panels:
         write_plot(panels, plot)
@@ -57,16 +71,29 @@ def _data(keys: Keys) -> Grid:
         if key in keys.given:
             rows.append([f"`{key}`", one.about, f"`{keys.given[key]}`"])
         elif keys.values.get(key):
-            origin = f"`$ASRKIT_DATA/{one.stand_in}`: {one.credit}" if one.stand_in else "made by the table"
+            origin = (
+                f"`$ASRKIT_DATA/{one.stand_in}`: {one.credit}"
+                if one.stand_in
+                else "made by the table"
+            )
             rows.append([f"`{key}`", one.about, origin])
     return Grid("Data", ["Key", "What", "Used"], rows)
 
 
 def _sizes(keys: Keys) -> Grid:
     protocol = keys.protocol
-    rows = [[f"`{key}`", one.about, shown(keys[key]), shown(one.paper)] for key, one in protocol.settings.items()]
-    plain = {key: value for key, value in protocol.common.items() if key != "am.steps" and "$" not in str(value)}
-    common = ", ".join(f"`{key}={shown(value)}`" for key, value in (plain | dict(keys.workshop.overrides)).items())
+    rows = [
+        [f"`{key}`", one.about, shown(keys[key]), shown(one.paper)]
+        for key, one in protocol.settings.items()
+    ]
+    plain = {
+        key: value
+        for key, value in protocol.common.items()
+        if key != "am.steps" and "$" not in str(value)
+    }
+    common = ", ".join(
+        f"`{key}={shown(value)}`" for key, value in (plain | dict(keys.workshop.overrides)).items()
+    )
     note = f"Unless a row says otherwise: {common}. " if common else ""
     note += f"`conf/tables/{protocol.name}.yaml` has the whole protocol."
     return Grid("Sizes", ["Key", "What", "Used", "With `sizes=paper`"], rows, note)

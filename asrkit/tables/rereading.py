@@ -26,18 +26,34 @@ _BONUSES = (0.0, 0.5, 1.0)  # for each word, on the LM's scale: consensus drops 
 
 def reread(shop: Workshop, how: Rereading, experiments: Mapping[str, Experiment]) -> Score:
     """The score on test. Each system keeps the weights that suited dev, and a consensus takes its bonus from dev."""
-    folders = [experiments[name].stages["decode"] for name in [*how.rows, *filter(None, [how.syllables])]]
+    folders = [
+        experiments[name].stages["decode"] for name in [*how.rows, *filter(None, [how.syllables])]
+    ]
     decodings = [read_json(folder / "decoding.json") for folder in folders]
-    unit, tuned = decodings[0]["unit"], [Weights(**one["reading"]["weights"]) for one in decodings[: len(how.rows)]]
+    unit, tuned = (
+        decodings[0]["unit"],
+        [Weights(**one["reading"]["weights"]) for one in decodings[: len(how.rows)]],
+    )
 
     def rows(split: str, bonus: float) -> list[dict[str, Any]]:
-        weights = [replace(w, insertion=w.insertion + bonus * w.lm, tone=w.tone * how.tones) for w in tuned]
+        weights = [
+            replace(w, insertion=w.insertion + bonus * w.lm, tone=w.tone * how.tones) for w in tuned
+        ]
         streams = zip(*(read_lattices(folder / f"{split}.lat") for folder in folders), strict=True)
-        found = dict(thread_map(lambda lattices: (lattices[0].name, _words(how, lattices, weights)), streams))
-        return [row | {"hyp": found.get(row["id"], [])} for row in read_json(folders[0] / f"{split}.json")]
+        found = dict(
+            thread_map(lambda lattices: (lattices[0].name, _words(how, lattices, weights)), streams)
+        )
+        return [
+            row | {"hyp": found.get(row["id"], [])}
+            for row in read_json(folders[0] / f"{split}.json")
+        ]
 
     def build(folder: Path) -> None:
-        bonus = min(_BONUSES, key=lambda b: score_rows(rows("dev", b), unit).error_rate) if how.consensus else 0.0
+        bonus = (
+            min(_BONUSES, key=lambda b: score_rows(rows("dev", b), unit).error_rate)
+            if how.consensus
+            else 0.0
+        )
         write_json(folder / "test.json", rows("test", bonus))
 
     identity = asdict(how) | {"rows": [read_json(folder / STAMP)["key"] for folder in folders]}
@@ -50,7 +66,9 @@ def _words(how: Rereading, lattices: Sequence[Lattice], weights: Sequence[Weight
     if how.syllables:
         table = subword_table(lattices[-1])
         systems = [(decompose(lattice, own, table=table), own) for lattice, own in systems]
-    lattice, scale = (combine(systems, how.normalize), COMBINED_WEIGHTS) if systems[1:] else systems[0]
+    lattice, scale = (
+        (combine(systems, how.normalize), COMBINED_WEIGHTS) if systems[1:] else systems[0]
+    )
     if how.consensus:
         return join_tokens([word.word for word in consensus(lattice, scale)])
     return join_tokens(lattice.spell(best_path(lattice, scale)))

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 def row_findings(protocol: Protocol, outcomes: Sequence[Outcome]) -> Findings:
     sections = dict.fromkeys(outcome.row.section for outcome in outcomes)
-    grids = [_section(protocol, title, [one for one in outcomes if one.row.section == title]) for title in sections]
+    grids = [
+        _section(protocol, title, [one for one in outcomes if one.row.section == title])
+        for title in sections
+    ]
     run = [outcome for outcome in outcomes if not outcome.not_run]
     if len(run) > 1 and len(codes := list(run[0].scores)) > 1:
         rows = [[one.row.name, *(one.scores[code].error_rate for code in codes)] for one in run]
@@ -42,9 +45,13 @@ def _section(protocol: Protocol, title: str, outcomes: Sequence[Outcome]) -> Gri
         for name, heading in protocol.columns.items():
             cells |= {heading: outcome.figure(name), f"{heading}, paper": row.printed.get(name)}
         rows.append(cells)
-    header = [heading for heading in rows[0] if any(cells[heading] not in (None, "") for cells in rows)]
+    header = [
+        heading for heading in rows[0] if any(cells[heading] not in (None, "") for cells in rows)
+    ]
     note = f"{protocol.measure} on test, in percent."
-    if scores := [outcome.score for outcome in outcomes if not outcome.not_run and not outcome.row.part]:
+    if scores := [
+        outcome.score for outcome in outcomes if not outcome.not_run and not outcome.row.part
+    ]:
         note += f" Ours is over {len(scores[0].utterances)} utterances of {scores[0].tally.ref_len} {scores[0].unit}s."
     return Grid(title, header, [[cells[heading] for heading in header] for cells in rows], note)
 
@@ -54,7 +61,9 @@ def _draw(protocol: Protocol, outcomes: Sequence[Outcome], axes: "Axes") -> None
     places = range(len(outcomes))
     axes.hlines(places, low, high)
     axes.plot(rate, places, "o", label="ours, with its 95% interval")
-    if printed := [(one.row.paper, i) for i, one in enumerate(outcomes) if one.row.paper is not None]:
+    if printed := [
+        (one.row.paper, i) for i, one in enumerate(outcomes) if one.row.paper is not None
+    ]:
         axes.plot(*zip(*printed, strict=True), "x", label="the paper, on its own corpus")
     axes.set_yticks(places, [outcome.row.name for outcome in outcomes])
     axes.set(xlabel=f"{protocol.measure} (%)", ylim=(len(outcomes) - 0.5, -0.5))

@@ -54,35 +54,60 @@ def run_rows(keys: Keys) -> dict[str, Outcome]:
 
 
 def _run(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> Outcome:
-    earlier = row.reread.rows if row.reread else [row.part["row"]] if row.part else [row.source] if row.source else []
+    earlier = (
+        row.reread.rows
+        if row.reread
+        else [row.part["row"]]
+        if row.part
+        else [row.source]
+        if row.source
+        else []
+    )
     if lacking := [name for name in earlier if done[name].not_run]:
         return Outcome(row, not_run=f"it needs {lacking[0]}")
     if row.part:
         return _part(row, done[row.part["row"]], row.part["group"], keys["groups"])
     if row.reread:
-        systems = {name: outcome.experiments[0] for name, outcome in done.items() if outcome.experiments}
-        return Outcome(row, {systems[earlier[0]].languages[0]: reread(keys.workshop, row.reread, systems)})
+        systems = {
+            name: outcome.experiments[0] for name, outcome in done.items() if outcome.experiments
+        }
+        return Outcome(
+            row, {systems[earlier[0]].languages[0]: reread(keys.workshop, row.reread, systems)}
+        )
     configs = _configs(row, keys, done)
     if reason := next(filter(None, (_shortfall(config, row.needs) for config in configs)), None):
         return Outcome(row, not_run=reason)
     experiments = [_experiment(config) for config in configs]
-    scores = {code: score for one in experiments if "test" in one.splits for code, score in one.scores("test").items()}
+    scores = {
+        code: score
+        for one in experiments
+        if "test" in one.splits
+        for code, score in one.scores("test").items()
+    }
     return Outcome(row, scores, experiments, "" if scores else "the corpus has no test speech")
 
 
 def _configs(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> list[RunConfig]:
     """The user's overrides replace the table's common ones, but not those that make the row what it is."""
     shop = keys.workshop
-    given = {key: text for key, text in shop.overrides.items() if key != "corpus.layout"}  # rows read prepared corpora
+    given = {
+        key: text for key, text in shop.overrides.items() if key != "corpus.layout"
+    }  # rows read prepared corpora
     overrides = keys.fill(keys.protocol.common) | given | row.set
-    overrides = dict(sorted(overrides.items(), key=lambda item: item[0] != "am.steps"))  # before any am.steps.N.key
+    overrides = dict(
+        sorted(overrides.items(), key=lambda item: item[0] != "am.steps")
+    )  # before any am.steps.N.key
     if row.source:
         overrides["source"] = done[row.source].experiments[0].folder / "model"
     name = row.name.replace("/", "-").replace(" ", "-")
     if not row.per_language:
         return [shop.config(row.recipe, name, overrides)]
     return [
-        shop.config(row.recipe, f"{name}/{code}", overrides | {"pool": False, "lang": code, "corpus.root": folder})
+        shop.config(
+            row.recipe,
+            f"{name}/{code}",
+            overrides | {"pool": False, "lang": code, "corpus.root": folder},
+        )
         for code, folder in pool_folders(overrides["corpus.root"]).items()
     ]
 
@@ -99,7 +124,9 @@ def _shortfall(config: RunConfig, needs: Mapping[str, int]) -> str | None:
         prepared = _experiment(config, "prepare")
         for name, amount in wanted.items():
             if (found := _figure(prepared, name)) < amount * (_ENOUGH if name == "minutes" else 1):
-                return f"it needs {amount:g} training {name}, and the corpus has {round(found, 1):g}"
+                return (
+                    f"it needs {amount:g} training {name}, and the corpus has {round(found, 1):g}"
+                )
     return None
 
 

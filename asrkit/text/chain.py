@@ -42,9 +42,14 @@ _Result = tuple[list[Document], Sizes]
 _worker_steps: dict[str, DocumentStep] = {}
 
 
-def run_chain(documents: Iterable[Document], steps: Sequence[Step], write: Callable[[Document], object]) -> Sizes:
+def run_chain(
+    documents: Iterable[Document], steps: Sequence[Step], write: Callable[[Document], object]
+) -> Sizes:
     """Give `write` each document that has text left after `steps`. The order does not depend on the cores."""
-    sizes: Sizes = {name: Counter(documents=0, blocks=0, words=0) for name in (INPUT, *(step.name for step in steps))}
+    sizes: Sizes = {
+        name: Counter(documents=0, blocks=0, words=0)
+        for name in (INPUT, *(step.name for step in steps))
+    }
     with _workers([step for step in steps if isinstance(step, DocumentStep)]) as submit:
         stream = _counted(documents, sizes[INPUT])
         for parallel, group in groupby(steps, lambda step: isinstance(step, DocumentStep)):
@@ -62,7 +67,9 @@ def run_chain(documents: Iterable[Document], steps: Sequence[Step], write: Calla
 def _counted(documents: Iterable[Document], size: Counter[str]) -> Iterator[Document]:
     for document in documents:
         if blocks := document.blocks:
-            size.update(documents=1, blocks=len(blocks), words=sum(block.count(" ") + 1 for block in blocks))
+            size.update(
+                documents=1, blocks=len(blocks), words=sum(block.count(" ") + 1 for block in blocks)
+            )
             yield document
 
 
@@ -105,7 +112,9 @@ def _apply(steps: dict[str, DocumentStep], names: list[str], batch: list[Documen
 
 
 @contextmanager
-def _workers(steps: list[DocumentStep]) -> Iterator[Callable[[list[str], list[Document]], Future[_Result]]]:
+def _workers(
+    steps: list[DocumentStep],
+) -> Iterator[Callable[[list[str], list[Document]], Future[_Result]]]:
     """A function that starts the named steps on a batch. Workers are forked, so steps need not be picklable."""
     named = {step.name: step for step in steps}
 
@@ -117,7 +126,9 @@ def _workers(steps: list[DocumentStep]) -> Iterator[Callable[[list[str], list[Do
     if cores() == 1 or "fork" not in multiprocessing.get_all_start_methods():
         yield run_here
         return
-    with ProcessPoolExecutor(cores(), multiprocessing.get_context("fork"), _start_worker, (named,)) as pool:
+    with ProcessPoolExecutor(
+        cores(), multiprocessing.get_context("fork"), _start_worker, (named,)
+    ) as pool:
         yield lambda names, batch: pool.submit(_apply_in_worker, names, batch)
 
 

@@ -7,7 +7,11 @@ STEPS = ("extract", "repeats", "split", "normalize", "foreign", "vocabulary", "d
 
 @dataclass
 class CleaningConfig:
-    steps: list[str] = field(default_factory=lambda: list(STEPS))  # applied in this order
-    repeat_pages: int = 3  # a block on this many pages of one site is removed from all of them
-    max_foreign: float = 0.2  # the largest share of a sentence's words that may be foreign
-    max_unknown: float = 0.0  # the largest share of a sentence's words that may be outside the vocabulary
+    # applied in this order
+    steps: list[str] = field(default_factory=lambda: list(STEPS))
+    # a block on this many pages of one site is removed from all of them
+    repeat_pages: int = 3
+    # the largest share of a sentence's words that may be foreign
+    max_foreign: float = 0.2
+    # the largest share of a sentence's words that may be outside the vocabulary
+    max_unknown: float = 0.0

@@ -35,7 +35,9 @@ def tidy(lines: Iterable[str]) -> list[str]:
 def corpus_writer(path: Path) -> Iterator[Callable[[Document], object]]:
     """A function that adds a document to the `.xml` or `.jsonl` file `path`."""
     if path.suffix not in (".xml", ".jsonl"):
-        raise AsrkitError("the name does not say which format to write.", "End it in .xml or .jsonl.", path)
+        raise AsrkitError(
+            "the name does not say which format to write.", "End it in .xml or .jsonl.", path
+        )
     with atomic_write(path) as file:
         if path.suffix == ".jsonl":
             yield lambda document: file.write(_as_json(document))
@@ -56,7 +58,9 @@ def read_jsonl(path: Path, encoding: str | None = None) -> Iterator[Document]:
             source = str(record.get("source") or record.get("url") or f"{path}:{number}")
             blocks = tidy(NOT_XML.sub(" ", record["text"]).split("\n"))
         except (ValueError, LookupError, AttributeError, TypeError, RecursionError) as error:
-            raise AsrkitError('expected a JSON object with a "text".', "Mend or remove it.", path, number) from error
+            raise AsrkitError(
+                'expected a JSON object with a "text".', "Mend or remove it.", path, number
+            ) from error
         yield Document(source, blocks, str(record.get("site") or host(source)))
 
 
@@ -71,14 +75,24 @@ def read_xml(path: Path, encoding: str | None = None) -> Iterator[Document]:
                 if root is None:
                     root = element
                     if root.tag != "corpus":
-                        raise AsrkitError("is not an asrkit text corpus.", "Give its text as .txt or .jsonl.", path)
+                        raise AsrkitError(
+                            "is not an asrkit text corpus.",
+                            "Give its text as .txt or .jsonl.",
+                            path,
+                        )
                     _check_version(root.get("version", VERSION), path)
                 elif event == "end" and element.tag == "document":
-                    yield Document(element.get("source", str(path)), tidy(element.itertext()), element.get("site", ""))
+                    yield Document(
+                        element.get("source", str(path)),
+                        tidy(element.itertext()),
+                        element.get("site", ""),
+                    )
                     root.clear()
         parser.close()
     except ElementTree.ParseError as error:
-        raise AsrkitError(f"is not well-formed XML: {error}.", "The file is damaged or cut short.", path) from error
+        raise AsrkitError(
+            f"is not well-formed XML: {error}.", "The file is damaged or cut short.", path
+        ) from error
 
 
 def host(url: str) -> str:
@@ -90,7 +104,9 @@ def host(url: str) -> str:
 def _check_version(version: object, path: Path) -> None:
     if str(version).isdecimal() and int(str(version)) > VERSION:
         raise AsrkitError(
-            f"is a text corpus of format {version}; this asrkit reads {VERSION}.", "Upgrade asrkit.", path
+            f"is a text corpus of format {version}; this asrkit reads {VERSION}.",
+            "Upgrade asrkit.",
+            path,
         )
 
 

@@ -37,7 +37,9 @@ class Fetcher:
         self._delay, self._sleep = delay, sleep
         self._rules: dict[str, Protego | str] = {}  # or why the site is closed to us
         self._last_request: dict[str, float] = {}
-        self._opener = request.OpenerDirector()  # knows no other scheme, and follows no redirect by itself
+        self._opener = (
+            request.OpenerDirector()
+        )  # knows no other scheme, and follows no redirect by itself
         for handler in (request.ProxyHandler, request.HTTPHandler, request.HTTPSHandler):
             self._opener.add_handler(handler())
         self._opener.addheaders = [("User-Agent", AGENT)]
@@ -92,15 +94,26 @@ class Fetcher:
             return f"the site's robots.txt is unreachable ({error})"
         if reply.status >= 500 or reply.status in (401, 403, 429):
             return f"the site answered {reply.status} for its robots.txt"
-        rules = Protego.parse(reply.content.decode("utf-8-sig", "replace") if reply.status == 200 else "")
+        rules = Protego.parse(
+            reply.content.decode("utf-8-sig", "replace") if reply.status == 200 else ""
+        )
         if (rules.crawl_delay(AGENT) or 0.0) > MAX_WAIT:
             return f"robots.txt asks for more than {MAX_WAIT:.0f} s between requests"
         return rules
 
     def _get(self, url: str, pause: float = 0.0) -> _Reply:
         site, parts = host(url), urlsplit(url)
-        self._sleep(max(0.0, self._last_request.get(site, -math.inf) + max(pause, self._delay) - time.monotonic()))
-        address = quote(parts._replace(netloc=parts.netloc.encode("idna").decode()).geturl(), URL_MARKS)
+        self._sleep(
+            max(
+                0.0,
+                self._last_request.get(site, -math.inf)
+                + max(pause, self._delay)
+                - time.monotonic(),
+            )
+        )
+        address = quote(
+            parts._replace(netloc=parts.netloc.encode("idna").decode()).geturl(), URL_MARKS
+        )
         try:
             with self._opener.open(address, timeout=TIMEOUT) as response:
                 content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT

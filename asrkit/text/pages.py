@@ -40,7 +40,10 @@ def parse_page(content: bytes, source: str, site: str, encoding: str | None = No
 def main_text(document: Document) -> Document:
     """A page without its menus, tables and comments; plain text without its wiki headings."""
     if not document.html:
-        return replace(document, blocks=[block for block in document.blocks if not WIKI_HEADING.fullmatch(block)])
+        return replace(
+            document,
+            blocks=[block for block in document.blocks if not WIKI_HEADING.fullmatch(block)],
+        )
     import trafilatura
 
     text = trafilatura.extract(document.html, include_comments=False, include_tables=False)
@@ -50,13 +53,19 @@ def main_text(document: Document) -> Document:
 def decode_page(content: bytes, source: str, encoding: str | None) -> str:
     """What reads as UTF-8 is UTF-8, whatever it says. Otherwise `encoding` outranks the page's own declaration."""
     if len(content) > MAX_PAGE_BYTES:
-        raise AsrkitError(f"is larger than {MAX_PAGE_BYTES:,} bytes.", "Save its text as a plain text file.", source)
+        raise AsrkitError(
+            f"is larger than {MAX_PAGE_BYTES:,} bytes.",
+            "Save its text as a plain text file.",
+            source,
+        )
     declared = DECLARATION.search(content[:8192])
     try:
         text = "".join(decode([content], encoding or _codec(declared), source))
     except AsrkitError:
         text = content.decode(errors="replace")
-        if text.count("\ufffd") > 0.1 * sum(not letter.isascii() for letter in text):  # more than a few stray bytes
+        if text.count("\ufffd") > 0.1 * sum(
+            not letter.isascii() for letter in text
+        ):  # more than a few stray bytes
             raise
         log.warning("%s: bytes that are not UTF-8 were replaced", source)
     return unicodedata.normalize("NFC", without_invisibles(text))

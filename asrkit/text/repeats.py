@@ -15,7 +15,9 @@ def drop_duplicates(documents: Iterable[Document]) -> Iterator[Document]:
     """Keep only the first occurrence of each block."""
     with _scratch() as database:
         for document in documents:
-            yield replace(document, blocks=[block for block in document.blocks if _is_new(database, block)])
+            yield replace(
+                document, blocks=[block for block in document.blocks if _is_new(database, block)]
+            )
 
 
 def drop_site_repeats(documents: Iterable[Document], pages: int) -> Iterator[Document]:
@@ -31,18 +33,25 @@ def drop_site_repeats(documents: Iterable[Document], pages: int) -> Iterator[Doc
                 yield document
                 continue
             database.execute("INSERT INTO waiting VALUES (?)", [json.dumps(vars(document))])
-            if _is_new(database, document.site, *document.blocks):  # copies of a page must not outvote its text
+            if _is_new(
+                database, document.site, *document.blocks
+            ):  # copies of a page must not outvote its text
                 keys = {(_digest(document.site, block),) for block in document.blocks}
                 database.executemany(
-                    "INSERT INTO counts VALUES (?, 1) ON CONFLICT (block) DO UPDATE SET pages = pages + 1", keys
+                    "INSERT INTO counts VALUES (?, 1) ON CONFLICT (block) DO UPDATE SET pages = pages + 1",
+                    keys,
                 )
 
         def count(site: str, block: str) -> int:
-            return database.execute("SELECT pages FROM counts WHERE block = ?", [_digest(site, block)]).fetchone()[0]
+            return database.execute(
+                "SELECT pages FROM counts WHERE block = ?", [_digest(site, block)]
+            ).fetchone()[0]
 
         for (stored,) in database.execute("SELECT document FROM waiting ORDER BY rowid"):
             page = Document(**json.loads(stored))
-            yield replace(page, blocks=[block for block in page.blocks if count(page.site, block) < pages])
+            yield replace(
+                page, blocks=[block for block in page.blocks if count(page.site, block) < pages]
+            )
 
 
 def word_runs(words: Sequence[str], length: int = 7) -> set[tuple[str, ...]]:
@@ -69,4 +78,6 @@ def _is_new(database: sqlite3.Connection, *texts: str) -> bool:
 
 
 def _digest(*texts: str) -> int:
-    return int.from_bytes(blake2b("\n".join(texts).encode(errors="replace"), digest_size=8).digest(), signed=True)
+    return int.from_bytes(
+        blake2b("\n".join(texts).encode(errors="replace"), digest_size=8).digest(), signed=True
+    )

@@ -3,7 +3,9 @@
 import re
 
 CLOSERS = "\"'”’»)\\]」』"
-ENDING = re.compile(rf"(?:[.!?…؟۔।॥።։]{{1,9}}[{CLOSERS}]{{0,3}} |[。！？]{{1,9}}[{CLOSERS}]{{0,3}} ?)(?=\S)")
+ENDING = re.compile(
+    rf"(?:[.!?…؟۔।॥።։]{{1,9}}[{CLOSERS}]{{0,3}} |[。！？]{{1,9}}[{CLOSERS}]{{0,3}} ?)(?=\S)"
+)
 SHORT_WORD = re.compile(r"\b\w{1,3}$")
 CONSONANTS = re.compile(r"[BCDFGHJ-NP-TV-XZ][b-df-hj-np-tv-xzB-DF-HJ-NP-TV-XZ]*")
 
@@ -23,4 +25,6 @@ def split_sentences(paragraph: str) -> list[str]:
 def _abbreviates(paragraph: str, stop: int) -> bool:
     """Whether the word before `stop` is one capital, or up to three Latin consonants that begin with a capital."""
     found = SHORT_WORD.search(paragraph, max(stop - 3, 0), stop)
-    return found is not None and ((len(found[0]) == 1 and found[0].isupper()) or bool(CONSONANTS.fullmatch(found[0])))
+    return found is not None and (
+        (len(found[0]) == 1 and found[0].isupper()) or bool(CONSONANTS.fullmatch(found[0]))
+    )

@@ -49,7 +49,12 @@ class Reader:
         for number, line in enumerate(map(str.strip, read_lines(path, self.encoding)), 1):
             if url := line.partition("#")[0].strip():
                 if not host(url):
-                    raise AsrkitError(f"{url[:80]!r} is not a web address.", "Begin it with https://.", path, number)
+                    raise AsrkitError(
+                        f"{url[:80]!r} is not a web address.",
+                        "Begin it with https://.",
+                        path,
+                        number,
+                    )
                 urls[url] = number
         fetcher = Fetcher(delay)
         for url in urls:
@@ -57,8 +62,12 @@ class Reader:
 
     def _read_file(self, path: Path, site: str) -> Iterator[Document]:
         if _suffix(path) in PAGE_SUFFIXES or _looks_like_page(path):
-            return iter([parse_page(_head(path, MAX_PAGE_BYTES + 1), str(path), site, self.encoding)])
-        return {".jsonl": read_jsonl, ".xml": read_xml}.get(_suffix(path), _read_plain)(path, self.encoding)
+            return iter(
+                [parse_page(_head(path, MAX_PAGE_BYTES + 1), str(path), site, self.encoding)]
+            )
+        return {".jsonl": read_jsonl, ".xml": read_xml}.get(_suffix(path), _read_plain)(
+            path, self.encoding
+        )
 
     def _unless_bad(self, read: Callable[[], Iterable[Document]]) -> Iterator[Document]:
         try:

@@ -21,11 +21,15 @@ def make_steps(
 ) -> list[Step]:
     """The steps that `config` names. Without a `vocabulary`, that step is left out."""
     if unknown := [name for name in config.steps if name not in STEPS]:
-        raise AsrkitError(f"there is no step called {unknown[0]!r}.", f"Choose from {', '.join(STEPS)}.")
+        raise AsrkitError(
+            f"there is no step called {unknown[0]!r}.", f"Choose from {', '.join(STEPS)}."
+        )
     if len(set(config.steps)) < len(config.steps):
         raise AsrkitError("a step is named twice.", "Name each step once.")
     if config.repeat_pages < 2:
-        raise AsrkitError("a block on fewer than 2 pages is not repeated.", "Set --repeat-pages to 2 or more.")
+        raise AsrkitError(
+            "a block on fewer than 2 pages is not repeated.", "Set --repeat-pages to 2 or more."
+        )
     steps: list[Step] = [
         DocumentStep("extract", main_text),
         StreamStep("repeats", partial(drop_site_repeats, pages=config.repeat_pages)),
@@ -35,7 +39,9 @@ def make_steps(
         StreamStep("duplicates", drop_duplicates),
     ]
     if vocabulary is not None:
-        steps.append(DocumentStep("vocabulary", _word_filter(vocabulary.__contains__, config.max_unknown)))
+        steps.append(
+            DocumentStep("vocabulary", _word_filter(vocabulary.__contains__, config.max_unknown))
+        )
     return [step for name in config.steps for step in steps if step.name == name]
 
 
@@ -50,10 +56,14 @@ def _letter_runs(word: str) -> list[str]:
 
 
 def _each_block(rewrite: Callable[[str], list[str]]) -> Callable[[Document], Document]:
-    return lambda document: replace(document, blocks=[new for old in document.blocks for new in rewrite(old) if new])
+    return lambda document: replace(
+        document, blocks=[new for old in document.blocks for new in rewrite(old) if new]
+    )
 
 
-def _word_filter(accepts: Callable[[str], bool], max_share: float) -> Callable[[Document], Document]:
+def _word_filter(
+    accepts: Callable[[str], bool], max_share: float
+) -> Callable[[Document], Document]:
     """Drops each block in which more than `max_share` of the words are not accepted."""
 
     def keep(block: str) -> list[str]:

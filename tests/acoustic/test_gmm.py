@@ -5,7 +5,13 @@ from scipy.special import logsumexp
 from scipy.stats import norm
 
 from asrkit.acoustic.gmm.adaptation import Fmllr, mllr
-from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate, maximize, single_gaussians, split
+from asrkit.acoustic.gmm.estimation import (
+    AlignedFrames,
+    accumulate,
+    maximize,
+    single_gaussians,
+    split,
+)
 from asrkit.acoustic.gmm.frontend import with_deltas, with_splicing
 from asrkit.acoustic.gmm.mixtures import UNUSED, Mixtures
 from asrkit.acoustic.gmm.transforms import lda, mllt
@@ -15,14 +21,21 @@ def random_mixtures(leaves=12, components=3, dimensions=4, spread=3.0):
     generator = torch.Generator().manual_seed(0)
     means = spread * torch.randn(leaves, components, dimensions, generator=generator)
     variances = 0.3 + torch.rand(means.shape, generator=generator)
-    return Mixtures(means, variances, torch.randn(leaves, components, generator=generator).log_softmax(1))
+    return Mixtures(
+        means, variances, torch.randn(leaves, components, generator=generator).log_softmax(1)
+    )
 
 
 def draw(mixtures, count):
     rng = np.random.default_rng(1)
     leaves = rng.integers(len(mixtures.codebook), size=count)
-    chosen = (mixtures.log_weights.numpy()[leaves] + rng.gumbel(size=(count, mixtures.means.shape[1]))).argmax(1)
-    means, variances = mixtures.means.numpy()[leaves, chosen], mixtures.variances.numpy()[leaves, chosen]
+    chosen = (
+        mixtures.log_weights.numpy()[leaves] + rng.gumbel(size=(count, mixtures.means.shape[1]))
+    ).argmax(1)
+    means, variances = (
+        mixtures.means.numpy()[leaves, chosen],
+        mixtures.variances.numpy()[leaves, chosen],
+    )
     return rng.normal(means, np.sqrt(variances)).astype(np.float32), leaves
 
 
@@ -55,8 +68,14 @@ def test_statistics_are_the_sums_over_frames():
     scores = joint(mixtures, frames)[np.arange(len(frames)), leaves]
     posteriors = np.exp(scores - logsumexp(scores, axis=1, keepdims=True))
     expected = np.zeros((12, 3, 9))
-    np.add.at(expected, leaves, posteriors[:, :, None] * np.c_[np.ones(len(frames)), frames, frames**2][:, None])
-    assert accumulate(mixtures, aligned(leaves), frames).numpy() == pytest.approx(expected, rel=1e-3, abs=1e-2)
+    np.add.at(
+        expected,
+        leaves,
+        posteriors[:, :, None] * np.c_[np.ones(len(frames)), frames, frames**2][:, None],
+    )
+    assert accumulate(mixtures, aligned(leaves), frames).numpy() == pytest.approx(
+        expected, rel=1e-3, abs=1e-2
+    )
 
 
 def test_splitting_and_em_reach_the_likelihood_of_the_true_model():
@@ -66,7 +85,9 @@ def test_splitting_and_em_reach_the_likelihood_of_the_true_model():
     for _ in range(80):
         stats = accumulate(mixtures, aligned(leaves), frames)
         mixtures = split(maximize(mixtures, stats), stats, 8, torch.Generator().manual_seed(0))
-    found, best = (m(torch.from_numpy(frames))[np.arange(len(frames)), leaves].mean() for m in (mixtures, true))
+    found, best = (
+        m(torch.from_numpy(frames))[np.arange(len(frames)), leaves].mean() for m in (mixtures, true)
+    )
     assert int(mixtures.used.sum()) == 8
     assert float(found) == pytest.approx(float(best), abs=0.02)
 
@@ -85,7 +106,11 @@ SHIFT = np.array([0.4, -0.3, 0.2, 0.0])
 
 def test_mllr_recovers_the_transform_that_made_the_data():
     old = random_mixtures(30, 1)
-    moved = Mixtures(old.means @ torch.tensor(MATRIX.T).float() + torch.tensor(SHIFT), old.variances, old.log_weights)
+    moved = Mixtures(
+        old.means @ torch.tensor(MATRIX.T).float() + torch.tensor(SHIFT),
+        old.variances,
+        old.log_weights,
+    )
     frames, leaves = draw(moved, 60000)
     heard = leaves < 20  # the other ten leaves are moved without a frame of their own
     stats = accumulate(old, aligned(leaves[heard]), frames[heard])
@@ -99,11 +124,15 @@ def test_regression_classes_follow_what_one_transform_cannot():
     means = old.means + torch.tensor([20.0, 0, 0, 0]) * (torch.arange(80) % 2)[:, None, None]
     old = Mixtures(means, old.variances, old.log_weights)
     moved = Mixtures(
-        means * torch.where(torch.arange(80) % 2 == 0, 1.2, 0.8)[:, None, None], old.variances, old.log_weights
+        means * torch.where(torch.arange(80) % 2 == 0, 1.2, 0.8)[:, None, None],
+        old.variances,
+        old.log_weights,
     )
     frames, leaves = draw(moved, 40000)
     stats = accumulate(old, aligned(leaves), frames)
-    one, two = ((mllr(old, stats, least, 1.0).means - moved.means).abs().mean() for least in (1e9, 15000))
+    one, two = (
+        (mllr(old, stats, least, 1.0).means - moved.means).abs().mean() for least in (1e9, 15000)
+    )
     assert two < 0.05 < 0.3 < one
 
 
@@ -119,10 +148,14 @@ def test_fmllr_undoes_a_distortion_and_leaves_no_speech_alone():
 
 def test_mllt_decorrelates_the_classes():
     frames, leaves = draw(random_mixtures(20, 1), 40000)
-    mixed = (frames @ (np.eye(4) + np.random.default_rng(0).normal(0, 0.4, (4, 4)))).astype(np.float32)
+    mixed = (frames @ (np.eye(4) + np.random.default_rng(0).normal(0, 0.4, (4, 4)))).astype(
+        np.float32
+    )
 
     def correlation():
-        return max(np.abs(np.corrcoef(mixed[leaves == leaf].T) - np.eye(4)).max() for leaf in range(20))
+        return max(
+            np.abs(np.corrcoef(mixed[leaves == leaf].T) - np.eye(4)).max() for leaf in range(20)
+        )
 
     assert correlation() > 0.4
     for _ in range(25):
@@ -145,7 +178,11 @@ def test_hlda_finds_classes_that_differ_only_in_variance():
 
 def test_lda_is_fisher_s_direction():
     rng = np.random.default_rng(0)
-    classes, mixing, gap = rng.integers(2, size=20000), rng.normal(size=(3, 3)), np.array([1.0, 2.0, -1.0])
+    classes, mixing, gap = (
+        rng.integers(2, size=20000),
+        rng.normal(size=(3, 3)),
+        np.array([1.0, 2.0, -1.0]),
+    )
     frames = rng.normal(size=(20000, 3)) @ mixing + classes[:, None] * gap
     found, fisher = lda(frames, classes, 1)[0].numpy(), np.linalg.solve(mixing.T @ mixing, gap)
     assert abs(found @ fisher) / np.linalg.norm(found) / np.linalg.norm(fisher) > 0.999
@@ -154,4 +191,7 @@ def test_lda_is_fisher_s_direction():
 def test_deltas_are_derivatives_and_splicing_repeats_the_edges():
     t = np.arange(30, dtype=np.float32)[:, None]
     assert with_deltas(np.eye(1), 3)(t**2)[15].numpy() == pytest.approx([225, 30, 2, 0], abs=1e-3)
-    assert with_splicing(np.eye(1), 2)(t)[[0, 29]].tolist() == [[0, 0, 0, 1, 2], [27, 28, 29, 29, 29]]
+    assert with_splicing(np.eye(1), 2)(t)[[0, 29]].tolist() == [
+        [0, 0, 0, 1, 2],
+        [27, 28, 29, 29, 29],
+    ]

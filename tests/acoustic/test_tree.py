@@ -13,16 +13,25 @@ from asrkit.graphs.marks import CENTRE, LEFT, RIGHT
 
 PHONES = ("<sil>", "a", "i", "p", "t")
 CONTEXTS = np.array(
-    [[0, left, centre, right, 0, 0, 0] for left, centre, right in itertools.product(range(5), repeat=3)]
+    [
+        [0, left, centre, right, 0, 0, 0]
+        for left, centre, right in itertools.product(range(5), repeat=3)
+    ]
 )
 STATES = np.zeros(len(CONTEXTS), int)
 CLASSES = {"vowel": {1, 2}, "stop": {3, 4}, "i": {2}, "t": {4}}
-QUESTIONS = [Question(f"{c}{name}", c, frozenset(values)) for c in (LEFT, RIGHT) for name, values in CLASSES.items()]
+QUESTIONS = [
+    Question(f"{c}{name}", c, frozenset(values))
+    for c in (LEFT, RIGHT)
+    for name, values in CLASSES.items()
+]
 
 
 def stats_of(means):
     sums = 100 * np.c_[np.ones(len(means)), means, means**2 + 1]
-    return ContextStats(CONTEXTS, STATES, sums, lambda s: -0.5 * s[..., 0] * np.log(moments(s)[1][..., 0]))
+    return ContextStats(
+        CONTEXTS, STATES, sums, lambda s: -0.5 * s[..., 0] * np.log(moments(s)[1][..., 0])
+    )
 
 
 def source_tree():
@@ -57,11 +66,15 @@ def test_pdts_keeps_the_old_splits_and_names_each_leaf_s_parent():
 
 def test_the_entropy_gain_of_a_clean_split_is_a_bit_for_each_frame():
     yes, no = np.array([10.0, 10, 0]), np.array([10.0, 0, 10])
-    assert negative_entropy(yes) + negative_entropy(no) - negative_entropy(yes + no) == pytest.approx(20 * np.log(2))
+    assert negative_entropy(yes) + negative_entropy(no) - negative_entropy(
+        yes + no
+    ) == pytest.approx(20 * np.log(2))
 
 
 def test_clustering_finds_the_classes_of_letters():
-    classes = clustered_classes(stats_of(np.array([-30, 0, 1, 20, 21.5])[CONTEXTS[:, CENTRE]]), PHONES)
+    classes = clustered_classes(
+        stats_of(np.array([-30, 0, 1, 20, 21.5])[CONTEXTS[:, CENTRE]]), PHONES
+    )
     assert classes["{a i}"] == {1, 2}
     assert classes["{p t}"] == {3, 4}
 
@@ -78,5 +91,7 @@ def test_the_distance_of_clusters_is_the_mean_over_pairs_of_polyphones():
     tree, distance = monophone_tree(PHONES[:3], 1), np.array([[0, 1, 1], [1, 0, 0.5], [1, 0.5, 0]])
     target = np.array([[0, 0, 1, 2, 0, 0, 0], [0, 2, 1, 2, 0, 0, 0]])  # sil-a+i and i-a+i
     source = np.array([[0, 1, 2, 0, 0, 0, 0]])  # a-i+sil
-    found = cluster_distances(leaf_profiles(tree, target), leaf_profiles(tree, source), distance, (1.0, 0.25))
+    found = cluster_distances(
+        leaf_profiles(tree, target), leaf_profiles(tree, source), distance, (1.0, 0.25)
+    )
     assert found[1, 2] == pytest.approx(((0.5 + 0.25 * (1 + 1)) + (0.5 + 0.25 * (0.5 + 1))) / 2)

@@ -27,14 +27,23 @@ def test_gains_of_a_tree_worked_by_hand():
     by_context = 8 / 16 * (1 - 0.811278)  # H(1/4, 3/4) = 0.811278 bits
     assert gains.gain == pytest.approx([8 / 16 * (2 - 1), by_context, 4 / 16 * (1 - 0)], abs=1e-6)
     assert gains.summed(gains.asks_language) == pytest.approx([0.5, 0.5, 0.75])
-    assert gains.summed(~gains.asks_language) == pytest.approx([0, by_context, by_context], abs=1e-6)
+    assert gains.summed(~gains.asks_language) == pytest.approx(
+        [0, by_context, by_context], abs=1e-6
+    )
     assert gains.language.tolist() == [-1, -1, 1]
 
 
 def test_frames_are_counted_by_leaf_and_language():
     tree = ContextTree(
-        ("<sil>", "a"), 0, np.array([[0], [1]]), np.array([-1, 1, -1, -1]), np.array([-1, 2, -1, -1]), QUESTIONS
+        ("<sil>", "a"),
+        0,
+        np.array([[0], [1]]),
+        np.array([-1, 1, -1, -1]),
+        np.array([-1, 2, -1, -1]),
+        QUESTIONS,
     )
     marks = np.array([pack(phone, 0, 0) for phone in (0, 1, 1, 0)])
-    alignment = Alignment(np.array([0, 0, 2, 2]), np.array([0, 3, 0, 7]), np.array([3, 5, 7, 2]), marks, np.zeros(3))
+    alignment = Alignment(
+        np.array([0, 0, 2, 2]), np.array([0, 3, 0, 7]), np.array([3, 5, 7, 2]), marks, np.zeros(3)
+    )
     assert leaf_languages(tree, alignment, np.array([0, 0, 1])).tolist() == [[3, 2], [0, 7], [5, 0]]

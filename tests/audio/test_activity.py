@@ -18,7 +18,10 @@ def harmonics(hertz, rate):
 def babble(seconds, rate=RATE):
     """Four syllables a second on a gliding pitch."""
     time = np.arange(round(seconds * rate)) / rate
-    return harmonics(150 + 40 * np.sin(5 * time), rate) * np.sin(4 * np.pi * time).astype(np.float32) ** 2
+    return (
+        harmonics(150 + 40 * np.sin(5 * time), rate)
+        * np.sin(4 * np.pi * time).astype(np.float32) ** 2
+    )
 
 
 def hiss(seconds, level, rate=RATE):
@@ -35,10 +38,14 @@ def test_speech_is_found_among_pauses_noise_and_music(rate, gain):
     tune = harmonics(np.repeat([220, 262, 196, 247] * 2, rate // 2), rate)
     pause = hiss(2, 1e-4, rate)
     parts = [pause, babble(3, rate), pause, hiss(4, 0.1, rate), pause, tune, pause, babble(2, rate)]
-    assert np.allclose(times([gain * part for part in parts], rate), [(1.8, 5.2), (18.8, 21)], atol=0.2)
+    assert np.allclose(
+        times([gain * part for part in parts], rate), [(1.8, 5.2), (18.8, 21)], atol=0.2
+    )
 
 
-@pytest.mark.parametrize("blocks", [[], [np.zeros(0)], [np.ones(1)], [np.zeros(5 * RATE)], [hiss(5, 0.1)]])
+@pytest.mark.parametrize(
+    "blocks", [[], [np.zeros(0)], [np.ones(1)], [np.zeros(5 * RATE)], [hiss(5, 0.1)]]
+)
 def test_no_speech_gives_no_segments(blocks):
     assert times(blocks) == []
 
@@ -66,5 +73,7 @@ def test_memory_is_flat():
 def test_real_speech_is_kept(data):
     for path in sorted((data / "speech/mboshi/clips").iterdir())[::400]:
         clip = read_audio(path, RATE)
-        kept = sum((samples**2).sum() for _, _, samples in speech_segments([hiss(2, 1e-4), clip], RATE))
+        kept = sum(
+            (samples**2).sum() for _, _, samples in speech_segments([hiss(2, 1e-4), clip], RATE)
+        )
         assert kept > 0.98 * (clip**2).sum()

@@ -13,12 +13,17 @@ def test_cepstra_of_filterbanks_are_lhotse_s_mfccs(pitch):
     fbank, mfcc = FeatureConfig(pitch=pitch), FeatureConfig("mfcc", pitch=pitch)
     expected = extract(NOISE, mfcc)[:, np.r_[:13, 40 : 40 + 3 * pitch]]
     for config in (fbank, mfcc):
-        assert extract(NOISE, config) @ cepstral_matrix(config, 13).T == pytest.approx(expected, abs=1e-2)
+        assert extract(NOISE, config) @ cepstral_matrix(config, 13).T == pytest.approx(
+            expected, abs=1e-2
+        )
 
 
 @pytest.mark.parametrize("samples", [0, 1, 719, 720, 8000])
 def test_every_kind_has_the_same_finite_frames_even_of_silence(samples):
-    kinds = [extract(np.zeros(samples, np.float32), FeatureConfig(kind, pitch=True)) for kind in ("fbank", "waveform")]
+    kinds = [
+        extract(np.zeros(samples, np.float32), FeatureConfig(kind, pitch=True))
+        for kind in ("fbank", "waveform")
+    ]
     assert len(kinds[0]) == len(kinds[1]) > 0
     assert np.isfinite(kinds[0]).all()
 

@@ -11,10 +11,14 @@ def glide(low, high, rate=16000):
     phase = 2 * np.pi * np.cumsum(f0) / rate
     voice = np.pad(sum(np.sin(k * phase) / k for k in range(1, 8)), int(0.3 * rate))
     noise = np.random.default_rng(0).normal(0, 0.003, len(voice))
-    return (0.1 * voice + noise).astype(np.float32), np.interp((np.arange(100) + 0.5) / 100, np.arange(rate) / rate, f0)
+    return (0.1 * voice + noise).astype(np.float32), np.interp(
+        (np.arange(100) + 0.5) / 100, np.arange(rate) / rate, f0
+    )
 
 
-@pytest.mark.parametrize(("low", "high", "rate"), [(70, 140, 16000), (300, 150, 8000), (250, 500, 44100)])
+@pytest.mark.parametrize(
+    ("low", "high", "rate"), [(70, 140, 16000), (300, 150, 8000), (250, 500, 44100)]
+)
 def test_a_glide_is_followed_in_time_and_silence_is_unvoiced(low, high, rate):
     samples, truth = glide(low, high, rate)
     f0 = track_pitch(samples + 0.05, rate)
@@ -23,7 +27,9 @@ def test_a_glide_is_followed_in_time_and_silence_is_unvoiced(low, high, rate):
     assert not f0[:28].any() and not f0[132:].any()
 
 
-@pytest.mark.parametrize(("length", "frames"), [(0, 0), (79, 0), (80, 1), (239, 1), (240, 2), (16000, 100)])
+@pytest.mark.parametrize(
+    ("length", "frames"), [(0, 0), (79, 0), (80, 1), (239, 1), (240, 2), (16000, 100)]
+)
 def test_silence_of_any_length(length, frames):
     samples = np.zeros(length, np.float32)
     features, voiced = tone_features(samples, 16000)
@@ -52,8 +58,15 @@ def test_agreement_with_praat_on_speech(data):
     pairs = []
     for clip in sorted((data / "speech/vi/clips").iterdir())[::40]:
         samples = read_audio(clip, 16000)
-        praat = parselmouth.Sound(samples.astype(float), 16000).to_pitch_cc(0.01, 60, pitch_ceiling=600)
-        pairs.append([praat.selected_array["frequency"], track_pitch(samples, 16000)[(praat.xs() * 100).astype(int)]])
+        praat = parselmouth.Sound(samples.astype(float), 16000).to_pitch_cc(
+            0.01, 60, pitch_ceiling=600
+        )
+        pairs.append(
+            [
+                praat.selected_array["frequency"],
+                track_pitch(samples, 16000)[(praat.xs() * 100).astype(int)],
+            ]
+        )
     theirs, ours = np.concatenate(pairs, axis=1)
     both = (theirs > 0) & (ours > 0)
     error = abs(ours[both] / theirs[both] - 1)

@@ -76,7 +76,8 @@ def test_channels_and_ends(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("riff", "data"), [(0, 0), (36, 0), (0xFFFFFFFF, 0xFFFFFFFF), (1036, 1000), (64036, 999_999), (64136, 64100)]
+    ("riff", "data"),
+    [(0, 0), (36, 0), (0xFFFFFFFF, 0xFFFFFFFF), (1036, 1000), (64036, 999_999), (64136, 64100)],
 )
 def test_a_wrong_length_in_the_header_is_ignored(tmp_path, riff, data):
     path = written(tmp_path / "a.wav")
@@ -107,7 +108,13 @@ def test_mistakes_are_named(tmp_path):
     (tmp_path / "text.wav").write_text("this is not audio, whatever its name says")
     written(tmp_path / "header.wav", seconds=0)
     soundfile.write(tmp_path / "nan.wav", np.full(100, np.nan), 16000, "FLOAT")
-    causes = {"none": "No such file", "empty": "empty", "text": "damaged", "header": "no samples", "nan": "not numbers"}
+    causes = {
+        "none": "No such file",
+        "empty": "empty",
+        "text": "damaged",
+        "header": "no samples",
+        "nan": "not numbers",
+    }
     for name, cause in causes.items():
         with pytest.raises(AsrkitError, match=f"{name}.wav: .*{cause}"):
             read_audio(tmp_path / f"{name}.wav", 16000)
@@ -141,7 +148,11 @@ def test_m4a_goes_through_ffmpeg(tmp_path, monkeypatch):
 
 @needs_ffmpeg
 def test_an_mp3_file_that_states_no_length_is_read_whole(tmp_path):
-    soundfile.write(tmp_path / "a.wav", np.r_[np.random.default_rng(0).normal(0, 0.2, 8000), chirp(16000)], 16000)
+    soundfile.write(
+        tmp_path / "a.wav",
+        np.r_[np.random.default_rng(0).normal(0, 0.2, 8000), chirp(16000)],
+        16000,
+    )
     ffmpeg("-i", tmp_path / "a.wav", "-q:a", "2", "-write_xing", "0", tmp_path / "a.mp3")
     assert probe(tmp_path / "a.mp3").duration == pytest.approx(2.55, abs=0.1)
 
@@ -158,11 +169,20 @@ def shorten(samples):
     """Shorten version 2 with first-order prediction and no audio header, as GlobalPhone stores its speech."""
 
     def rice(value, bits):
-        return "0" * (value >> bits) + "1" + (format(value % (1 << bits), f"0{bits}b") if bits else "")
+        return (
+            "0" * (value >> bits) + "1" + (format(value % (1 << bits), f"0{bits}b") if bits else "")
+        )
 
-    bits = "".join(rice(value.bit_length(), 2) + rice(value, value.bit_length()) for value in (5, 1, 256, 0, 0, 0))
+    bits = "".join(
+        rice(value.bit_length(), 2) + rice(value, value.bit_length())
+        for value in (5, 1, 256, 0, 0, 0)
+    )
     for block in np.diff(samples, prepend=0).reshape(-1, 256).tolist():
-        bits += rice(1, 2) + rice(10, 3) + "".join(rice(2 * v if v >= 0 else -2 * v - 1, 11) for v in block)
+        bits += (
+            rice(1, 2)
+            + rice(10, 3)
+            + "".join(rice(2 * v if v >= 0 else -2 * v - 1, 11) for v in block)
+        )
     bits += rice(4, 2)
     bits += "0" * (-len(bits) % 32)
     return b"ajkg\2" + int(bits, 2).to_bytes(len(bits) // 8)

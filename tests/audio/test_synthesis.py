@@ -15,13 +15,19 @@ def test_speech_does_not_depend_on_what_was_said_before():
     speak("hello", "en", "m3", 220, 20)
     assert "ʃ" in phonemes("schön", "de")
     np.testing.assert_array_equal(speak("xin chào các bạn", "vi", "f2")[0], first)
-    assert first.dtype == np.float32 and 0.5 < len(first) / rate < 3 and 0.1 < np.abs(first).max() <= 1
+    assert (
+        first.dtype == np.float32 and 0.5 < len(first) / rate < 3 and 0.1 < np.abs(first).max() <= 1
+    )
 
 
 def test_variant_pitch_and_speed_all_matter():
     settings = [*((variant, 175, 50) for variant in VARIANTS), ("", 175, 50), ("", 175, 80)]
-    assert len({speak("chào", "vi", *setting)[0].tobytes() for setting in settings}) == len(settings)
-    assert len(speak("xin chào", "vi", speed=120)[0]) > 1.3 * len(speak("xin chào", "vi", speed=200)[0])
+    assert len({speak("chào", "vi", *setting)[0].tobytes() for setting in settings}) == len(
+        settings
+    )
+    assert len(speak("xin chào", "vi", speed=120)[0]) > 1.3 * len(
+        speak("xin chào", "vi", speed=200)[0]
+    )
 
 
 def test_unknown_voice():

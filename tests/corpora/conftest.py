@@ -35,7 +35,9 @@ class Builder:
         """The sound utterances' `fields`, having checked that there are no others."""
         found = self.survey(**options)
         assert found.problems == []
-        entries = [utterance.entry for utterances in found.splits.values() for utterance in utterances]
+        entries = [
+            utterance.entry for utterances in found.splits.values() for utterance in utterances
+        ]
         return [tuple(getattr(entry, field) for field in fields) for entry in entries]
 
 

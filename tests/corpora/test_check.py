@@ -12,7 +12,11 @@ def arguments(corpus, tmp_path):
     corpus.audio(*(f"{n}.wav" for n in range(10)), seconds=1.8)
     train = [f"ann,{n}.wav,{SENTENCE}" for n in range(6)]
     corpus.text("train.csv", "speaker,path,text", *train, "bob,6.wav,tw\u043e", "bob,gone.wav,one")
-    test = [f"ann,7.wav,{SENTENCE.upper()}.", "cy,8.wav,six ten six ten six ten", "cy,9.wav,one two new new one €"]
+    test = [
+        f"ann,7.wav,{SENTENCE.upper()}.",
+        "cy,8.wav,six ten six ten six ten",
+        "cy,9.wav,one two new new one €",
+    ]
     corpus.text("test.csv", "speaker,path,text", *test)
     corpus.text("dev.csv", "speaker,path,text", "di,lost.wav,one")
     (tmp_path / "lm.txt").write_text("And six ten six ten six ten, he said.\n")
@@ -36,12 +40,19 @@ def test_each_planted_fault_is_found(arguments, capsys):
     assert found["oov"]["test"] == {"percent": round(200 / 17, 2), "words": {"new": 2}}
     assert found["not_in_lexicon"]["test"]["words"] == {"six": 3, "ten": 3, "new": 2}
     assert [outlier["id"] for outlier in found["rate_outliers"]] == ["6"]
-    assert found["overlap"]["test"] == {"speakers": ["ann"], "in_training": ["7"], "in_lm_text": ["8"]}
+    assert found["overlap"]["test"] == {
+        "speakers": ["ann"],
+        "in_training": ["7"],
+        "in_lm_text": ["8"],
+    }
 
 
 def test_the_report_is_printed_also_when_a_run_would_stop(arguments, corpus, capsys):
     corpus.path("0.wav").unlink()
     assert main(arguments) == 2
     printed = capsys.readouterr()
-    assert "train.csv, line 2: 0.wav is missing" in printed.out and "CYRILLIC SMALL LETTER O" in printed.out
+    assert (
+        "train.csv, line 2: 0.wav is missing" in printed.out
+        and "CYRILLIC SMALL LETTER O" in printed.out
+    )
     assert "3 of 12 utterances" in printed.err

@@ -80,10 +80,17 @@ def test_a_wrong_checksum_unpacks_nothing(server, tmp_path):
 
 def test_a_corpus_is_fetched_only_when_asked_and_only_once(server, corpus, tmp_path):
     corpus.audio("a.wav")
-    members = {"vivos/train/waves/S/S_1.wav": corpus.path("a.wav").read_bytes(), "vivos/train/prompts.txt": b"S_1 x"}
+    members = {
+        "vivos/train/waves/S/S_1.wav": corpus.path("a.wav").read_bytes(),
+        "vivos/train/prompts.txt": b"S_1 x",
+    }
     server.body = archive(members)
     checksum = hashlib.sha256(server.body).hexdigest()
-    options = {"root": str(tmp_path / "new"), "download_url": server.url, "download_sha256": checksum}
+    options = {
+        "root": str(tmp_path / "new"),
+        "download_url": server.url,
+        "download_sha256": checksum,
+    }
     with pytest.raises(AsrkitError, match="does not exist"):
         corpus.survey(**options)
     for _ in range(2):
@@ -93,7 +100,9 @@ def test_a_corpus_is_fetched_only_when_asked_and_only_once(server, corpus, tmp_p
 
 @pytest.mark.parametrize("name", ["../out", "a/../../out", "..\\out", "{tmp}/out", "link"])
 def test_an_archive_cannot_write_outside_its_folder(tmp_path, name):
-    members = {"link": "..", "link/out": b"x"} if name == "link" else {name.format(tmp=tmp_path): b"x"}
+    members = (
+        {"link": "..", "link/out": b"x"} if name == "link" else {name.format(tmp=tmp_path): b"x"}
+    )
     (tmp_path / "a.tgz").write_bytes(archive(members))
     with pytest.raises(AsrkitError, match="not a plain file inside"):
         unpack(tmp_path / "a.tgz", tmp_path / "in")

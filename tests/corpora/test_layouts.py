@@ -14,10 +14,21 @@ HEADER = "client_id\tpath\tsentence"
 def test_a_common_voice_release(corpus):
     corpus.audio(*(f"vi/clips/{name}.mp3" for name in "abcde"))
     rows = {name: f"s{name}\t{name}.mp3\tsay {name}" for name in "abcde"}
-    for table, names in {"validated": "abcd", "dev": "b", "test": "c", "invalidated": "e", "other": "e"}.items():
+    for table, names in {
+        "validated": "abcd",
+        "dev": "b",
+        "test": "c",
+        "invalidated": "e",
+        "other": "e",
+    }.items():
         corpus.text(f"vi/{table}.tsv", HEADER, *map(rows.get, names))
     corpus.text("vi/clip_durations.tsv", "clip\tduration[ms]", "a.mp3\t1000")
-    assert corpus.read("id", "split") == [("a", "train"), ("d", "train"), ("b", "dev"), ("c", "test")]
+    assert corpus.read("id", "split") == [
+        ("a", "train"),
+        ("d", "train"),
+        ("b", "dev"),
+        ("c", "test"),
+    ]
     corpus.text("vi/train.tsv", HEADER, rows["a"])
     assert corpus.read("id", "speaker") == [("a", "sa"), ("b", "sb"), ("c", "sc")]
     assert "validated.tsv" in corpus.survey().notes[0]
@@ -25,9 +36,17 @@ def test_a_common_voice_release(corpus):
 
 def test_paths_as_people_write_them(corpus):
     decomposed = unicodedata.normalize("NFD", "chào")
-    corpus.audio("Audio/day 1/a b.wav", "Audio/c.WAV", "Audio/d.1.flac", f"Audio/{decomposed}.wav", "Audio/e.wav")
+    corpus.audio(
+        "Audio/day 1/a b.wav",
+        "Audio/c.WAV",
+        "Audio/d.1.flac",
+        f"Audio/{decomposed}.wav",
+        "Audio/e.wav",
+    )
     names = [r"audio\day 1\a b.wav", r"C:\Users\Lan\c.wav", "d.1", "chào.wav", "e.mp3"]
-    corpus.text("sheet.csv", "File;Text", *(f"{name};x" for name in names), encoding="utf-16", ending="\r\n")
+    corpus.text(
+        "sheet.csv", "File;Text", *(f"{name};x" for name in names), encoding="utf-16", ending="\r\n"
+    )
     corpus.text("speakers.csv", "name,age", "Lan,30")
     assert corpus.read("id") == [("a_b",), ("c",), ("d.1",), ("chào",), ("e",)]
 
@@ -42,7 +61,12 @@ def test_a_namesake_does_not_stand_in_for_a_missing_file(corpus):
 
 def test_a_table_of_segments_and_splits(corpus):
     corpus.audio("a.wav", seconds=3)
-    corpus.text("t.csv", "file;Start (s);End (s);text;split", "a.wav;0,5;1,5;x;Train", "a.wav;0:02;00:00:03.2;y;valid")
+    corpus.text(
+        "t.csv",
+        "file;Start (s);End (s);text;split",
+        "a.wav;0,5;1,5;x;Train",
+        "a.wav;0:02;00:00:03.2;y;valid",
+    )
     assert corpus.read("start", "end", "split") == [(0.5, 1.5, "train"), (2.0, 3.0, "dev")]
 
 
@@ -75,7 +99,9 @@ def test_kaldi_files_that_disagree(corpus):
     corpus.text("wav.scp", "r r.wav")
     corpus.text("segments", "a r 0 x", "b q 0 1", "d r 0 1")
     corpus.text("text", "a x", "b x", "c x")
-    assert [str(problem).removeprefix(f"{corpus.root}/") for problem in corpus.survey().problems] == [
+    assert [
+        str(problem).removeprefix(f"{corpus.root}/") for problem in corpus.survey().problems
+    ] == [
         "segments, line 1: 'x' is not a time in seconds",
         "text, line 2: q has 0 lines in wav.scp",
         "text, line 3: c has 0 lines in segments",
@@ -98,7 +124,10 @@ def test_alffa_with_its_authors_paths_or_none(corpus):
     corpus.text("data/train/wav.scp", "tr_1\t/home/someone/kaldi/data/train/wav/tr_1.wav")
     corpus.text("data/train/text", "tr_1 ሰላም")
     corpus.text("data/test/text", "te_1\thabari")
-    assert corpus.read("id", "split", "text") == [("tr_1", "train", "ሰላም"), ("te_1", "test", "habari")]
+    assert corpus.read("id", "split", "text") == [
+        ("tr_1", "train", "ሰላም"),
+        ("te_1", "test", "habari"),
+    ]
 
 
 def test_one_file_of_transcripts_is_told_from_a_text_for_the_lm(corpus):
@@ -122,7 +151,9 @@ def test_vivos(corpus):
 def test_fleurs(corpus):
     for split in ("train", "dev"):
         corpus.audio(f"audio/{split}/{split}9.wav", subtype="FLOAT")
-        corpus.text(f"{split}.tsv", f'12\t{split}9.wav\t"Hi, you\thi you\th i | y o u |\t16000\tMALE')
+        corpus.text(
+            f"{split}.tsv", f'12\t{split}9.wav\t"Hi, you\thi you\th i | y o u |\t16000\tMALE'
+        )
     assert corpus.read("text", "split") == [('"Hi, you', "train"), ('"Hi, you', "dev")]
 
 
@@ -138,7 +169,11 @@ def test_globalphone(corpus):
 
 def test_stm(corpus):
     corpus.audio("sph/show.sph", seconds=3, levels=(0.3, 0.1), format="NIST")
-    lines = [";; comment", "show B ann 0 1 <o,f0> { um / @ } yes", "show A gap 1 2 IGNORE_TIME_SEGMENT_IN_SCORING"]
+    lines = [
+        ";; comment",
+        "show B ann 0 1 <o,f0> { um / @ } yes",
+        "show A gap 1 2 IGNORE_TIME_SEGMENT_IN_SCORING",
+    ]
     corpus.text("test.stm", *lines, "show 1 bob 2 3 no")
     assert corpus.read("speaker", "channel", "text", "split") == [
         ("ann", 1, "um yes", "test"),
@@ -155,8 +190,15 @@ def test_transcripts_beside_or_parallel_to_their_audio(corpus):
     corpus.text("README.txt", "about")
     found = corpus.survey()
     sound = [(u.entry.speaker, u.entry.text, u.entry.audio.name) for u in found.splits["train"]]
-    assert sound == [("ann", "two lines", "1.wav"), ("bob", "a b", "1.flac"), ("cy", "far", "1.wav")]
-    assert [problem.origin for problem in found.problems] == [f"{corpus.root}/bob/2.txt", f"{corpus.root}/ann/2.wav"]
+    assert sound == [
+        ("ann", "two lines", "1.wav"),
+        ("bob", "a b", "1.flac"),
+        ("cy", "far", "1.wav"),
+    ]
+    assert [problem.origin for problem in found.problems] == [
+        f"{corpus.root}/bob/2.txt",
+        f"{corpus.root}/ann/2.wav",
+    ]
 
 
 def test_lhotse_manifests_as_lhotse_writes_them(corpus):
@@ -164,14 +206,19 @@ def test_lhotse_manifests_as_lhotse_writes_them(corpus):
 
     corpus.audio("wav/r.wav", seconds=3, levels=(0.3, 0.1))
     recordings = RecordingSet.from_recordings([Recording.from_file(corpus.root / "wav/r.wav")])
-    supervisions = SupervisionSet.from_segments([SupervisionSegment("u:1", "r", 1, 1.5, 1, text="نعم", speaker=7)])
+    supervisions = SupervisionSet.from_segments(
+        [SupervisionSegment("u:1", "r", 1, 1.5, 1, text="نعم", speaker=7)]
+    )
     corpus.text("dev/text.non_overlap_speech", "u nEm")
     with pytest.raises(AsrkitError, match="lhotse prepare mgb2"):
         corpus.survey()
     recordings.to_file(corpus.path("manifests/mgb2_recordings_dev.jsonl.gz"))
     supervisions.to_file(corpus.path("manifests/mgb2_supervisions_dev.jsonl.gz"))
     corpus.text("manifests/dev/text", "u nEm")
-    fields, expected = ("id", "speaker", "text", "start", "end", "channel"), [("u_1", "7", "نعم", 1.0, 2.5, 1)]
+    fields, expected = (
+        ("id", "speaker", "text", "start", "end", "channel"),
+        [("u_1", "7", "نعم", 1.0, 2.5, 1)],
+    )
     assert corpus.read(*fields) == expected
     cuts = CutSet.from_manifests(recordings, supervisions).trim_to_supervisions().to_eager()
     cuts.to_file(corpus.path("cuts.jsonl.gz"))
@@ -185,7 +232,14 @@ def test_manifests_run_nothing_and_fetch_nothing(corpus, tmp_path):
         return json.dumps({"start": 0, "recording": recording, "supervisions": [supervision]})
 
     url = "http://corpus.invalid/a.wav"
-    corpus.text("cuts.jsonl", cut("command", f"touch {tmp_path}/ran"), cut("url", url), cut("file", url), "[1]", "3")
+    corpus.text(
+        "cuts.jsonl",
+        cut("command", f"touch {tmp_path}/ran"),
+        cut("url", url),
+        cut("file", url),
+        "[1]",
+        "3",
+    )
     causes = [problem.cause for problem in corpus.survey().problems]
     expected = ["allow_commands", "only local", "only local", "not a Lhotse", "not a Lhotse"]
     assert all(part in cause for part, cause in zip(expected, causes, strict=True))
@@ -217,5 +271,7 @@ def test_listing_is_light_and_works_in_the_c_locale(corpus):
         "print(len(source_files(CorpusConfig(sys.argv[1]))[1]), {'numpy', 'torch', 'lhotse'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", program, corpus.root]
-    result = subprocess.run(command, capture_output=True, text=True, env={"LC_ALL": "C", "PYTHONUTF8": "0"})
+    result = subprocess.run(
+        command, capture_output=True, text=True, env={"LC_ALL": "C", "PYTHONUTF8": "0"}
+    )
     assert result.stdout == "1 set()\n"

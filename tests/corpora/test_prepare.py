@@ -12,13 +12,22 @@ from asrkit.files import read_json, write_json
 
 
 def add_table(corpus, name, speakers, each):
-    rows = [(f"{name}{speaker}", f"{name}{speaker}-{n}.wav") for speaker in range(speakers) for n in range(each)]
+    rows = [
+        (f"{name}{speaker}", f"{name}{speaker}-{n}.wav")
+        for speaker in range(speakers)
+        for n in range(each)
+    ]
     corpus.audio(*(audio for _, audio in rows), seconds=0.6)
-    corpus.text(f"{name}.csv", "speaker,path,text", *(f"{speaker},{audio},x" for speaker, audio in rows))
+    corpus.text(
+        f"{name}.csv", "speaker,path,text", *(f"{speaker},{audio},x" for speaker, audio in rows)
+    )
 
 
 def values(found, field):
-    return {name: {getattr(utterance.entry, field) for utterance in split} for name, split in found.splits.items()}
+    return {
+        name: {getattr(utterance.entry, field) for utterance in split}
+        for name, split in found.splits.items()
+    }
 
 
 @pytest.fixture
@@ -28,23 +37,47 @@ def faulty(corpus):
     corpus.audio("long.wav", seconds=61, rate=8000)
     corpus.path("empty.wav").touch()
     corpus.path("cut.wav").write_bytes(corpus.path("cut.wav").read_bytes()[:9000])
-    rows = ["a,good.wav,x", "b,gone.wav,two words", "c,empty.wav,x", "d,cut.wav,x", "e,silent.wav,x", "f,blank.wav,"]
-    corpus.text("test.csv", "id,path,text", *rows, "a,same-id.wav,x", "a,good.wav,x", "g,long.wav,x")
+    rows = [
+        "a,good.wav,x",
+        "b,gone.wav,two words",
+        "c,empty.wav,x",
+        "d,cut.wav,x",
+        "e,silent.wav,x",
+        "f,blank.wav,",
+    ]
+    corpus.text(
+        "test.csv", "id,path,text", *rows, "a,same-id.wav,x", "a,good.wav,x", "g,long.wav,x"
+    )
     return corpus
 
 
 def test_each_fault_is_listed_with_its_line(faulty):
     found = prepare(faulty.config(on_bad="skip"), 0)
-    causes = ["missing", "is empty", "truncated", "silent", "transcript", "duplicate ID", "duplicate of", "max_seconds"]
+    causes = [
+        "missing",
+        "is empty",
+        "truncated",
+        "silent",
+        "transcript",
+        "duplicate ID",
+        "duplicate of",
+        "max_seconds",
+    ]
     for line, (problem, cause) in enumerate(zip(found.problems, causes, strict=True), 3):
         assert problem.origin.endswith(f"test.csv, line {line}") and cause in problem.cause
-    assert {name: len(cuts) for name, cuts in found.splits.items()} == {"train": 0, "dev": 0, "test": 1}
+    assert {name: len(cuts) for name, cuts in found.splits.items()} == {
+        "train": 0,
+        "dev": 0,
+        "test": 1,
+    }
     assert [name for name, _, _ in found.unreadable["test"]] == ["b", "c", "d", "e", "a-2", "g"]
     assert found.unreadable["test"][0][2] == "two words"
 
 
 def test_the_policy_decides_when_to_stop(faulty):
-    with pytest.raises(AsrkitError, match=r"(?s)8 of 9.*max_bad_share.*line 3: gone\.wav.*on_bad=skip"):
+    with pytest.raises(
+        AsrkitError, match=r"(?s)8 of 9.*max_bad_share.*line 3: gone\.wav.*on_bad=skip"
+    ):
         prepare(faulty.config(), 0)
     assert len(prepare(faulty.config(max_bad_share=0.9), 0).problems) == 8
     with pytest.raises(AsrkitError, match="8 of 9"):
@@ -71,7 +104,13 @@ def test_test_speech_is_kept_out_of_training(corpus):
 def test_segments_may_end_just_past_the_file(corpus):
     corpus.audio("a.wav", seconds=2)
     corpus.text(
-        "t.csv", "path,start,end,text", "a.wav,1,2.3,x", "a.wav,1,4,x", "a.wav,1,0.5,x", "a.wav,2.1,2.2,x", "a.wav,,1,x"
+        "t.csv",
+        "path,start,end,text",
+        "a.wav,1,2.3,x",
+        "a.wav,1,4,x",
+        "a.wav,1,0.5,x",
+        "a.wav,2.1,2.2,x",
+        "a.wav,,1,x",
     )
     found = corpus.survey()
     assert [utterance.duration for utterance in found.splits["train"]] == [1.0]
@@ -82,12 +121,19 @@ def test_long_recordings_need_neither_brevity_nor_text(corpus):
     corpus.audio("a.wav", "b.wav", "c.wav", seconds=61, rate=8000)
     corpus.text("a.txt", "a summary")
     found = corpus.survey(split=True, long=True)
-    assert [(u.entry.text, u.duration) for u in found.splits["train"]] == [("a summary", 61), ("", 61), ("", 61)]
+    assert [(u.entry.text, u.duration) for u in found.splits["train"]] == [
+        ("a summary", 61),
+        ("", 61),
+        ("", 61),
+    ]
 
 
 def test_ids_are_safe_and_unique():
     names = Names()
-    claimed = [names.claim(name) for name in ["../../x", "a b", "a/b", "A_b", "a_b-2", "", "-rf", "é" * 300, "ஒலி"]]
+    claimed = [
+        names.claim(name)
+        for name in ["../../x", "a b", "a/b", "A_b", "a_b-2", "", "-rf", "é" * 300, "ஒலி"]
+    ]
     assert claimed[:7] == ["______x", "a_b", "a_b-2", "A_b-3", "a_b-2-2", "_", "_rf"]
     assert len(claimed[7].encode()) <= 160 and claimed[8] == "ஒலி"
 
@@ -106,10 +152,16 @@ def test_the_seed_alone_decides_the_splits(corpus):
     first = values(corpus.survey(split=True), "id")
     header, *rows = corpus.path("all.csv").read_text().splitlines()
     corpus.text("all.csv", header, *reversed(rows))
-    assert values(corpus.survey(split=True), "id") == first != values(corpus.survey(split=True, seed=1), "id")
+    assert (
+        values(corpus.survey(split=True), "id")
+        == first
+        != values(corpus.survey(split=True, seed=1), "id")
+    )
 
 
-@pytest.mark.parametrize(("speakers", "each", "sizes"), [(2, 5, [8, 1, 1]), (1, 3, [1, 1, 1]), (1, 2, [2, 0, 0])])
+@pytest.mark.parametrize(
+    ("speakers", "each", "sizes"), [(2, 5, [8, 1, 1]), (1, 3, [1, 1, 1]), (1, 2, [2, 0, 0])]
+)
 def test_few_speakers_are_split_by_utterance(corpus, speakers, each, sizes):
     add_table(corpus, "all", speakers, each)
     assert [len(split) for split in corpus.survey(split=True).splits.values()] == sizes
@@ -126,11 +178,15 @@ def test_only_the_missing_split_is_made(corpus, given, made):
 
 def test_subsets_are_nested_and_leave_evaluation_alone(corpus):
     add_table(corpus, "all", 10, 4)
-    by_minutes = [values(corpus.survey(split=True, train_minutes=m), "id") for m in (0, 0.055, 0.155, 99)]
+    by_minutes = [
+        values(corpus.survey(split=True, train_minutes=m), "id") for m in (0, 0.055, 0.155, 99)
+    ]
     assert [len(found["train"]) for found in by_minutes] == [0, 5, 15, 32]
     assert by_minutes[1]["train"] < by_minutes[2]["train"]
     assert by_minutes[0]["test"] == by_minutes[3]["test"]
-    two, five = (values(corpus.survey(split=True, train_speakers=n), "speaker")["train"] for n in (2, 5))
+    two, five = (
+        values(corpus.survey(split=True, train_speakers=n), "speaker")["train"] for n in (2, 5)
+    )
     assert two < five and (len(two), len(five)) == (2, 5)
 
 
@@ -138,13 +194,23 @@ def test_saved_cuts_come_back_and_lhotse_accepts_them(corpus):
     import lhotse
 
     corpus.audio("e\u0301.wav", seconds=2, levels=(0.4, 0), rate=44100)
-    corpus.text("t.csv", "path,start,end,text,translation", "é.wav,0.5,1.5,${x} <s>,oui", "gone.wav,0,1,y,")
+    corpus.text(
+        "t.csv", "path,start,end,text,translation", "é.wav,0.5,1.5,${x} <s>,oui", "gone.wav,0,1,y,"
+    )
     found, folder = prepare(corpus.config(on_bad="skip"), 0), corpus.root / "exp/01_prepare"
     save_corpus(found, folder)
     loaded = load_corpus(folder)
     [cut] = loaded.splits["train"]
-    assert [cut] == list(found.splits["train"]) == list(lhotse.load_manifest(folder / "cuts_train.jsonl"))
-    assert (loaded.problems, loaded.unreadable, loaded.notes) == (found.problems, found.unreadable, found.notes)
+    assert (
+        [cut]
+        == list(found.splits["train"])
+        == list(lhotse.load_manifest(folder / "cuts_train.jsonl"))
+    )
+    assert (loaded.problems, loaded.unreadable, loaded.notes) == (
+        found.problems,
+        found.unreadable,
+        found.notes,
+    )
     lhotse.validate(cut)
     assert (cut.supervisions[0].text, cut.supervisions[0].translation) == ("${x} <s>", "oui")
     samples = load_samples(cut, 16000)

@@ -35,7 +35,10 @@ def test_ways_to_save_one_table(tmp_path, text):
 @pytest.mark.parametrize("delimiter", "\t,")
 def test_lone_quotes_do_not_swallow_rows(tmp_path, delimiter):
     texts = ['"he said', "nothing", 'and left"', '"a" or "b"']
-    lines = [f"path{delimiter}sentence", *(f"{n}.mp3{delimiter}{text}" for n, text in enumerate(texts))]
+    lines = [
+        f"path{delimiter}sentence",
+        *(f"{n}.mp3{delimiter}{text}" for n, text in enumerate(texts)),
+    ]
     assert [row["text"] for row in cells(tmp_path, "\n".join(lines))] == texts
 
 
@@ -45,14 +48,19 @@ def test_a_quoted_cell_of_a_csv_file_may_hold_a_tab(tmp_path):
 
 def test_rows_know_their_line_and_their_fault(tmp_path):
     (tmp_path / "t.csv").write_text('title\npath,text\n\na.wav,"x\ny"\nb.wav,one, two\n')
-    assert [(row.line, bool(row.fault)) for row in read_table(tmp_path / "t.csv")] == [(4, False), (6, True)]
+    assert [(row.line, bool(row.fault)) for row in read_table(tmp_path / "t.csv")] == [
+        (4, False),
+        (6, True),
+    ]
 
 
 def test_unknown_columns_are_asked_for(tmp_path):
     text = "Tệp,Câu,Ai\na.wav,xin chào,Lan\n"
     with pytest.raises(AsrkitError, match=r"(?s)line 1: no audio or text column.*corpus\.columns"):
         cells(tmp_path, text)
-    assert cells(tmp_path, text, names={"audio": "tệp", "text": "Câu"}) == [{"audio": "a.wav", "text": "xin chào"}]
+    assert cells(tmp_path, text, names={"audio": "tệp", "text": "Câu"}) == [
+        {"audio": "a.wav", "text": "xin chào"}
+    ]
 
 
 def test_a_workbook(tmp_path):
@@ -63,7 +71,11 @@ def test_a_workbook(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "t.xlsx")
     [row] = read_table(tmp_path / "t.xlsx")
-    assert (row.line, row.sheet, row.cells) == (4, "Test", {"audio": "a.wav", "text": "12", "speaker": "7"})
+    assert (row.line, row.sheet, row.cells) == (
+        4,
+        "Test",
+        {"audio": "a.wav", "text": "12", "speaker": "7"},
+    )
     (tmp_path / "t.xlsx").write_bytes((tmp_path / "t.xlsx").read_bytes()[:900])
     with pytest.raises(AsrkitError, match="not a readable workbook"):
         list(read_table(tmp_path / "t.xlsx"))
@@ -72,15 +84,23 @@ def test_a_workbook(tmp_path):
 def test_a_real_common_voice_table(data):
     path = data / "formats/commonvoice/validated.tsv"
     rows = list(read_table(path))
-    assert [row.cells["audio"] for row in rows] == [line.split("\t")[1] for line in read_lines(path)][1:]
+    assert [row.cells["audio"] for row in rows] == [
+        line.split("\t")[1] for line in read_lines(path)
+    ][1:]
     assert all(row.cells["text"] and not row.fault for row in rows)
 
 
 def random_table(rng):
     def cell():
-        return "x" + "".join(rng.choices("ab é ب,;|\"'\n=\\", k=rng.randrange(8))) + rng.choice('y"')
+        return (
+            "x" + "".join(rng.choices("ab é ب,;|\"'\n=\\", k=rng.randrange(8))) + rng.choice('y"')
+        )
 
-    rows, delimiter, text = [[cell() for _ in range(3)] for _ in range(4)], rng.choice("\t,;|"), io.StringIO()
+    rows, delimiter, text = (
+        [[cell() for _ in range(3)] for _ in range(4)],
+        rng.choice("\t,;|"),
+        io.StringIO(),
+    )
     rows = [[value[rng.randrange(2) :].strip() for value in row] for row in rows]
     quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\n")
@@ -101,7 +121,9 @@ def test_damaged_tables_raise_only_our_error(tmp_path):
         content = bytearray(random_table(rng)[2].encode(rng.choice(["utf-8", "utf-16"])))
         for _ in range(rng.randrange(1, 4)):
             place = rng.randrange(len(content))
-            content[place : place + rng.randrange(6)] = rng.choice([b'"', b"\n", b"\t", b",", rng.randbytes(2)])
+            content[place : place + rng.randrange(6)] = rng.choice(
+                [b'"', b"\n", b"\t", b",", rng.randbytes(2)]
+            )
         (tmp_path / "t.csv").write_bytes(content)
         with suppress(AsrkitError):
             parsed += bool(list(read_table(tmp_path / "t.csv")))

@@ -41,7 +41,10 @@ def test_elan(corpus):
 
 def test_xml_entities_are_refused():
     with pytest.raises(AsrkitError, match="entities"):
-        parse_eaf('<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_DOCUMENT>&b;</ANNOTATION_DOCUMENT>', Path("a.eaf"))
+        parse_eaf(
+            '<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_DOCUMENT>&b;</ANNOTATION_DOCUMENT>',
+            Path("a.eaf"),
+        )
 
 
 @pytest.mark.parametrize("form", ["long_textgrid", "short_textgrid"])
@@ -49,12 +52,18 @@ def test_a_textgrid_has_a_tier_for_each_speaker(corpus, form):
     corpus.audio("a.wav", seconds=3)
     tiers = {"Ann": [(0.5, 1, 'say "5"! = 3')], "Bob": [(1, 2.5, "ừ")], "notes": [(0, 3, "windy")]}
     write_grid(corpus.path("a.TextGrid"), tiers, form)
-    assert corpus.read("speaker", "start", "end", "text") == [("Ann", 0.5, 1, 'say "5"! = 3'), ("Bob", 1, 2.5, "ừ")]
+    assert corpus.read("speaker", "start", "end", "text") == [
+        ("Ann", 0.5, 1, 'say "5"! = 3'),
+        ("Bob", 1, 2.5, "ừ"),
+    ]
 
 
 def test_an_aligners_words_are_one_utterance(corpus):
     corpus.audio("a.wav", seconds=3)
-    write_grid(corpus.path("a.TextGrid"), {"words": [(0.5, 1, "a"), (2, 2.5, "b")], "phones": [(0.5, 1, "ə")]})
+    write_grid(
+        corpus.path("a.TextGrid"),
+        {"words": [(0.5, 1, "a"), (2, 2.5, "b")], "phones": [(0.5, 1, "ə")]},
+    )
     assert corpus.read("start", "end", "text") == [(0.5, 2.5, "a b")]
 
 

@@ -25,9 +25,16 @@ def analyses(phones, positions):
 def test_forward_backward_equals_enumeration(words):
     random, null = np.random.default_rng(0), len(words) - 1
     phones = np.array([0, 1, 1, 0, 1], np.int32)
-    spelling, lengths, odds = (random.random(shape, np.float32) + 0.1 for shape in [(3, 2, LONGEST), (3, LONGEST), 5])
+    spelling, lengths, odds = (
+        random.random(shape, np.float32) + 0.1 for shape in [(3, 2, LONGEST), (3, LONGEST), 5]
+    )
     jumps = random.random(2 * MAX_JUMP + 1)
-    total, ends, phone_counts, length_counts = 0, np.zeros(5), np.zeros(spelling.shape), np.zeros(lengths.shape)
+    total, ends, phone_counts, length_counts = (
+        0,
+        np.zeros(5),
+        np.zeros(spelling.shape),
+        np.zeros(lengths.shape),
+    )
     for analysis in analyses(5, len(words)):
         weight, last = 1.0, -1
         for start, stop, i in analysis:
@@ -47,7 +54,9 @@ def test_forward_backward_equals_enumeration(words):
     counts = tuple(map(np.zeros_like, (spelling, lengths, jumps)))
     posterior, sources = np.zeros(5, np.float32), np.zeros(5, np.int32)
     model = spelling, lengths, jumps, 0.1
-    assert count_words(phones, np.array(words), odds, model, counts, posterior, sources) == pytest.approx(np.log(total))
+    assert count_words(
+        phones, np.array(words), odds, model, counts, posterior, sources
+    ) == pytest.approx(np.log(total))
     np.testing.assert_allclose(posterior, ends / total, atol=1e-5)
     np.testing.assert_allclose(counts[0], phone_counts / total, atol=5e-3)
     np.testing.assert_allclose(counts[1], length_counts / total, atol=5e-3)
@@ -59,8 +68,13 @@ def model3p_score(analysis, phones, words, tables):
     real, inserted = int(fertility[:null].sum()), int(fertility[null])
     if inserted > real:
         return -math.inf
-    score = math.log(math.comb(real, inserted) * (1 - INSERTION) ** (real - inserted) * INSERTION**inserted)
-    score += sum(math.lgamma(fertility[i] + 1) + tables.fertility[words[i], fertility[i]] for i in range(null))
+    score = math.log(
+        math.comb(real, inserted) * (1 - INSERTION) ** (real - inserted) * INSERTION**inserted
+    )
+    score += sum(
+        math.lgamma(fertility[i] + 1) + tables.fertility[words[i], fertility[i]]
+        for i in range(null)
+    )
     for start, stop, i in analysis:
         score += tables.lengths[words[i], stop - start - 1]
         score += tables.spelling[words[i], phones[start:stop], range(stop - start)].sum()
@@ -79,9 +93,14 @@ def test_hill_climbing_never_loses_and_mostly_finds_the_best_alignment():
         ends, sources = np.array([0, 1, 0, 0, 1], bool), np.array([0, 0, 1, 1, 1], np.int32)
         scores = []
         for _ in range(4):
-            analysis = [(a, b, sources[b - 1]) for a, b in pairwise([0, *(np.flatnonzero(ends) + 1)])]
+            analysis = [
+                (a, b, sources[b - 1]) for a, b in pairwise([0, *(np.flatnonzero(ends) + 1)])
+            ]
             scores.append(model3p_score(analysis, phones, words, tables))
             _climb(phones, words, tables, ends, sources)
         assert np.diff(scores).min() > -1e-4
-        best_found += scores[-1] > max(model3p_score(each, phones, words, tables) for each in analyses(5, 3)) - 1e-4
+        best_found += (
+            scores[-1]
+            > max(model3p_score(each, phones, words, tables) for each in analyses(5, 3)) - 1e-4
+        )
     assert best_found > 10

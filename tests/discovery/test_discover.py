@@ -48,7 +48,11 @@ def test_misrecognised_words_get_the_id_of_the_true_one(toy):
     ],
 )
 def test_every_line_is_covered(method, phones, translation):
-    found = discover([list(line) for line in phones], [[line.split() for line in translation]], DiscoveryConfig(method))
+    found = discover(
+        [list(line) for line in phones],
+        [[line.split() for line in translation]],
+        DiscoveryConfig(method),
+    )
     assert ["".join(chain(*words)) for words in found.segmentation] == phones
     assert list(map(len, found.corpus)) == list(map(len, found.segmentation))
     assert set(chain(*found.corpus)) == set(found.lexicon)
@@ -59,7 +63,9 @@ def test_the_result_does_not_depend_on_the_cores(toy, monkeypatch):
     results = []
     for jobs in "13":
         monkeypatch.setenv("ASRKIT_JOBS", jobs)
-        results.append(discover(with_phone_errors(toy, 25).phones, toy.translations, DiscoveryConfig(sweeps=2)))
+        results.append(
+            discover(with_phone_errors(toy, 25).phones, toy.translations, DiscoveryConfig(sweeps=2))
+        )
     assert results[0] == results[1]
 
 
@@ -75,7 +81,9 @@ def test_translations_are_split_at_punctuation_but_not_at_marks():
 def command(folder, phones, translation, *options):
     (folder / "phones").write_text(phones, "utf-8")
     (folder / "translation").write_text(translation, "utf-8")
-    return main(["discover", *(str(folder / name) for name in ("phones", "translation", "out")), *options])
+    return main(
+        ["discover", *(str(folder / name) for name in ("phones", "translation", "out")), *options]
+    )
 
 
 def test_the_command_keeps_empty_lines_and_scores(toy, tmp_path):
@@ -83,11 +91,23 @@ def test_the_command_keeps_empty_lines_and_scores(toy, tmp_path):
         return "\n" + "".join(" ".join(line) + "\n" for line in lines) + "\n"
 
     reference, out = tmp_path / "reference", tmp_path / "out"
-    reference.write_text(text([" | ".join(map(" ".join, words))] for words in toy.reference), "utf-8")
-    assert command(tmp_path, text(toy.phones), text(toy.translations[0]), "--reference", str(reference)) == 0
+    reference.write_text(
+        text([" | ".join(map(" ".join, words))] for words in toy.reference), "utf-8"
+    )
+    assert (
+        command(
+            tmp_path, text(toy.phones), text(toy.translations[0]), "--reference", str(reference)
+        )
+        == 0
+    )
     assert (out / "segmented.txt").read_text("utf-8").replace(" | ", " ") == text(toy.phones)
-    lexicon = dict(line.split("\t") for line in (out / "lexicon.tsv").read_text("utf-8").splitlines())
-    first = [tuple(lexicon[word].split()) for word in (out / "words.txt").read_text().split("\n")[1].split()]
+    lexicon = dict(
+        line.split("\t") for line in (out / "lexicon.tsv").read_text("utf-8").splitlines()
+    )
+    first = [
+        tuple(lexicon[word].split())
+        for word in (out / "words.txt").read_text().split("\n")[1].split()
+    ]
     assert first == read_segmentation(out / "segmented.txt")[1]
     assert json.loads((out / "summary.json").read_text())["segmentation"]["token_f"] > 90
 

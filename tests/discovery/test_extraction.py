@@ -11,14 +11,26 @@ def words(*texts):
 def test_the_papers_sprache_example():
     """The figure's strings lie up to five edits apart, so its clusters need that radius."""
     heard = words("s b ih ch r eh", "l ae ng g w ah jh", "uw s p iy ch", "s p iy sh")
-    pronunciations, entries = extract({(word, "sprache"): 1 for word in heard}, epsilon=5, min_points=3)
+    pronunciations, entries = extract(
+        {(word, "sprache"): 1 for word in heard}, epsilon=5, min_points=3
+    )
     assert pronunciations == words("s p iy ch", "l ae ng g w ah jh")
     assert [entries[word, "sprache"] for word in heard] == [0, 1, 0, 0]
 
 
 def test_dbscan_chains_through_core_points_only_and_pools_noise():
     counts = Counter(
-        {tuple(word): n for word, n in {"aaaa": 2, "aaab": 1, "aabb": 1, "xy": 4, "qqqqq": 1, "zzzzzzz": 1}.items()}
+        {
+            tuple(word): n
+            for word, n in {
+                "aaaa": 2,
+                "aaab": 1,
+                "aabb": 1,
+                "xy": 4,
+                "qqqqq": 1,
+                "zzzzzzz": 1,
+            }.items()
+        }
     )
     clusters = [{"".join(word) for word in cluster} for cluster in dbscan(counts, 1, 4)]
     assert clusters == [{"xy"}, {"aaaa", "aaab", "aabb"}, {"qqqqq", "zzzzzzz"}]

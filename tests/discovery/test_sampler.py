@@ -4,7 +4,14 @@ from itertools import pairwise, product
 import numpy as np
 
 from asrkit.discovery import sampler
-from asrkit.discovery.sampler import BIGRAM_STRENGTH, DISCOUNT, SHARPNESS, WORD_STRENGTH, Sampler, span_ids
+from asrkit.discovery.sampler import (
+    BIGRAM_STRENGTH,
+    DISCOUNT,
+    SHARPNESS,
+    WORD_STRENGTH,
+    Sampler,
+    span_ids,
+)
 from asrkit.discovery.sequences import encode, word_ends
 
 
@@ -23,12 +30,18 @@ def test_counts_after_sweeps_equal_those_of_a_fresh_count(toy):
 
 
 def test_the_last_word_is_drawn_as_enumeration_says():
-    corpus = [line.split() for line in ["a b ab", "ab a b", "b ab a", "ba ba b", "a ba", "b a a"] * 30]
+    corpus = [
+        line.split() for line in ["a b ab", "ab a b", "b ab a", "ba ba b", "a ba", "b a a"] * 30
+    ]
     line = "abab"
     phones = encode([*map("".join, corpus), line])
     spans, ends = span_ids(phones, 4), np.zeros(len(phones.ids), bool)
     ends[np.cumsum([len(word) for words in [*corpus, [line]] for word in words]) - 1] = True
-    counts, spans, ends = Sampler(phones, spans, ends, np.random.default_rng()).counts, spans[-4:], ends[-4:]
+    counts, spans, ends = (
+        Sampler(phones, spans, ends, np.random.default_rng()).counts,
+        spans[-4:],
+        ends[-4:],
+    )
     sampler._count_line(counts, spans, ends, -1)
     spelt = sampler._spellings(counts.strings, counts.totals, spans, 2)
 
@@ -38,16 +51,24 @@ def test_the_last_word_is_drawn_as_enumeration_says():
     def probability(before, word):
         unigram = contexts[""] + 1
         if word:
-            novel = (WORD_STRENGTH + DISCOUNT * (len(contexts) - 1)) * spelt[line.index(word), len(word) - 1]
+            novel = (WORD_STRENGTH + DISCOUNT * (len(contexts) - 1)) * spelt[
+                line.index(word), len(word) - 1
+            ]
             unigram = max(contexts[word] - DISCOUNT, 0) + novel
         following = [count for (first, _), count in bigrams.items() if first == before]
-        backoff = (BIGRAM_STRENGTH + DISCOUNT * len(following)) * unigram / (len(bigrams) + WORD_STRENGTH)
-        return (max(bigrams[before, word] - DISCOUNT, 0) + backoff) / (BIGRAM_STRENGTH + sum(following))
+        backoff = (
+            (BIGRAM_STRENGTH + DISCOUNT * len(following)) * unigram / (len(bigrams) + WORD_STRENGTH)
+        )
+        return (max(bigrams[before, word] - DISCOUNT, 0) + backoff) / (
+            BIGRAM_STRENGTH + sum(following)
+        )
 
     expected = np.zeros(4)
     for inner in product([False, True], repeat=3):
         words = [line[a:b] for a, b in pairwise([0, *(np.flatnonzero(inner) + 1), 4])]
-        expected[len(words[-1]) - 1] += np.prod([probability(*pair) for pair in pairwise(["", *words, ""])])
+        expected[len(words[-1]) - 1] += np.prod(
+            [probability(*pair) for pair in pairwise(["", *words, ""])]
+        )
     drawn = np.zeros(4)
     for draw in (np.arange(2000) + 0.5) / 2000:
         sampler._sample_line(counts, spans, ends, np.full(4, draw), 2, True)

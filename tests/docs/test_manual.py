@@ -22,7 +22,9 @@ SMALL = [
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    return re.findall(
+        rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL
+    )
 
 
 def test_the_configuration_page_is_that_of_the_dataclasses():
@@ -36,7 +38,9 @@ def test_the_ladder_on_the_gmm_page_is_the_default():
 
 def test_every_link_leads_somewhere():
     links = [
-        (page, link) for page in PAGES for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
     ]
     assert len(links) > 30
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
@@ -52,14 +56,20 @@ def desk(tmp_path_factory, toy_corpus):
         write_corpus(folder / "pool" / code, (16, 2, 2), seed)
     (folder / "words.txt").write_text("\n".join(WORDS))
     (folder / "sentences.txt").write_text("ba di kuba\nmik bud akim\n")
-    (folder / "my_language.yaml").write_text(blocks("docs/tutorial.md", "yaml")[0], encoding="utf-8")
+    (folder / "my_language.yaml").write_text(
+        blocks("docs/tutorial.md", "yaml")[0], encoding="utf-8"
+    )
     return folder
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
 def test_the_commands_run(page, desk, monkeypatch):
     monkeypatch.chdir(desk)
-    commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [
+        shlex.split(line, comments=True)
+        for block in blocks(page, "sh")
+        for line in block.splitlines()
+    ]
     commands = [command[1:] for command in commands if command[:1] == ["asrkit"]]
     assert len(commands) >= 4
     for command in commands:

@@ -27,7 +27,11 @@ def test_doctor_explains_a_mismatch_and_prints_the_command(install_k2, capsys):
 
 @pytest.mark.parametrize(
     ("source", "has_gpu", "broken"),
-    [("with_cuda = False", False, False), ("with_cuda = False", True, True), ("import os; os._exit(9)", False, True)],
+    [
+        ("with_cuda = False", False, False),
+        ("with_cuda = False", True, True),
+        ("import os; os._exit(9)", False, True),
+    ],
 )
 def test_a_k2_that_crashes_or_lacks_cuda_is_found_out(install_k2, source, has_gpu, broken):
     install_k2(source)

@@ -10,9 +10,14 @@ LEAVES = 5
 
 def random_graph(seed, states=4, arcs=10):
     random = np.random.default_rng(seed)
-    source, target = np.r_[0, 1, random.integers(states, size=arcs)], np.r_[1, 1, random.integers(states, size=arcs)]
+    source, target = (
+        np.r_[0, 1, random.integers(states, size=arcs)],
+        np.r_[1, 1, random.integers(states, size=arcs)],
+    )
     final = np.where(np.arange(states) % 2, random.normal(size=states), -np.inf)
-    return graph_from_arcs(source, target, random.integers(LEAVES, size=arcs + 2), random.normal(size=arcs + 2), final)
+    return graph_from_arcs(
+        source, target, random.integers(LEAVES, size=arcs + 2), random.normal(size=arcs + 2), final
+    )
 
 
 def every_path(graph, scores):
@@ -32,12 +37,18 @@ def test_totals_and_gradients_match_the_enumeration_of_paths(shared, spread):
     lengths = torch.tensor([4, 1, 3, 2, 4, 4, 3, 1, 2, 4, 3])
     graphs = [random_graph(seed) for seed in range(1 if shared else len(lengths))]
     random = torch.Generator().manual_seed(0)
-    scores = (spread * torch.randn(len(lengths), 4, LEAVES, generator=random).double()).requires_grad_()
+    scores = (
+        spread * torch.randn(len(lengths), 4, LEAVES, generator=random).double()
+    ).requires_grad_()
     weights = torch.randn(len(lengths), generator=random).double()
     found = total_scores(graphs, scores, lengths)
-    expected = torch.stack([every_path(graphs[i % len(graphs)], scores[i, :n]) for i, n in enumerate(lengths)])
+    expected = torch.stack(
+        [every_path(graphs[i % len(graphs)], scores[i, :n]) for i, n in enumerate(lengths)]
+    )
     torch.testing.assert_close(found, expected)
-    torch.testing.assert_close(*(torch.autograd.grad(totals @ weights, scores)[0] for totals in (found, expected)))
+    torch.testing.assert_close(
+        *(torch.autograd.grad(totals @ weights, scores)[0] for totals in (found, expected))
+    )
 
 
 def test_an_utterance_with_no_path_or_broken_scores_leaves_its_neighbours_alone():

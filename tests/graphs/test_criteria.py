@@ -23,24 +23,42 @@ def chain_leaf(left, centre):
     return 2 * (2 * centre + (left == 1))
 
 
-CHAIN = HmmSet(PHONES, 1, lambda rows: chain_leaf(rows[:, LEFT], rows[:, CENTRE])[:, None, None] + np.arange(2))
-CTC = HmmSet(PHONES, 0, lambda rows: rows[:, CENTRE, None, None] * np.array([[1, 1], [0, 0]]), optional_last=True)
+CHAIN = HmmSet(
+    PHONES, 1, lambda rows: chain_leaf(rows[:, LEFT], rows[:, CENTRE])[:, None, None] + np.arange(2)
+)
+CTC = HmmSet(
+    PHONES,
+    0,
+    lambda rows: rows[:, CENTRE, None, None] * np.array([[1, 1], [0, 0]]),
+    optional_last=True,
+)
 
 
 def random_scores(*shape):
-    return torch.randn(*shape, generator=torch.Generator().manual_seed(0), dtype=torch.float64, requires_grad=True)
+    return torch.randn(
+        *shape, generator=torch.Generator().manual_seed(0), dtype=torch.float64, requires_grad=True
+    )
 
 
 def test_ctc_graphs_give_the_loss_and_gradient_of_torch():
-    logits, lengths = random_scores(4, 12, 3), torch.tensor([1, 12, 6, 2])  # the last is too short for its blank
-    targets = [torch.tensor([PHONES.index(phone) for phone in "".join(words)]) for words in TRANSCRIPTS]
-    ours = -total_scores([ctc_graph(GRAPHS(words), CTC) for words in TRANSCRIPTS], logits.log_softmax(2), lengths)
+    logits, lengths = (
+        random_scores(4, 12, 3),
+        torch.tensor([1, 12, 6, 2]),
+    )  # the last is too short for its blank
+    targets = [
+        torch.tensor([PHONES.index(phone) for phone in "".join(words)]) for words in TRANSCRIPTS
+    ]
+    ours = -total_scores(
+        [ctc_graph(GRAPHS(words), CTC) for words in TRANSCRIPTS], logits.log_softmax(2), lengths
+    )
     sizes = torch.tensor([len(target) for target in targets])
     arguments = logits.log_softmax(2).transpose(0, 1), torch.cat(targets), lengths, sizes
     theirs = torch.nn.functional.ctc_loss(*arguments, reduction="none", zero_infinity=True)
     torch.testing.assert_close(ours[:3], theirs[:3])
     assert ours[3] == math.inf
-    torch.testing.assert_close(*(torch.autograd.grad(losses.sum(), logits)[0] for losses in (ours, theirs)))
+    torch.testing.assert_close(
+        *(torch.autograd.grad(losses.sum(), logits)[0] for losses in (ours, theirs))
+    )
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
@@ -54,9 +72,15 @@ def test_the_denominator_sums_every_segmentation_under_the_ngram(order):
                 score += ngram.scores.get(history, {}).get(phone, -math.inf)
                 history, phones = (*history, phone)[1:], [*phones, phone]
             if t < 5:
-                score += float(scores[0, t, chain_leaf(*phones[-2:]) + (phone is None)]) if phones[1:] else -math.inf
+                score += (
+                    float(scores[0, t, chain_leaf(*phones[-2:]) + (phone is None)])
+                    if phones[1:]
+                    else -math.inf
+                )
         total += math.exp(score)
-    assert float(total_scores([ngram.denominator(CHAIN)], scores, torch.tensor([5]))) == pytest.approx(math.log(total))
+    assert float(
+        total_scores([ngram.denominator(CHAIN)], scores, torch.tensor([5]))
+    ) == pytest.approx(math.log(total))
 
 
 @pytest.mark.parametrize("order", [2, 3])
@@ -65,6 +89,13 @@ def test_a_numerator_is_part_of_the_denominator_with_the_same_weights(order):
     ngram, lengths = PhoneNgram(map(GRAPHS, TRANSCRIPTS), order), torch.tensor([9])
     for words in TRANSCRIPTS:
         numerator, scores = ngram.numerator(GRAPHS(words), CHAIN), random_scores(1, 9, 12)
-        forcing = 50 * torch.autograd.grad(total_scores([numerator], 1e4 * scores, lengths), scores)[0] / 1e4
-        wanted, every = (float(total_scores([g], forcing, lengths)) for g in (numerator, ngram.denominator(CHAIN)))
+        forcing = (
+            50
+            * torch.autograd.grad(total_scores([numerator], 1e4 * scores, lengths), scores)[0]
+            / 1e4
+        )
+        wanted, every = (
+            float(total_scores([g], forcing, lengths))
+            for g in (numerator, ngram.denominator(CHAIN))
+        )
         assert wanted == pytest.approx(every)

@@ -30,15 +30,21 @@ LEXICON = {
     "sea": (Pronunciation(("c",)),),
     "bac": (Pronunciation(("b", "a", "c")), Pronunciation(("b", "c"), 0.5)),
 }
-LM = estimate([s.split() for s in ("ab c", "c bac ab", "abb sea", "bac bac c", "ab c bac", "sea ab")], 3)
+LM = estimate(
+    [s.split() for s in ("ab c", "c bac ab", "abb sea", "bac bac c", "ab c bac", "sea ab")], 3
+)
 
 
 def hmm_set(width, states=1):
     """Every context has leaves of its own, up to collisions of a hash."""
-    weights = np.array([7 * (width > 1), 3 * (width > 0), 11, 5 * (width > 0), 13 * (width > 1), 17])
+    weights = np.array(
+        [7 * (width > 1), 3 * (width > 0), 11, 5 * (width > 0), 13 * (width > 1), 17]
+    )
 
     def leaves(contexts):
-        return ((contexts @ weights)[:, None] + 19 * np.arange(states))[:, :, None].repeat(2, 2) % LEAVES
+        return ((contexts @ weights)[:, None] + 19 * np.arange(states))[:, :, None].repeat(
+            2, 2
+        ) % LEAVES
 
     return HmmSet(PHONES, width, leaves)
 
@@ -51,7 +57,14 @@ def contexts_of(words):
         inside = [0, 0, *map(PHONES.index, word), 0, 0]
         for i in range(len(word)):
             at = len(rows) + 1
-            rows.append([inside[i], *flat[at - 1 : at + 2], inside[i + 4], (i == 0) + 2 * (i == len(word) - 1)])
+            rows.append(
+                [
+                    inside[i],
+                    *flat[at - 1 : at + 2],
+                    inside[i + 4],
+                    (i == 0) + 2 * (i == len(word) - 1),
+                ]
+            )
     return np.array(rows)
 
 
@@ -61,13 +74,17 @@ def best_score(words, hmms, scores, edge_silence):
     gaps = len(words) + 1
     for variants in itertools.product(*(LEXICON[word] for word in words)):
         spare = len(scores) - sum(len(variant.phones) for variant in variants)
-        for pauses in (p for p in itertools.product(range(max(spare + 1, 0)), repeat=gaps) if sum(p) <= spare):
+        for pauses in (
+            p for p in itertools.product(range(max(spare + 1, 0)), repeat=gaps) if sum(p) <= spare
+        ):
             spoken = [("<sil>",)] * pauses[0]
             for variant, pause in zip(variants, pauses[1:], strict=True):
                 spoken += [variant.phones, *[("<sil>",)] * pause]
             if not spoken:
                 continue
-            cost = sum(math.log(variant.probability) for variant in variants) + sum(pauses[1:-1]) * math.log(0.5)
+            cost = sum(math.log(variant.probability) for variant in variants) + sum(
+                pauses[1:-1]
+            ) * math.log(0.5)
             cost += sum(pauses[gap] for gap in {0, gaps - 1}) * math.log(edge_silence)
             leaves = hmms.leaves(contexts_of(spoken))[:, 0, 0]
             for cuts in itertools.combinations(range(1, len(scores)), len(leaves) - 1):
@@ -83,16 +100,22 @@ def test_alignment_is_the_best_of_all_paths_and_knows_its_contexts(width):
     graph = expand(TranscriptGraphs(LEXICON, PHONES, width)(["bac", "c"]), hmms)
     (path,) = NativeEngine().align([graph], [torch.from_numpy(scores)])
     total = (
-        scores[np.arange(8), graph.leaf[path]].sum() + graph.weight[path].sum() + graph.final[graph.target[path[-1]]]
+        scores[np.arange(8), graph.leaf[path]].sum()
+        + graph.weight[path].sum()
+        + graph.final[graph.target[path[-1]]]
     )
     assert total == pytest.approx(best_score(["bac", "c"], hmms, scores, 1.0), abs=1e-4)
     alignment = from_marks([graph.mark[path]], [0])
-    assert np.array_equal(alignment.per_frame(hmms.leaves(alignment.contexts()[:, :6])[:, 0, 0]), graph.leaf[path])
+    assert np.array_equal(
+        alignment.per_frame(hmms.leaves(alignment.contexts()[:, :6])[:, 0, 0]), graph.leaf[path]
+    )
 
 
 def test_a_transcript_too_long_for_its_frames_has_no_alignment():
     graph = expand(TranscriptGraphs(LEXICON, PHONES, 1)(["ab", "c"]), hmm_set(1, 3))
-    short, enough = NativeEngine().align([graph, graph], [torch.zeros(8, LEAVES), torch.zeros(9, LEAVES)])
+    short, enough = NativeEngine().align(
+        [graph, graph], [torch.zeros(8, LEAVES), torch.zeros(9, LEAVES)]
+    )
     assert short is None
     assert len(enough) == 9
 
@@ -110,7 +133,9 @@ def test_the_rescored_lattice_holds_the_best_sentence(width, seed):
         return best_score(sentence, hmms, scores, 0.5) + perplexity(LM, [sentence]).log_probability
 
     sentences = [list(s) for n in range(1, 5) for s in itertools.product(LEXICON, repeat=n)]
-    best = max(exact(s) for s in sentences if sum(min(len(v.phones) for v in LEXICON[w]) for w in s) <= 4)
+    best = max(
+        exact(s) for s in sentences if sum(min(len(v.phones) for v in LEXICON[w]) for w in s) <= 4
+    )
     assert words
     assert total == pytest.approx(exact(words), abs=1e-3)
     assert total == pytest.approx(best, abs=1e-3)
@@ -124,11 +149,15 @@ def clear_scores(words, hmms, frames):
 def test_lattices_keep_homophones_and_exact_word_times():
     hmms = hmm_set(1, 3)
     scores = clear_scores([("<sil>",), ("a", "b"), ("c",), ("b", "a", "c")], hmms, 2)
-    (raw,) = NativeEngine().decode(decoding_graph(LEXICON, LM, hmms), [scores], Search(1.0, lattice_beam=10))
+    (raw,) = NativeEngine().decode(
+        decoding_graph(LEXICON, LM, hmms), [scores], Search(1.0, lattice_beam=10)
+    )
     lattice = Rescorer(LM)(raw, Weights(1.0), 10)
     links = best_path(lattice, Weights(1.0))
     assert lattice.spell(links) == ["ab", "c", "bac"]
-    assert np.unique(lattice.times[lattice.target[links]]) == pytest.approx([0.06, 0.18, 0.24, 0.42])
+    assert np.unique(lattice.times[lattice.target[links]]) == pytest.approx(
+        [0.06, 0.18, 0.24, 0.42]
+    )
     found = {tuple(words) for words, _ in nbest(lattice, Weights(1.0), 4)}
     assert found == set(itertools.product(["ab", "abb"], ["c", "sea"], ["bac"]))
 
@@ -136,7 +165,9 @@ def test_lattices_keep_homophones_and_exact_word_times():
 def test_speech_that_stops_inside_a_word_still_gives_its_words():
     hmms = hmm_set(1, 3)
     graph = decoding_graph(LEXICON, LM, hmms)
-    graph = graph._replace(graph=graph.graph._replace(final=np.full_like(graph.graph.final, -np.inf)))
+    graph = graph._replace(
+        graph=graph.graph._replace(final=np.full_like(graph.graph.final, -np.inf))
+    )
     scores = clear_scores([("a", "b"), ("c",), ("b", "a", "c")], hmms, 2)[:-10]
     (lattice,) = NativeEngine().decode(graph, [scores], Search(1.0))
     heard = [LEXICON[word][0].phones for word in lattice.spell(best_path(lattice, Weights(1.0)))]
@@ -149,12 +180,16 @@ def accepted(graph, entries, most):
     while stack:
         state, phones, words, weight = stack.pop()
         if graph.final[state] > -np.inf:
-            found[phones, words] = max(found.get((phones, words), -np.inf), weight + graph.final[state])
+            found[phones, words] = max(
+                found.get((phones, words), -np.inf), weight + graph.final[state]
+            )
         for arc in range(graph.offsets[state], graph.offsets[state + 1]):
             more = (tuple(graph.units[graph.unit[arc]]),) if graph.unit[arc] >= 0 else ()
             word = (entries[graph.label[arc]].word,) if graph.label[arc] >= 0 else ()
             if len(phones + more) <= most:
-                stack.append((graph.target[arc], phones + more, words + word, weight + graph.weight[arc]))
+                stack.append(
+                    (graph.target[arc], phones + more, words + word, weight + graph.weight[arc])
+                )
     return found
 
 
@@ -162,7 +197,10 @@ def test_metasymbols_shrink_the_lexicon_and_change_no_path_or_weight():
     classes = {"[ab]": (("a",), ("b",)), "[Ka]": (("a",), ("b", "c"))}
     lexicon = LEXICON | {
         "ab": tuple(Pronunciation(("c", *ending)) for ending in classes["[ab]"]),
-        "sea": (*(Pronunciation(("b", *ending), 0.3) for ending in classes["[Ka]"]), Pronunciation(("a",))),
+        "sea": (
+            *(Pronunciation(("b", *ending), 0.3) for ending in classes["[Ka]"]),
+            Pronunciation(("a",)),
+        ),
     }
     plain = lexicon_grammar(lexicon, LM, PHONES, 1, 0.5, {})
     compact = lexicon_grammar(collapse(lexicon, classes), LM, PHONES, 1, 0.5, classes)
@@ -177,12 +215,16 @@ def test_the_search_stops_at_scores_that_are_not_finite(broken):
     hmms = hmm_set(1, 3)
     scores = clear_scores([("a", "b"), ("c",), ("b", "a", "c")], hmms, 2)
     scores[-4:] = broken
-    (lattice,) = NativeEngine().decode(decoding_graph(LEXICON, LM, hmms), [scores], Search(1.0, beam=np.inf))
+    (lattice,) = NativeEngine().decode(
+        decoding_graph(LEXICON, LM, hmms), [scores], Search(1.0, beam=np.inf)
+    )
     assert lattice.times[-1] == pytest.approx((len(scores) - 4) / 100)
 
 
 def test_a_search_is_not_affected_by_the_one_before():
     graph, random = decoding_graph(LEXICON, LM, hmm_set(1)), np.random.default_rng(0)
-    short, long = (torch.from_numpy(random.normal(0, 3, (n, LEAVES)).astype(np.float32)) for n in (20, 300))
+    short, long = (
+        torch.from_numpy(random.normal(0, 3, (n, LEAVES)).astype(np.float32)) for n in (20, 300)
+    )
     first, _, again = NativeEngine().decode(graph, [short, long, short], Search(1.0, max_active=20))
     assert nbest(first, Weights(1.0), 5) == nbest(again, Weights(1.0), 5)

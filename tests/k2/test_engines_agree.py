@@ -16,9 +16,19 @@ from asrkit.lm.estimate import estimate
 
 PHONES = ("<sil>", "a", "i", "t", "m")
 LEXICON = {word: (Pronunciation(tuple(word)),) for word in ("ta", "mi", "mat", "it", "tim", "ami")}
-SENTENCES = [["ta", "mi"], ["mat"], ["it", "tim", "ami"], ["ami", "ta", "mat", "it"], ["tim", "tim"]]
+SENTENCES = [
+    ["ta", "mi"],
+    ["mat"],
+    ["it", "tim", "ami"],
+    ["ami", "ta", "mat", "it"],
+    ["tim", "tim"],
+]
 LENGTHS = torch.tensor([20, 31, 25, 3, 12])  # the fourth is too short
-HMMS = HmmSet(PHONES, 1, lambda rows: (4 * rows[:, CENTRE] + 2 * (rows[:, LEFT] % 2))[:, None, None] + np.arange(2))
+HMMS = HmmSet(
+    PHONES,
+    1,
+    lambda rows: (4 * rows[:, CENTRE] + 2 * (rows[:, LEFT] % 2))[:, None, None] + np.arange(2),
+)
 TRANSCRIPTS = list(map(TranscriptGraphs(LEXICON, PHONES, 1), SENTENCES))
 NATIVE = NativeEngine()
 
@@ -26,7 +36,10 @@ NATIVE = NativeEngine()
 @pytest.fixture(scope="module")
 def graphs():
     ngram = PhoneNgram(TRANSCRIPTS, 2)
-    return {"own": [ngram.numerator(t, HMMS) for t in TRANSCRIPTS], "shared": [ngram.denominator(HMMS)]}
+    return {
+        "own": [ngram.numerator(t, HMMS) for t in TRANSCRIPTS],
+        "shared": [ngram.denominator(HMMS)],
+    }
 
 
 @pytest.fixture
@@ -58,7 +71,10 @@ def test_alignments(k2_engine, graphs, scores):
     def listed(engine, graphs, rows):
         return [None if path is None else path.tolist() for path in engine.align(graphs, rows)]
 
-    own, rows = graphs["own"], [padded[:length] for padded, length in zip(scores, LENGTHS, strict=True)]
+    own, rows = (
+        graphs["own"],
+        [padded[:length] for padded, length in zip(scores, LENGTHS, strict=True)],
+    )
     expected = listed(NATIVE, own, rows)
     assert [path is None for path in expected] == [False, False, False, True, False]
     assert listed(k2_engine, own, rows) == expected
@@ -74,7 +90,9 @@ def test_best_paths_with_their_times_and_scores(k2_engine, scores):
         for lattice in engine.decode(graph, rows, search):
             path = best_path(lattice, Weights(search.lm_weight))
             total = float((lattice.am[path] + search.lm_weight * lattice.lm[path]).sum())
-            found.append((lattice.spell(path), lattice.times[lattice.target[path]].tolist(), round(total, 2)))
+            found.append(
+                (lattice.spell(path), lattice.times[lattice.target[path]].tolist(), round(total, 2))
+            )
         return found
 
     expected = best(NATIVE, rows)

@@ -18,7 +18,12 @@ TINY = "{network:{width:48,layers:2,bottleneck:12},train:{epochs:12,batch_second
 )
 def test_a_recipe_trains_and_decodes_with_k2(toy_corpus, tmp_path, settings):
     places = [f"corpus.root={toy_corpus}", f"exp_dir={tmp_path}/exp"]
-    assert main(["run", "monolingual", "am=tdnn", "engine=k2", f"am.neural={TINY}", *places, *settings]) == 0
+    assert (
+        main(
+            ["run", "monolingual", "am=tdnn", "engine=k2", f"am.neural={TINY}", *places, *settings]
+        )
+        == 0
+    )
     assert json.loads((tmp_path / "exp/results.json").read_text())["test"]["error_rate"] < 10
     k2, native = (asrkit.load(tmp_path / "exp/model", engine=engine) for engine in ("k2", "native"))
     for clip in sorted(toy_corpus.rglob("*.wav"))[:5]:

@@ -15,7 +15,23 @@ from asrkit.languages.config import LanguageConfig
 from asrkit.languages.registry import bundled_languages, find_language, make_language
 from asrkit.phonetics.ipa import is_ipa
 
-GLOBALPHONE = ["ar", "zh", "wuu", "hr", "en", "fr", "de", "ja", "ko", "pt", "ru", "es", "sv", "ta", "tr"]
+GLOBALPHONE = [
+    "ar",
+    "zh",
+    "wuu",
+    "hr",
+    "en",
+    "fr",
+    "de",
+    "ja",
+    "ko",
+    "pt",
+    "ru",
+    "es",
+    "sv",
+    "ta",
+    "tr",
+]
 
 
 @cache
@@ -33,7 +49,11 @@ def said(code, word):
         ("graphemic", "«Kyéma», ПРИВЕТ\u00a0l’eau—x\u200by!", "kyéma привет l'eau xy"),
         ("graphemic", "<s> a_b +c #0 [noise] <eps>", "a b c 0"),
         ("graphemic", "नमस्ते, दुनिया।", "नमस्ते दुनिया"),
-        ("en", "DON'T pay 1,200 on the 21st", "don't pay one thousand two hundred on the twenty first"),
+        (
+            "en",
+            "DON'T pay 1,200 on the 21st",
+            "don't pay one thousand two hundred on the twenty first",
+        ),
         ("en", "1984: 2.5%", "nineteen eighty four two point five percent"),
         ("de", "Straße 1.000", "straße eintausend"),
         ("tr", "İSTANBUL IŞIK", "istanbul ışık"),
@@ -51,7 +71,11 @@ def test_normalize(code, text, expected):
 def test_any_text_gives_stable_words_without_marks(code):
     draw = random.Random(0)
     for _ in range(300):
-        text = "".join(draw.choices("aeouyqgiđXIVễİßж中 ,.-/:'%$h²٣0123459+_<>#[]\u0301\u200b\0", k=draw.randrange(16)))
+        text = "".join(
+            draw.choices(
+                "aeouyqgiđXIVễİßж中 ,.-/:'%$h²٣0123459+_<>#[]\u0301\u200b\0", k=draw.randrange(16)
+            )
+        )
         words = language(code).normalize(text)
         assert not set("".join(words)) & set("+_<>#")
         assert language(code).normalize(" ".join(words)) == words
@@ -112,8 +136,12 @@ def test_regions():
 def test_the_pool_is_pronounced_in_clean_ipa(data):
     for folder in (data / "speech" / "pool").iterdir():
         lines = list(read_lines(folder / "train.tsv"))[1:11]
-        words = {word for line in lines for word in language(folder.name).normalize(line.split("\t")[2])}
-        assert all(said(folder.name, word) and is_ipa(said(folder.name, word)[0]) for word in words), folder.name
+        words = {
+            word for line in lines for word in language(folder.name).normalize(line.split("\t")[2])
+        }
+        assert all(
+            said(folder.name, word) and is_ipa(said(folder.name, word)[0]) for word in words
+        ), folder.name
 
 
 def test_epitran_never_downloads():
@@ -160,5 +188,7 @@ def test_normalize_command_keeps_the_lines(tmp_path, capsys):
 def test_epitran_works_in_the_c_locale():
     environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     command = [sys.executable, "-m", "asrkit", "g2p", "--lang", "tr"]
-    output = subprocess.run(command, input="çok".encode(), env=environment, capture_output=True, check=True).stdout
+    output = subprocess.run(
+        command, input="çok".encode(), env=environment, capture_output=True, check=True
+    ).stdout
     assert output.decode() == "çok\tt͡ʃ o k\n"

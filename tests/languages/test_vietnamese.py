@@ -14,7 +14,10 @@ def vietnamese(dialect="north", tones=True):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("Hoà hòa THUỶ khoẻ hòan qúy ngừơi gía cuả Ðà", "hòa hòa thủy khỏe hoàn quý người giá của đà"),
+        (
+            "Hoà hòa THUỶ khoẻ hòan qúy ngừơi gía cuả Ðà",
+            "hòa hòa thủy khỏe hoàn quý người giá của đà",
+        ),
         ("2015", "hai nghìn không trăm mười lăm"),
         ("21, 105, 10", "hai mươi mốt một trăm linh năm mười"),
         ("1.000.005đ", "một triệu không trăm linh năm đồng"),
@@ -47,7 +50,15 @@ def test_parse():
 
 
 def test_tone_numbers():
-    assert list(map(vietnamese().tone, ["ma", "mà", "má", "mả", "mã", "mạ", "web"])) == [0, 1, 2, 3, 4, 5, None]
+    assert list(map(vietnamese().tone, ["ma", "mà", "má", "mả", "mã", "mạ", "web"])) == [
+        0,
+        1,
+        2,
+        3,
+        4,
+        5,
+        None,
+    ]
 
 
 def test_tones_and_dialects():
@@ -56,10 +67,14 @@ def test_tones_and_dialects():
     assert vietnamese("both", tones=False).pronounce("ba") == [("b", "a")]
 
 
-@pytest.mark.parametrize(("loan", "respelt"), [("kilômét", "ki lô mét"), ("clo", "cờ lô"), ("tv", "tê vê")])
+@pytest.mark.parametrize(
+    ("loan", "respelt"), [("kilômét", "ki lô mét"), ("clo", "cờ lô"), ("tv", "tê vê")]
+)
 def test_loans_sound_like_their_respelling(loan, respelt):
     language = vietnamese()
-    assert language.pronounce(loan) == [sum((language.pronounce(word)[0] for word in respelt.split()), ())]
+    assert language.pronounce(loan) == [
+        sum((language.pronounce(word)[0] for word in respelt.split()), ())
+    ]
 
 
 @pytest.mark.parametrize("dialect", ["north", "south"])

@@ -12,7 +12,17 @@ def _random_lattice(seed, words=("a", "b", "c", "d"), nodes=8, links=18):
     source, target = np.array(sorted(pairs + [spine[i : i + 2] for i in range(3)])).T
     times = np.r_[0, np.cumsum(rng.integers(1, 30, nodes - 1))] / 100
     am, lm, tone = -rng.exponential([[6], [1], [1]], (3, links))
-    return Lattice(f"u{seed}", list(words), times, source, target, rng.integers(-1, len(words), links), am, lm, tone)
+    return Lattice(
+        f"u{seed}",
+        list(words),
+        times,
+        source,
+        target,
+        rng.integers(-1, len(words), links),
+        am,
+        lm,
+        tone,
+    )
 
 
 def _all_paths(lattice, weights):
@@ -29,7 +39,9 @@ def _all_paths(lattice, weights):
         insertion = weights.insertion if lattice.word[link] >= 0 else 0
         return weights.am * lattice.am[link] + weights.lm * lattice.lm[link] + tone + insertion
 
-    paths = [(links, tuple(lattice.spell(list(links))), sum(map(score, links))) for links in onward(0)]
+    paths = [
+        (links, tuple(lattice.spell(list(links))), sum(map(score, links))) for links in onward(0)
+    ]
     return sorted(paths, key=lambda path: -path[2])
 
 
@@ -38,7 +50,9 @@ def _make_lattice(times, *links):
     source, target, labels, probability = zip(*sorted(links, key=lambda link: link[0]), strict=True)
     words = sorted({label for label in labels if label})
     word = [words.index(label) if label else -1 for label in labels]
-    return Lattice("made", words, times, source, target, word, np.log(probability), np.zeros(len(links)))
+    return Lattice(
+        "made", words, times, source, target, word, np.log(probability), np.zeros(len(links))
+    )
 
 
 @pytest.fixture(scope="session")

@@ -37,14 +37,23 @@ def test_hypotheses(lattice):
     assert lattice("consensus in.slf") == lattice("best in.slf") == ["u1\thà_nội mưa"]
     assert lattice("best in.slf --am-weight -1") == ["u1\thuế mua"]
     assert lattice("consensus --ctm in.slf")[1] == "u1 1 0.50 0.50 mưa 0.622"
-    assert lattice("nbest -n 2 in.slf") == ["u1\t1\t-2.000\thà_nội mưa", "u1\t2\t-2.500\thà_nội mua"]
-    assert [word["word"] for word in json.loads(lattice("network in.slf")[0])["slots"][1]] == ["mưa", "mua"]
+    assert lattice("nbest -n 2 in.slf") == [
+        "u1\t1\t-2.000\thà_nội mưa",
+        "u1\t2\t-2.500\thà_nội mua",
+    ]
+    assert [word["word"] for word in json.loads(lattice("network in.slf")[0])["slots"][1]] == [
+        "mưa",
+        "mua",
+    ]
     assert sum("->" in line for line in lattice("draw in.slf --beam 1")) == 3
 
 
 def test_oracle_counts_written_words(lattice, tmp_path):
     (tmp_path / "ref").write_text("u1 hà nội mua to\n", encoding="utf-8")
-    assert lattice("oracle in.slf --ref ref") == ["u1\t1\thà nội mua", "oracle error rate 25.00% (1 errors, 4 words)"]
+    assert lattice("oracle in.slf --ref ref") == [
+        "u1\t1\thà nội mua",
+        "oracle error rate 25.00% (1 errors, 4 words)",
+    ]
 
 
 def test_a_chain_of_commands_through_every_format(lattice, tmp_path):
@@ -60,7 +69,11 @@ def test_a_chain_of_commands_through_every_format(lattice, tmp_path):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [("best absent.slf", "absent.slf"), ("convert in.slf -o out.png", "which format"), ("draw in.slf --name x", "x")],
+    [
+        ("best absent.slf", "absent.slf"),
+        ("convert in.slf -o out.png", "which format"),
+        ("draw in.slf --name x", "x"),
+    ],
 )
 def test_mistakes_exit_2(lattice, arguments, message):
     assert message in lattice(arguments, status=2)[0]

@@ -18,7 +18,10 @@ def test_consensus_can_be_a_sentence_that_no_path_spells(make_lattice, timed):
     links = []
     for index, (sentence, probability) in enumerate(sentences.items()):
         nodes = [0, 1 + 2 * index, 2 + 2 * index, 7]
-        links += [(*nodes[i : i + 2], word, 1 if i else probability) for i, word in enumerate(sentence.split())]
+        links += [
+            (*nodes[i : i + 2], word, 1 if i else probability)
+            for i, word in enumerate(sentence.split())
+        ]
     lattice = make_lattice(timed * np.array([0, 0.9, 2, 1, 2.1, 1.1, 1.9, 3]), *links)
     assert lattice.spell(best_path(lattice, WEIGHTS)) == ["x", "y", "c"]
     words = consensus(lattice, WEIGHTS)
@@ -29,7 +32,9 @@ def test_consensus_can_be_a_sentence_that_no_path_spells(make_lattice, timed):
 
 @pytest.mark.parametrize(("probability", "expected"), [(0.4, ["a"]), (0.6, ["a", "b"])])
 def test_a_word_must_be_likelier_than_no_word(make_lattice, probability, expected):
-    lattice = make_lattice([0, 1, 2], (0, 1, "a", 1), (1, 2, "b", probability), (1, 2, None, 1 - probability))
+    lattice = make_lattice(
+        [0, 1, 2], (0, 1, "a", 1), (1, 2, "b", probability), (1, 2, None, 1 - probability)
+    )
     assert [word.word for word in consensus(lattice, WEIGHTS)] == expected
 
 
@@ -59,4 +64,6 @@ def test_the_network_holds_every_path_and_all_the_probability(random_lattice, al
 def test_consensus_words_follow_each_other_in_time(random_lattice):
     for seed in range(200):
         words = consensus(random_lattice(seed, nodes=30, links=150), Weights(lm=3.0, insertion=8.0))
-        assert all(a <= b for a, b in pairwise(time for word in words for time in (word.start, word.end)))
+        assert all(
+            a <= b for a, b in pairwise(time for word in words for time in (word.start, word.end))
+        )

@@ -60,10 +60,29 @@ def test_round_trip(tmp_path, random_lattice, all_paths, name):
 def test_damage_raises_only_our_error(tmp_path, read, random_lattice, name):
     write_any(tmp_path / name, [(random_lattice(0, AWKWARD), WEIGHTS)], None, TextOptions())
     whole, rng, refused = (tmp_path / name).read_bytes(), random.Random(0), 0
-    pieces = [b"", b"\n", b"=", b" ", b"-", b"9", b"nan", b"e999", b"\\", b"\\377", b"\xff", b"\0", b",", b" base=0 "]
+    pieces = [
+        b"",
+        b"\n",
+        b"=",
+        b" ",
+        b"-",
+        b"9",
+        b"nan",
+        b"e999",
+        b"\\",
+        b"\\377",
+        b"\xff",
+        b"\0",
+        b",",
+        b" base=0 ",
+    ]
     for _ in range(400):
         start = rng.randrange(len(whole))
-        damaged = whole[:start] + rng.choice(pieces) + whole[start + rng.choice([0, 1, 1, 5, 60, len(whole)]) :]
+        damaged = (
+            whole[:start]
+            + rng.choice(pieces)
+            + whole[start + rng.choice([0, 1, 1, 5, 60, len(whole)]) :]
+        )
         try:
             for lattice, weights in read(damaged, name):
                 assert all(0 < word.confidence <= 1 for word in consensus(lattice, weights))
@@ -73,12 +92,16 @@ def test_damage_raises_only_our_error(tmp_path, read, random_lattice, name):
 
 
 @pytest.mark.parametrize("name", ["folder", "all.zip", "all.slf"])
-def test_each_lattice_keeps_its_name_and_weights_and_stays_in_the_output(tmp_path, random_lattice, name):
+def test_each_lattice_keeps_its_name_and_weights_and_stays_in_the_output(
+    tmp_path, random_lattice, name
+):
     (tmp_path / "folder").mkdir()
     given = {"../up": Weights(2.0), "with space": WEIGHTS}
     lattices = [(replace(random_lattice(0), name=key), weights) for key, weights in given.items()]
     write_any(tmp_path / name, lattices, None, TextOptions())
-    assert {lattice.name: weights for lattice, weights in read_any(tmp_path / name, TextOptions())} == given
+    assert {
+        lattice.name: weights for lattice, weights in read_any(tmp_path / name, TextOptions())
+    } == given
     assert {path.name for path in tmp_path.iterdir()} == {"folder", name}
 
 
@@ -87,7 +110,10 @@ def test_slf_with_words_on_nodes(read, all_paths):
     assert lattice.name == "utterance"
     assert lattice.times[-1] == pytest.approx(0.9)
     found = [(words, score / np.log(10)) for _, words, score in all_paths(lattice, weights)]
-    assert found == [(("well", "new york"), pytest.approx(-15)), (("well", "été"), pytest.approx(-18))]
+    assert found == [
+        (("well", "new york"), pytest.approx(-15)),
+        (("well", "été"), pytest.approx(-18)),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -107,7 +133,9 @@ def test_slf_mistakes_are_named(read, old, new, message):
         read(ON_NODES.replace(old, new))
 
 
-@pytest.mark.parametrize("arcs", ["5 1 7 2,30,4_4_9\n1 0.5,1,\n", "5 2 4 7 2,10\n2 3 4 0\n3 1 9 0 0,20\n1 0.5,1\n"])
+@pytest.mark.parametrize(
+    "arcs", ["5 1 7 2,30,4_4_9\n1 0.5,1,\n", "5 2 4 7 2,10\n2 3 4 0\n3 1 9 0 0,20\n1 0.5,1\n"]
+)
 def test_kaldi_lattices_compact_or_not(read, tmp_path, all_paths, arcs):
     (tmp_path / "words.txt").write_text("<eps> 0\nseven 7\n")
     [(lattice, weights)] = read(f"first \n{arcs}\n")
@@ -119,7 +147,9 @@ def test_kaldi_lattices_compact_or_not(read, tmp_path, all_paths, arcs):
 
 def test_an_archive_stores_a_shared_vocabulary_once(tmp_path, random_lattice):
     words = [f"word{number}" for number in range(20_000)]
-    write_lattices(tmp_path / "all.zip", (replace(random_lattice(seed), words=words) for seed in range(20)))
+    write_lattices(
+        tmp_path / "all.zip", (replace(random_lattice(seed), words=words) for seed in range(20))
+    )
     first, *_, last = read_lattices(tmp_path / "all.zip")
     assert first.words is last.words and first.words == words
     assert (tmp_path / "all.zip").stat().st_size < 1.5 * len(json.dumps(words))
@@ -137,7 +167,11 @@ def test_an_archive_from_the_future_or_with_wild_indices_is_refused(tmp_path, ra
 
 def test_other_tools_lattices(data):
     folders = data / "formats/slf", data / "formats/kaldi-lattice"
-    found = {lattice.name: (lattice, w) for folder in folders for lattice, w in read_any(folder, TextOptions())}
+    found = {
+        lattice.name: (lattice, w)
+        for folder in folders
+        for lattice, w in read_any(folder, TextOptions())
+    }
     assert len(found) == 8
     for lattice, weights in found.values():
         assert posteriors(lattice, weights)[lattice.source == 0].sum() == pytest.approx(1)

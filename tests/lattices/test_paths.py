@@ -37,7 +37,9 @@ def test_posteriors(cases):
 @pytest.mark.parametrize("beam", [0.0, 8.0, np.inf])
 def test_prune_keeps_exactly_the_links_of_paths_in_the_beam(cases, beam):
     for lattice, paths in cases:
-        wanted = {link for links, _, score in paths if score >= paths[0][2] - beam for link in links}
+        wanted = {
+            link for links, _, score in paths if score >= paths[0][2] - beam for link in links
+        }
         assert sorted(prune(lattice, WEIGHTS, beam).am) == sorted(lattice.am[list(wanted)])
 
 
@@ -61,7 +63,9 @@ def test_nbest(cases):
 
 
 def test_ties_do_not_make_the_search_exhaustive(make_lattice):
-    lattice = make_lattice(np.arange(61.0), *((n, n + 1, word, 0.3) for n in range(60) for word in "abc"))
+    lattice = make_lattice(
+        np.arange(61.0), *((n, n + 1, word, 0.3) for n in range(60) for word in "abc")
+    )
     assert len({tuple(words) for words, _ in nbest(lattice, WEIGHTS, 5)}) == 5
     assert len(prune(lattice, WEIGHTS, 1.0, 100).word) == 60
 

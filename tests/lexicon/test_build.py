@@ -11,13 +11,17 @@ SYLLABLES = [consonant + vowel for consonant in "cpsmxl" for vowel in "aio"]
 
 
 def build(words, code, given=None):
-    given = given and {word: (Pronunciation(tuple(phones.split())),) for word, phones in given.items()}
+    given = given and {
+        word: (Pronunciation(tuple(phones.split())),) for word, phones in given.items()
+    }
     lexicon, report = build_lexicon(words, make_language(find_language(code)), given)
     return {word: " ".join(variants[0].phones) for word, variants in lexicon.items()}, report
 
 
 def test_marked_tokens_and_the_report():
-    lexicon, report = build(["ba", "ba+", "+ngá", "ba_ngá", "xa", "ba_xa", "<s>"], "mboshi", {"ba": "p a"})
+    lexicon, report = build(
+        ["ba", "ba+", "+ngá", "ba_ngá", "xa", "ba_xa", "<s>"], "mboshi", {"ba": "p a"}
+    )
     assert lexicon == {"ba": "p a", "ba+": "p a", "+ngá": "ŋ ɡ á", "ba_ngá": "p a ŋ ɡ á"}
     assert (report.given, report.generated) == (("ba", "ba+"), ("+ngá", "ba_ngá"))
     assert report.missing == ("<s>", "ba_xa", "xa")
@@ -25,23 +29,32 @@ def test_marked_tokens_and_the_report():
 
 def test_a_long_compound_keeps_its_likeliest_variants():
     given = {"a": (Pronunciation(("e",), 0.5), Pronunciation(("a",)))}
-    lexicon, _ = build_lexicon(["_".join("a" * 30)], make_language(find_language("graphemic")), given)
+    lexicon, _ = build_lexicon(
+        ["_".join("a" * 30)], make_language(find_language("graphemic")), given
+    )
     (variants,) = lexicon.values()
     assert variants[0].phones == ("a",) * 30
     assert [variant.probability for variant in variants] == [1, 0.5, 0.5, 0.5]
 
 
-@pytest.mark.parametrize(("cat", "expected"), [("K AE T", "CH OY S"), ("k ae t", "ch oy s"), ("K AE1 T", "CH OY1 S")])
+@pytest.mark.parametrize(
+    ("cat", "expected"), [("K AE T", "CH OY S"), ("k ae t", "ch oy s"), ("K AE1 T", "CH OY1 S")]
+)
 def test_a_few_cmu_entries_set_the_notation(cat, expected):
     assert build(["choice"], "en", {"cat": cat})[0] == {"choice": expected}
 
 
 def test_an_unknown_notation_is_learnt():
     def spell(word):
-        return " ".join(f"M_{letter}" for letter in word.replace("ci", "si").replace("c", "k").replace("x", "ks"))
+        return " ".join(
+            f"M_{letter}"
+            for letter in word.replace("ci", "si").replace("c", "k").replace("x", "ks")
+        )
 
     words = sorted("".join(pair) for pair in product(SYLLABLES, repeat=2))
-    lexicon, _ = build(words[::7], "graphemic", {word: spell(word) for word in set(words) - set(words[::7])})
+    lexicon, _ = build(
+        words[::7], "graphemic", {word: spell(word) for word in set(words) - set(words[::7])}
+    )
     assert lexicon == {word: spell(word) for word in words[::7]}
 
 

@@ -30,7 +30,10 @@ def read(tmp_path):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_format_gives_the_same(read, name):
-    assert read(SAMPLES[name]) == {"read": ((tuple("rid"), 1), (tuple("red"), 1)), "a": ((("a",), 1),)}
+    assert read(SAMPLES[name]) == {
+        "read": ((tuple("rid"), 1), (tuple("red"), 1)),
+        "a": ((("a",), 1),),
+    }
 
 
 def test_probabilities_and_phones_that_are_digits(read):
@@ -40,11 +43,14 @@ def test_probabilities_and_phones_that_are_digits(read):
 
 def test_tones_join_their_vowels(read):
     assert read("{ma} {{m WB} {a T1 WB}}")["ma"][0].phones == ("m", "a_T1")
-    assert read("Hoà an\th w aː ˨˩ a n ˧˧", "vi") == {"hòa_an": ((("h", "w", "aː˨˩", "a˧˧", "n"), 1),)}
+    assert read("Hoà an\th w aː ˨˩ a n ˧˧", "vi") == {
+        "hòa_an": ((("h", "w", "aː˨˩", "a˧˧", "n"), 1),)
+    }
 
 
 @pytest.mark.parametrize(
-    ("line", "message"), [("word", "no phones"), ("word 1.5 w", "probability"), ("{word} {{w WB} o", "braces")]
+    ("line", "message"),
+    [("word", "no phones"), ("word 1.5 w", "probability"), ("{word} {{w WB} o", "braces")],
 )
 def test_mistakes_name_their_line(read, line, message):
     with pytest.raises(AsrkitError, match=f"line 2: .*{message}"):
@@ -56,10 +62,15 @@ def test_round_trip(tmp_path, seed):
     draw = random.Random(seed)
 
     def variant():
-        phones = tuple(draw.choices(["a", "t͡ʃ", "AH0", "ə˧˥", "M_a", "ɔ́", "@", "9"], k=draw.randint(1, 5)))
+        phones = tuple(
+            draw.choices(["a", "t͡ʃ", "AH0", "ə˧˥", "M_a", "ɔ́", "@", "9"], k=draw.randint(1, 5))
+        )
         return Pronunciation(phones, 1.0 if seed % 2 else 1 - draw.random())
 
-    words = ["".join(draw.choices("aễж中'_+,;#1", k=draw.randint(1, 6))) for _ in range(draw.randint(1, 20))]
+    words = [
+        "".join(draw.choices("aễж中'_+,;#1", k=draw.randint(1, 6)))
+        for _ in range(draw.randint(1, 20))
+    ]
     lexicon = {word: distinct(variant() for _ in range(draw.randint(1, 3))) for word in words}
     write_lexicon(lexicon, tmp_path / "lexicon")
     assert read_lexicon(tmp_path / "lexicon") == lexicon
@@ -72,13 +83,17 @@ def test_damage_gives_a_sound_lexicon_or_our_own_error(tmp_path, name):
         damaged = bytearray(SAMPLES[name].encode())
         for _ in range(draw.randint(1, 6)):
             at = draw.randrange(len(damaged) + 1)
-            damaged[at : at + draw.randrange(5)] = draw.choices(b'{}()"\t\n ,;#.-09e\0\xff', k=draw.randrange(3))
+            damaged[at : at + draw.randrange(5)] = draw.choices(
+                b'{}()"\t\n ,;#.-09e\0\xff', k=draw.randrange(3)
+            )
         (tmp_path / "lexicon").write_bytes(damaged)
         try:
             lexicon = read_lexicon(tmp_path / "lexicon", encoding="utf-8")
         except AsrkitError:
             continue
-        assert all(word and phones and 0 < p <= 1 for word in lexicon for phones, p in lexicon[word])
+        assert all(
+            word and phones and 0 < p <= 1 for word in lexicon for phones, p in lexicon[word]
+        )
 
 
 def test_a_workbook_is_a_lexicon_too(tmp_path):

@@ -44,7 +44,9 @@ def assert_normalized():
     def check(model):
         words = np.arange(1, len(model.words))
         for contexts in [np.zeros((1, 0), int), *(model.ngrams(n) for n in range(1, model.order))]:
-            rows = np.column_stack([np.repeat(contexts, len(words), axis=0), np.tile(words, len(contexts))])
+            rows = np.column_stack(
+                [np.repeat(contexts, len(words), axis=0), np.tile(words, len(contexts))]
+            )
             scores = model.log_probabilities(rows).reshape(len(contexts), -1)
             np.testing.assert_allclose(np.exp(scores).sum(axis=1), 1, atol=2e-5)
 

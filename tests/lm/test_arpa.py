@@ -41,7 +41,9 @@ ngram 4=0
 
 def assert_close(first, second):
     assert first.keys() == second.keys()
-    np.testing.assert_allclose([first[gram] for gram in first], [second[gram] for gram in first], atol=1e-5)
+    np.testing.assert_allclose(
+        [first[gram] for gram in first], [second[gram] for gram in first], atol=1e-5
+    )
 
 
 def assert_kenlm_agrees(model, path, sentences):
@@ -49,13 +51,18 @@ def assert_kenlm_agrees(model, path, sentences):
     scores = [(score, oov) for words in sentences for score, _, oov in scored(" ".join(words))]
     ours = perplexity(model, sentences)
     assert ours.oov == sum(oov for _, oov in scores)
-    assert ours.log_probability / math.log(10) == pytest.approx(sum(s for s, oov in scores if not oov), rel=1e-6)
+    assert ours.log_probability / math.log(10) == pytest.approx(
+        sum(s for s, oov in scores if not oov), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
 @pytest.mark.parametrize("order", [2, 3, 5])
 def test_kenlm_scores_our_files_the_same(make_text, tmp_path, smoothing, order):
-    full, other = estimate(make_text(300), order, smoothing), estimate([["w1"], ["w44"]], order, smoothing)
+    full, other = (
+        estimate(make_text(300), order, smoothing),
+        estimate([["w1"], ["w44"]], order, smoothing),
+    )
     for model in (full, other, prune_to_size(full, 400), interpolate([full, other], [0.7, 0.3])):
         write_arpa(model, tmp_path / "lm.arpa")
         assert_kenlm_agrees(model, tmp_path / "lm.arpa", make_text(50, words=45, seed=1))
@@ -66,7 +73,10 @@ def test_we_score_kenlms_files_the_same(data, table, name):
     path, generator = data / "formats/arpa/kenlm" / name, random.Random(0)
     model = read_arpa(path)
     phrases = [*table(model), ("unheard",), ("unheard", "however", "unheard")]
-    sentences = [[w for gram in generator.choices(phrases, k=3) for w in gram if "s>" not in w] for _ in range(300)]
+    sentences = [
+        [w for gram in generator.choices(phrases, k=3) for w in gram if "s>" not in w]
+        for _ in range(300)
+    ]
     assert_kenlm_agrees(model, path, list(filter(None, sentences)))
 
 
@@ -83,16 +93,30 @@ def test_other_tools_files_round_trip_prune_and_mix(data, table, assert_normaliz
 
 def test_gaps_are_filled_and_unusable_entries_counted(table, tmp_path, caplog):
     (tmp_path / "lm").write_text(IRREGULAR)
-    expected = {"<s>": (-99, 0), "</s>": (-3, 0), "a": (-1, -0.5), "b": (-2, 0), "b a": (-0.25, 0.125)}
+    expected = {
+        "<s>": (-99, 0),
+        "</s>": (-3, 0),
+        "a": (-1, -0.5),
+        "b": (-2, 0),
+        "b a": (-0.25, 0.125),
+    }
     expected |= {"a b": (-2.5, 0), "b </s>": (-3, 0), "a b </s>": (-0.75, 0)}
-    natural = {tuple(gram.split()): np.multiply(values, math.log(10)) for gram, values in expected.items()}
+    natural = {
+        tuple(gram.split()): np.multiply(values, math.log(10)) for gram, values in expected.items()
+    }
     assert_close(table(read_arpa(tmp_path / "lm")), natural)
     assert "left out 2 n-grams" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("old", "new", "line"),
-    [("-2e0\tb", "nan b", 12), ("-2e0", "2", 12), ("b a 0.125", "b c", 16), ("b a 0.125", "b", 16), ("2=2", "2=3", 19)],
+    [
+        ("-2e0\tb", "nan b", 12),
+        ("-2e0", "2", 12),
+        ("b a 0.125", "b c", 16),
+        ("b a 0.125", "b", 16),
+        ("2=2", "2=3", 19),
+    ],
 )
 def test_errors_name_the_line(tmp_path, old, new, line):
     (tmp_path / "lm").write_text(IRREGULAR.replace(old, new))
@@ -105,7 +129,9 @@ def test_words_are_composed_and_may_hold_unusual_spaces(tmp_path):
     assert "\u00e9\u00a0x" in read_arpa(tmp_path / "lm").words
 
 
-WORDS = st.text("abđế1.-\\#<>قл", min_size=1, max_size=3) | st.sampled_from(["\\end\\", "-1.5", "<unk>", "<s>", "#0"])
+WORDS = st.text("abđế1.-\\#<>قл", min_size=1, max_size=3) | st.sampled_from(
+    ["\\end\\", "-1.5", "<unk>", "<s>", "#0"]
+)
 
 
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)
@@ -115,8 +141,13 @@ WORDS = st.text("abđế1.-\\#<>قл", min_size=1, max_size=3) | st.sampled_from
     st.sampled_from(list(SMOOTHINGS)),
     st.sampled_from(["lm.arpa", "lm.arpa.gz", "lm.arpa.xz"]),
 )
-def test_any_model_round_trips(tmp_path_factory, table, assert_normalized, sentences, order, smoothing, name):
-    model, path = estimate([*sentences, ["a"]], order, smoothing), tmp_path_factory.getbasetemp() / name
+def test_any_model_round_trips(
+    tmp_path_factory, table, assert_normalized, sentences, order, smoothing, name
+):
+    model, path = (
+        estimate([*sentences, ["a"]], order, smoothing),
+        tmp_path_factory.getbasetemp() / name,
+    )
     write_arpa(model, path)
     assert_close(table(read_arpa(path)), table(model))
     assert_normalized(read_arpa(path))
@@ -125,7 +156,22 @@ def test_any_model_round_trips(tmp_path_factory, table, assert_normalized, sente
 @pytest.mark.filterwarnings("error")
 def test_damage_raises_only_our_own_error(tmp_path):
     generator = random.Random(0)
-    junk = [b"", b"\n", b" ", b"\xff", b"\0", b"9" * 30, b"-", b"\\", b"nan", b"inf", b"<s>", b"</s>", b"e99", b"0"]
+    junk = [
+        b"",
+        b"\n",
+        b" ",
+        b"\xff",
+        b"\0",
+        b"9" * 30,
+        b"-",
+        b"\\",
+        b"nan",
+        b"inf",
+        b"<s>",
+        b"</s>",
+        b"e99",
+        b"0",
+    ]
     for _ in range(1500):
         text = bytearray(IRREGULAR.encode())
         for _ in range(generator.randint(1, 2)):

@@ -18,7 +18,9 @@ def assert_same_scores(model):
         history, state = [BOS], machine.start
         for _ in range(8):
             listed = machine.word[machine.offsets[state] : machine.offsets[state + 1]].tolist()
-            word = generator.choice(listed if listed and generator.random() < 0.8 else range(2, len(model.words)))
+            word = generator.choice(
+                listed if listed and generator.random() < 0.8 else range(2, len(model.words))
+            )
             expected = model.log_probabilities(np.array([[*history, word], [*history, EOS]]))
             final = machine.final[state]
             score, state = step(machine, state, word)

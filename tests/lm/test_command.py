@@ -10,7 +10,11 @@ from asrkit.lm.arpa import read_arpa
 @pytest.fixture
 def lm(make_text, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for name, text in {"a": make_text(200), "b": make_text(200, prefix="x"), "dev": make_text(20, seed=1)}.items():
+    for name, text in {
+        "a": make_text(200),
+        "b": make_text(200, prefix="x"),
+        "dev": make_text(20, seed=1),
+    }.items():
         Path(f"{name}.txt").write_text("\n".join(map(" ".join, text)))
 
     def run(command, status=0):
@@ -26,9 +30,16 @@ def test_train_mix_prune_and_evaluate(lm):
     assert float(lm("mix b.safetensors a.arpa mixed.arpa.gz --dev dev.txt").split()[0]) < 0.05
     lm("prune mixed.arpa.gz small.arpa --size 300")
     assert read_arpa("small.arpa").size == 300
-    own, foreign = (json.loads(lm(f"ppl {model} dev.txt --json")) for model in ("small.arpa", "b.safetensors"))
+    own, foreign = (
+        json.loads(lm(f"ppl {model} dev.txt --json")) for model in ("small.arpa", "b.safetensors")
+    )
     words = len(Path("dev.txt").read_text().split())
-    assert (own["tokens"], own["oov"], foreign["tokens"], foreign["oov"]) == (words + 20, 0, 20, words)
+    assert (own["tokens"], own["oov"], foreign["tokens"], foreign["oov"]) == (
+        words + 20,
+        0,
+        20,
+        words,
+    )
     assert 10 < own["perplexity"] < 40
 
 

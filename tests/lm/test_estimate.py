@@ -37,7 +37,10 @@ def test_kneser_ney_follows_chen_and_goodman(make_text, table):
     counts = {3: raw[3]}
     for n in (1, 2):
         predecessors = Counter(gram[1:] for gram in raw[n + 1])
-        counts[n] = {gram: count if gram[0] == "<s>" else predecessors[gram] for gram, count in raw[n].items()}
+        counts[n] = {
+            gram: count if gram[0] == "<s>" else predecessors[gram]
+            for gram, count in raw[n].items()
+        }
     expected, entries = {(): 1 / len(raw[1])}, table(estimate(sentences))
     for order in (1, 2, 3):
         n = Counter(counts[order].values())
@@ -48,9 +51,9 @@ def test_kneser_ney_follows_chen_and_goodman(make_text, table):
             total[gram[:-1]] += count
             freed[gram[:-1]] += discount[min(count, 3)]
         for gram, count in counts[order].items():
-            expected[gram] = (count - discount[min(count, 3)] + freed[gram[:-1]] * expected[gram[1:]]) / total[
-                gram[:-1]
-            ]
+            expected[gram] = (
+                count - discount[min(count, 3)] + freed[gram[:-1]] * expected[gram[1:]]
+            ) / total[gram[:-1]]
             assert entries[gram][0] == pytest.approx(math.log(expected[gram]), abs=1e-5)
 
 
@@ -59,8 +62,12 @@ def test_good_turing_gives_up_the_share_of_the_singletons(make_text, table):
     bigrams, entries = ngram_counts(sentences, 2), table(estimate(sentences, 2, "good-turing"))
     unigrams = ngram_counts(sentences, 1)
     kept = {gram: math.exp(entries[gram][0]) * unigrams[gram[:1]] for gram in bigrams}
-    assert bigrams.total() - sum(kept.values()) == pytest.approx(Counter(bigrams.values())[1], rel=1e-3)
-    assert all(kept[gram] == pytest.approx(count, rel=1e-4) for gram, count in bigrams.items() if count > 7)
+    assert bigrams.total() - sum(kept.values()) == pytest.approx(
+        Counter(bigrams.values())[1], rel=1e-3
+    )
+    assert all(
+        kept[gram] == pytest.approx(count, rel=1e-4) for gram, count in bigrams.items() if count > 7
+    )
 
 
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
@@ -86,13 +93,25 @@ def test_count_pruning(make_text, table, assert_normalized, smoothing):
 
 def test_reserved_symbols_blank_lines_and_sentence_order_change_nothing(make_text, table, caplog):
     sentences = make_text(50)
-    marked = [[], ["<s>"], *(["<s>", first, "<eps>", "#0", "</s>", *rest, "</s>"] for first, *rest in sentences), []]
+    marked = [
+        [],
+        ["<s>"],
+        *(["<s>", first, "<eps>", "#0", "</s>", *rest, "</s>"] for first, *rest in sentences),
+        [],
+    ]
     assert table(estimate(reversed(marked))) == table(estimate(sentences))
     assert "251 reserved symbols" in caplog.text
 
 
 @pytest.mark.parametrize(
-    "arguments", [([],), ([[], ["<s>"]],), ([["a"]], 0), ([["a"]], 3, "katz"), ([["a"]], 3, "kneser-ney", ["b"])]
+    "arguments",
+    [
+        ([],),
+        ([[], ["<s>"]],),
+        ([["a"]], 0),
+        ([["a"]], 3, "katz"),
+        ([["a"]], 3, "kneser-ney", ["b"]),
+    ],
 )
 def test_mistakes_are_named(arguments):
     with pytest.raises(AsrkitError):

@@ -15,7 +15,10 @@ def backed_off(entries, gram):
 
 
 def test_models_of_different_words_and_orders(make_text, table, assert_normalized):
-    first, second = estimate(make_text(100, 20), 3), estimate([*make_text(100, 30, seed=1), ["x"]], 2, "good-turing")
+    first, second = (
+        estimate(make_text(100, 20), 3),
+        estimate([*make_text(100, 30, seed=1), ["x"]], 2, "good-turing"),
+    )
     mixed = interpolate([first, second], [3, 1])
     a, b, entries = table(first), table(second), table(mixed)
     assert entries.keys() == a.keys() | b.keys()

@@ -6,7 +6,9 @@ from asrkit.lm.prune import keep_ngrams, prune_by_entropy, prune_to_size
 
 
 @pytest.mark.parametrize("size", [0, 43, 100, 1000, 2500])
-def test_the_size_is_exact_and_every_part_of_an_ngram_stays(make_text, table, assert_normalized, size):
+def test_the_size_is_exact_and_every_part_of_an_ngram_stays(
+    make_text, table, assert_normalized, size
+):
     model = prune_to_size(estimate(make_text(300), 4), size)
     entries = table(model)
     assert model.size == max(size, len(model.words))
@@ -22,7 +24,9 @@ def test_the_threshold_is_on_relative_entropy(make_text, table):
     full, expected = model.log_probabilities(pairs), set()
     for number, row in enumerate(model.ngrams(2)):
         without = keep_ngrams(model, [words >= 0, np.arange(len(model.levels[1].key)) != number])
-        if (history * np.exp(full) * (full - without.log_probabilities(pairs))).sum() >= np.log1p(1e-3):
+        if (history * np.exp(full) * (full - without.log_probabilities(pairs))).sum() >= np.log1p(
+            1e-3
+        ):
             expected.add(tuple(model.words[word] for word in row))
     assert 5 < len(expected) < len(model.levels[1].key) - 5
     assert {gram for gram in table(prune_by_entropy(model, 1e-3)) if len(gram) == 2} == expected

@@ -2,7 +2,12 @@ import numpy as np
 import pytest
 
 from asrkit.phonetics.arpabet import ARPABET
-from asrkit.phonetics.features import FEATURES, articulatory_questions, feature_matrix, phone_distances
+from asrkit.phonetics.features import (
+    FEATURES,
+    articulatory_questions,
+    feature_matrix,
+    phone_distances,
+)
 from asrkit.phonetics.ipa import CONSONANTS, VOWELS
 
 
@@ -37,7 +42,9 @@ def test_questions_are_distinct_and_include_tones():
     assert all(0 < len(members) < len(phones) for members in questions.values())
 
 
-@pytest.mark.parametrize("pair", ["t̚ t", "tʰ t", "əː ə", "a˧˥ a", "ɓ b", "t͡ɕ t͡ʃ", "ʂ ʃ", "ɹ r", "ɔ́ o", "ɣ ɡ", "IY i"])
+@pytest.mark.parametrize(
+    "pair", ["t̚ t", "tʰ t", "əː ə", "a˧˥ a", "ɓ b", "t͡ɕ t͡ʃ", "ʂ ʃ", "ɹ r", "ɔ́ o", "ɣ ɡ", "IY i"]
+)
 def test_the_nearest_phone_is_the_one_a_phonetician_would_pick(pair):
     phone, nearest = pair.split()
     inventory = ["<sil>", "t͡ʃ", *"ptkbdɡmnsʃlrwjaeiouə"]

@@ -5,7 +5,16 @@ from asrkit.phonetics.ipa import base_phone, broad_phones, split_ipa, tone_of, w
 
 @pytest.mark.parametrize(
     ("phone", "base"),
-    [("á", "a"), ("ɛ́", "ɛ"), ("əː˧˩˧", "əː"), ("AH0", "AH"), ("M_a_T3", "M_a"), ("ã́", "ã"), ("ç", "ç"), ("2", "2")],
+    [
+        ("á", "a"),
+        ("ɛ́", "ɛ"),
+        ("əː˧˩˧", "əː"),
+        ("AH0", "AH"),
+        ("M_a_T3", "M_a"),
+        ("ã́", "ã"),
+        ("ç", "ç"),
+        ("2", "2"),
+    ],
 )
 def test_base_phone_removes_only_tone_and_stress(phone, base):
     assert base_phone(phone) == base

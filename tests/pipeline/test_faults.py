@@ -40,7 +40,13 @@ def home(tmp_path_factory):
 
 
 def command(home, experiment, *overrides):
-    return ["run", str(home / "recipe.yaml"), f"corpus.root={home / 'corpus'}", f"exp_dir={experiment}", *overrides]
+    return [
+        "run",
+        str(home / "recipe.yaml"),
+        f"corpus.root={home / 'corpus'}",
+        f"exp_dir={experiment}",
+        *overrides,
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +58,9 @@ def reference(home):
 
 def outcome(experiment):
     """The manifest has a checksum of each file of the model."""
-    return [(experiment / name).read_text() for name in ("model/model.json", "09_score/test.hyp.txt")]
+    return [
+        (experiment / name).read_text() for name in ("model/model.json", "09_score/test.hyp.txt")
+    ]
 
 
 def results(experiment):
@@ -115,7 +123,9 @@ def fill_the_disk():
 def finished_work(folder):
     """Each whole entry of the cache, with when it was made."""
     entries = (path for path in (folder / ".asrkit-cache").iterdir() if not path.suffix)
-    return {path.name: (path / "stage.json").stat().st_mtime_ns for path in entries if read_stamp(path)}
+    return {
+        path.name: (path / "stage.json").stat().st_mtime_ns for path in entries if read_stamp(path)
+    }
 
 
 @pytest.mark.parametrize(
@@ -123,7 +133,9 @@ def finished_work(folder):
     [
         pytest.param(fill_the_disk, 2, "Free some space", id="full disk"),
         pytest.param(lambda: signal.raise_signal(signal.SIGINT), 130, "interrupted", id="ctrl-c"),
-        pytest.param(lambda: signal.raise_signal(signal.SIGKILL), -signal.SIGKILL, "", id="kill -9"),
+        pytest.param(
+            lambda: signal.raise_signal(signal.SIGKILL), -signal.SIGKILL, "", id="kill -9"
+        ),
     ],
 )
 def test_a_run_that_is_stopped_in_every_stage_loses_nothing_and_ends_the_same(
@@ -167,11 +179,15 @@ def test_writes_that_the_system_itself_refuses(home, reference, tmp_path):
     assert "Free some space" in said
     assert not list(tmp_path.rglob("*.f32*"))
     assert Run(command(home, tmp_path / "exp")).finish()[0] == 0
-    assert [name for name, stage in results(tmp_path / "exp")["stages"].items() if stage["cached"]] == STAGES[:3]
+    assert [
+        name for name, stage in results(tmp_path / "exp")["stages"].items() if stage["cached"]
+    ] == STAGES[:3]
     assert outcome(tmp_path / "exp") == reference
 
 
-def test_a_second_run_is_refused_the_same_experiment_and_shares_the_work_for_another(home, reference, tmp_path):
+def test_a_second_run_is_refused_the_same_experiment_and_shares_the_work_for_another(
+    home, reference, tmp_path
+):
     paused, resume = FORK.Event(), FORK.Event()
 
     def pause():
@@ -208,20 +224,31 @@ def test_paths_are_not_interpolated(home, reference, tmp_path):
 
 def assert_recognises_only_words(experiment):
     assert results(experiment)["test"]["error_rate"] < 25
-    hypotheses = {word for row in json.loads((experiment / "09_score/test.json").read_text()) for word in row["hyp"]}
+    hypotheses = {
+        word
+        for row in json.loads((experiment / "09_score/test.json").read_text())
+        for word in row["hyp"]
+    }
     assert not hypotheses & set(RESERVED)
 
 
 def test_reserved_symbols_as_words_of_transcripts_lexicon_and_text(home, reference, tmp_path):
     corpus = shutil.copytree(home / "corpus", tmp_path / "corpus")
-    for split, symbols in (("train", RESERVED), ("dev", ["#0 <eps> ${x}"]), ("test", ["<s> <sil> </s>"])):
+    for split, symbols in (
+        ("train", RESERVED),
+        ("dev", ["#0 <eps> ${x}"]),
+        ("test", ["<s> <sil> </s>"]),
+    ):
         rows = [line.split("\t") for line in (corpus / f"{split}.tsv").read_text().splitlines()]
         for row, symbol in zip(rows[1:], symbols, strict=False):
             row[2] += f" {symbol}"
         (corpus / f"{split}.tsv").write_text("".join("\t".join(row) + "\n" for row in rows))
     text, lexicon = tmp_path / "${text}.txt", tmp_path / "${lexicon}.txt"
     text.write_text("".join(f"{symbol} ba {symbol} di\n{symbol}\n" for symbol in RESERVED))
-    entries = [*(f"{word} {' '.join(word)}" for word in WORDS), *(f"{symbol} k m k" for symbol in RESERVED)]
+    entries = [
+        *(f"{word} {' '.join(word)}" for word in WORDS),
+        *(f"{symbol} k m k" for symbol in RESERVED),
+    ]
     lexicon.write_text("\n".join(entries))
     files = [f"corpus.root={corpus}", f"lm.text=[{text}]", f"lexicon.path={lexicon}"]
     assert main(command(home, tmp_path / "exp", *files)) == 0
@@ -230,7 +257,15 @@ def test_reserved_symbols_as_words_of_transcripts_lexicon_and_text(home, referen
 
 def test_reserved_symbols_as_words_of_an_arpa_model(home, reference, tmp_path):
     words = [*WORDS, *RESERVED]
-    lines = ["\\data\\", f"ngram 1={len(words)}", "", "\\1-grams:", *(f"-1.2\t{word}" for word in words), "", "\\end\\"]
+    lines = [
+        "\\data\\",
+        f"ngram 1={len(words)}",
+        "",
+        "\\1-grams:",
+        *(f"-1.2\t{word}" for word in words),
+        "",
+        "\\end\\",
+    ]
     (tmp_path / "lm.arpa").write_text("\n".join(lines) + "\n")
     assert main(command(home, home / "arpa", f"lm.path={tmp_path / 'lm.arpa'}")) == 0
     assert_recognises_only_words(home / "arpa")
@@ -239,7 +274,9 @@ def test_reserved_symbols_as_words_of_an_arpa_model(home, reference, tmp_path):
 def with_phones(folder, names):
     """The override for a lexicon in which the consonants have these names."""
     phones = dict(zip("bdkm", names, strict=True))
-    (folder / "lexicon.txt").write_text("".join(f"{w}\t{' '.join(phones.get(c, c) for c in w)}\n" for w in WORDS))
+    (folder / "lexicon.txt").write_text(
+        "".join(f"{w}\t{' '.join(phones.get(c, c) for c in w)}\n" for w in WORDS)
+    )
     return f"lexicon.path={folder / 'lexicon.txt'}"
 
 
@@ -251,6 +288,8 @@ def test_phones_may_have_odd_names(home, reference, tmp_path, units):
 
 
 @pytest.mark.parametrize("name", ["<s>", "</s>", "<eps>", "<sil>", "#0"])
-def test_a_reserved_symbol_among_the_phones_of_a_word_is_refused(home, reference, tmp_path, capsys, name):
+def test_a_reserved_symbol_among_the_phones_of_a_word_is_refused(
+    home, reference, tmp_path, capsys, name
+):
     assert main(command(home, home / "refused", with_phones(tmp_path, ("b", name, "k", "m")))) == 2
     assert f"lexicon.txt, line 2: 'dia' has the phone {name}" in capsys.readouterr().err

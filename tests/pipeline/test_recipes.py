@@ -11,7 +11,11 @@ import asrkit
 from asrkit.cli.main import main
 from tests.toy import RATE, WORDS, say, write_corpus, write_language
 
-TINY_NETWORK = ["am.neural.network.width=48", "am.neural.network.layers=2", "am.neural.network.bottleneck=24"]
+TINY_NETWORK = [
+    "am.neural.network.width=48",
+    "am.neural.network.layers=2",
+    "am.neural.network.bottleneck=24",
+]
 QUICK = ["am.neural.train.epochs=12", "am.neural.train.batch_seconds=8", "am.neural.train.checks=2"]
 OTHER_WORDS = ["biku", "dam", "kiu", "umi", "bad", "mabi"]
 
@@ -40,7 +44,9 @@ def source(home):
 @pytest.fixture
 def port(home, source, toy_corpus, request):
     common = [f"lang={home / 'toy.yaml'}", f"corpus.root={toy_corpus}", f"source={source}"]
-    return lambda *more, recipe="crosslingual": run(recipe, home / f"exp{abs(hash(request.node.name))}", *common, *more)
+    return lambda *more, recipe="crosslingual": run(
+        recipe, home / f"exp{abs(hash(request.node.name))}", *common, *more
+    )
 
 
 def test_one_model_recognises_each_language_of_a_pool(home, source):
@@ -58,7 +64,12 @@ def test_one_model_recognises_each_language_of_a_pool(home, source):
 def test_the_three_ways_to_combine_languages(home, name):
     from asrkit.acoustic.gmm.model import load_gmm
 
-    assert run("multilingual", home / name, f"corpus.root={home / 'pool'}", f"am={name}")["test"]["error_rate"] < 25
+    assert (
+        run("multilingual", home / name, f"corpus.root={home / 'pool'}", f"am={name}")["test"][
+            "error_rate"
+        ]
+        < 25
+    )
     model = load_gmm(home / name / "model")
     contexts = model.polyphones.numpy()[:, :6]
     first, second = (model.tree.state_leaves(contexts, language) for language in (0, 1))
@@ -85,18 +96,30 @@ def test_porting_with_little_speech(port, overrides):
 @pytest.mark.parametrize("am", ["gmm", "neural"])
 def test_porting_with_no_speech(port, tmp_path, am):
     (tmp_path / "words.txt").write_text("\n".join(WORDS))
-    assert port("corpus.train_minutes=0", f"am={am}", f"lm.text={tmp_path / 'words.txt'}")["test"]["error_rate"] < 40
+    assert (
+        port("corpus.train_minutes=0", f"am={am}", f"lm.text={tmp_path / 'words.txt'}")["test"][
+            "error_rate"
+        ]
+        < 40
+    )
 
 
 def test_a_mapping_table_is_obeyed(port, tmp_path):
     (tmp_path / "words.txt").write_text("\n".join(WORDS))
     (tmp_path / "wrong.txt").write_text("a i\ni u\nu a\nb m\nm k\nk d\nd b\n")
     overrides = ["corpus.train_minutes=0", "am=gmm", f"lm.text={tmp_path / 'words.txt'}"]
-    assert port(*overrides, f"am.steps.0.mapping={tmp_path / 'wrong.txt'}")["test"]["error_rate"] > 60
+    assert (
+        port(*overrides, f"am.steps.0.mapping={tmp_path / 'wrong.txt'}")["test"]["error_rate"] > 60
+    )
 
 
 def test_a_source_s_features_cannot_be_overruled(source, toy_corpus, tmp_path, capsys):
-    arguments = [f"corpus.root={toy_corpus}", f"source={source}", f"exp_dir={tmp_path}", "features.sample_rate=8000"]
+    arguments = [
+        f"corpus.root={toy_corpus}",
+        f"source={source}",
+        f"exp_dir={tmp_path}",
+        "features.sample_rate=8000",
+    ]
     assert main(["run", "crosslingual", *arguments]) == 2
     assert "other features" in capsys.readouterr().err
 
@@ -106,9 +129,15 @@ def test_light_supervision_keeps_what_the_texts_say(port, toy_corpus, tmp_path):
     corpus = shutil.copytree(toy_corpus, tmp_path / "loose")
     for number in range(4):
         sentences = [rng.choice(WORDS, 5).tolist() for _ in range(10)]
-        parts = [part for words in sentences for part in (say(words, rng)[0], rng.normal(0, 0.003, RATE))]
+        parts = [
+            part for words in sentences for part in (say(words, rng)[0], rng.normal(0, 0.003, RATE))
+        ]
         soundfile.write(corpus / f"clips/long{number}.wav", np.concatenate(parts), RATE)
-        text = "autre langue" if number == 3 else " ".join(word for words in sentences[:7] for word in words)
+        text = (
+            "autre langue"
+            if number == 3
+            else " ".join(word for words in sentences[:7] for word in words)
+        )
         rows.append(f"long{number}.wav\t{text}")
     (corpus / "train.tsv").write_text("\n".join(rows))
     results = port(f"corpus.root={corpus}", "am=gmm", recipe="lightly_supervised")
@@ -138,7 +167,11 @@ def test_tones_part_the_homophones_that_toneless_phones_leave(tmp_path_factory, 
             ):
                 phase = 2 * np.pi * np.cumsum(pitch) / RATE
                 parts.append(
-                    sum(np.sin(k * phase) / (1 + ((k * pitch - formant) / 300) ** 2) for k in range(1, 15)) / 10
+                    sum(
+                        np.sin(k * phase) / (1 + ((k * pitch - formant) / 300) ** 2)
+                        for k in range(1, 15)
+                    )
+                    / 10
                 )
             parts.append(np.zeros(1200))
         return np.concatenate(parts) + rng.normal(0, 0.002, sum(map(len, parts)))
@@ -149,9 +182,18 @@ def test_tones_part_the_homophones_that_toneless_phones_leave(tmp_path_factory, 
             sentences = [rng.permutation([*contours, *contours]).tolist() for _ in range(size)]
             for i, words in enumerate(sentences):
                 soundfile.write(home / f"corpus/{split}{i}.wav", speak(words), RATE)
-            rows = (f"{split}\t{split}{i}.wav\t{' '.join(words)}\n" for i, words in enumerate(sentences))
-            (home / f"corpus/{split}.tsv").write_text("client_id\tpath\tsentence\n" + "".join(rows), encoding="utf-8")
-    common = [f"corpus.root={home / 'corpus'}", "lang.tones=false", "features.pitch=false", "lm.order=1"]
+            rows = (
+                f"{split}\t{split}{i}.wav\t{' '.join(words)}\n" for i, words in enumerate(sentences)
+            )
+            (home / f"corpus/{split}.tsv").write_text(
+                "client_id\tpath\tsentence\n" + "".join(rows), encoding="utf-8"
+            )
+    common = [
+        f"corpus.root={home / 'corpus'}",
+        "lang.tones=false",
+        "features.pitch=false",
+        "lm.order=1",
+    ]
     results = run("vietnamese", home / model, *common, f"tones.model={model}")
     assert results["tones"]["test"]["accuracy"] > 90
     assert (
@@ -160,4 +202,7 @@ def test_tones_part_the_homophones_that_toneless_phones_leave(tmp_path_factory, 
         < 40
         < run("vietnamese", home / "none", *common, "tones.model=none")["test"]["error_rate"]
     )
-    assert asrkit.load(home / model / "model").transcribe(speak(["mà", "má", "ma"] * 2)) == "mà má ma mà má ma"
+    assert (
+        asrkit.load(home / model / "model").transcribe(speak(["mà", "má", "ma"] * 2))
+        == "mà má ma mà má ma"
+    )

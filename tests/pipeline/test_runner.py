@@ -14,7 +14,10 @@ def run(toy_corpus, toy_experiment, tmp_path):
     """Run in a new experiment that shares the finished one's cache."""
 
     def run(*arguments):
-        shared = [f"corpus.root={toy_corpus}", f"cache_dir={toy_experiment.parent / '.asrkit-cache'}"]
+        shared = [
+            f"corpus.root={toy_corpus}",
+            f"cache_dir={toy_experiment.parent / '.asrkit-cache'}",
+        ]
         return main(["run", "monolingual", *shared, f"exp_dir={tmp_path / 'exp'}", *arguments])
 
     return run
@@ -36,8 +39,13 @@ def test_a_run_learns_the_toy_language_and_leaves_what_the_contract_promises(toy
     assert ran(toy_experiment) == STAGES
     assert found["config"]["lang"]["code"] == "graphemic"
     assert "torch" in found["versions"]
-    assert all((toy_experiment / f"{i:02d}_{name}/log.txt").exists() for i, name in enumerate(STAGES, 1))
-    assert {path.suffix for path in (toy_experiment / "model").rglob("*.*")} == {".json", ".safetensors"}
+    assert all(
+        (toy_experiment / f"{i:02d}_{name}/log.txt").exists() for i, name in enumerate(STAGES, 1)
+    )
+    assert {path.suffix for path in (toy_experiment / "model").rglob("*.*")} == {
+        ".json",
+        ".safetensors",
+    }
 
 
 def test_experiments_share_work_and_an_override_reruns_what_it_affects(run, tmp_path, capsys):
@@ -72,11 +80,15 @@ def test_a_text_is_known_by_its_content(run, tmp_path):
     assert results(tmp_path / "exp")["config"]["lm"]["text"] == [str(text)]
 
 
-def test_the_same_seed_gives_the_same_model_on_any_number_of_cores(run, toy_experiment, tmp_path, monkeypatch):
+def test_the_same_seed_gives_the_same_model_on_any_number_of_cores(
+    run, toy_experiment, tmp_path, monkeypatch
+):
     monkeypatch.setenv("ASRKIT_JOBS", "1")
     assert run(f"cache_dir={tmp_path / 'cache'}") == 0
     assert ran(tmp_path / "exp") == STAGES
-    assert (tmp_path / "exp/model/model.json").read_text() == (toy_experiment / "model/model.json").read_text()
+    assert (tmp_path / "exp/model/model.json").read_text() == (
+        toy_experiment / "model/model.json"
+    ).read_text()
 
 
 def test_an_experiment_outlives_its_cache_and_mends_a_lost_file(run, tmp_path):
@@ -99,7 +111,10 @@ def test_a_second_run_on_one_experiment_is_refused(run, tmp_path, capsys):
 @pytest.mark.parametrize("launcher", [[], ["hydra/launcher=submitit_local"]])
 def test_a_sweep_makes_an_experiment_for_each_value(run, tmp_path, launcher):
     assert run("-m", "lm.order=1,2", "--to", "lm", *launcher) == 0
-    assert [results(tmp_path / f"exp/lm.order={n}")["config"]["lm"]["order"] for n in (1, 2)] == [1, 2]
+    assert [results(tmp_path / f"exp/lm.order={n}")["config"]["lm"]["order"] for n in (1, 2)] == [
+        1,
+        2,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -131,11 +146,14 @@ def test_a_mistake_exits_2_and_names_its_cause(run, tmp_path, capsys, argument, 
 def test_a_recipe_may_be_a_file(toy_corpus, toy_experiment, tmp_path, capsys):
     recipe = tmp_path / "mine.yaml"
     recipe.write_text(
-        "stages: [prepare, text]\r\nlang: {code: vi, tones: false}\r\ncorpus: {root: '???'}\r\n", "utf-16"
+        "stages: [prepare, text]\r\nlang: {code: vi, tones: false}\r\ncorpus: {root: '???'}\r\n",
+        "utf-16",
     )
     assert main(["run", str(recipe), f"exp_dir={tmp_path / 'exp'}"]) == 2
     assert "corpus.root is not set" in capsys.readouterr().err
-    assert main(["run", str(recipe), f"corpus.root={toy_corpus}", f"exp_dir={tmp_path / 'exp'}"]) == 0
+    assert (
+        main(["run", str(recipe), f"corpus.root={toy_corpus}", f"exp_dir={tmp_path / 'exp'}"]) == 0
+    )
     assert ran(tmp_path / "exp") == ["prepare", "text"]
     assert results(tmp_path / "exp")["config"]["lang"]["tones"] is False
 
@@ -158,7 +176,12 @@ def test_each_option_still_learns_the_toy_language(run, tmp_path, overrides):
 
 def test_an4_is_recognised(data, tmp_path):
     an4 = data / "speech/an4"
-    arguments = ["lang=en", f"corpus.root={an4}", f"lexicon.path={an4 / 'lexicon.dic'}", f"exp_dir={tmp_path / 'exp'}"]
+    arguments = [
+        "lang=en",
+        f"corpus.root={an4}",
+        f"lexicon.path={an4 / 'lexicon.dic'}",
+        f"exp_dir={tmp_path / 'exp'}",
+    ]
     assert main(["run", "monolingual", *arguments]) == 0
     assert results(tmp_path / "exp")["test"]["ref_len"] == 773
     assert results(tmp_path / "exp")["test"]["error_rate"] < 6

@@ -50,7 +50,9 @@ def test_each_format_and_an_unreadable_file_among_good_ones(model, clip, tmp_pat
     rows = [line.split() for line in printed(clip[0], "--format", "ctm").out.splitlines()]
     assert [(row[0], row[4]) for row in rows] == [("a_clip", word) for word in SENTENCE]
     assert printed(clip[0], "--format", "srt").out.splitlines()[::2] == ["1", " ".join(SENTENCE)]
-    assert [word["word"] for word in json.loads(printed(clip[0], "--format", "json").out)["words"]] == SENTENCE
+    assert [
+        word["word"] for word in json.loads(printed(clip[0], "--format", "json").out)["words"]
+    ] == SENTENCE
 
 
 def test_a_long_recording_is_cut_at_its_pauses(model, tmp_path):
@@ -81,9 +83,15 @@ def test_align_writes_the_true_times_even_of_new_words(model, tmp_path, capsys):
     (path,) = tmp_path.rglob("*.TextGrid")
     assert path.parent == tmp_path / "out"
     grid = textgrid.openTextgrid(str(path), includeEmptyIntervals=False)
-    assert np.array([entry[:2] for entry in grid.getTier("words").entries]) == pytest.approx(np.array(times), abs=0.06)
+    assert np.array([entry[:2] for entry in grid.getTier("words").entries]) == pytest.approx(
+        np.array(times), abs=0.06
+    )
     assert "".join(entry.label for entry in grid.getTier("phones").entries) == "kubadumba"
-    assert [line.split()[4] for line in (tmp_path / "out/words.ctm").read_text().splitlines()] == ["kuba", "dum", "ba"]
+    assert [line.split()[4] for line in (tmp_path / "out/words.ctm").read_text().splitlines()] == [
+        "kuba",
+        "dum",
+        "ba",
+    ]
     assert "line 3" in (tmp_path / "out/problems.txt").read_text()
 
 

@@ -24,7 +24,13 @@ COMMITS = {
 }
 GMM = [
     f"am.steps.{size}"
-    for size in ("1.gaussians=40", "2.gaussians=40", "2.dimensions=16", "3.gaussians=40", "3.leaves=30")
+    for size in (
+        "1.gaussians=40",
+        "2.gaussians=40",
+        "2.dimensions=16",
+        "3.gaussians=40",
+        "3.leaves=30",
+    )
 ]
 TDNN = [
     "am=tdnn",
@@ -37,12 +43,30 @@ TDNN = [
 @pytest.fixture(scope="module", params=COMMITS)
 def stored(request, toy_corpus, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
-    source = ["git", "archive", "-o", folder / "code.tar", COMMITS[request.param], "asrkit", "conf", "recipes"]
-    if not shutil.which("git") or subprocess.run(source, cwd=Path(__file__).parents[2], check=False).returncode:
+    source = [
+        "git",
+        "archive",
+        "-o",
+        folder / "code.tar",
+        COMMITS[request.param],
+        "asrkit",
+        "conf",
+        "recipes",
+    ]
+    if (
+        not shutil.which("git")
+        or subprocess.run(source, cwd=Path(__file__).parents[2], check=False).returncode
+    ):
         pytest.skip("this copy lacks the git history")
     unpack(folder / "code.tar", folder / "code")
     for family, settings in (("gmm", GMM), ("tdnn", TDNN)):
-        run = ["run", "monolingual", f"corpus.root={toy_corpus}", f"exp_dir={folder / family}", *settings]
+        run = [
+            "run",
+            "monolingual",
+            f"corpus.root={toy_corpus}",
+            f"exp_dir={folder / family}",
+            *settings,
+        ]
         old = os.environ | {"PYTHONPATH": str(folder / "code")}
         subprocess.run([sys.executable, "-m", "asrkit", *run], cwd=folder, env=old, check=True)
         (folder / family / "report.html").unlink()
@@ -57,7 +81,10 @@ def test_a_stored_model_transcribes(stored, family):
 
 def test_stored_experiments_are_compared_and_reported(stored, capsys):
     assert main(["compare", str(stored / "gmm"), str(stored / "tdnn"), "--json"]) == 0
-    assert [row["ref_len"] for row in json.loads(capsys.readouterr().out)["experiments"]] == [29, 29]
+    assert [row["ref_len"] for row in json.loads(capsys.readouterr().out)["experiments"]] == [
+        29,
+        29,
+    ]
     assert "kuba" in write_report(stored / "tdnn").read_text(encoding="utf-8")
 
 

@@ -26,7 +26,16 @@ def quick_run(tmp_path_factory):
 
     def quick_run(corpus, name, *arguments):
         assert (
-            main(["run", str(home / "quick.yaml"), f"corpus.root={corpus}", f"exp_dir={home / name}", *arguments]) == 0
+            main(
+                [
+                    "run",
+                    str(home / "quick.yaml"),
+                    f"corpus.root={corpus}",
+                    f"exp_dir={home / name}",
+                    *arguments,
+                ]
+            )
+            == 0
         )
         return home / name
 
@@ -51,7 +60,13 @@ def rewritten(finished, tmp_path_factory):
         folder = shutil.copytree(finished, tmp_path_factory.mktemp("copy") / name)
         (folder / "report.html").unlink(missing_ok=True)
         listed = [
-            {"id": id, "speaker": speaker, "ref": ref.split(), "hyp": hyp.split(), "language": "graphemic"}
+            {
+                "id": id,
+                "speaker": speaker,
+                "ref": ref.split(),
+                "hyp": hyp.split(),
+                "language": "graphemic",
+            }
             for id, speaker, ref, hyp in rows
         ]
         (folder / "09_score/test.json").write_text(json.dumps(listed))
@@ -66,7 +81,9 @@ class Browser:
     def __init__(self, process):
         self.process, self.count, self.session, self.events = process, 0, {}, []
         target = self.call("Target.createTarget", url="about:blank")
-        self.session = {"sessionId": self.call("Target.attachToTarget", flatten=True, **target)["sessionId"]}
+        self.session = {
+            "sessionId": self.call("Target.attachToTarget", flatten=True, **target)["sessionId"]
+        }
         for domain in ("Page", "Runtime", "Log", "Network"):
             self.call(f"{domain}.enable")
 
@@ -101,7 +118,9 @@ class Browser:
         return self.evaluate(f"{found}.filter(e => e.checkVisibility()).map(e => {expression})")
 
     def click(self, selector, text):
-        assert any(self.each(selector, f"e.textContent.trim() === {json.dumps(text)} && !e.click()"))
+        assert any(
+            self.each(selector, f"e.textContent.trim() === {json.dumps(text)} && !e.click()")
+        )
 
     def type(self, selector, text):
         self.each(selector, "(e.focus(), e.select())")
@@ -117,10 +136,16 @@ class Browser:
 
 @pytest.fixture(scope="session")
 def browser(tmp_path_factory):
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
     if not program or os.name != "posix":
         pytest.skip("needs chromium on the PATH, and a POSIX shell")
-    flags = [*FLAGS.split(), "--host-resolver-rules=MAP * ~NOTFOUND", *["--no-sandbox"] * (os.geteuid() == 0)]
+    flags = [
+        *FLAGS.split(),
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ]
     flags.append(f"--user-data-dir={tmp_path_factory.mktemp('chromium')}")
     command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", program, *flags]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:

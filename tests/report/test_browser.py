@@ -90,7 +90,9 @@ def test_words_run_in_the_direction_of_their_script_whatever_the_first_is(page, 
 
 
 def test_a_confusion_of_arabic_words_still_has_its_reference_before_the_arrow(page):
-    reference, hypothesis = page.each("#test-confused [data-hyp=البنت] bdi", "e.getBoundingClientRect().left")
+    reference, hypothesis = page.each(
+        "#test-confused [data-hyp=البنت] bdi", "e.getBoundingClientRect().left"
+    )
     assert reference < hypothesis
 
 
@@ -114,5 +116,7 @@ def test_the_audio_of_the_worst_plays(page, small_corpus):
         audio.addEventListener("error", reject);
         audio.previousElementSibling.click();
     })""")
-    assert seconds == pytest.approx(soundfile.info(small_corpus / "clips/test0.wav").duration, abs=0.2)
+    assert seconds == pytest.approx(
+        soundfile.info(small_corpus / "clips/test0.wav").duration, abs=0.2
+    )
     assert page.each(".play[aria-pressed=true]", "e.parentElement.textContent.trim()") == ["test0"]

@@ -33,10 +33,16 @@ def test_the_split_can_be_dev(baseline, finished, capsys):
     assert main(["compare", baseline, str(finished), "--split", "dev", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert found["utterances"] == 3
-    assert found["experiments"][1]["against_baseline"] == {"difference": 0, "interval": [0, 0], "p_value": 1}
+    assert found["experiments"][1]["against_baseline"] == {
+        "difference": 0,
+        "interval": [0, 0],
+        "p_value": 1,
+    }
 
 
-def test_experiments_that_cannot_be_paired_are_refused(baseline, rewritten, quick_run, small_corpus, capsys):
+def test_experiments_that_cannot_be_paired_are_refused(
+    baseline, rewritten, quick_run, small_corpus, capsys
+):
     by_char = rewritten(rows(()))
     (by_char / "08_decode/decoding.json").write_text('{"unit": "char"}')
     for other, message in (

@@ -14,7 +14,12 @@ def test_short_runs_are_left_out():
 
 
 def test_an_unrelated_or_empty_text_gives_nothing():
-    assert stretches("a b c d", "le feu de a") == stretches("a b c", "") == stretches("", "a b c") == []
+    assert (
+        stretches("a b c d", "le feu de a")
+        == stretches("a b c", "")
+        == stretches("", "a b c")
+        == []
+    )
 
 
 def test_the_text_may_be_in_another_order():
@@ -37,7 +42,11 @@ def test_a_text_that_strays_is_not_bridged():
         assert stretches("we eat rice all day", text, max_gap=2) == []
 
 
-@given(st.lists(st.sampled_from(["aa", "ab", "c"])), st.lists(st.sampled_from(["aa", "ab", "c"])), st.integers(0, 2))
+@given(
+    st.lists(st.sampled_from(["aa", "ab", "c"])),
+    st.lists(st.sampled_from(["aa", "ab", "c"])),
+    st.integers(0, 2),
+)
 def test_stretches_are_apart_and_come_from_the_text(hypothesis, text, max_gap):
     found = agreeing_stretches(hypothesis, text, 2, max_gap)
     bounds = [index for start, stop, _ in found for index in (start, stop)]

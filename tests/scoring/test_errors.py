@@ -24,15 +24,25 @@ def test_an_alignment():
 
 
 def test_missing_hypotheses_speakers_and_confusions():
-    refs, hyps = {"1": ["a", "b"], "2": ["a", "c"], "3": ["d"]}, {"1": ["x", "b"], "2": ["x", "c"], "4": ["y"]}
+    refs, hyps = (
+        {"1": ["a", "b"], "2": ["a", "c"], "3": ["d"]},
+        {"1": ["x", "b"], "2": ["x", "c"], "4": ["y"]},
+    )
     result = score(refs, hyps, speakers={"1": "ann", "2": "ann", "3": "bo"})
     summary = result.as_dict()
-    assert [summary[key] for key in ("error_rate", "errors", "ref_len", "missing", "unmatched")] == [60, 3, 5, 1, 1]
-    assert {name: row["error_rate"] for name, row in summary["speakers"].items()} == {"ann": 50, "bo": 100}
+    assert [
+        summary[key] for key in ("error_rate", "errors", "ref_len", "missing", "unmatched")
+    ] == [60, 3, 5, 1, 1]
+    assert {name: row["error_rate"] for name, row in summary["speakers"].items()} == {
+        "ann": 50,
+        "bo": 100,
+    }
     assert result.confusions() == [(Edit("S", "a", "x"), 2), (Edit("D", "d", None), 1)]
 
 
-@pytest.mark.parametrize(("unit", "errors", "length"), [("word", 2, 1), ("syllable", 1, 2), ("char", 2, 6)])
+@pytest.mark.parametrize(
+    ("unit", "errors", "length"), [("word", 2, 1), ("syllable", 1, 2), ("char", 2, 6)]
+)
 def test_units(unit, errors, length):
     tally = score({"1": ["hà_nội"]}, {"1": ["hà", "nồi"]}, unit).tally
     assert (tally.errors, tally.ref_len) == (errors, length)
@@ -47,7 +57,9 @@ def test_nothing_to_score_and_too_much():
 def test_the_interval_is_the_binomial_one_for_single_words():
     errors = np.arange(1000) < 200
     half = 196 * np.sqrt(0.2 * 0.8 / 1000)
-    assert bootstrap_interval(errors, np.ones(1000)) == pytest.approx((20 - half, 20 + half), abs=0.3)
+    assert bootstrap_interval(errors, np.ones(1000)) == pytest.approx(
+        (20 - half, 20 + half), abs=0.3
+    )
 
 
 def test_pairing_shows_a_gain_that_the_separate_intervals_hide():

@@ -32,7 +32,9 @@ def sclite(ref, hyp, options):
         "pralign",
         "stdout",
     ]
-    report = subprocess.run(command, capture_output=True, check=True).stdout.decode(errors="replace")
+    report = subprocess.run(command, capture_output=True, check=True).stdout.decode(
+        errors="replace"
+    )
     found = re.findall(r"id: \((\S+)\).*?Scores: \(#C #S #D #I\) ([\d ]+)", report, re.DOTALL)
     return {name: tuple(map(int, counts.split())) for name, counts in found}
 
@@ -44,8 +46,18 @@ def sclite(ref, hyp, options):
         ("csrnab.ref", "csrnab.hyp", "--unit=char", "-i wsj -c"),
         ("lvc_ref.stm", "lvc_hyp.ctm", "--unit=word", ""),
         ("test.turkish.ref", "test.turkish.hyp", "--unit=word", "-i spu_id -e utf-8 babel_turkish"),
-        ("test.vietnamese.ref.trn", "test.vietnamese.hyp.trn", "--unit=word", "-i spu_id -e utf-8 babel_vietnamese"),
-        ("test.vietnamese.ref.trn", "test.vietnamese.hyp.trn", "--case-sensitive", "-i spu_id -e utf-8 -s"),
+        (
+            "test.vietnamese.ref.trn",
+            "test.vietnamese.hyp.trn",
+            "--unit=word",
+            "-i spu_id -e utf-8 babel_vietnamese",
+        ),
+        (
+            "test.vietnamese.ref.trn",
+            "test.vietnamese.hyp.trn",
+            "--case-sensitive",
+            "-i spu_id -e utf-8 -s",
+        ),
     ],
 )
 def test_nists_own_files(data, capsys, ref, hyp, option, theirs):
@@ -53,7 +65,9 @@ def test_nists_own_files(data, capsys, ref, hyp, option, theirs):
     assert main(["score", str(ref), str(hyp), "--json", option]) == 0
     ours = json.loads(capsys.readouterr().out)
     totals = [sum(column) for column in zip(*sclite(ref, hyp, theirs).values(), strict=True)]
-    assert [ours[name] for name in ("correct", "substitutions", "deletions", "insertions")] == totals
+    assert [
+        ours[name] for name in ("correct", "substitutions", "deletions", "insertions")
+    ] == totals
 
 
 PLAIN = ["a", "b", "c", "d"]
@@ -72,9 +86,16 @@ PLAIN = ["a", "b", "c", "d"]
 def test_random_utterances_full_of_ties(tmp_path, ref_items, hyp_items, unit):
     generator, ref, hyp = random.Random(0), tmp_path / "ref", tmp_path / "hyp"
     for path, items in ((ref, ref_items), (hyp, hyp_items)):
-        lines = (" ".join(generator.choices(items, k=generator.randrange(10))) + f" (s-{n})\n" for n in range(1500))
+        lines = (
+            " ".join(generator.choices(items, k=generator.randrange(10))) + f" (s-{n})\n"
+            for n in range(1500)
+        )
         path.write_text("".join(lines), encoding="utf-8")
     pair = read_transcripts(ref, hyp)
-    ours = {utterance.id: utterance.tally for utterance in score(pair.refs, pair.hyps, unit).utterances}
+    ours = {
+        utterance.id: utterance.tally for utterance in score(pair.refs, pair.hyps, unit).utterances
+    }
     theirs = sclite(ref, hyp, "-i spu_id -e utf-8 " + ("-c" if unit == "char" else "-D"))
-    assert {name: (tally, theirs[name]) for name, tally in ours.items() if tally != theirs[name]} == {}
+    assert {
+        name: (tally, theirs[name]) for name, tally in ours.items() if tally != theirs[name]
+    } == {}

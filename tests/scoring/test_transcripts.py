@@ -40,7 +40,9 @@ def files(tmp_path):
 
 
 def test_trn_against_kaldi_text(files):
-    pair = read_transcripts(*files("a (uh) { b / @ } (Ann-1)\n\n(ann_2)\n", "ann-1 a (uh)\nann_2\n"))
+    pair = read_transcripts(
+        *files("a (uh) { b / @ } (Ann-1)\n\n(ann_2)\n", "ann-1 a (uh)\nann_2\n")
+    )
     assert pair.refs == {"Ann-1": ["a", Optional("uh"), Choice((("b",), ()))], "ann_2": []}
     assert pair.hyps == {"Ann-1": ["a", "(uh)"], "ann_2": []}
     assert pair.speakers == {"Ann-1": "ann", "ann_2": "ann"}
@@ -75,7 +77,11 @@ def test_damage_raises_only_our_own_error(files):
 
     def damaged(text):
         start = generator.randrange(len(text))
-        return text[:start] + generator.choice([*"\n {}/()@;*", "nan", ""]) + text[start + generator.randrange(9) :]
+        return (
+            text[:start]
+            + generator.choice([*"\n {}/()@;*", "nan", ""])
+            + text[start + generator.randrange(9) :]
+        )
 
     for _ in range(500):
         with contextlib.suppress(AsrkitError):

@@ -9,7 +9,16 @@ import soundfile
 from asrkit.cli.main import main
 from tests.toy import RATE, WORDS, say, write_corpus, write_language
 
-SYLLABLES = {"ba": "ba", "bá": "bad", "bà": "bak", "mi": "mi", "mí": "mik", "cu": "ku", "cù": "kud", "đi": "di"}
+SYLLABLES = {
+    "ba": "ba",
+    "bá": "bad",
+    "bà": "bak",
+    "mi": "mi",
+    "mí": "mik",
+    "cu": "ku",
+    "cù": "kud",
+    "đi": "di",
+}
 ARABIC = {"باب": "bab", "ديك": "dik", "موم": "mum", "كاد": "kad"}
 
 
@@ -21,7 +30,9 @@ def write_spoken(root, spoken, sizes):
         rows = ["client_id\tpath\tsentence"]
         for i in range(size):
             words = rng.choice(list(spoken), 4).tolist()
-            soundfile.write(root / f"clips/{split}{i}.wav", say([spoken[word] for word in words], rng)[0], RATE)
+            soundfile.write(
+                root / f"clips/{split}{i}.wav", say([spoken[word] for word in words], rng)[0], RATE
+            )
             rows.append(f"{split}-{i % 2}\t{split}{i}.wav\t{' '.join(words)}")
         (root / f"{split}.tsv").write_text("\n".join(rows) + "\n", encoding="utf-8")
     lines = (" ".join(rng.choice(list(spoken), 5)) for _ in range(200))
@@ -52,7 +63,9 @@ def table(home, monkeypatch):
         grids = {}
         with open(home / name / f"{name}.csv", encoding="utf-8", newline="") as file:
             for cell in csv.DictReader(file):
-                grids.setdefault(cell["grid"], {}).setdefault(cell["row"], {})[cell["column"]] = cell["value"]
+                grids.setdefault(cell["grid"], {}).setdefault(cell["row"], {})[cell["column"]] = (
+                    cell["value"]
+                )
         assert (home / name / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         return grids
 

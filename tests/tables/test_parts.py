@@ -23,7 +23,9 @@ from asrkit.tables.rows import Outcome
 def outcome(name, wrong):
     """Of 200 utterances of one word."""
     refs = {str(i): ["a"] for i in range(200)}
-    return Outcome(Row(name), {"xx": score(refs, {str(i): ["b" if i in wrong else "a"] for i in range(200)})})
+    return Outcome(
+        Row(name), {"xx": score(refs, {str(i): ["b" if i in wrong else "a"] for i in range(200)})}
+    )
 
 
 @pytest.mark.parametrize(
@@ -55,7 +57,10 @@ def test_a_correlation_has_scipy_s_interval():
 @pytest.mark.parametrize("name", table_names())
 def test_rows_and_claims_name_only_rows_that_come_before(name, sizes, tmp_path):
     protocol = load_protocol(name)
-    keys, seen = Keys(protocol, [f"sizes={sizes}", *(f"{key}={tmp_path}" for key in protocol.inputs)]), set()
+    keys, seen = (
+        Keys(protocol, [f"sizes={sizes}", *(f"{key}={tmp_path}" for key in protocol.inputs)]),
+        set(),
+    )
     for row in map(parse_row, keys.fill(protocol.rows)):
         read = [*row.reread.rows, row.reread.syllables] if row.reread else []
         assert {row.source, row.part and row.part["row"], *read} - {None} <= seen
@@ -97,7 +102,9 @@ def test_each_format_escapes_what_it_would_misread(tmp_path):
     grid = Grid("A", ["Row", "50%"], [["a|b_c", "=1+1"], ["[d]", -1.25]])
     assert "| a\\|b_c | =1+1 |" in markdown_grid(grid)
     write_csv(Page("", [], [grid]), tmp_path / "a.csv")
-    assert [row["value"] for row in csv.DictReader((tmp_path / "a.csv").read_text().splitlines())] == ["'=1+1", "-1.2"]
+    assert [
+        row["value"] for row in csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
+    ] == ["'=1+1", "-1.2"]
     write_latex(Page("", [], [grid]), tmp_path / "a.tex")
     assert {r"Row & 50\% \\", r"a\textbar{}b\_c & =1+1 \\", r"{[}d{]} & -1.2 \\"} <= set(
         (tmp_path / "a.tex").read_text().splitlines()
@@ -108,14 +115,17 @@ def test_held_out_sentences_and_near_copies_leave_the_text(home, tmp_path):
     (tmp_path / "corpus").mkdir()
     (tmp_path / "corpus/clips").symlink_to(home / "toy/clips")
     for split, text in {"train": "x y", "dev": "Two words", "test": "a b c d e f g h"}.items():
-        (tmp_path / f"corpus/{split}.tsv").write_text(f"client_id\tpath\tsentence\n{split}\t{split}0.wav\t{text}\n")
+        (tmp_path / f"corpus/{split}.tsv").write_text(
+            f"client_id\tpath\tsentence\n{split}\t{split}0.wav\t{text}\n"
+        )
     (tmp_path / "text.txt").write_text(
         '<doc id="1">\ntwo words!\nz b c d e f g h\na b c d e f z\ntwo words more\nx y\n'
     )
     shop = Workshop(tmp_path / "exp", Cache(tmp_path / "cache"), {})
     speech = excerpt(shop, tmp_path / "corpus", None, None)
     assert (
-        clean_text(shop, tmp_path / "text.txt", speech, "graphemic", 9).read_text() == "a b c d e f z\ntwo words more\n"
+        clean_text(shop, tmp_path / "text.txt", speech, "graphemic", 9).read_text()
+        == "a b c d e f z\ntwo words more\n"
     )
 
 

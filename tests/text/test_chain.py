@@ -15,11 +15,16 @@ STORIES = [
     "Đội bóng của trường đã thắng trận chung kết sau hai hiệp đấu căng thẳng trước sự cổ vũ của mọi người",
     "Giá lúa năm nay tăng cao nên bà con nông dân trong vùng đều phấn khởi chuẩn bị cho vụ mùa sắp tới",
 ]
-NOTICE = "Bản quyền thuộc về báo của chúng tôi, cấm sao chép dưới mọi hình thức nếu không có sự chấp thuận. " * 2
+NOTICE = (
+    "Bản quyền thuộc về báo của chúng tôi, cấm sao chép dưới mọi hình thức nếu không có sự chấp thuận. "
+    * 2
+)
 
 
 def steps(**settings):
-    return make_steps(CleaningConfig(**settings), lambda text: text.lower().strip(".").split(), str.isascii)
+    return make_steps(
+        CleaningConfig(**settings), lambda text: text.lower().strip(".").split(), str.isascii
+    )
 
 
 def test_saved_pages_become_sentences(tmp_path, capsys):
@@ -33,19 +38,43 @@ def test_saved_pages_become_sentences(tmp_path, capsys):
     first, *others = map(str.lower, STORIES)
     assert capsys.readouterr().out.splitlines() == [first, "có hai người", *others]
     left = json.loads((tmp_path / "report.json").read_text())["left_after"]
-    blocks = {"input": 9, "extract": 6, "repeats": 3, "split": 9, "normalize": 9, "foreign": 6, "duplicates": 4}
+    blocks = {
+        "input": 9,
+        "extract": 6,
+        "repeats": 3,
+        "split": 9,
+        "normalize": 9,
+        "foreign": 6,
+        "duplicates": 4,
+    }
     assert {name: size["blocks"] for name, size in left.items()} == blocks
-    assert json.loads((tmp_path / "corpus.jsonl").read_bytes().splitlines()[2])["source"].endswith("2.html")
+    assert json.loads((tmp_path / "corpus.jsonl").read_bytes().splitlines()[2])["source"].endswith(
+        "2.html"
+    )
 
 
 def test_vocabulary_filter(tmp_path, capsys):
     (tmp_path / "raw.txt").write_text("== Hà Nội ==\nHà Nội mưa. Hà Nội nắng.\n", encoding="utf-8")
     (tmp_path / "words").write_text("Hà Nội\nmưa\tnắng\n", encoding="utf-8")
-    assert main(["text", "--lang", "vi", str(tmp_path / "raw.txt"), "--vocabulary", str(tmp_path / "words")]) == 0
+    assert (
+        main(
+            [
+                "text",
+                "--lang",
+                "vi",
+                str(tmp_path / "raw.txt"),
+                "--vocabulary",
+                str(tmp_path / "words"),
+            ]
+        )
+        == 0
+    )
     assert capsys.readouterr().out == "hà nội mưa\n"
 
 
-@pytest.mark.parametrize(("arguments", "message"), [("", "nothing"), ("absent", "absent"), ("x --steps tidy", "tidy")])
+@pytest.mark.parametrize(
+    ("arguments", "message"), [("", "nothing"), ("absent", "absent"), ("x --steps tidy", "tidy")]
+)
 def test_mistakes_exit_2_and_write_nothing(tmp_path, monkeypatch, capsys, arguments, message):
     monkeypatch.chdir(tmp_path)
     assert main(["text", "--lang", "graphemic", "-o", "out", *arguments.split()]) == 2
@@ -54,8 +83,13 @@ def test_mistakes_exit_2_and_write_nothing(tmp_path, monkeypatch, capsys, argume
 
 
 def test_repeats_are_counted_per_site_and_per_distinct_page():
-    pages = [Document("", ["menu", story], "one") for story in "aaabc"] + [Document("", ["menu"], "two")]
-    assert [page.blocks for page in drop_site_repeats(pages, 3)] == [*([story] for story in "aaabc"), ["menu"]]
+    pages = [Document("", ["menu", story], "one") for story in "aaabc"] + [
+        Document("", ["menu"], "two")
+    ]
+    assert [page.blocks for page in drop_site_repeats(pages, 3)] == [
+        *([story] for story in "aaabc"),
+        ["menu"],
+    ]
 
 
 def test_a_sample_tells_foreign_spellings():
@@ -65,7 +99,9 @@ def test_a_sample_tells_foreign_spellings():
 
 def test_the_result_does_not_depend_on_the_cores(monkeypatch):
     monkeypatch.setattr("asrkit.text.chain.BATCH", 50)
-    documents = [Document(str(number), [f"Line {number % 70}. É è. Again."]) for number in range(200)]
+    documents = [
+        Document(str(number), [f"Line {number % 70}. É è. Again."]) for number in range(200)
+    ]
     results = []
     for jobs in "12":
         monkeypatch.setenv("ASRKIT_JOBS", jobs)
@@ -83,5 +119,7 @@ def test_output_begins_before_the_input_ends(monkeypatch):
         raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        run_chain((Document("", [f"{next(numbers)} " * 20_000]) for _ in range(1000)), steps(), stop)
+        run_chain(
+            (Document("", [f"{next(numbers)} " * 20_000]) for _ in range(1000)), steps(), stop
+        )
     assert next(numbers) < 100

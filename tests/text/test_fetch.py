@@ -30,7 +30,11 @@ class Handler(BaseHTTPRequestHandler):
 def site(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.pages, server.asked, server.url = {"/a": PAGE}, [], f"http://127.0.0.1:{server.server_port}"
+        server.pages, server.asked, server.url = (
+            {"/a": PAGE},
+            [],
+            f"http://127.0.0.1:{server.server_port}",
+        )
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -44,7 +48,11 @@ def pauses(monkeypatch):
 
 
 def test_robots_txt_is_obeyed_also_after_a_redirect(site, pauses):
-    site.pages["/robots.txt"] = (200, {}, b"User-agent: *\nCrawl-delay: 2.5\nDisallow: /*.private$\n")
+    site.pages["/robots.txt"] = (
+        200,
+        {},
+        b"User-agent: *\nCrawl-delay: 2.5\nDisallow: /*.private$\n",
+    )
     site.pages["/moved"] = (302, {"Location": "/b.private"}, b"")
     fetcher = Fetcher(1.0, pauses.append)
     assert fetcher.fetch(f"{site.url}/a").blocks == ["سلام"]
@@ -93,5 +101,10 @@ def test_failures_are_counted_and_the_rest_is_fetched(site, tmp_path, monkeypatc
     urls = [f"{site.url}/{path}" for path in [*failures, "việt", "a", "a#again"]]
     (tmp_path / "urls").write_text("\n".join(["# pages", *urls]), encoding="utf-8")
     reader = Reader()
-    assert [document.blocks for document in reader.fetch(tmp_path / "urls", 0)] == [["one", "two"], ["سلام"]]
-    assert all(word in reason for word, reason in zip(failures.values(), reader.skipped, strict=True))
+    assert [document.blocks for document in reader.fetch(tmp_path / "urls", 0)] == [
+        ["one", "two"],
+        ["سلام"],
+    ]
+    assert all(
+        word in reason for word, reason in zip(failures.values(), reader.skipped, strict=True)
+    )

@@ -8,7 +8,10 @@ from asrkit.text.sources import Reader
 
 @pytest.mark.parametrize("name", ["corpus.xml", "corpus.jsonl"])
 def test_corpus_files_keep_text_as_text(tmp_path, name):
-    documents = [Document('a"<b>&.txt', ["</s> & ]]> <x>", "việt"], "site"), Document("b", ["${x} \\n"])]
+    documents = [
+        Document('a"<b>&.txt', ["</s> & ]]> <x>", "việt"], "site"),
+        Document("b", ["${x} \\n"]),
+    ]
     with corpus_writer(tmp_path / name) as write:
         for document in [*documents, Document("c", ["bell\x07!"])]:
             write(document)
@@ -21,7 +24,10 @@ def test_corpus_files_keep_text_as_text(tmp_path, name):
 def test_doc_tags_give_plain_text_its_sources(tmp_path):
     path = tmp_path / "wiki.txt"
     path.write_text('<doc id="1" url="https://wiki.test/1">\none  two\n\n</doc>\nloose\n')
-    expected = [Document("https://wiki.test/1", ["one two"], "wiki.test"), Document(f"{path}:5", ["loose"])]
+    expected = [
+        Document("https://wiki.test/1", ["one two"], "wiki.test"),
+        Document(f"{path}:5", ["loose"]),
+    ]
     assert list(Reader().read(path)) == expected
 
 

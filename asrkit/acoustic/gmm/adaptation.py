@@ -11,7 +11,13 @@ from asrkit.acoustic.gmm.align import align_frames
 from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate
 from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.acoustic.gmm.model import GmmModel
-from asrkit.acoustic.gmm.transforms import apply, fmllr_stats, identity_prior, solve, weighted_scatter
+from asrkit.acoustic.gmm.transforms import (
+    apply,
+    fmllr_stats,
+    identity_prior,
+    solve,
+    weighted_scatter,
+)
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
@@ -19,11 +25,18 @@ from asrkit.graphs.marks import SILENCE, unpack
 
 SPEAKER_FRAMES = 20_000  # more than this adds nothing to a speaker's transform
 _MLLR_FRAMES = 6000
-_IDENTITY_FRAMES = 200.0  # frames' worth of trust in no transform, which makes fMLLR safe on one short utterance
+_IDENTITY_FRAMES = (
+    200.0  # frames' worth of trust in no transform, which makes fMLLR safe on one short utterance
+)
 _PARENT_FRAMES = 1000.0  # frames' worth of trust in the transform of the enclosing regression class
 
 
-def mllr(mixtures: Mixtures, stats: Tensor, min_frames: float = 1500, prior_frames: float = _PARENT_FRAMES) -> Mixtures:
+def mllr(
+    mixtures: Mixtures,
+    stats: Tensor,
+    min_frames: float = 1500,
+    prior_frames: float = _PARENT_FRAMES,
+) -> Mixtures:
     """μ' = A μ + b (Leggetter & Woodland 1995), with one transform for each regression class.
 
     A class is halved along the main axis of its means for as long as both halves have `min_frames`.
@@ -56,10 +69,14 @@ class Fmllr:
     def __init__(self, mixtures: Mixtures) -> None:
         self.mixtures, self.prior = mixtures, identity_prior(mixtures)
 
-    def __call__(self, frames: FloatArray, leaves: IntArray, current: Tensor | None = None) -> Tensor:
+    def __call__(
+        self, frames: FloatArray, leaves: IntArray, current: Tensor | None = None
+    ) -> Tensor:
         """[A b] for frames of speech [n, dimensions] and their leaves, found again from a `current` transform."""
         aligned = AlignedFrames(np.arange(len(frames)), leaves)
-        return solve(fmllr_stats(self.mixtures, aligned, frames, current).plus(self.prior, _IDENTITY_FRAMES))
+        return solve(
+            fmllr_stats(self.mixtures, aligned, frames, current).plus(self.prior, _IDENTITY_FRAMES)
+        )
 
 
 class SpeakerAdapter:
@@ -72,7 +89,9 @@ class SpeakerAdapter:
         self.model, self.engine, self.method = model, engine, method
         self.fmllr = Fmllr(model.canonical or model.mixtures) if method != "mllr" else None
 
-    def __call__(self, utterances: Sequence[FloatArray], graphs: Sequence[Graph], language: int = 0) -> GmmModel:
+    def __call__(
+        self, utterances: Sequence[FloatArray], graphs: Sequence[Graph], language: int = 0
+    ) -> GmmModel:
         """The model for the speaker of `utterances`, given the graphs of what they seem to say."""
         model = self.model
         front_end, mixtures = model.front_end, model.mixtures
@@ -84,9 +103,14 @@ class SpeakerAdapter:
                 transform, mixtures = self.fmllr(speech, leaves, transform), self.fmllr.mixtures
                 frames = [apply(transform, features) for features in original]
             front_end = front_end.then(transform) if transform is not None else front_end
-        if self.method in ("mllr", "both") or (self.method == "auto" and sum(map(len, frames)) >= _MLLR_FRAMES):
+        if self.method in ("mllr", "both") or (
+            self.method == "auto" and sum(map(len, frames)) >= _MLLR_FRAMES
+        ):
             speech, leaves = self._speech_frames(frames, frames, graphs, mixtures, language)
-            mixtures = mllr(mixtures, accumulate(mixtures, AlignedFrames(np.arange(len(speech)), leaves), speech))
+            mixtures = mllr(
+                mixtures,
+                accumulate(mixtures, AlignedFrames(np.arange(len(speech)), leaves), speech),
+            )
         return GmmModel(front_end, model.tree, mixtures, languages=model.languages)
 
     def _speech_frames(

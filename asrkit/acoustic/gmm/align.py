@@ -19,7 +19,9 @@ from asrkit.graphs.phones import word_units
 from asrkit.parallel import thread_map
 
 _BATCH = 16
-_SILENCE_BONUS = 1.0  # for each frame, so that the first and last phones do not swallow the noise around them
+_SILENCE_BONUS = (
+    1.0  # for each frame, so that the first and last phones do not swallow the noise around them
+)
 _GRAPH_WEIGHT = 10.0  # of pronunciation and silence probabilities against log likelihoods
 
 
@@ -30,7 +32,11 @@ def align_frames(
     compact, scores = [], []
     for graph, features in zip(graphs, frames, strict=True):
         leaves, columns = np.unique(graph.leaf, return_inverse=True)
-        compact.append(graph._replace(leaf=columns.astype(np.int32), weight=graph.weight * np.float32(_GRAPH_WEIGHT)))
+        compact.append(
+            graph._replace(
+                leaf=columns.astype(np.int32), weight=graph.weight * np.float32(_GRAPH_WEIGHT)
+            )
+        )
         device = mixtures.means.device
         scores.append(mixtures(features.to(device), torch.from_numpy(leaves).to(device)))
         scores[-1][:, np.unique(columns[unpack(graph.mark)[0] == SILENCE])] += _SILENCE_BONUS
@@ -45,13 +51,23 @@ def align_frames(
 
 
 def align_speech(
-    speech: Speech, utterances: IntArray, features: FeatureStore, tree: ContextTree, mixtures: Mixtures, engine: Engine
+    speech: Speech,
+    utterances: IntArray,
+    features: FeatureStore,
+    tree: ContextTree,
+    mixtures: Mixtures,
+    engine: Engine,
 ) -> Alignment:
     """Align `utterances` of `speech`, whose frames as the mixtures see them are in `features`."""
 
     def align(batch: IntArray) -> list[tuple[IntArray | None, float]]:
-        graphs = [add_hmms(speech.context_graph(i, tree.width), tree.hmms(int(speech.language[i]))) for i in batch]
-        return align_frames(graphs, (torch.from_numpy(features[i]) for i in batch), mixtures, engine)
+        graphs = [
+            add_hmms(speech.context_graph(i, tree.width), tree.hmms(int(speech.language[i])))
+            for i in batch
+        ]
+        return align_frames(
+            graphs, (torch.from_numpy(features[i]) for i in batch), mixtures, engine
+        )
 
     marks: list[IntArray | None] = [None] * len(features)
     scores = np.full(len(features), np.nan)
@@ -62,21 +78,44 @@ def align_speech(
     return from_marks(marks, scores)
 
 
-def flat_start(speech: Speech, utterances: IntArray, energy: Iterable[FloatArray], states: int) -> Alignment:
+def flat_start(
+    speech: Speech, utterances: IntArray, energy: Iterable[FloatArray], states: int
+) -> Alignment:
     """Give the quiet ends of each utterance to silence, and share the rest equally among its words' states."""
     index = {phone: i for i, phone in enumerate(speech.phones)}
     silence = [pack(SILENCE, 3, state) for state in range(states)]
     marks: list[IntArray | None] = [None] * len(speech.ids)
     for i, level in zip(utterances, energy, strict=True):
-        words = ([index[phone] for phone in speech.lexicon[word][0].phones] for word in speech.transcripts[i])
-        spoken = [pack(*unit[:2], state) for word in words for unit in word_units(word, 1) for state in range(states)]
+        words = (
+            [index[phone] for phone in speech.lexicon[word][0].phones]
+            for word in speech.transcripts[i]
+        )
+        spoken = [
+            pack(*unit[:2], state)
+            for word in words
+            for unit in word_units(word, 1)
+            for state in range(states)
+        ]
         low, high = np.percentile(level, [5, 95])
-        loud = np.flatnonzero(np.convolve(level, np.ones(5) / 5, "same")[2:-2] >= 0.55 * low + 0.45 * high) + 2
-        begin, end = (max(loud[0] - 3, states), min(loud[-1] + 5, len(level) - states)) if len(loud) else (0, 0)
+        loud = (
+            np.flatnonzero(
+                np.convolve(level, np.ones(5) / 5, "same")[2:-2] >= 0.55 * low + 0.45 * high
+            )
+            + 2
+        )
+        begin, end = (
+            (max(loud[0] - 3, states), min(loud[-1] + 5, len(level) - states))
+            if len(loud)
+            else (0, 0)
+        )
         if end - begin < len(spoken):
             begin, end = states, len(level) - states
         if end - begin >= len(spoken):
             marks[i] = path = np.full(len(level), -1)
-            for first, last, sequence in ((0, begin, silence), (begin, end, spoken), (end, len(level), silence)):
+            for first, last, sequence in (
+                (0, begin, silence),
+                (begin, end, spoken),
+                (end, len(level), silence),
+            ):
                 path[first + np.arange(len(sequence)) * (last - first) // len(sequence)] = sequence
     return from_marks(marks, np.zeros(len(marks)))

@@ -12,7 +12,9 @@ from asrkit.arrays import IntArray
 from asrkit.graphs.hmm import add_hmms
 from asrkit.parallel import progress, thread_map
 
-_SCALES = np.geomspace(0.03, 0.25, 8)  # of the log likelihoods: the lower, the more that even durations are favoured
+_SCALES = np.geomspace(
+    0.03, 0.25, 8
+)  # of the log likelihoods: the lower, the more that even durations are favoured
 _BATCH = 16
 
 
@@ -20,13 +22,22 @@ def anneal(trainer: Trainer) -> None:
     """Improve the trainer's single Gaussians, and align with them."""
     speech, hmms = trainer.speech, trainer.tree.hmms()
     graphs = {i: add_hmms(speech.context_graph(i, 0), hmms) for i in trainer.utterances}
-    by_length = trainer.utterances[np.argsort(speech.features.lengths[trainer.utterances], kind="stable")]
+    by_length = trainer.utterances[
+        np.argsort(speech.features.lengths[trainer.utterances], kind="stable")
+    ]
     batches = [by_length[start : start + _BATCH] for start in range(0, len(by_length), _BATCH)]
 
     def statistics(batch: IntArray) -> Tensor:
-        frames = pad_sequence([torch.from_numpy(trainer.features[i]) for i in batch], batch_first=True)
+        frames = pad_sequence(
+            [torch.from_numpy(trainer.features[i]) for i in batch], batch_first=True
+        )
         powers = with_powers(frames.to(trainer.bench.device))
-        scores = (scale * powers @ trainer.mixtures.coefficients[0].T).log_softmax(-1).clamp(min=-30).requires_grad_()
+        scores = (
+            (scale * powers @ trainer.mixtures.coefficients[0].T)
+            .log_softmax(-1)
+            .clamp(min=-30)
+            .requires_grad_()
+        )
         totals = trainer.bench.engine.total_scores(
             [graphs[i] for i in batch], scores, torch.from_numpy(speech.features.lengths[batch])
         )

@@ -15,8 +15,12 @@ R = TypeVar("R")
 
 _BLOCK = 32  # frames of one leaf that are scored together
 _BLOCKS_AT_ONCE = 256
-_LOCALITY = 1 << 21  # frames are sorted by leaf only within stretches this long, so the disk is read in order
-_VARIANCE_PRIOR = 20.0  # frames' worth of the mixture's average variance that each Gaussian is given
+_LOCALITY = (
+    1 << 21
+)  # frames are sorted by leaf only within stretches this long, so the disk is read in order
+_VARIANCE_PRIOR = (
+    20.0  # frames' worth of the mixture's average variance that each Gaussian is given
+)
 _VARIANCE_FLOOR = 0.01  # as a share of the average over all Gaussians
 _FRAMES_PER_GAUSSIAN = 25
 
@@ -41,12 +45,20 @@ class AlignedFrames:
         padding_before = np.cumsum(blocks * _BLOCK - counts) - (blocks * _BLOCK - counts)
         padded = np.full(blocks.sum() * _BLOCK, -1, np.int64)
         padded[np.arange(len(rows)) + np.repeat(padding_before, counts)] = rows[order]
-        self.rows, self.leaves = padded.reshape(-1, _BLOCK), np.repeat(distinct & 0xFFFFFFFF, blocks)
+        self.rows, self.leaves = (
+            padded.reshape(-1, _BLOCK),
+            np.repeat(distinct & 0xFFFFFFFF, blocks),
+        )
 
     def batches(self, mixtures: Mixtures, features: FloatArray) -> Iterable[Batch]:
-        return (self._batch(mixtures, features, start) for start in range(0, len(self.rows), _BLOCKS_AT_ONCE))
+        return (
+            self._batch(mixtures, features, start)
+            for start in range(0, len(self.rows), _BLOCKS_AT_ONCE)
+        )
 
-    def map(self, function: Callable[[Batch], R], mixtures: Mixtures, features: FloatArray) -> Iterable[R]:
+    def map(
+        self, function: Callable[[Batch], R], mixtures: Mixtures, features: FloatArray
+    ) -> Iterable[R]:
         """`function` of each batch, on all cores."""
         starts = range(0, len(self.rows), _BLOCKS_AT_ONCE)
         return thread_map(lambda start: function(self._batch(mixtures, features, start)), starts)
@@ -55,7 +67,9 @@ class AlignedFrames:
         device, rows = mixtures.means.device, self.rows[start : start + _BLOCKS_AT_ONCE]
         leaves = torch.from_numpy(self.leaves[start : start + _BLOCKS_AT_ONCE]).to(device)
         powers = with_powers(torch.from_numpy(features.take(rows, axis=0)).to(device))
-        scores = mixtures.coefficients.transpose(0, 1).index_select(0, leaves) @ powers.transpose(1, 2)
+        scores = mixtures.coefficients.transpose(0, 1).index_select(0, leaves) @ powers.transpose(
+            1, 2
+        )
         odds = scores.sub_(scores.amax(1, keepdim=True)).clamp_(min=-30).mul_(LOG2_E).exp2_()
         present = torch.from_numpy(rows >= 0).to(device)[:, None]
         return Batch(leaves, rows, powers, odds.mul_(present / odds.sum(1, keepdim=True)))
@@ -67,9 +81,13 @@ def accumulate(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) 
     def per_leaf(batch: Batch) -> tuple[Tensor, Tensor]:
         leaves, index = torch.unique(batch.leaves, return_inverse=True)
         sums = batch.posteriors @ batch.powers
-        return leaves, sums.new_zeros(len(leaves), *sums.shape[1:]).index_add_(0, index, sums).double()
+        return leaves, sums.new_zeros(len(leaves), *sums.shape[1:]).index_add_(
+            0, index, sums
+        ).double()
 
-    stats = torch.zeros_like(mixtures.coefficients.transpose(0, 1), dtype=torch.float64).contiguous()
+    stats = torch.zeros_like(
+        mixtures.coefficients.transpose(0, 1), dtype=torch.float64
+    ).contiguous()
     for leaves, sums in frames.map(per_leaf, mixtures, features):
         stats.index_add_(0, leaves, sums)
     return stats
@@ -80,7 +98,11 @@ def maximize(mixtures: Mixtures, stats: Tensor, prior_frames: float = 0.0) -> Mi
 
     Variances are drawn towards their mixture's average, which lets minutes of speech support many Gaussians.
     """
-    old_means, old_variances, used = mixtures.means.double(), mixtures.variances.double(), mixtures.used[:, :, None]
+    old_means, old_variances, used = (
+        mixtures.means.double(),
+        mixtures.variances.double(),
+        mixtures.used[:, :, None],
+    )
     pooled = mixtures.per_codebook(stats)
     prior = max(prior_frames, 1e-3)  # a trace of the old model keeps a Gaussian that got no frame
     count = pooled[:, :, :1] + prior
@@ -89,31 +111,48 @@ def maximize(mixtures: Mixtures, stats: Tensor, prior_frames: float = 0.0) -> Mi
     variances = ((second + prior * (old_variances + old_means**2)) / count - means**2).clamp(min=0)
     mass = count * used
     overall = (variances * mass).sum((0, 1)) / mass.sum()
-    typical = ((variances * mass).sum(1, keepdim=True) + 5 * overall) / (mass.sum(1, keepdim=True) + 5)
+    typical = ((variances * mass).sum(1, keepdim=True) + 5 * overall) / (
+        mass.sum(1, keepdim=True) + 5
+    )
     if not prior_frames:
         variances = (count * variances + _VARIANCE_PRIOR * typical) / (count + _VARIANCE_PRIOR)
     variances = torch.maximum(variances, _VARIANCE_FLOOR * overall + 1e-8)
 
     in_leaf = mixtures.log_weights > UNUSED / 2
-    weights = (stats[:, :, 0] + 0.1 + prior * in_leaf.sum(1, keepdim=True) * mixtures.log_weights.exp()) * in_leaf
+    weights = (
+        stats[:, :, 0] + 0.1 + prior * in_leaf.sum(1, keepdim=True) * mixtures.log_weights.exp()
+    ) * in_leaf
     log_weights = (weights / weights.sum(1, keepdim=True)).log().clamp(min=UNUSED)
     return Mixtures(means, variances, log_weights, mixtures.codebook)
 
 
-def split(mixtures: Mixtures, stats: Tensor, gaussians: int, generator: torch.Generator) -> Mixtures:
+def split(
+    mixtures: Mixtures, stats: Tensor, gaussians: int, generator: torch.Generator
+) -> Mixtures:
     """Split the heaviest Gaussians until there are about `gaussians`, shared out by a power of each codebook's data."""
     frames = mixtures.per_codebook(stats[:, :, 0].sum(1)).float()
     share = frames**0.25 * gaussians / (frames**0.25).sum()
-    wanted = torch.minimum(share, frames / _FRAMES_PER_GAUSSIAN).clamp(max=1.5 * gaussians / (frames > 0).sum()).round()
+    wanted = (
+        torch.minimum(share, frames / _FRAMES_PER_GAUSSIAN)
+        .clamp(max=1.5 * gaussians / (frames > 0).sum())
+        .round()
+    )
     have = mixtures.used.sum(1)
     extra = max(0, int(wanted.max()) - mixtures.means.shape[1])
     pad = torch.nn.functional.pad
-    means, variances = pad(mixtures.means, (0, 0, 0, extra)), pad(mixtures.variances, (0, 0, 0, extra), value=1.0)
+    means, variances = (
+        pad(mixtures.means, (0, 0, 0, extra)),
+        pad(mixtures.variances, (0, 0, 0, extra), value=1.0),
+    )
     log_weights = pad(mixtures.log_weights, (0, extra), value=UNUSED)
     while len(books := torch.nonzero(have < wanted)[:, 0]):
         heaviest = mixtures.per_codebook(log_weights.exp()).argmax(1)
         old, new = (books, heaviest[books]), (books, have[books])
-        nudge = 0.1 * variances[old].sqrt() * torch.randn(means[old].shape, generator=generator).to(means.device)
+        nudge = (
+            0.1
+            * variances[old].sqrt()
+            * torch.randn(means[old].shape, generator=generator).to(means.device)
+        )
         means[new], variances[new] = means[old] + nudge, variances[old]
         means[old] -= nudge
         leaves = torch.nonzero((have < wanted)[mixtures.codebook])[:, 0]
@@ -124,9 +163,13 @@ def split(mixtures: Mixtures, stats: Tensor, gaussians: int, generator: torch.Ge
     return Mixtures(means, variances, log_weights, mixtures.codebook)
 
 
-def single_gaussians(frames: AlignedFrames, features: FloatArray, leaves: int, device: torch.device) -> Mixtures:
+def single_gaussians(
+    frames: AlignedFrames, features: FloatArray, leaves: int, device: torch.device
+) -> Mixtures:
     """One Gaussian for each leaf; a leaf with no frames gets that of all frames."""
     zeros = torch.zeros(leaves, 1, features.shape[1], device=device)
     stats = accumulate(Mixtures(zeros, zeros + 1, zeros[:, :, 0]), frames, features)
     mean, square = (stats.sum(0)[:, 1:] / stats[:, :, 0].sum()).chunk(2, -1)
-    return maximize(Mixtures(zeros + mean, zeros + (square - mean**2).clamp(min=1e-8), zeros[:, :, 0]), stats)
+    return maximize(
+        Mixtures(zeros + mean, zeros + (square - mean**2).clamp(min=1e-8), zeros[:, :, 0]), stats
+    )

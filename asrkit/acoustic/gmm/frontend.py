@@ -20,13 +20,17 @@ class FrontEnd(torch.nn.Module):
         super().__init__()
         self.register_buffer("cepstra", cepstra.float())
         self.register_buffer("matrix", matrix.float())
-        self.register_buffer("offset", torch.zeros_like(self.matrix[:, 0]) if offset is None else offset.float())
+        self.register_buffer(
+            "offset", torch.zeros_like(self.matrix[:, 0]) if offset is None else offset.float()
+        )
 
     def forward(self, features: Tensor | FloatArray) -> Tensor:
         """[frames, outputs]. The first and last frames are repeated at the edges."""
         cepstra = torch.as_tensor(features, device=self.matrix.device) @ self.cepstra.T
         context = self.matrix.shape[1] // len(self.cepstra) // 2
-        padded = torch.cat([cepstra[:1].expand(context, -1), cepstra, cepstra[-1:].expand(context, -1)])
+        padded = torch.cat(
+            [cepstra[:1].expand(context, -1), cepstra, cepstra[-1:].expand(context, -1)]
+        )
         spliced = padded.as_strided((len(cepstra), self.matrix.shape[1]), (len(self.cepstra), 1))
         return torch.addmm(self.offset, spliced.contiguous(), self.matrix.T)
 
@@ -43,7 +47,9 @@ def with_deltas(cepstra: FloatArray, order: int) -> FrontEnd:
     for _ in range(order):
         filters.append(np.convolve(filters[-1], _DELTA))
     taps = np.array([np.pad(taps, 2 * (order - i)) for i, taps in enumerate(filters)])
-    return FrontEnd(torch.from_numpy(cepstra), torch.from_numpy(np.kron(taps, np.eye(len(cepstra)))))
+    return FrontEnd(
+        torch.from_numpy(cepstra), torch.from_numpy(np.kron(taps, np.eye(len(cepstra))))
+    )
 
 
 def with_splicing(cepstra: FloatArray, context: int) -> FrontEnd:

@@ -19,13 +19,16 @@ class Mixtures(torch.nn.Module):
     log_weights: Tensor  # [leaves, components]
     codebook: Tensor  # [leaves]
 
-    def __init__(self, means: Tensor, variances: Tensor, log_weights: Tensor, codebook: Tensor | None = None) -> None:
+    def __init__(
+        self, means: Tensor, variances: Tensor, log_weights: Tensor, codebook: Tensor | None = None
+    ) -> None:
         super().__init__()
         self.register_buffer("means", means.float())
         self.register_buffer("variances", variances.float())
         self.register_buffer("log_weights", log_weights.float())
         self.register_buffer(
-            "codebook", torch.arange(len(means), device=means.device) if codebook is None else codebook
+            "codebook",
+            torch.arange(len(means), device=means.device) if codebook is None else codebook,
         )
 
     @property
@@ -35,13 +38,17 @@ class Mixtures(torch.nn.Module):
 
     def per_codebook(self, values: Tensor) -> Tensor:
         """Sum [leaves, ...] over the leaves of each codebook."""
-        return values.new_zeros(len(self.means), *values.shape[1:]).index_add_(0, self.codebook, values)
+        return values.new_zeros(len(self.means), *values.shape[1:]).index_add_(
+            0, self.codebook, values
+        )
 
     @cached_property
     def coefficients(self) -> Tensor:
         """[components, leaves, 1 + 2 dimensions] such that log w N(x) = coefficients · [1, x, x²]."""
         precision = 1 / self.variances
-        constant = -0.5 * (torch.log(2 * math.pi * self.variances) + self.means**2 * precision).sum(-1, keepdim=True)
+        constant = -0.5 * (torch.log(2 * math.pi * self.variances) + self.means**2 * precision).sum(
+            -1, keepdim=True
+        )
         table = torch.cat([constant, self.means * precision, -0.5 * precision], -1)[self.codebook]
         table[:, :, 0] += self.log_weights
         return table.transpose(0, 1).contiguous()
@@ -54,14 +61,20 @@ class Mixtures(torch.nn.Module):
         scores = frames.new_empty(len(frames), count)
         on_cpu = frames.device.type == "cpu"
         rows = 512 if on_cpu else 4096
-        columns = max(16, _SCORES_AT_ONCE // (components * max(1, min(rows, len(frames))))) if on_cpu else count
+        columns = (
+            max(16, _SCORES_AT_ONCE // (components * max(1, min(rows, len(frames)))))
+            if on_cpu
+            else count
+        )
         for first in range(0, count, columns):
             block = table[:, first : first + columns].flatten(0, 1).T
             for start in range(0, len(frames), rows):
                 each = (powers[start : start + rows] @ block).unflatten(1, (components, -1))
                 top = each.amax(1, keepdim=True)
                 total = each.sub_(top).clamp_(min=-40).exp2_().sum(1)
-                scores[start : start + rows, first : first + columns] = total.log2_().add_(top[:, 0]).div_(LOG2_E)
+                scores[start : start + rows, first : first + columns] = (
+                    total.log2_().add_(top[:, 0]).div_(LOG2_E)
+                )
         return scores
 
     def select(self, leaves: Tensor) -> "Mixtures":

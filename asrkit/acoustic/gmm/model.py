@@ -36,9 +36,16 @@ class GmmModel(AcousticModel):
         polyphones: Tensor | None = None,
     ) -> None:
         super().__init__()
-        self.front_end, self.tree, self.mixtures, self.canonical = front_end, tree, mixtures, canonical
+        self.front_end, self.tree, self.mixtures, self.canonical = (
+            front_end,
+            tree,
+            mixtures,
+            canonical,
+        )
         self.languages = tuple(languages)
-        self.register_buffer("polyphones", (torch.zeros(0, 7) if polyphones is None else polyphones).short())
+        self.register_buffer(
+            "polyphones", (torch.zeros(0, 7) if polyphones is None else polyphones).short()
+        )
 
     def forward(self, features: Tensor | FloatArray) -> Tensor:
         """log p(frame | leaf) [frames, leaves]."""
@@ -75,5 +82,7 @@ class GmmModel(AcousticModel):
 def load_gmm(folder: Path) -> GmmModel | None:
     """The GMM of a model folder: the model itself, or the one kept beside a network. None if there is neither."""
     home = folder / "gmm" if (folder / "gmm").is_dir() else folder
-    model = load_model(home) if read_json(home / "acoustic.json")["family"] == GmmModel.family else None
+    model = (
+        load_model(home) if read_json(home / "acoustic.json")["family"] == GmmModel.family else None
+    )
     return model if isinstance(model, GmmModel) else None

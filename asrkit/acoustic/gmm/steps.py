@@ -29,7 +29,9 @@ def monophones(trainer: Trainer, previous: Trained | None) -> Trained:
     speech, step = trainer.speech, trainer.step
     trainer.project(with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas))
     energy = (trainer.features[i][:, 0] for i in trainer.utterances)
-    alignment = previous.alignment if previous else flat_start(speech, trainer.utterances, energy, 3)
+    alignment = (
+        previous.alignment if previous else flat_start(speech, trainer.utterances, energy, 3)
+    )
     trainer.restart(monophone_tree(speech.phones), alignment)
     if previous is None:
         anneal(trainer)
@@ -48,9 +50,15 @@ def triphones(trainer: Trainer, previous: Trained) -> Trained:
 def lda_mllt(trainer: Trainer, previous: Trained) -> Trained:
     """The same on spliced cepstra, projected by LDA and decorrelated by MLLT."""
     speech, step = trainer.speech, trainer.step
-    _discriminate(trainer, previous, with_splicing(cepstral_matrix(speech.feature_config, step.cepstra), step.splice))
+    _discriminate(
+        trainer,
+        previous,
+        with_splicing(cepstral_matrix(speech.feature_config, step.cepstra), step.splice),
+    )
     trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
-    trainer.iterate(transform=lambda: _decorrelate(trainer, trainer.front_end), grow_to=trainer.gaussians)
+    trainer.iterate(
+        transform=lambda: _decorrelate(trainer, trainer.front_end), grow_to=trainer.gaussians
+    )
     return trainer.finish()
 
 
@@ -58,7 +66,9 @@ def hlda(trainer: Trainer, previous: Trained) -> Trained:
     """The same on cepstra with `deltas` derivatives, projected by heteroscedastic LDA."""
     speech, step = trainer.speech, trainer.step
     whole = _discriminate(
-        trainer, previous, with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas)
+        trainer,
+        previous,
+        with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas),
     )
 
     def transform() -> None:
@@ -78,7 +88,9 @@ def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
 
     def adapt() -> None:
         transforms.update(_speaker_transforms(trainer, transforms))
-        trainer.log_jacobian = float(torch.stack(list(transforms.values()))[:, :, :-1].slogdet()[1].mean())
+        trainer.log_jacobian = float(
+            torch.stack(list(transforms.values()))[:, :, :-1].slogdet()[1].mean()
+        )
         trainer.project(trainer.front_end, transforms)
 
     adapt()
@@ -92,7 +104,9 @@ def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
     trainer.project(trainer.front_end)
     unadapted = start if step.prior else trainer.mixtures
     for _ in range(0 if step.prior else 3):
-        unadapted = maximize(unadapted, accumulate(unadapted, trainer.frames, trainer.features.rows))
+        unadapted = maximize(
+            unadapted, accumulate(unadapted, trainer.frames, trainer.features.rows)
+        )
     return trainer.finish(unadapted, alignment)
 
 
@@ -101,7 +115,9 @@ def tied_mixtures(trainer: Trainer, previous: Trained) -> Trained:
     trainer.resume(previous)
     old = trainer.mixtures
     parents = extend_tree(trainer, trainer.leaves)
-    trainer.mixtures = Mixtures(old.means, old.variances, old.log_weights[parents], old.codebook[parents])
+    trainer.mixtures = Mixtures(
+        old.means, old.variances, old.log_weights[parents], old.codebook[parents]
+    )
     trainer.iterate()
     return trainer.finish()
 
@@ -121,7 +137,10 @@ def _decorrelate(trainer: Trainer, whole: FrontEnd) -> FrontEnd:
     frames, leaves = _sample(trainer, trainer.utterances, whole, _TRANSFORM_FRAMES)
     old, kept = trainer.mixtures, len(trainer.front_end.matrix)
     transform = mllt(old, AlignedFrames(np.arange(len(frames)), leaves), frames).to(old.means)
-    square, nuisance_mean = transform[:kept, :kept], torch.from_numpy(frames[:, kept:].mean(0)).to(old.means)
+    square, nuisance_mean = (
+        transform[:kept, :kept],
+        torch.from_numpy(frames[:, kept:].mean(0)).to(old.means),
+    )
     means = old.means @ square.T + transform[:kept, kept:] @ nuisance_mean
     trainer.mixtures = Mixtures(means, old.variances, old.log_weights, old.codebook)
     trainer.log_jacobian += float(square.slogdet()[1])
@@ -135,16 +154,24 @@ def _speaker_transforms(trainer: Trainer, current: dict[int, Tensor]) -> dict[in
     speakers = np.unique(speaker[aligned]).tolist()
 
     def estimate(who: int) -> Tensor:
-        sample = _sample(trainer, aligned[speaker[aligned] == who], trainer.front_end, SPEAKER_FRAMES)
+        sample = _sample(
+            trainer, aligned[speaker[aligned] == who], trainer.front_end, SPEAKER_FRAMES
+        )
         return fmllr(*sample, current.get(who))
 
     return dict(zip(speakers, thread_map(estimate, speakers), strict=True))
 
 
-def _sample(trainer: Trainer, utterances: IntArray, front_end: FrontEnd, limit: int) -> tuple[FloatArray, IntArray]:
+def _sample(
+    trainer: Trainer, utterances: IntArray, front_end: FrontEnd, limit: int
+) -> tuple[FloatArray, IntArray]:
     """Frames of speech through `front_end`, from evenly spaced utterances of about `limit` frames, and their leaves."""
     store = trainer.speech.features
-    alignment = trainer.alignment.select(utterances[:: math.ceil(store.lengths[utterances].sum() / limit)])
+    alignment = trainer.alignment.select(
+        utterances[:: math.ceil(store.lengths[utterances].sum() / limit)]
+    )
     frames = [front_end(store[i]).numpy() for i in np.unique(alignment.utterance)]
     spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
-    return np.concatenate(frames)[spoken], trainer.tree.frame_leaves(alignment, trainer.speech.language)[spoken]
+    return np.concatenate(frames)[spoken], trainer.tree.frame_leaves(
+        alignment, trainer.speech.language
+    )[spoken]

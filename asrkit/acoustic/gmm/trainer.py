@@ -13,7 +13,13 @@ from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.config import StepConfig
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.gmm.align import align_speech
-from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate, maximize, single_gaussians, split
+from asrkit.acoustic.gmm.estimation import (
+    AlignedFrames,
+    accumulate,
+    maximize,
+    single_gaussians,
+    split,
+)
 from asrkit.acoustic.gmm.frontend import FrontEnd
 from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.acoustic.gmm.model import GmmModel
@@ -65,7 +71,9 @@ class Trainer:
         self.speech, self.step, self.bench = speech, step, bench
         self.generator = torch.Generator().manual_seed(bench.seed)
         self.curve: list[float] = []
-        self.log_jacobian = 0.0  # of the step's transforms, which keeps the curve comparable across them
+        self.log_jacobian = (
+            0.0  # of the step's transforms, which keeps the curve comparable across them
+        )
         shuffled = np.random.default_rng(bench.seed).permutation(speech.usable)
         lengths = speech.features.lengths[shuffled]
         chosen = (np.cumsum(lengths) - lengths) * FRAME_SECONDS < 60 * (step.minutes or np.inf)
@@ -84,7 +92,10 @@ class Trainer:
     def resume(self, previous: Trained) -> None:
         """Take over a model as it is."""
         self.project(previous.model.front_end)
-        self.tree, self.mixtures = previous.model.tree, previous.model.mixtures.to(self.bench.device)
+        self.tree, self.mixtures = (
+            previous.model.tree,
+            previous.model.mixtures.to(self.bench.device),
+        )
         self.follow(previous.alignment)
 
     def project(self, front_end: FrontEnd, speakers: dict[int, Tensor] | None = None) -> None:
@@ -95,12 +106,18 @@ class Trainer:
             frames = [front_end(self.speech.features[i]) for i in batch]
             if speakers:
                 transforms = [speakers.get(self.speech.speaker[i]) for i in batch]
-                frames = [x if t is None else apply(t, x) for t, x in zip(transforms, frames, strict=True)]
+                frames = [
+                    x if t is None else apply(t, x) for t, x in zip(transforms, frames, strict=True)
+                ]
             return [features.numpy() for features in frames]
 
         count = len(self.speech.ids)
-        batches = thread_map(transformed, (range(start, min(start + 64, count)) for start in range(0, count, 64)))
-        self.features = write_features(self.bench.folder / "frames.f32", (x for batch in batches for x in batch))
+        batches = thread_map(
+            transformed, (range(start, min(start + 64, count)) for start in range(0, count, 64))
+        )
+        self.features = write_features(
+            self.bench.folder / "frames.f32", (x for batch in batches for x in batch)
+        )
 
     def follow(self, alignment: Alignment) -> None:
         """Estimate from `alignment` from now on."""
@@ -118,13 +135,17 @@ class Trainer:
         return rows, self.tree.frame_leaves(self.alignment, self.speech.language)
 
     def align(self, utterances: IntArray) -> Alignment:
-        return align_speech(self.speech, utterances, self.features, self.tree, self.mixtures, self.bench.engine)
+        return align_speech(
+            self.speech, utterances, self.features, self.tree, self.mixtures, self.bench.engine
+        )
 
     def restart(self, tree: ContextTree, alignment: Alignment) -> None:
         """Begin again from one Gaussian for each leaf of `tree`."""
         self.tree = tree
         self.follow(alignment)
-        self.mixtures = single_gaussians(self.frames, self.features.rows, tree.size, self.bench.device)
+        self.mixtures = single_gaussians(
+            self.frames, self.features.rows, tree.size, self.bench.device
+        )
 
     def statistics(self) -> Tensor:
         """The E step."""
@@ -146,7 +167,9 @@ class Trainer:
         there are `grow_to`, a number reached two thirds of the way through.
         """
         count = self.step.iterations if len(self.utterances) else 0
-        realignments = {1 + int(count * (i / (self.step.realign + 1)) ** 1.3) for i in range(self.step.realign)}
+        realignments = {
+            1 + int(count * (i / (self.step.realign + 1)) ** 1.3) for i in range(self.step.realign)
+        }
         initial, growing = int(self.mixtures.used.sum()), max(1, round(count * 2 / 3))
         for iteration in progress(range(count), self.step.kind):
             if iteration in realignments:
@@ -159,11 +182,17 @@ class Trainer:
                 target = round(initial * (grow_to / initial) ** ((iteration + 1) / growing))
                 self.mixtures = split(self.mixtures, stats, target, self.generator)
 
-    def finish(self, unadapted: Mixtures | None = None, alignment: Alignment | None = None) -> Trained:
+    def finish(
+        self, unadapted: Mixtures | None = None, alignment: Alignment | None = None
+    ) -> Trained:
         """The model, with an alignment of all the speech. `unadapted` goes with mixtures trained after fMLLR."""
         alignment = alignment or self.align(self.speech.usable)
-        polyphones = torch.from_numpy(distinct_contexts(alignment, self.speech.language, 2, 0 * alignment.mark)[0])
+        polyphones = torch.from_numpy(
+            distinct_contexts(alignment, self.speech.language, 2, 0 * alignment.mark)[0]
+        )
         mixtures = (self.mixtures, None) if unadapted is None else (unadapted, self.mixtures)
         model = GmmModel(self.front_end, self.tree, *mixtures, self.speech.languages, polyphones)  # type: ignore[call-arg]
-        log.info("%s: %d leaves, %d Gaussians", self.step.kind, self.tree.size, self.mixtures.used.sum())
+        log.info(
+            "%s: %d leaves, %d Gaussians", self.step.kind, self.tree.size, self.mixtures.used.sum()
+        )
         return Trained(model.cpu(), alignment, tuple(self.curve))

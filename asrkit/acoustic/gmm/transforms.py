@@ -49,17 +49,24 @@ def mllt(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Ten
     data = torch.from_numpy(features[rows]).to(mixtures.means.device)
     gaussians = []
     for batch in frames.batches(mixtures, np.ascontiguousarray(features[:, :kept])):
-        best = mixtures.codebook[batch.leaves][:, None] * mixtures.means.shape[1] + batch.posteriors.argmax(1)
+        best = mixtures.codebook[batch.leaves][:, None] * mixtures.means.shape[
+            1
+        ] + batch.posteriors.argmax(1)
         gaussians.append(best[torch.from_numpy(batch.rows >= 0)])
     gaussian = torch.cat(gaussians)
     counts = torch.bincount(gaussian)
-    means = data.new_zeros(len(counts), dimensions).index_add_(0, gaussian, data) / counts.clamp(min=1)[:, None]
+    means = (
+        data.new_zeros(len(counts), dimensions).index_add_(0, gaussian, data)
+        / counts.clamp(min=1)[:, None]
+    )
     precision = 1 / mixtures.variances.flatten(0, 1)[gaussian]
     quadratic = weighted_scatter(precision, data - means[gaussian])
     scatter = torch.cov(data.T.double()).cpu() * len(data)
     quadratic = torch.cat([quadratic, scatter / scatter.diagonal()[kept:, None, None] * len(data)])
     ridge = 1e-4 * torch.diag_embed(quadratic.diagonal(dim1=1, dim2=2) + 1e-6)
-    return solve(RowStats(len(data), quadratic.new_zeros(dimensions, dimensions), quadratic + ridge))
+    return solve(
+        RowStats(len(data), quadratic.new_zeros(dimensions, dimensions), quadratic + ridge)
+    )
 
 
 def fmllr_stats(
@@ -78,17 +85,24 @@ def identity_prior(mixtures: Mixtures) -> RowStats:
     """The fMLLR statistics of one frame drawn from the model itself, whose best transform is the identity."""
     weights = mixtures.per_codebook(mixtures.log_weights.exp()).flatten() / len(mixtures.codebook)
     means, variances = mixtures.means.flatten(0, 1), mixtures.variances.flatten(0, 1)
-    extended, precision = torch.nn.functional.pad(means, (0, 1), value=1.0), weights[:, None] / variances
+    extended, precision = (
+        torch.nn.functional.pad(means, (0, 1), value=1.0),
+        weights[:, None] / variances,
+    )
     spread = torch.diag_embed(precision.T @ torch.nn.functional.pad(variances, (0, 1))).cpu()
     return RowStats(
-        1.0, ((precision * means).T @ extended).double().cpu(), weighted_scatter(precision, extended) + spread
+        1.0,
+        ((precision * means).T @ extended).double().cpu(),
+        weighted_scatter(precision, extended) + spread,
     )
 
 
 def solve(stats: RowStats) -> Tensor:
     """Maximise Q(W) one row at a time, starting from the identity."""
     inverses = torch.linalg.inv(stats.quadratic.double()).contiguous().numpy()
-    return torch.from_numpy(_update_rows(float(stats.count), stats.linear.double().contiguous().numpy(), inverses))
+    return torch.from_numpy(
+        _update_rows(float(stats.count), stats.linear.double().contiguous().numpy(), inverses)
+    )
 
 
 def apply(transform: Tensor, frames: Tensor) -> Tensor:
@@ -136,7 +150,11 @@ def _update_rows(count: float, linear: FloatArray, inverses: FloatArray) -> Floa
                 from_linear += inverses[i, j, k] * linear[i, k]
             pull[j], push[j] = from_cofactor, from_linear
         for j in range(rows):
-            a, b, old[j] = a + pull[j] * cofactors[i, j], b + push[j] * cofactors[i, j], cofactors[i, j]
+            a, b, old[j] = (
+                a + pull[j] * cofactors[i, j],
+                b + push[j] * cofactors[i, j],
+                cofactors[i, j],
+            )
         alpha = (np.sqrt(b * b + 4 * a * count) - b) / (2 * a)
         for j in range(columns):
             transform[i, j] = alpha * pull[j] + push[j]

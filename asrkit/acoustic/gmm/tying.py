@@ -8,11 +8,18 @@ from asrkit.acoustic.gmm.estimation import maximize, split
 from asrkit.acoustic.gmm.trainer import Trainer
 from asrkit.acoustic.tree.grow import grow
 from asrkit.acoustic.tree.questions import context_questions, language_questions
-from asrkit.acoustic.tree.statistics import ContextStats, distinct_contexts, gaussian_stats, negative_entropy
+from asrkit.acoustic.tree.statistics import (
+    ContextStats,
+    distinct_contexts,
+    gaussian_stats,
+    negative_entropy,
+)
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.arrays import IntArray
 
-_CODEBOOK_DOUBLINGS = 5  # the entropy criterion compares weights over up to 32 Gaussians for each monophone state
+_CODEBOOK_DOUBLINGS = (
+    5  # the entropy criterion compares weights over up to 32 Gaussians for each monophone state
+)
 
 
 def build_tree(trainer: Trainer, alignment: Alignment) -> ContextTree:
@@ -20,10 +27,18 @@ def build_tree(trainer: Trainer, alignment: Alignment) -> ContextTree:
     trainer.restart(monophone_tree(trainer.speech.phones), alignment)
     if trainer.step.criterion == "entropy":
         for doubling in range(1, _CODEBOOK_DOUBLINGS + 4):
-            stats, size = trainer.statistics(), trainer.tree.size << min(doubling, _CODEBOOK_DOUBLINGS)
-            trainer.mixtures = split(maximize(trainer.mixtures, stats), stats, size, trainer.generator)
+            stats, size = (
+                trainer.statistics(),
+                trainer.tree.size << min(doubling, _CODEBOOK_DOUBLINGS),
+            )
+            trainer.mixtures = split(
+                maximize(trainer.mixtures, stats), stats, size, trainer.generator
+            )
         trainer.curve.clear()
-    extend_tree(trainer, max(trainer.leaves - trainer.tree.size, 0 if trainer.step.leaves else trainer.leaves // 2))
+    extend_tree(
+        trainer,
+        max(trainer.leaves - trainer.tree.size, 0 if trainer.step.leaves else trainer.leaves // 2),
+    )
     return trainer.tree
 
 
@@ -39,8 +54,12 @@ def extend_tree(trainer: Trainer, new_leaves: int) -> torch.Tensor:
         questions += language_questions(speech)
     old_leaves: IntArray = np.arange(tree.size)
     if step.sharing == "sep":
-        tree, old_leaves = grow(tree, gaussian, language_questions(speech), len(stats.states), min_frames=1)
-    trainer.tree, parents = grow(tree, stats, questions, new_leaves - (tree.size - trainer.tree.size))
+        tree, old_leaves = grow(
+            tree, gaussian, language_questions(speech), len(stats.states), min_frames=1
+        )
+    trainer.tree, parents = grow(
+        tree, stats, questions, new_leaves - (tree.size - trainer.tree.size)
+    )
     trainer.follow(trainer.alignment)
     return torch.from_numpy(old_leaves[parents]).long()
 
@@ -55,4 +74,6 @@ def _weight_stats(trainer: Trainer, width: int) -> ContextStats:
     for batch in trainer.frames.batches(trainer.mixtures, store.rows):
         posteriors = batch.posteriors.transpose(1, 2).flatten(0, 1).double().cpu()
         counts.index_add_(0, torch.from_numpy(of_row[batch.rows.ravel()]).long(), posteriors)
-    return ContextStats(contexts, states, np.c_[counts.sum(1).numpy(), counts.numpy()], negative_entropy)
+    return ContextStats(
+        contexts, states, np.c_[counts.sum(1).numpy(), counts.numpy()], negative_entropy
+    )

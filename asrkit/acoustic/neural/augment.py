@@ -18,7 +18,11 @@ _LONGEST_MASK = 12  # frames
 
 
 def augment(
-    features: FloatArray, frames: int, config: AugmentConfig, layout: FeatureConfig, random: np.random.Generator
+    features: FloatArray,
+    frames: int,
+    config: AugmentConfig,
+    layout: FeatureConfig,
+    random: np.random.Generator,
 ) -> FloatArray:
     """A distorted copy of `features` [length, dimensions], slowed down or sped up to last `frames`."""
     noisy, coded = random.random() < config.noise, random.random() < config.codec
@@ -44,7 +48,9 @@ def augment(
             start = random.integers(layout.bins - width + 1)
             bins[:, start : start + width] = bins[:, start : start + width].mean(0)
     blank = 0 if layout.kind == "waveform" else features.mean(0)
-    for start in random.integers(frames, size=random.poisson(config.time_masks * frames / (_LONGEST_MASK / 2))):
+    for start in random.integers(
+        frames, size=random.poisson(config.time_masks * frames / (_LONGEST_MASK / 2))
+    ):
         features[start : start + random.integers(_LONGEST_MASK + 1)] = blank
     return features
 
@@ -75,7 +81,9 @@ def _reverberate(bins: FloatArray, random: np.random.Generator) -> FloatArray:
     """Add an echo of each bin's power that dies away by 60 dB in 0.15 to 0.8 s, from 12 dB weaker to 3 dB stronger."""
     decay, power = 10 ** (-6 * FRAME_SECONDS / random.uniform(0.15, 0.8)), np.exp(bins - bins.max())
     echo = np.log(lfilter([0, 0, 1 - decay], [1, -decay], power, axis=0) + 1e-30) + bins.max()
-    gain = random.uniform(-12, 3) * _NEPERS_PER_DB + 0.4 * random.standard_normal(bins.shape, np.float32)
+    gain = random.uniform(-12, 3) * _NEPERS_PER_DB + 0.4 * random.standard_normal(
+        bins.shape, np.float32
+    )
     return np.logaddexp(bins, echo + gain)
 
 
@@ -98,10 +106,14 @@ def _code(bins: FloatArray, random: np.random.Generator) -> FloatArray:
     return coded
 
 
-def _distort_samples(samples: FloatArray, snr: float | None, coded: bool, random: np.random.Generator) -> FloatArray:
+def _distort_samples(
+    samples: FloatArray, snr: float | None, coded: bool, random: np.random.Generator
+) -> FloatArray:
     """White noise, and the 8-bit μ-law of a telephone."""
     if snr is not None:
-        samples += samples.std() * np.exp(-snr / 2) * random.standard_normal(samples.shape, np.float32)
+        samples += (
+            samples.std() * np.exp(-snr / 2) * random.standard_normal(samples.shape, np.float32)
+        )
     if coded:
         levels = np.round(np.log1p(255 * np.abs(samples)) / np.log(256) * 127)
         samples[:] = np.sign(samples) * (256 ** (levels / 127) - 1) / 255

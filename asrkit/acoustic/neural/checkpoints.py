@@ -55,7 +55,9 @@ class Checkpoints:
     def average(self, checks: list[int]) -> Tensors:
         total = load_file(self._path(checks[0]))
         for check in checks[1:]:
-            total = {name: total[name] + tensor for name, tensor in load_file(self._path(check)).items()}
+            total = {
+                name: total[name] + tensor for name, tensor in load_file(self._path(check)).items()
+            }
         return {name: tensor / len(checks) for name, tensor in total.items()}
 
     def _path(self, check: int) -> Path:

@@ -7,54 +7,90 @@ from asrkit.errors import AsrkitError
 
 @dataclass
 class NetworkConfig:
-    kind: str = "tdnn"  # tdnn, conformer or wav2vec2
-    width: int = 384  # the size of a hidden vector
-    layers: int = 10  # TDNN layers or conformer blocks
-    bottleneck: int = 96  # the inner size of a TDNN layer
-    heads: int = 4  # attention heads of a conformer block
-    kernel: int = 15  # rows that a conformer's convolution sees; odd
-    subsampling: int = 3  # feature frames for each row of scores; wav2vec2 always has 2
-    dropout: float = 0.05  # the share of hidden values zeroed in training
-    pretrained: str = "WAV2VEC2_XLSR_300M"  # wav2vec2: a torchaudio bundle, or a checkpoint folder from Hugging Face
+    # tdnn, conformer or wav2vec2
+    kind: str = "tdnn"
+    # the size of a hidden vector
+    width: int = 384
+    # TDNN layers or conformer blocks
+    layers: int = 10
+    # the inner size of a TDNN layer
+    bottleneck: int = 96
+    # attention heads of a conformer block
+    heads: int = 4
+    # rows that a conformer's convolution sees; odd
+    kernel: int = 15
+    # feature frames for each row of scores; wav2vec2 always has 2
+    subsampling: int = 3
+    # the share of hidden values zeroed in training
+    dropout: float = 0.05
+    # wav2vec2: a torchaudio bundle, or a checkpoint folder from Hugging Face
+    pretrained: str = "WAV2VEC2_XLSR_300M"
 
 
 @dataclass
 class AugmentConfig:
-    speed: float = 0.1  # speech is made up to this much faster or slower
-    warp: float = 0.08  # frequencies are scaled by up to this much, as by another vocal tract
-    noise: float = 0.2  # the share of utterances that get noise
-    snr: list[float] = field(default_factory=lambda: [8.0, 25.0])  # the range of its signal-to-noise ratio, in dB
-    reverb: float = 0.0  # the share of utterances that get the echo of a room
-    codec: float = 0.1  # the share of utterances that are band-limited and coarsely quantised
-    time_masks: float = 0.05  # SpecAugment: about this share of the frames is masked
-    frequency_masks: int = 2  # SpecAugment: this many bands are masked, each up to a sixth of the bins
+    # speech is made up to this much faster or slower
+    speed: float = 0.1
+    # frequencies are scaled by up to this much, as by another vocal tract
+    warp: float = 0.08
+    # the share of utterances that get noise
+    noise: float = 0.2
+    # the range of its signal-to-noise ratio, in dB
+    snr: list[float] = field(default_factory=lambda: [8.0, 25.0])
+    # the share of utterances that get the echo of a room
+    reverb: float = 0.0
+    # the share of utterances that are band-limited and coarsely quantised
+    codec: float = 0.1
+    # SpecAugment: about this share of the frames is masked
+    time_masks: float = 0.05
+    # SpecAugment: this many bands are masked, each up to a sixth of the bins
+    frequency_masks: int = 2
 
 
 @dataclass
 class TrainConfig:
-    epochs: int | None = None  # passes over the speech; by default they follow `effort`
-    effort: float = 28.0  # the epochs for one hour of speech: four hours get half as many, a quarter of an hour twice
-    batch_seconds: float = 50.0  # speech in one step, for each process
-    optimizer: str = "muon"  # muon (with Adam for what is not a hidden matrix) or adam
-    learning_rate: float = 0.006  # the peak, from which it falls to zero in a straight line
-    weight_decay: float = 0.1  # as in AdamW
-    encoder_rate: float = 1.0  # the encoder's learning rate, as a share of the outputs'
-    freeze: float = 0.0  # the share of training at its start in which only the outputs learn
-    precision: str = "auto"  # float32, bfloat16, float16, or auto for the fastest that the device has
-    checks: int = 12  # how many times dev is scored and a checkpoint is kept
-    patience: int = 5  # stop after this many checks in a row without a better dev score
-    average: int = 3  # average this many of the best checkpoints, unless the best alone is better on dev
-    launcher: list[str] = field(default_factory=list)  # trains in several processes: [torchrun,--nproc_per_node=4]
+    # passes over the speech; by default they follow `effort`
+    epochs: int | None = None
+    # the epochs for one hour of speech: four hours get half as many, a quarter of an hour twice
+    effort: float = 28.0
+    # speech in one step, for each process
+    batch_seconds: float = 50.0
+    # muon (with Adam for what is not a hidden matrix) or adam
+    optimizer: str = "muon"
+    # the peak, from which it falls to zero in a straight line
+    learning_rate: float = 0.006
+    # as in AdamW
+    weight_decay: float = 0.1
+    # the encoder's learning rate, as a share of the outputs'
+    encoder_rate: float = 1.0
+    # the share of training at its start in which only the outputs learn
+    freeze: float = 0.0
+    # float32, bfloat16, float16, or auto for the fastest that the device has
+    precision: str = "auto"
+    # how many times dev is scored and a checkpoint is kept
+    checks: int = 12
+    # stop after this many checks in a row without a better dev score
+    patience: int = 5
+    # average this many of the best checkpoints, unless the best alone is better on dev
+    average: int = 3
+    # trains in several processes: [torchrun,--nproc_per_node=4]
+    launcher: list[str] = field(default_factory=list)
 
 
 @dataclass
 class NeuralConfig:
-    criterion: str = "lfmmi"  # lfmmi or ctc
-    leaves: int = 300  # lfmmi: the most leaves that the tree of left biphones may have
-    phone_order: int = 2  # lfmmi: the order of the denominator's phone n-gram
-    cross_entropy: float = 0.3  # lfmmi: the weight of predicting the GMM's alignment, where there is one
-    pieces: int = 0  # ctc: if not 0, the units are up to this many sentencepiece pieces of pronunciations
-    outputs: str = "shared"  # of several languages: shared, separate, or tagged (the tree may ask for the language)
+    # lfmmi or ctc
+    criterion: str = "lfmmi"
+    # lfmmi: the most leaves that the tree of left biphones may have
+    leaves: int = 300
+    # lfmmi: the order of the denominator's phone n-gram
+    phone_order: int = 2
+    # lfmmi: the weight of predicting the GMM's alignment, where there is one
+    cross_entropy: float = 0.3
+    # ctc: if not 0, the units are up to this many sentencepiece pieces of pronunciations
+    pieces: int = 0
+    # of several languages: shared, separate, or tagged (the tree may ask for the language)
+    outputs: str = "shared"
     network: NetworkConfig = field(default_factory=NetworkConfig)
     augment: AugmentConfig = field(default_factory=AugmentConfig)
     train: TrainConfig = field(default_factory=TrainConfig)
@@ -71,16 +107,38 @@ def check_config(config: NeuralConfig) -> None:
         "optimizer": ("muon", "adam"),
         "precision": ("auto", "float32", "bfloat16", "float16"),
     }
-    positive = "width layers bottleneck heads kernel subsampling phone_order epochs effort batch_seconds"
+    positive = (
+        "width layers bottleneck heads kernel subsampling phone_order epochs effort batch_seconds"
+    )
     positive += " learning_rate checks patience average"
-    rules = [(name, settings[name] in allowed, f"one of {', '.join(allowed)}") for name, allowed in choices.items()]
-    rules += [(name, settings[name] is None or settings[name] > 0, "above 0") for name in positive.split()]
-    rules += [(name, value >= 0, "0 or more") for name, value in settings.items() if isinstance(value, int | float)]
-    rules += [(name, settings[name] < 1, "below 1") for name in ("dropout", "speed", "warp", "time_masks", "freeze")]
-    rules += [("snr", len(augment.snr) == 2 and augment.snr[0] <= augment.snr[1], "the lowest and the highest ratio")]
+    rules = [
+        (name, settings[name] in allowed, f"one of {', '.join(allowed)}")
+        for name, allowed in choices.items()
+    ]
+    rules += [
+        (name, settings[name] is None or settings[name] > 0, "above 0") for name in positive.split()
+    ]
+    rules += [
+        (name, value >= 0, "0 or more")
+        for name, value in settings.items()
+        if isinstance(value, int | float)
+    ]
+    rules += [
+        (name, settings[name] < 1, "below 1")
+        for name in ("dropout", "speed", "warp", "time_masks", "freeze")
+    ]
+    rules += [
+        (
+            "snr",
+            len(augment.snr) == 2 and augment.snr[0] <= augment.snr[1],
+            "the lowest and the highest ratio",
+        )
+    ]
     if network.kind == "conformer":
         rules += [("kernel", network.kernel % 2 == 1, "odd")]
         rules += [("width", network.width % max(network.heads, 1) == 0, "a multiple of heads")]
     for name, holds, rule in rules:
         if not holds:
-            raise AsrkitError(f"the neural model cannot have {name}={settings[name]}", f"It must be {rule}.")
+            raise AsrkitError(
+                f"the neural model cannot have {name}={settings[name]}", f"It must be {rule}."
+            )

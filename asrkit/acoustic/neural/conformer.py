@@ -20,7 +20,9 @@ class Conformer(Encoder):
         row = torch.arange(hidden.shape[1], device=hidden.device)
         slopes = 2 ** (-8 * torch.arange(1, self.heads + 1, device=hidden.device) / self.heads)
         penalty = slopes[:, None, None] * (row[:, None] - row).abs()
-        bias = torch.where(inside[:, None, None, :, 0], -penalty, -torch.inf)  # [batch, heads, rows, rows]
+        bias = torch.where(
+            inside[:, None, None, :, 0], -penalty, -torch.inf
+        )  # [batch, heads, rows, rows]
         hidden = hidden.float()
         for block in self.blocks:
             hidden = block(hidden, inside, bias)
@@ -35,7 +37,9 @@ class _Block(nn.Module):
         self.attention_in = nn.Sequential(nn.LayerNorm(width), nn.Linear(width, 3 * width))
         self.attention_out = nn.Linear(width, width)
         self.gate = nn.Sequential(nn.LayerNorm(width), nn.Linear(width, 2 * width), nn.GLU())
-        self.depthwise = nn.Conv1d(width, width, config.kernel, padding=config.kernel // 2, groups=width)
+        self.depthwise = nn.Conv1d(
+            width, width, config.kernel, padding=config.kernel // 2, groups=width
+        )
         self.pointwise = nn.Sequential(nn.LayerNorm(width), nn.SiLU(), nn.Linear(width, width))
         self.norm, self.dropout = nn.LayerNorm(width), nn.Dropout(config.dropout)
 
@@ -48,10 +52,16 @@ class _Block(nn.Module):
 
     def _attend(self, hidden: Tensor, bias: Tensor) -> Tensor:
         batch, rows, width = hidden.shape
-        query, key, value = self.attention_in(hidden).reshape(batch, rows, 3, self.heads, -1).permute(2, 0, 3, 1, 4)
-        weights = functional.softmax(query * (width / self.heads) ** -0.5 @ key.transpose(2, 3) + bias, 3)
+        query, key, value = (
+            self.attention_in(hidden).reshape(batch, rows, 3, self.heads, -1).permute(2, 0, 3, 1, 4)
+        )
+        weights = functional.softmax(
+            query * (width / self.heads) ** -0.5 @ key.transpose(2, 3) + bias, 3
+        )
         return self.attention_out((weights @ value).transpose(1, 2).reshape(batch, rows, width))
 
 
 def _feed_forward(width: int) -> nn.Module:
-    return nn.Sequential(nn.LayerNorm(width), nn.Linear(width, 4 * width), nn.SiLU(), nn.Linear(4 * width, width))
+    return nn.Sequential(
+        nn.LayerNorm(width), nn.Linear(width, 4 * width), nn.SiLU(), nn.Linear(4 * width, width)
+    )

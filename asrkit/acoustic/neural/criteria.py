@@ -23,10 +23,14 @@ class Criterion(Protocol):
     def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
         """The paths that agree with a transcript."""
 
-    def losses(self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor) -> Tensor:
+    def losses(
+        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
+    ) -> Tensor:
         """-log P(transcript | speech) [batch], which is infinite where the rows are too few for the transcript."""
 
-    def compare(self, numerator: Graph, language: int, scores: Tensor) -> tuple[list[int], list[int]]:
+    def compare(
+        self, numerator: Graph, language: int, scores: Tensor
+    ) -> tuple[list[int], list[int]]:
         """The units of the transcript, and those that scores [rows, outputs] suggest, without silence."""
 
 
@@ -38,21 +42,35 @@ class LfMmi:
         graphs, usable = transcript_graphs(speech), speech.usable
         self.ngrams = {
             language: PhoneNgram(
-                (graphs(speech.transcripts[i]) for i in usable[speech.language[usable] == language]), order
+                (
+                    graphs(speech.transcripts[i])
+                    for i in usable[speech.language[usable] == language]
+                ),
+                order,
             )
             for language in np.unique(speech.language[usable]).tolist()
         }
-        self.denominators = {i: ngram.denominator(model.hmms(i)) for i, ngram in self.ngrams.items()}
+        self.denominators = {
+            i: ngram.denominator(model.hmms(i)) for i, ngram in self.ngrams.items()
+        }
 
     def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
         return self.ngrams[language].numerator(transcript, self.model.hmms(language))
 
-    def losses(self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor) -> Tensor:
-        denominators = [self.denominators[i] for i in (languages if len(set(languages)) > 1 else languages[:1])]
+    def losses(
+        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
+    ) -> Tensor:
+        denominators = [
+            self.denominators[i] for i in (languages if len(set(languages)) > 1 else languages[:1])
+        ]
         wanted = self.engine.total_scores(numerators, scores, rows)
-        return (self.engine.total_scores(denominators, scores, rows) - wanted).where(~wanted.isneginf(), -wanted)
+        return (self.engine.total_scores(denominators, scores, rows) - wanted).where(
+            ~wanted.isneginf(), -wanted
+        )
 
-    def compare(self, numerator: Graph, language: int, scores: Tensor) -> tuple[list[int], list[int]]:
+    def compare(
+        self, numerator: Graph, language: int, scores: Tensor
+    ) -> tuple[list[int], list[int]]:
         graphs = [numerator, self.denominators[language]]
         said, heard = map(_phones, graphs, self.engine.align(graphs, [scores, scores]))
         return said, heard
@@ -65,10 +83,14 @@ class Ctc:
     def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
         return ctc_graph(transcript, self.model.hmms(language))
 
-    def losses(self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor) -> Tensor:
+    def losses(
+        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
+    ) -> Tensor:
         return -self.engine.total_scores(numerators, scores, rows)
 
-    def compare(self, numerator: Graph, language: int, scores: Tensor) -> tuple[list[int], list[int]]:
+    def compare(
+        self, numerator: Graph, language: int, scores: Tensor
+    ) -> tuple[list[int], list[int]]:
         blank = self.model.hmms(language).leaves(np.full((1, POSITION + 1), SILENCE))[0, 0, 0]
         [path] = self.engine.align([numerator], [scores])
         outputs = ([] if path is None else numerator.leaf[path].tolist(), scores.argmax(1).tolist())

@@ -31,8 +31,14 @@ class Stem(nn.Module):
     def forward(self, features: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         """Hidden vectors [batch, rows, width], and [batch, rows, 1] which of them are not padding."""
         step = self.subsampling
-        inside = (torch.arange(features.shape[1], device=features.device) < lengths[:, None])[:, :, None]
-        frames = functional.pad((features - self.mean) / self.deviation * inside, (0, 0, step, 2 * step - 1))
-        rows = frames[:, : frames.shape[1] // step * step].reshape(frames.shape[0], -1, step * frames.shape[2])
+        inside = (torch.arange(features.shape[1], device=features.device) < lengths[:, None])[
+            :, :, None
+        ]
+        frames = functional.pad(
+            (features - self.mean) / self.deviation * inside, (0, 0, step, 2 * step - 1)
+        )
+        rows = frames[:, : frames.shape[1] // step * step].reshape(
+            frames.shape[0], -1, step * frames.shape[2]
+        )
         hidden = self.project(torch.cat([rows[:, :-2], rows[:, 1:-1], rows[:, 2:]], 2))
         return functional.layer_norm(hidden.relu(), [self.project.out_features]), inside[:, ::step]

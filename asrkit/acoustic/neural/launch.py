@@ -39,7 +39,9 @@ def launch(model: NeuralModel, job: Job) -> dict[str, Any]:
     try:
         subprocess.run([*command, "-m", __name__, str(job.work.resolve())], check=True)
     except (OSError, subprocess.CalledProcessError) as error:
-        raise AsrkitError(f"the launcher failed: {error}", "Mend what it reports and run again, to resume.") from None
+        raise AsrkitError(
+            f"the launcher failed: {error}", "Mend what it reports and run again, to resume."
+        ) from None
     model.load_state_dict(load_model(job.work / "trained").state_dict())
     model.eval()
     return read_json(job.work / "trained" / "report.json")
@@ -56,7 +58,16 @@ def _train_one_rank(work: Path) -> None:
     first = distributed.get_rank() == 0
     logging.basicConfig(level=logging.INFO if first else logging.WARNING, format="%(message)s")
     report = Trainer(model, job).run()
-    if len(set(gather(tuple(float(tensor.double().sum()) for tensor in model.state_dict().values())))) > 1:
+    if (
+        len(
+            set(
+                gather(
+                    tuple(float(tensor.double().sum()) for tensor in model.state_dict().values())
+                )
+            )
+        )
+        > 1
+    ):
         raise RuntimeError("the ranks ended with different weights")
     if first:
         save_model(model, work / "trained")
@@ -66,24 +77,41 @@ def _train_one_rank(work: Path) -> None:
 
 def _write_job(job: Job) -> None:
     def describe(speech: Speech) -> dict[str, Any]:
-        return {field.name: getattr(speech, field.name) for field in fields(speech) if field.init} | {
+        return {
+            field.name: getattr(speech, field.name) for field in fields(speech) if field.init
+        } | {
             "features": str(speech.features.path.resolve()),
             "feature_config": asdict(speech.feature_config),
             "speaker": speech.speaker.tolist(),
             "language": speech.language.tolist(),
-            "lexicon": {word: [(v.phones, v.probability) for v in found] for word, found in speech.lexicon.items()},
+            "lexicon": {
+                word: [(v.phones, v.probability) for v in found]
+                for word, found in speech.lexicon.items()
+            },
         }
 
     if job.alignment is not None:
         save_alignment(job.alignment, job.work / "alignment.safetensors")
-    speech = {"train": describe(job.train), "dev": job.dev and describe(job.dev), "aligned": job.alignment is not None}
-    settings = {"config": asdict(job.config), "device": job.device, "engine": job.engine, "seed": job.seed}
+    speech = {
+        "train": describe(job.train),
+        "dev": job.dev and describe(job.dev),
+        "aligned": job.alignment is not None,
+    }
+    settings = {
+        "config": asdict(job.config),
+        "device": job.device,
+        "engine": job.engine,
+        "seed": job.seed,
+    }
     write_json(job.work / "job.json", {"version": 1, **settings, **speech})
 
 
 def _read_job(work: Path) -> Job:
     def speech(stored: dict[str, Any]) -> Speech:
-        lexicon = {w: tuple(Pronunciation(tuple(p), q) for p, q in found) for w, found in stored["lexicon"].items()}
+        lexicon = {
+            w: tuple(Pronunciation(tuple(p), q) for p, q in found)
+            for w, found in stored["lexicon"].items()
+        }
         stored |= {"features": FeatureStore(Path(stored["features"])), "lexicon": lexicon}
         stored |= {"feature_config": FeatureConfig(**stored["feature_config"])}
         stored |= {name: np.array(stored[name]) for name in ("speaker", "language")}
@@ -92,7 +120,9 @@ def _read_job(work: Path) -> Job:
 
     job = read_json(work / "job.json")
     parts = {"network": NetworkConfig, "augment": AugmentConfig, "train": TrainConfig}
-    config = NeuralConfig(**job["config"] | {name: kind(**job["config"][name]) for name, kind in parts.items()})
+    config = NeuralConfig(
+        **job["config"] | {name: kind(**job["config"][name]) for name, kind in parts.items()}
+    )
     alignment = load_alignment(work / "alignment.safetensors") if job["aligned"] else None
     train, dev = speech(job["train"]), job["dev"] and speech(job["dev"])
     return Job(config, train, dev, alignment, work, job["device"], job["engine"], job["seed"])

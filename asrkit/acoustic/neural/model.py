@@ -33,7 +33,9 @@ class Architecture:
     def encoder(self) -> Encoder:
         if self.wav2vec2 is not None:
             return Wav2Vec2(self.wav2vec2)
-        return {"tdnn": Tdnn, "conformer": Conformer}[self.network.kind](self.network, self.dimensions)
+        return {"tdnn": Tdnn, "conformer": Conformer}[self.network.kind](
+            self.network, self.dimensions
+        )
 
 
 class NeuralModel(AcousticModel):
@@ -46,9 +48,20 @@ class NeuralModel(AcousticModel):
     family = "neural"
     lm_weight = 1.5
 
-    def __init__(self, architecture: Architecture, tree: ContextTree, criterion: str, languages: Sequence[str]) -> None:
+    def __init__(
+        self,
+        architecture: Architecture,
+        tree: ContextTree,
+        criterion: str,
+        languages: Sequence[str],
+    ) -> None:
         super().__init__()
-        self.architecture, self.tree, self.criterion, self.languages = architecture, tree, criterion, tuple(languages)
+        self.architecture, self.tree, self.criterion, self.languages = (
+            architecture,
+            tree,
+            criterion,
+            tuple(languages),
+        )
         self.encoder = architecture.encoder()
         self.subsampling = self.encoder.subsampling
         self.output = nn.Linear(self.encoder.width, tree.size * (1 if criterion == "ctc" else 2))
@@ -69,14 +82,21 @@ class NeuralModel(AcousticModel):
 
     def hmms(self, language: int = 0) -> HmmSet:
         def chain(contexts: IntArray) -> IntArray:
-            return (2 * self.tree.state_leaves(contexts, language)[:, :, None] + np.arange(2)).astype(np.int32)
+            return (
+                2 * self.tree.state_leaves(contexts, language)[:, :, None] + np.arange(2)
+            ).astype(np.int32)
 
         def ctc(contexts: IntArray) -> IntArray:
-            unit, blank = (self.tree.state_leaves(c, language) for c in (contexts, np.full_like(contexts, SILENCE)))
+            unit, blank = (
+                self.tree.state_leaves(c, language)
+                for c in (contexts, np.full_like(contexts, SILENCE))
+            )
             return np.c_[unit, blank][:, :, None].repeat(2, 2)
 
         is_ctc = self.criterion == "ctc"
-        return HmmSet(self.tree.phones, self.tree.width, ctc if is_ctc else chain, optional_last=is_ctc)
+        return HmmSet(
+            self.tree.phones, self.tree.width, ctc if is_ctc else chain, optional_last=is_ctc
+        )
 
     def spell(self, lexicon: Lexicon) -> Lexicon:
         """`lexicon` in the units of `hmms`, which for CTC may be pieces of several phones."""
@@ -85,9 +105,14 @@ class NeuralModel(AcousticModel):
     @torch.no_grad()
     def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[Tensor]:
         device = self.output.weight.device
-        groups = [[features] for features in utterances] if device.type == "cpu" else [list(utterances)]
+        groups = (
+            [[features] for features in utterances] if device.type == "cpu" else [list(utterances)]
+        )
         found = (scores for group in groups if group for scores in self(*pad(group, device)))
-        return [scores[: self.rows(len(features))] for scores, features in zip(found, utterances, strict=True)]
+        return [
+            scores[: self.rows(len(features))]
+            for scores, features in zip(found, utterances, strict=True)
+        ]
 
     def describe(self) -> dict[str, Any]:
         parts = {"architecture": asdict(self.architecture), "tree": self.tree.describe()}
@@ -96,15 +121,22 @@ class NeuralModel(AcousticModel):
     @classmethod
     def from_description(cls, description: dict[str, Any]) -> Self:
         shape = description["architecture"]
-        architecture = Architecture(NetworkConfig(**shape["network"]), shape["dimensions"], shape["wav2vec2"])
+        architecture = Architecture(
+            NetworkConfig(**shape["network"]), shape["dimensions"], shape["wav2vec2"]
+        )
         tree = ContextTree.from_description(description["tree"])
         return cls(architecture, tree, description["criterion"], description["languages"])
 
 
-def pad(utterances: Sequence[FloatArray], device: torch.device, multiple: int = 1) -> tuple[Tensor, Tensor]:
+def pad(
+    utterances: Sequence[FloatArray], device: torch.device, multiple: int = 1
+) -> tuple[Tensor, Tensor]:
     """Features [batch, a `multiple` of frames, dimensions] and their lengths [batch]."""
     lengths = [len(features) for features in utterances]
-    batch = np.zeros((len(utterances), -(-max(lengths) // multiple) * multiple, utterances[0].shape[1]), np.float32)
+    batch = np.zeros(
+        (len(utterances), -(-max(lengths) // multiple) * multiple, utterances[0].shape[1]),
+        np.float32,
+    )
     for row, features in zip(batch, utterances, strict=True):
         row[: len(features)] = features
     return torch.from_numpy(batch).to(device), torch.tensor(lengths, device=device)

@@ -21,25 +21,36 @@ from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
 
 _CACHED_GRAPHS = 20_000  # about 100 MB
-_ROUND_ROWS = 4  # a CPU compiles a matrix product for each new shape, so batches are given few shapes
+_ROUND_ROWS = (
+    4  # a CPU compiles a matrix product for each new shape, so batches are given few shapes
+)
 
 
 class Objective(nn.Module):
     """The model, and a second output layer that predicts the GMM's alignment and is thrown away after training."""
 
     def __init__(
-        self, model: NeuralModel, config: NeuralConfig, speech: Speech, alignment: Alignment | None, engine: Engine
+        self,
+        model: NeuralModel,
+        config: NeuralConfig,
+        speech: Speech,
+        alignment: Alignment | None,
+        engine: Engine,
     ) -> None:
         super().__init__()
         self.model, self.config, self.speech = model, config, speech
         is_ctc = model.criterion == "ctc"
-        self.criterion: Criterion = Ctc(model, engine) if is_ctc else LfMmi(model, speech, config.phone_order, engine)
+        self.criterion: Criterion = (
+            Ctc(model, engine) if is_ctc else LfMmi(model, speech, config.phone_order, engine)
+        )
         self.graphs = transcript_graphs(speech)
         self.numerator = lru_cache(_CACHED_GRAPHS)(self._numerator)
         self.aligned = None
         if alignment is not None and config.cross_entropy and not is_ctc:
             self.aligned = nn.Linear(model.encoder.width, model.tree.size)
-            self.stay_leaf = model.tree.lookup(alignment.contexts(speech.language), np.zeros_like(alignment.mark))
+            self.stay_leaf = model.tree.lookup(
+                alignment.contexts(speech.language), np.zeros_like(alignment.mark)
+            )
             self.stay_start = alignment.start
             self.first_stay = np.searchsorted(alignment.utterance, np.arange(len(speech.ids) + 1))
 
@@ -47,16 +58,33 @@ class Objective(nn.Module):
         """The criterion's loss for each utterance [batch], and the batch's weighted cross-entropy."""
         speech, utterances = self.speech, np.array([utterance for utterance, _ in batch])
         distorted = [
-            augment(speech.features[utterance], frames, self.config.augment, speech.feature_config, random)
+            augment(
+                speech.features[utterance],
+                frames,
+                self.config.augment,
+                speech.feature_config,
+                random,
+            )
             for utterance, frames in batch
         ]
-        features, lengths = pad(distorted, self.model.output.weight.device, _ROUND_ROWS * self.model.subsampling)
+        features, lengths = pad(
+            distorted, self.model.output.weight.device, _ROUND_ROWS * self.model.subsampling
+        )
         hidden = self.model.encoder(features, lengths)
-        numerators, rows = [self.numerator(utterance) for utterance, _ in batch], self.model.rows(lengths)
-        losses = self.criterion.losses(numerators, speech.language[utterances], self.model.log_scores(hidden), rows)
+        numerators, rows = (
+            [self.numerator(utterance) for utterance, _ in batch],
+            self.model.rows(lengths),
+        )
+        losses = self.criterion.losses(
+            numerators, speech.language[utterances], self.model.log_scores(hidden), rows
+        )
         if self.aligned is None:
             return losses, losses.new_zeros(())
-        leaves = torch.from_numpy(self._aligned_leaves(batch, hidden.shape[1])).to(hidden.device).flatten()
+        leaves = (
+            torch.from_numpy(self._aligned_leaves(batch, hidden.shape[1]))
+            .to(hidden.device)
+            .flatten()
+        )
         predicted = self.aligned(hidden).flatten(0, 1).float()
         entropy = nn.functional.cross_entropy(predicted, leaves, ignore_index=-1, reduction="sum")
         return losses, self.config.cross_entropy * entropy
@@ -65,21 +93,33 @@ class Objective(nn.Module):
     def evaluate(self, dev: Speech, utterances: IntArray) -> Counter[str]:
         """The sums of `loss`, `rows`, `errors` and `units` over those of `utterances` that have a finite loss."""
         graphs, languages = transcript_graphs(dev), dev.language[utterances]
-        numerators = [self.criterion.numerator(graphs(dev.transcripts[i]), dev.language[i]) for i in utterances]
-        features, lengths = pad([dev.features[i] for i in utterances], self.model.output.weight.device)
+        numerators = [
+            self.criterion.numerator(graphs(dev.transcripts[i]), dev.language[i])
+            for i in utterances
+        ]
+        features, lengths = pad(
+            [dev.features[i] for i in utterances], self.model.output.weight.device
+        )
         scores, rows = self.model(features, lengths), self.model.rows(lengths)
         losses = self.criterion.losses(numerators, languages, scores, rows).tolist()
         sums: Counter[str] = Counter()
         for i, count in enumerate(rows.tolist()):
             if np.isfinite(losses[i]):
                 said, heard = self.criterion.compare(numerators[i], languages[i], scores[i, :count])
-                sums.update(loss=losses[i], rows=count, errors=Levenshtein.distance(said, heard), units=len(said))
+                sums.update(
+                    loss=losses[i],
+                    rows=count,
+                    errors=Levenshtein.distance(said, heard),
+                    units=len(said),
+                )
         return sums
 
     def fewest_frames(self, utterance: int) -> int:
         """Enough for the shortest pronunciation of each word. CTC needs a blank between equal units."""
         words = (self.speech.lexicon[word] for word in self.speech.transcripts[utterance])
-        phones = [phone for variants in words for phone in min((v.phones for v in variants), key=len)]
+        phones = [
+            phone for variants in words for phone in min((v.phones for v in variants), key=len)
+        ]
         blanks = sum(a == b for a, b in pairwise(phones)) if self.model.criterion == "ctc" else 0
         return (len(phones) + blanks - 1) * self.model.subsampling + 1
 

@@ -15,9 +15,16 @@ _ADAM_SIZE = 0.2  # the usual root mean square of an Adam update
 class Optimizer:
     """With `optimizer: muon` the encoder's matrices follow their orthogonalised momentum; all else follows AdamW."""
 
-    def __init__(self, module: nn.Module, encoder: nn.Module, config: TrainConfig, precision: torch.dtype) -> None:
-        self.config, self.precision = config, torch.bfloat16 if precision == torch.bfloat16 else torch.float32
-        self.parameters = {name: tensor for name, tensor in module.named_parameters() if tensor.requires_grad}
+    def __init__(
+        self, module: nn.Module, encoder: nn.Module, config: TrainConfig, precision: torch.dtype
+    ) -> None:
+        self.config, self.precision = (
+            config,
+            torch.bfloat16 if precision == torch.bfloat16 else torch.float32,
+        )
+        self.parameters = {
+            name: tensor for name, tensor in module.named_parameters() if tensor.requires_grad
+        }
         inside = set(map(id, encoder.parameters()))
         self.in_encoder = {name for name, tensor in self.parameters.items() if id(tensor) in inside}
         self.state: dict[str, Tensor] = {}  # everything that a checkpoint must hold
@@ -49,7 +56,11 @@ class Optimizer:
     def _move(self, name: str, direction: Tensor, size: float, done: float) -> None:
         config, tensor = self.config, self.parameters[name]
         start, share = (config.freeze, config.encoder_rate) if name in self.in_encoder else (0, 1)
-        rate = share * config.learning_rate * max(0, min((done - start) / _WARM_UP, (1 - done) / (1 - _WARM_UP)))
+        rate = (
+            share
+            * config.learning_rate
+            * max(0, min((done - start) / _WARM_UP, (1 - done) / (1 - _WARM_UP)))
+        )
         if tensor.ndim > 1:
             tensor.mul_(1 - rate * config.weight_decay)
         tensor.add_(direction, alpha=-rate * size)
@@ -60,7 +71,9 @@ def _in_halves(matrices: Tensor) -> Tensor:
     count, rows, columns = matrices.shape
     if rows > columns:
         return _in_halves(matrices.transpose(1, 2).contiguous()).transpose(1, 2)
-    return orthogonalize(matrices if rows % 2 else matrices.view(2 * count, -1, columns)).view(matrices.shape)
+    return orthogonalize(matrices if rows % 2 else matrices.view(2 * count, -1, columns)).view(
+        matrices.shape
+    )
 
 
 def orthogonalize(matrices: Tensor) -> Tensor:
@@ -68,5 +81,7 @@ def orthogonalize(matrices: Tensor) -> Tensor:
     x = matrices / (matrices.square().sum((1, 2), keepdim=True).sqrt() + 1e-12)
     for _ in range(5):
         gram = x @ x.transpose(1, 2)
-        x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+        x = torch.baddbmm(
+            x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445
+        )
     return x

@@ -22,7 +22,9 @@ _PHONE_FRAMES = 40  # a phone with fewer shares the output of the same phone in 
 _CONTEXT_FRAMES = 400  # the least for a leaf that depends on context
 
 
-def output_tree(config: NeuralConfig, speech: Speech, alignment: Alignment | None, work: Path) -> ContextTree:
+def output_tree(
+    config: NeuralConfig, speech: Speech, alignment: Alignment | None, work: Path
+) -> ContextTree:
     """Phones, parted by language if `outputs` is separate, and then, for LF-MMI, by their left neighbour.
 
     With an `alignment` contexts are clustered by their sound. With none (a flat start) the frequent ones get leaves of
@@ -58,7 +60,9 @@ def _each(names: tuple[str, ...], column: int, prefix: str) -> list[Question]:
 def _sound_stats(speech: Speech, alignment: Alignment, work: Path) -> ContextStats:
     """Cepstra suit a diagonal Gaussian better than the features themselves."""
     matrix = cepstral_matrix(speech.feature_config, 13).T
-    cepstra = write_features(work / "cepstra.f32", (features @ matrix for features in speech.features))
+    cepstra = write_features(
+        work / "cepstra.f32", (features @ matrix for features in speech.features)
+    )
     stats = gaussian_stats(cepstra, alignment, speech.language, 1, np.zeros_like(alignment.mark))
     cepstra.path.unlink()
     return stats

@@ -17,7 +17,9 @@ def train_pieces(speech: Speech, size: int) -> tuple[str, ...]:
     if size <= len(speech.phones):
         return speech.phones
     letter = {phone: chr(_PRIVATE_USE + i) for i, phone in enumerate(speech.phones)}
-    words = (speech.lexicon[word][0].phones for transcript in speech.transcripts for word in transcript)
+    words = (
+        speech.lexicon[word][0].phones for transcript in speech.transcripts for word in transcript
+    )
     model = io.BytesIO()
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=("".join(letter[phone] for phone in word) for word in words),
@@ -32,7 +34,9 @@ def train_pieces(speech: Speech, size: int) -> tuple[str, ...]:
     )
     found = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
     pieces = (piece for piece in map(found.id_to_piece, range(3, len(found))) if len(piece) > 1)
-    names = (_JOINER.join(speech.phones[ord(code) - _PRIVATE_USE] for code in piece) for piece in pieces)
+    names = (
+        _JOINER.join(speech.phones[ord(code) - _PRIVATE_USE] for code in piece) for piece in pieces
+    )
     return (*speech.phones, *names)[:size]
 
 
@@ -43,10 +47,14 @@ def respell(lexicon: Lexicon, units: Sequence[str]) -> Lexicon:
     def spell(phones: tuple[str, ...]) -> tuple[str, ...]:
         if not phones:
             return ()
-        length = next((n for n in range(len(phones), 1, -1) if _JOINER.join(phones[:n]) in known), 1)
+        length = next(
+            (n for n in range(len(phones), 1, -1) if _JOINER.join(phones[:n]) in known), 1
+        )
         return (_JOINER.join(phones[:length]), *spell(phones[length:]))
 
     return {
-        word: tuple(Pronunciation(spell(variant.phones), variant.probability) for variant in variants)
+        word: tuple(
+            Pronunciation(spell(variant.phones), variant.probability) for variant in variants
+        )
         for word, variants in lexicon.items()
     }

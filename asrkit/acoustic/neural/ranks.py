@@ -33,5 +33,7 @@ def sum_gradients(parameters: Iterable[Tensor]) -> None:
     if rank_and_count()[1] > 1:
         flat = torch.cat([gradient.flatten() for gradient in gradients])
         distributed.all_reduce(flat)
-        for gradient, total in zip(gradients, flat.split([g.numel() for g in gradients]), strict=True):
+        for gradient, total in zip(
+            gradients, flat.split([g.numel() for g in gradients]), strict=True
+        ):
             gradient.copy_(total.view(gradient.shape))

@@ -19,7 +19,9 @@ class Tdnn(Encoder):
         super().__init__()
         self.width, self.subsampling = config.width, config.subsampling
         self.stem = Stem(dimensions, config.width, config.subsampling)
-        self.layers = nn.ModuleList(_Layer(config, 1 + 3 * i // config.layers) for i in range(config.layers))
+        self.layers = nn.ModuleList(
+            _Layer(config, 1 + 3 * i // config.layers) for i in range(config.layers)
+        )
 
     def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
         hidden, inside = self.stem(features, lengths)

@@ -31,7 +31,9 @@ _SAVE_SECONDS = 120
 _DEV_UTTERANCES = 300
 _FEWEST_EPOCHS, _MOST_EPOCHS = 8, 80
 _LARGEST_GRADIENT = 5.0
-_FIRST_LOSS_SCALE = 2.0**12  # for float16; it is halved, and the step done again, whenever a gradient overflows
+_FIRST_LOSS_SCALE = (
+    2.0**12
+)  # for float16; it is halved, and the step done again, whenever a gradient overflows
 _TOO_SHORT = "too short for its transcript"
 
 
@@ -56,36 +58,62 @@ class Trainer:
         self.precision = choose_precision(self.config.precision, self.device)
         torch.manual_seed(job.seed)
         engine = choose_engine(job.engine, self.device)
-        self.model, self.objective = model, Objective(model, job.config, job.train, job.alignment, engine)
+        self.model, self.objective = (
+            model,
+            Objective(model, job.config, job.train, job.alignment, engine),
+        )
         self.objective.to(self.device)
         self.optimizer = Optimizer(self.objective, model.encoder, self.config, self.precision)
-        self.checkpoints, self.state = Checkpoints(job.work), self.objective.state_dict() | self.optimizer.state
+        self.checkpoints, self.state = (
+            Checkpoints(job.work),
+            self.objective.state_dict() | self.optimizer.state,
+        )
         start = Progress(loss_scale=_FIRST_LOSS_SCALE if self.precision == torch.float16 else 1.0)
         self.progress = self.checkpoints.restore(self.state) or start
 
         usable = job.train.usable
         fewest = np.array([self.objective.fewest_frames(utterance) for utterance in usable])
         fits = job.train.features.lengths[usable] >= fewest
-        self.progress.left_out |= {job.train.ids[utterance]: _TOO_SHORT for utterance in usable[~fits]}
+        self.progress.left_out |= {
+            job.train.ids[utterance]: _TOO_SHORT for utterance in usable[~fits]
+        }
         if not fits.any():
-            raise AsrkitError("every utterance is too short for its transcript", "Lower the network's subsampling.")
+            raise AsrkitError(
+                "every utterance is too short for its transcript",
+                "Lower the network's subsampling.",
+            )
         self.utterances, self.fewest = usable[fits], fewest[fits]
         hours = job.train.features.lengths[self.utterances].sum() * FRAME_SECONDS / 3600
-        by_effort = min(max(round(self.config.effort / math.sqrt(hours)), _FEWEST_EPOCHS), _MOST_EPOCHS)
+        by_effort = min(
+            max(round(self.config.effort / math.sqrt(hours)), _FEWEST_EPOCHS), _MOST_EPOCHS
+        )
         self.epochs = self.config.epochs or by_effort
 
     def run(self) -> dict[str, Any]:
         """Train the model in place. Returns the training curve, the checks averaged and the utterances left out."""
         progress, saved = self.progress, time.monotonic()
         size = sum(parameter.numel() for parameter in self.model.parameters())
-        log.info("training %.1f M weights for %d epochs, from step %d", size / 1e6, self.epochs, progress.steps)
+        log.info(
+            "training %.1f M weights for %d epochs, from step %d",
+            size / 1e6,
+            self.epochs,
+            progress.steps,
+        )
         while progress.epoch < self.epochs and not self._stalled():
             steps = self._plan(progress.epoch)
             for batch in steps[progress.position :]:
-                self._step(batch, (progress.epoch + (progress.position + 0.5) / len(steps)) / self.epochs)
+                self._step(
+                    batch, (progress.epoch + (progress.position + 0.5) / len(steps)) / self.epochs
+                )
                 epochs = progress.epoch + (progress.position + 1) / len(steps)
-                progress.epoch, progress.position = int(epochs), (progress.position + 1) % len(steps)
-                if epochs * self.config.checks >= (len(progress.curve) + 1) * self.epochs or epochs == self.epochs:
+                progress.epoch, progress.position = (
+                    int(epochs),
+                    (progress.position + 1) % len(steps),
+                )
+                if (
+                    epochs * self.config.checks >= (len(progress.curve) + 1) * self.epochs
+                    or epochs == self.epochs
+                ):
                     self._check(epochs)
                     if self._stalled():
                         break
@@ -94,13 +122,21 @@ class Trainer:
                     saved = time.monotonic()
         averaged = self._choose_weights()
         self.model.eval()
-        return {"epochs": self.epochs, "curve": progress.curve, "averaged": averaged, "left_out": progress.left_out}
+        return {
+            "epochs": self.epochs,
+            "curve": progress.curve,
+            "averaged": averaged,
+            "left_out": progress.left_out,
+        }
 
     def _plan(self, epoch: int) -> list[Batch]:
         """This rank's batch at each step of an epoch. The last may be empty."""
         seed, speed = [self.job.seed, epoch], self.job.config.augment.speed
         speeds = np.random.default_rng(seed).uniform(1 - speed, 1 + speed, len(self.utterances))
-        frames = np.maximum(np.rint(self.job.train.features.lengths[self.utterances] / speeds).astype(int), self.fewest)
+        frames = np.maximum(
+            np.rint(self.job.train.features.lengths[self.utterances] / speeds).astype(int),
+            self.fewest,
+        )
         batches = plan_batches(self.utterances, frames, self.config.batch_seconds, seed)
         return [*batches, *[[]] * (-len(batches) % self.ranks)][self.rank :: self.ranks]
 
@@ -109,13 +145,17 @@ class Trainer:
         while True:
             results = gather(self._backward(batch))
             sum_gradients(parameters)
-            norm = float(torch.stack([p.grad.norm() for p in parameters]).norm()) / progress.loss_scale  # type: ignore[union-attr]
+            norm = (
+                float(torch.stack([p.grad.norm() for p in parameters]).norm()) / progress.loss_scale
+            )  # type: ignore[union-attr]
             if math.isfinite(norm) or progress.loss_scale == 1:
                 break
             progress.loss_scale /= 2
         progress.steps += 1
         if math.isfinite(norm):
-            for parameter in parameters if norm > _LARGEST_GRADIENT or progress.loss_scale > 1 else ():
+            for parameter in (
+                parameters if norm > _LARGEST_GRADIENT or progress.loss_scale > 1 else ()
+            ):
                 parameter.grad.div_(progress.loss_scale * max(norm / _LARGEST_GRADIENT, 1))  # type: ignore[union-attr]
             self.optimizer.step(progress.steps, done)
         for used, loss, left_out in results:
@@ -123,7 +163,9 @@ class Trainer:
             progress.loss += loss
             progress.rows += sum(self.model.rows(frames) for _, frames in used)
             if not math.isfinite(norm):
-                progress.left_out |= {self.job.train.ids[i]: "in a batch with no finite gradient" for i, _ in used}
+                progress.left_out |= {
+                    self.job.train.ids[i]: "in a batch with no finite gradient" for i, _ in used
+                }
 
     def _backward(self, batch: Batch) -> tuple[Batch, float, dict[str, str]]:
         """Set the gradients from the utterances whose loss is finite. Returns those, their loss, and the others."""
@@ -136,23 +178,38 @@ class Trainer:
                 losses, regularizer = self.objective(batch, random)
             values = losses.tolist()
             if all(map(math.isfinite, values)):
-                full_step = self.ranks * self.config.batch_seconds / FRAME_SECONDS / self.model.subsampling
+                full_step = (
+                    self.ranks * self.config.batch_seconds / FRAME_SECONDS / self.model.subsampling
+                )
                 ((losses.sum() + regularizer) * (self.progress.loss_scale / full_step)).backward()
                 return batch, sum(values), left_out
             for (utterance, _), loss in zip(batch, values, strict=True):
                 if not math.isfinite(loss):
-                    left_out[self.job.train.ids[utterance]] = _TOO_SHORT if loss > 0 else "its loss is not finite"
+                    left_out[self.job.train.ids[utterance]] = (
+                        _TOO_SHORT if loss > 0 else "its loss is not finite"
+                    )
             batch = [item for item, loss in zip(batch, values, strict=True) if math.isfinite(loss)]
         return [], 0.0, left_out
 
     def _autocast(self) -> AbstractContextManager[Any]:
-        return nullcontext() if self.precision == torch.float32 else torch.autocast(self.device.type, self.precision)
+        return (
+            nullcontext()
+            if self.precision == torch.float32
+            else torch.autocast(self.device.type, self.precision)
+        )
 
     def _check(self, epochs: float) -> None:
         progress = self.progress
         if not progress.rows:
-            raise AsrkitError("no utterance has a finite loss any more", "Lower the learning rate, or check the audio.")
-        point = {"epoch": round(epochs, 2), "step": progress.steps, "loss": progress.loss / progress.rows}
+            raise AsrkitError(
+                "no utterance has a finite loss any more",
+                "Lower the learning rate, or check the audio.",
+            )
+        point = {
+            "epoch": round(epochs, 2),
+            "step": progress.steps,
+            "loss": progress.loss / progress.rows,
+        }
         progress.curve.append(point | self._score_dev())
         progress.loss, progress.rows = 0.0, 0
         if self.rank == 0:
@@ -167,21 +224,29 @@ class Trainer:
         dev = self.job.dev
         if dev is None:
             return {}
-        usable = dev.usable[np.isin(dev.language[dev.usable], self.job.train.language[self.utterances])]
+        usable = dev.usable[
+            np.isin(dev.language[dev.usable], self.job.train.language[self.utterances])
+        ]
         usable = np.random.default_rng(0).permutation(usable)[:_DEV_UTTERANCES]
         if not len(usable):
             return {}
         self.objective.eval()
         batches = plan_batches(usable, dev.features.lengths[usable], self.config.batch_seconds, [0])
         with self._autocast():
-            mine = [self.objective.evaluate(dev, np.array(batch)[:, 0]) for batch in batches[self.rank :: self.ranks]]
+            mine = [
+                self.objective.evaluate(dev, np.array(batch)[:, 0])
+                for batch in batches[self.rank :: self.ranks]
+            ]
         sums: Counter[str] = Counter()
         for parts in gather(mine):
             for part in parts:
                 sums.update(part)
         if not sums:
             return {}
-        return {"dev_loss": sums["loss"] / sums["rows"], "dev_error": 100 * sums["errors"] / sums["units"]}
+        return {
+            "dev_loss": sums["loss"] / sums["rows"],
+            "dev_error": 100 * sums["errors"] / sums["units"],
+        }
 
     def _ranking(self) -> list[int]:
         """The checks, best first. With no dev speech, later is better."""
@@ -189,7 +254,10 @@ class Trainer:
         return sorted(range(len(curve)), key=lambda check: (*_badness(curve[check]), -check))
 
     def _stalled(self) -> bool:
-        return bool(self.progress.curve) and len(self.progress.curve) - 1 - self._ranking()[0] >= self.config.patience
+        return (
+            bool(self.progress.curve)
+            and len(self.progress.curve) - 1 - self._ranking()[0] >= self.config.patience
+        )
 
     def _choose_weights(self) -> list[int]:
         best = self._ranking()[: self.config.average]

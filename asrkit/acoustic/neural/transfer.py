@@ -9,16 +9,24 @@ from asrkit.arrays import FloatArray
 from asrkit.graphs.marks import CENTRE
 from asrkit.phonetics.features import phone_distances
 
-_TEMPERATURE = 0.15  # a phone this much further away counts e times less; a difference of voicing is about 0.4
+_TEMPERATURE = (
+    0.15  # a phone this much further away counts e times less; a difference of voicing is about 0.4
+)
 
 
-def transfer(source: NeuralModel, tree: ContextTree, languages: tuple[str, ...] = ("",)) -> NeuralModel:
+def transfer(
+    source: NeuralModel, tree: ContextTree, languages: tuple[str, ...] = ("",)
+) -> NeuralModel:
     """A model with the encoder of `source` and the outputs of `tree`, which has one state for each phone.
 
     A leaf starts as a blend of the source's phones that are closest in articulatory features: mostly the same phone,
     if the source has it. With `monophone_tree(phones, 1)` the result recognises a language that it has not heard.
     """
-    closeness = torch.from_numpy(-phone_distances(tree.phones, source.tree.phones) / _TEMPERATURE).softmax(1).numpy()
+    closeness = (
+        torch.from_numpy(-phone_distances(tree.phones, source.tree.phones) / _TEMPERATURE)
+        .softmax(1)
+        .numpy()
+    )
     old, new = leaf_phones(source.tree), leaf_phones(tree)
     blend = _shares(new) @ closeness @ _shares(old.T)
     model = NeuralModel(source.architecture, tree, source.criterion, languages)

@@ -41,7 +41,9 @@ class Wav2Vec2(Encoder):
             extracted.append(self.network.feature_extractor(padded, None)[0][0])
         if len(extracted) == 1:
             return self.network.encoder(extracted[0][None])
-        return self.network.encoder(torch.nn.utils.rnn.pad_sequence(extracted, batch_first=True), rows)
+        return self.network.encoder(
+            torch.nn.utils.rnn.pad_sequence(extracted, batch_first=True), rows
+        )
 
 
 def pretrained(name: str) -> tuple[dict[str, Any], dict[str, Tensor]]:
@@ -51,12 +53,16 @@ def pretrained(name: str) -> tuple[dict[str, Any], dict[str, Tensor]]:
     pipelines = _torchaudio().pipelines
     bundle = getattr(pipelines, name, None)
     if not isinstance(bundle, pipelines.Wav2Vec2Bundle) or bundle._model_type == "WavLM":
-        raise AsrkitError(f"{name} is neither a folder nor a wav2vec 2.0 bundle of torchaudio", _FOLDER)
+        raise AsrkitError(
+            f"{name} is neither a folder nor a wav2vec 2.0 bundle of torchaudio", _FOLDER
+        )
     try:
         weights = bundle._get_state_dict(None)
     except OSError as error:
         raise AsrkitError(f"{name} cannot be downloaded: {error}", _FOLDER) from None
-    return dict(bundle._params), {key: value for key, value in weights.items() if not key.startswith("aux.")}
+    return dict(bundle._params), {
+        key: value for key, value in weights.items() if not key.startswith("aux.")
+    }
 
 
 def _read_checkpoint(folder: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
@@ -86,16 +92,25 @@ def _read_checkpoint(folder: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
             stored = torch.load(folder / "pytorch_model.bin", map_location="cpu", weights_only=True)
     except (KeyError, TypeError, ValueError, OSError, RuntimeError, SafetensorError) as error:
         raise AsrkitError(f"is not a wav2vec 2.0 checkpoint: {error!r}", _FOLDER, folder) from None
-    homes = {"feature_extractor": "feature_extractor", "feature_projection": "encoder.feature_projection"}
+    homes = {
+        "feature_extractor": "feature_extractor",
+        "feature_projection": "encoder.feature_projection",
+    }
     homes["encoder"] = "encoder.transformer"
-    parts = ((*key.removeprefix("wav2vec2.").partition("."), value) for key, value in stored.items())
+    parts = (
+        (*key.removeprefix("wav2vec2.").partition("."), value) for key, value in stored.items()
+    )
     weights = {f"{homes[head]}.{rest}": value for head, _, rest, value in parts if head in homes}
-    return architecture, {key: value for key, value in weights.items() if ".adapter_layer." not in key}
+    return architecture, {
+        key: value for key, value in weights.items() if ".adapter_layer." not in key
+    }
 
 
 def _torchaudio() -> Any:
     try:
         import torchaudio
     except (ImportError, OSError) as error:
-        raise AsrkitError(f"wav2vec2 needs torchaudio: {error}", "`asrkit doctor` says how to install it.") from None
+        raise AsrkitError(
+            f"wav2vec2 needs torchaudio: {error}", "`asrkit doctor` says how to install it."
+        ) from None
     return torchaudio

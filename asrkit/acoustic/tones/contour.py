@@ -10,7 +10,9 @@ from torch.nn.functional import cross_entropy
 from asrkit.acoustic.tones.syllables import VOICED, Syllables, Tensors
 from asrkit.arrays import FloatArray, IntArray
 
-_POINTS = np.r_[-0.8, -0.5, -0.25, np.linspace(0, 1, 10), 1.2, 1.5]  # as shares of the syllable's length
+_POINTS = np.r_[
+    -0.8, -0.5, -0.25, np.linspace(0, 1, 10), 1.2, 1.5
+]  # as shares of the syllable's length
 _COLUMNS = [0, 1, 3, VOICED]  # F0, its delta, energy and voicing
 _HIDDEN, _STEPS, _BATCH, _DROPOUT = 128, 1500, 128, 0.3
 _JITTERS = 6  # copies of the training syllables with their edges moved, since those of a lattice are not exact
@@ -19,7 +21,9 @@ _JITTERS = 6  # copies of the training syllables with their edges moved, since t
 def train(utterances: Sequence[Syllables], tones: int, generator: torch.Generator) -> Tensors:
     rng = np.random.default_rng(generator.initial_seed())
     copies = [
-        u._replace(spans=u.spans + rng.integers(-2, 3, u.spans.shape)) for u in utterances for _ in range(_JITTERS)
+        u._replace(spans=u.spans + rng.integers(-2, 3, u.spans.shape))
+        for u in utterances
+        for _ in range(_JITTERS)
     ]
     inputs = torch.cat([_shapes(copy.features, copy.spans) for copy in copies])
     labels = torch.from_numpy(np.concatenate([copy.tones for copy in copies])).long()
@@ -31,7 +35,9 @@ def train(utterances: Sequence[Syllables], tones: int, generator: torch.Generato
         "prior": torch.zeros(tones),
     }
     model = {"mean": inputs.mean(0), "deviation": inputs.std(0) + 1e-3, **weights}
-    optimizer = torch.optim.AdamW([weight.requires_grad_() for weight in weights.values()], 0.01, weight_decay=0.1)
+    optimizer = torch.optim.AdamW(
+        [weight.requires_grad_() for weight in weights.values()], 0.01, weight_decay=0.1
+    )
     for step in range(_STEPS):
         optimizer.param_groups[0]["lr"] = 0.01 * (1 - step / _STEPS)
         batch = torch.randint(len(inputs), (_BATCH,), generator=generator)
@@ -47,13 +53,17 @@ def log_posteriors(model: Tensors, features: FloatArray, spans: IntArray) -> Flo
 
 
 def _logits(model: Tensors, shapes: Tensor, kept: Tensor | float = 1.0) -> Tensor:
-    hidden = ((shapes - model["mean"]) / model["deviation"]).clamp(-4, 4) @ model["first"] + model["bias"]
+    hidden = ((shapes - model["mean"]) / model["deviation"]).clamp(-4, 4) @ model["first"] + model[
+        "bias"
+    ]
     return (hidden.relu() * kept) @ model["last"] + model["prior"]
 
 
 def _shapes(features: FloatArray, spans: IntArray) -> Tensor:
     """[syllables, inputs]: the features at each of `_POINTS`, and the log of the length."""
     lengths = np.maximum(spans[:, 1:] - spans[:, :1], 1)
-    frames = np.clip(np.rint(spans[:, :1] + _POINTS * (lengths - 1)).astype(int), 0, len(features) - 1)
+    frames = np.clip(
+        np.rint(spans[:, :1] + _POINTS * (lengths - 1)).astype(int), 0, len(features) - 1
+    )
     values = features[:, _COLUMNS][frames].reshape(len(spans), len(_POINTS) * len(_COLUMNS))
     return torch.from_numpy(np.c_[values, np.log(lengths)].astype(np.float32))

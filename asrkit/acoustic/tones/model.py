@@ -31,20 +31,34 @@ class ToneModel:
 
     def log_posteriors(self, features: FloatArray, spans: IntArray) -> FloatArray:
         """log P(tone | syllable) [syllables, tones], for spans of frames [syllables, 2] of `tone_frames`."""
-        return (hmm if "means" in self.tensors else contour).log_posteriors(self.tensors, features, spans)
+        return (hmm if "means" in self.tensors else contour).log_posteriors(
+            self.tensors, features, spans
+        )
 
     def rescore(
-        self, lattice: Lattice, weights: Weights, features: FloatArray, tone_of: Callable[[str], int | None]
+        self,
+        lattice: Lattice,
+        weights: Weights,
+        features: FloatArray,
+        tone_of: Callable[[str], int | None],
     ) -> Lattice:
         """The lattice in syllables, each scored by how much likelier than chance its tone is. Others score 0."""
         lattice = decompose(lattice, weights)
         words, word = used_words(lattice)
-        known = [tone if tone is not None and tone < self.tones else -1 for tone in map(tone_of, words)]
+        known = [
+            tone if tone is not None and tone < self.tones else -1 for tone in map(tone_of, words)
+        ]
         tone = np.array([*known, -1])[word]
         frames = np.rint(lattice.times / FRAME_SECONDS).astype(np.int64)
-        spans, which = np.unique(frames[lattice.source] << 32 | frames[lattice.target], return_inverse=True)
-        scores = np.maximum(self.log_posteriors(features, np.c_[spans >> 32, spans & 0xFFFFFFFF]), _LEAST)
-        return replace(lattice, tone=np.where(tone >= 0, scores[which, tone] + np.log(self.tones), 0.0))
+        spans, which = np.unique(
+            frames[lattice.source] << 32 | frames[lattice.target], return_inverse=True
+        )
+        scores = np.maximum(
+            self.log_posteriors(features, np.c_[spans >> 32, spans & 0xFFFFFFFF]), _LEAST
+        )
+        return replace(
+            lattice, tone=np.where(tone >= 0, scores[which, tone] + np.log(self.tones), 0.0)
+        )
 
     def save(self, folder: Path) -> None:
         with atomic_write(folder / FILE, "wb") as file:
@@ -65,7 +79,9 @@ def train_tones(utterances: Sequence[Syllables], config: ToneConfig, seed: int) 
 
 def confusion_matrix(model: ToneModel, utterances: Sequence[Syllables]) -> IntArray:
     """[true tone, recognised tone]"""
-    size = max([model.tones, *(1 + int(utterance.tones.max(initial=0)) for utterance in utterances)])
+    size = max(
+        [model.tones, *(1 + int(utterance.tones.max(initial=0)) for utterance in utterances)]
+    )
     matrix = np.zeros((size, size), int)
     for features, spans, tones in utterances:
         np.add.at(matrix, (tones, model.log_posteriors(features, spans).argmax(1)), 1)

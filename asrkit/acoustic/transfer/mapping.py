@@ -36,23 +36,44 @@ def table_distances(path: str, target: Sequence[str], source: Sequence[str]) -> 
         if pair := line.replace(",", " ").replace(";", " ").split():
             if len(pair) != 2:
                 raise AsrkitError(
-                    "this is not a pair of phones", "Write the target phone, then its source.", path, number
+                    "this is not a pair of phones",
+                    "Write the target phone, then its source.",
+                    path,
+                    number,
                 )
             if pair[1] not in source:
-                raise AsrkitError(f"the source has no phone {pair[1]}", f"It has {' '.join(source)}.", path, number)
+                raise AsrkitError(
+                    f"the source has no phone {pair[1]}",
+                    f"It has {' '.join(source)}.",
+                    path,
+                    number,
+                )
             if pair[0] in target:
                 distances[target.index(pair[0]), source.index(pair[1])] = 0
     return distances
 
 
-def confusion_distances(speech: Speech, alignment: Alignment, source: GmmModel, engine: Engine) -> FloatArray:
+def confusion_distances(
+    speech: Speech, alignment: Alignment, source: GmmModel, engine: Engine
+) -> FloatArray:
     """1 - P(source phone | target phone), over the frames of target speech that the source's phone loop labels.
 
     Articulatory distance breaks ties, and so decides for a phone that the speech lacks.
     """
     count = len(source.tree.phones)
-    zeros, units = np.zeros(count, int), [(phone, 0 if phone else 3, SILENCE, SILENCE) for phone in range(count)]
-    loop = phone_graph(zeros, zeros, np.arange(count), zeros - 1, np.full(count, _PHONE_PENALTY), np.zeros(1), units)
+    zeros, units = (
+        np.zeros(count, int),
+        [(phone, 0 if phone else 3, SILENCE, SILENCE) for phone in range(count)],
+    )
+    loop = phone_graph(
+        zeros,
+        zeros,
+        np.arange(count),
+        zeros - 1,
+        np.full(count, _PHONE_PENALTY),
+        np.zeros(1),
+        units,
+    )
     graph = expand(loop, source.hmms())
 
     def confusions(utterance: int) -> FloatArray:
@@ -62,10 +83,16 @@ def confusion_distances(speech: Speech, alignment: Alignment, source: GmmModel, 
         heard = unpack(marks[marks >= 0])[0][np.cumsum(marks >= 0) - 1]
         own = alignment.select(np.array([utterance]))
         pairs = own.per_frame(unpack(own.mark)[0]) * count + heard
-        return np.bincount(pairs, minlength=len(speech.phones) * count).reshape(-1, count).astype(float)
+        return (
+            np.bincount(pairs, minlength=len(speech.phones) * count)
+            .reshape(-1, count)
+            .astype(float)
+        )
 
     counts = np.zeros((len(speech.phones), count))
-    for part in thread_map(confusions, np.unique(alignment.utterance)[:_CONFUSION_UTTERANCES].tolist()):
+    for part in thread_map(
+        confusions, np.unique(alignment.utterance)[:_CONFUSION_UTTERANCES].tolist()
+    ):
         counts += part
     counts[1:, SILENCE] = counts[SILENCE, 1:] = 0
     shares = counts / np.maximum(counts.sum(1, keepdims=True), 1)

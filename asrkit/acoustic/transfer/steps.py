@@ -11,8 +11,18 @@ from asrkit.acoustic.gmm.mixtures import UNUSED, Mixtures
 from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.acoustic.gmm.trainer import Trained, Trainer
 from asrkit.acoustic.gmm.tying import build_tree, extend_tree
-from asrkit.acoustic.transfer.mapping import articulatory_distances, confusion_distances, table_distances
-from asrkit.acoustic.transfer.trees import CONTEXT_WEIGHTS, cluster_distances, leaf_profiles, leaf_states, rename_phones
+from asrkit.acoustic.transfer.mapping import (
+    articulatory_distances,
+    confusion_distances,
+    table_distances,
+)
+from asrkit.acoustic.transfer.trees import (
+    CONTEXT_WEIGHTS,
+    cluster_distances,
+    leaf_profiles,
+    leaf_states,
+    rename_phones,
+)
 from asrkit.acoustic.tree.statistics import distinct_contexts
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.arrays import FloatArray, IntArray
@@ -27,7 +37,9 @@ def transfer(trainer: Trainer, previous: Trained | None) -> Trained:
     """Borrow each phone's models from its nearest source phone, training nothing. `width=0` drops the contexts."""
     source = _source(trainer)
     if previous is None and trainer.step.mapping == "confusion":
-        previous = _borrow(trainer, source, articulatory_distances(trainer.speech.phones, source.tree.phones))
+        previous = _borrow(
+            trainer, source, articulatory_distances(trainer.speech.phones, source.tree.phones)
+        )
     return _borrow(trainer, source, _distances(trainer, previous))
 
 
@@ -36,10 +48,19 @@ def clustered(trainer: Trainer, previous: Trained) -> Trained:
     source, speech = _source(trainer), trainer.speech
     trainer.project(source.front_end)
     tree = build_tree(trainer, previous.alignment)
-    polyphones = distinct_contexts(trainer.alignment, speech.language, tree.width, 0 * trainer.alignment.mark)[0]
-    own, theirs = leaf_profiles(tree, polyphones), leaf_profiles(source.tree, source.polyphones.numpy())
-    own[tree.leaf[tree.roots], 2, np.arange(len(tree.phones))[:, None]] += tree.leaf[tree.roots] >= 0  # unseen phones
-    distances = cluster_distances(own, theirs, _distances(trainer, previous), CONTEXT_WEIGHTS[: tree.width + 1])
+    polyphones = distinct_contexts(
+        trainer.alignment, speech.language, tree.width, 0 * trainer.alignment.mark
+    )[0]
+    own, theirs = (
+        leaf_profiles(tree, polyphones),
+        leaf_profiles(source.tree, source.polyphones.numpy()),
+    )
+    own[tree.leaf[tree.roots], 2, np.arange(len(tree.phones))[:, None]] += (
+        tree.leaf[tree.roots] >= 0
+    )  # unseen phones
+    distances = cluster_distances(
+        own, theirs, _distances(trainer, previous), CONTEXT_WEIGHTS[: tree.width + 1]
+    )
     comparable = (leaf_states(tree)[:, None] == leaf_states(source.tree)) & theirs.any((1, 2))
     nearest = np.where(comparable, distances, np.inf).argmin(1)
     trainer.mixtures = source.mixtures.select(torch.from_numpy(nearest)).to(trainer.bench.device)
@@ -80,7 +101,9 @@ def _retrain(trainer: Trainer, prior: float) -> Trained:
 
 def _source(trainer: Trainer) -> GmmModel:
     if trainer.bench.source is None:
-        remedy = "Set source=EXP/model, from a run of the multilingual recipe whose steps include a GMM."
+        remedy = (
+            "Set source=EXP/model, from a run of the multilingual recipe whose steps include a GMM."
+        )
         raise AsrkitError(f"the step {trainer.step.kind} needs a GMM to start from", remedy)
     return trainer.bench.source
 
@@ -97,7 +120,8 @@ def _distances(trainer: Trainer, previous: Trained | None) -> FloatArray:
 def _borrow(trainer: Trainer, source: GmmModel, distances: FloatArray) -> Trained:
     phones, stand_in = trainer.speech.phones, distances.argmin(1)
     log.debug(
-        "phone mapping: %s", ", ".join(f"{a} {source.tree.phones[b]}" for a, b in zip(phones, stand_in, strict=True))
+        "phone mapping: %s",
+        ", ".join(f"{a} {source.tree.phones[b]}" for a, b in zip(phones, stand_in, strict=True)),
     )
     tree, mixtures = source.tree, source.mixtures
     if trainer.step.width == 0 and tree.questions:
@@ -108,7 +132,9 @@ def _borrow(trainer: Trainer, source: GmmModel, distances: FloatArray) -> Traine
     return trainer.finish()
 
 
-def _without_context(tree: ContextTree, mixtures: Mixtures, polyphones: IntArray) -> tuple[ContextTree, Mixtures]:
+def _without_context(
+    tree: ContextTree, mixtures: Mixtures, polyphones: IntArray
+) -> tuple[ContextTree, Mixtures]:
     """Monophones whose components are the commonest leaves of each root, each reduced to its mean and variance."""
     own = mixtures.select(torch.arange(tree.size))
     weights = own.log_weights.exp()[:, :, None]

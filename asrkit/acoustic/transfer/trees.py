@@ -13,7 +13,9 @@ from asrkit.graphs.marks import CENTRE, POSITION
 CONTEXT_WEIGHTS = (1.0, 0.25, 0.05)  # α_0, α_1, α_2; the paper does not give its values
 
 
-def rename_phones(source: ContextTree, phones: tuple[str, ...], stand_in: IntArray) -> tuple[ContextTree, IntArray]:
+def rename_phones(
+    source: ContextTree, phones: tuple[str, ...], stand_in: IntArray
+) -> tuple[ContextTree, IntArray]:
     """The tree that treats each of `phones` as `source` treats its stand-in, and each leaf's source leaf.
 
     Each target phone gets a copy of its stand-in's subtrees, so that phones which share one can be trained apart.
@@ -25,7 +27,10 @@ def rename_phones(source: ContextTree, phones: tuple[str, ...], stand_in: IntArr
     old_leaves: list[int] = []
     asked: dict[Question, int] = {}
     centres, states = np.divmod(np.unique(roots, return_index=True)[1], roots.shape[1])
-    queue = deque((source.roots[stand_in[phone], state], phone) for phone, state in zip(centres, states, strict=True))
+    queue = deque(
+        (source.roots[stand_in[phone], state], phone)
+        for phone, state in zip(centres, states, strict=True)
+    )
     while queue:
         node, centre = queue.popleft()
         renamed = None
@@ -44,9 +49,9 @@ def rename_phones(source: ContextTree, phones: tuple[str, ...], stand_in: IntArr
             old_leaves.append(source.leaf[node])
         else:
             queue += [(source.yes[node], centre), (source.yes[node] + 1, centre)]
-    return ContextTree(phones, source.width, roots, np.array(question), np.array(yes), tuple(asked)), np.array(
-        old_leaves
-    )
+    return ContextTree(
+        phones, source.width, roots, np.array(question), np.array(yes), tuple(asked)
+    ), np.array(old_leaves)
 
 
 def leaf_profiles(tree: ContextTree, polyphones: IntArray) -> FloatArray:
@@ -59,7 +64,10 @@ def leaf_profiles(tree: ContextTree, polyphones: IntArray) -> FloatArray:
 
 
 def cluster_distances(
-    target: FloatArray, source: FloatArray, phone_distance: FloatArray, weights: Sequence[float] = CONTEXT_WEIGHTS
+    target: FloatArray,
+    source: FloatArray,
+    phone_distance: FloatArray,
+    weights: Sequence[float] = CONTEXT_WEIGHTS,
 ) -> FloatArray:
     """[target leaves, source leaves]: the mean distance between their polyphones (Le et al. 2008, equations 3 and 4).
 
@@ -68,7 +76,11 @@ def cluster_distances(
     target, source = (side / np.maximum(side.sum(2, keepdims=True), 1) for side in (target, source))
     offsets = range(1 - len(weights), len(weights))
     return np.sum(
-        [weights[abs(k)] * target[:, CENTRE + k] @ phone_distance @ source[:, CENTRE + k].T for k in offsets], 0
+        [
+            weights[abs(k)] * target[:, CENTRE + k] @ phone_distance @ source[:, CENTRE + k].T
+            for k in offsets
+        ],
+        0,
     )
 
 

@@ -41,10 +41,15 @@ def language_gains(tree: ContextTree, frames: FloatArray) -> LanguageGains:
     for node, child in zip(inner[::-1], yes[::-1], strict=True):
         counts[node] = counts[child] + counts[child + 1]
     totals = counts.sum(1)
-    entropy = (xlogy(totals, totals) - xlogy(counts, counts).sum(1)) / (np.log(2) * frames.sum())  # p(n) H(n)
+    entropy = (xlogy(totals, totals) - xlogy(counts, counts).sum(1)) / (
+        np.log(2) * frames.sum()
+    )  # p(n) H(n)
     asked = [tree.questions[index] for index in tree.question[inner]]
     return LanguageGains(
         entropy[inner] - entropy[yes] - entropy[yes + 1],
         np.array([q.column == LANGUAGE for q in asked], bool),
-        np.array([min(q.values) if q.column == LANGUAGE and len(q.values) == 1 else -1 for q in asked], int),
+        np.array(
+            [min(q.values) if q.column == LANGUAGE and len(q.values) == 1 else -1 for q in asked],
+            int,
+        ),
     )

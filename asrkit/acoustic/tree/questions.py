@@ -15,7 +15,11 @@ _SIDES = {LEFT2: "-2", LEFT: "-1", CENTRE: "0", RIGHT: "+1", RIGHT2: "+2"}
 
 
 def context_questions(
-    speech: Speech, stats: ContextStats, width: int, word_position: bool = True, sides: Sequence[int] | None = None
+    speech: Speech,
+    stats: ContextStats,
+    width: int,
+    word_position: bool = True,
+    sides: Sequence[int] | None = None,
 ) -> list[Question]:
     """Questions about the phones within `width` of the centre, or about the columns in `sides`.
 
@@ -31,7 +35,11 @@ def context_questions(
             classes[name] = {index[phone] for phone in members}
     classes |= clustered_classes(stats, speech.phones)
     columns = range(CENTRE - width, CENTRE + width + 1) if sides is None else sides
-    questions = [question for column in columns for question in _distinct(classes, column, f"{_SIDES[column]}=")]
+    questions = [
+        question
+        for column in columns
+        for question in _distinct(classes, column, f"{_SIDES[column]}=")
+    ]
     if word_position:
         places = {"first": {FIRST, FIRST | LAST}, "last": {LAST, FIRST | LAST}, "inside": {0}}
         questions += _distinct(places, POSITION, "position=")
@@ -73,5 +81,7 @@ def clustered_classes(stats: ContextStats, phones: Sequence[str]) -> dict[str, s
 
 
 def _distinct(classes: Mapping[str, set[int]], column: int, prefix: str) -> list[Question]:
-    names = {frozenset(members): name for name, members in reversed(list(classes.items())) if members}
+    names = {
+        frozenset(members): name for name, members in reversed(list(classes.items())) if members
+    }
     return [Question(prefix + name, column, members) for members, name in reversed(names.items())]

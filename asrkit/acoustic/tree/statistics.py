@@ -22,15 +22,24 @@ class ContextStats:
     contexts: IntArray  # [n, 7]
     states: IntArray  # [n]
     sums: FloatArray  # [n, 1 + k]: the number of frames, then the sums of k values over them
-    criterion: Callable[[FloatArray], FloatArray]  # the worth [...] of keeping pooled sums [..., 1 + k] in one leaf
+    criterion: Callable[
+        [FloatArray], FloatArray
+    ]  # the worth [...] of keeping pooled sums [..., 1 + k] in one leaf
 
 
 def gaussian_stats(
-    features: FeatureStore, alignment: Alignment, languages: IntArray, width: int, states: IntArray | None = None
+    features: FeatureStore,
+    alignment: Alignment,
+    languages: IntArray,
+    width: int,
+    states: IntArray | None = None,
 ) -> ContextStats:
     """Statistics for the likelihood of one diagonal Gaussian per leaf. `states` replaces those of the alignment."""
     contexts, states, of_stay = distinct_contexts(alignment, languages, width, states)
-    rows, of_frame = alignment.rows(features.offsets), torch.from_numpy(alignment.per_frame(of_stay))
+    rows, of_frame = (
+        alignment.rows(features.offsets),
+        torch.from_numpy(alignment.per_frame(of_stay)),
+    )
     totals = torch.zeros(len(contexts), 1 + 2 * features.rows.shape[1], dtype=torch.float64)
     for start in range(0, len(rows), _CHUNK):
         frames = torch.from_numpy(features.rows[rows[start : start + _CHUNK]]).double()
@@ -61,7 +70,9 @@ def distinct_contexts(
     alignment: Alignment, languages: IntArray, width: int, states: IntArray | None = None
 ) -> tuple[IntArray, IntArray, IntArray]:
     """The distinct contexts [n, 7] and states [n] of an alignment, and the row of each of its stays."""
-    keys = np.c_[alignment.contexts(languages), alignment.state if states is None else states].astype(np.int16)
+    keys = np.c_[
+        alignment.contexts(languages), alignment.state if states is None else states
+    ].astype(np.int16)
     if width < 2:
         keys[:, [LEFT2, RIGHT2]] = 0
     order = np.lexsort(keys.T)

@@ -70,11 +70,17 @@ class ContextTree:
         count, states = len(contexts), self.roots.shape[1]
         tagged = np.full((count, states, LANGUAGE + 1), language, np.int16)
         tagged[:, :, :LANGUAGE] = contexts[:, None]
-        return self.lookup(tagged.reshape(-1, LANGUAGE + 1), np.tile(np.arange(states), count)).reshape(count, states)
+        return self.lookup(
+            tagged.reshape(-1, LANGUAGE + 1), np.tile(np.arange(states), count)
+        ).reshape(count, states)
 
     def hmms(self, language: int = 0) -> HmmSet:
         """HMMs in which each state loops on its own leaf."""
-        return HmmSet(self.phones, self.width, lambda rows: self.state_leaves(rows, language)[:, :, None].repeat(2, 2))
+        return HmmSet(
+            self.phones,
+            self.width,
+            lambda rows: self.state_leaves(rows, language)[:, :, None].repeat(2, 2),
+        )
 
     @cached_property
     def _tables(self) -> tuple[IntArray, IntArray, IntArray, BoolArray]:
@@ -92,11 +98,16 @@ class ContextTree:
 
     @classmethod
     def from_description(cls, description: dict[str, Any]) -> Self:
-        roots, question, yes = (np.array(description[name], np.int32) for name in ("roots", "question", "yes"))
-        questions = tuple(
-            Question(name, column, frozenset(values)) for name, column, values in description["questions"]
+        roots, question, yes = (
+            np.array(description[name], np.int32) for name in ("roots", "question", "yes")
         )
-        return cls(tuple(description["phones"]), description["width"], roots, question, yes, questions)
+        questions = tuple(
+            Question(name, column, frozenset(values))
+            for name, column, values in description["questions"]
+        )
+        return cls(
+            tuple(description["phones"]), description["width"], roots, question, yes, questions
+        )
 
 
 def monophone_tree(phones: tuple[str, ...], states: int = 3) -> ContextTree:
@@ -111,7 +122,12 @@ def monophone_tree(phones: tuple[str, ...], states: int = 3) -> ContextTree:
 
 @njit(cache=True, nogil=True)
 def _descend(
-    nodes: IntArray, contexts: IntArray, question: IntArray, yes: IntArray, columns: IntArray, answers: BoolArray
+    nodes: IntArray,
+    contexts: IntArray,
+    question: IntArray,
+    yes: IntArray,
+    columns: IntArray,
+    answers: BoolArray,
 ) -> IntArray:
     for i in range(len(nodes)):
         node = nodes[i]

@@ -23,12 +23,18 @@ def read(folder: Folder, path: Path) -> Iterator[Entry]:
     for number, line in folder.numbered(path):
         if heading := re.fullmatch(r";\s*(\d+)\s*:", line):
             name = f"{speaker}_{heading[1]}"
-            entry = Entry(path, number, id=name, speaker=speaker, split=folder.split_of(path.parent))
+            entry = Entry(
+                path, number, id=name, speaker=speaker, split=folder.split_of(path.parent)
+            )
             entries.append(folder.with_audio(entry, name))
         elif line.startswith(";"):
             continue
         elif entries:
             entries[-1] = replace(entries[-1], text=f"{entries[-1].text} {line}".lstrip())
         else:
-            yield Entry(path, number, fault="text comes before the first heading of an utterance, such as '; 1:'")
+            yield Entry(
+                path,
+                number,
+                fault="text comes before the first heading of an utterance, such as '; 1:'",
+            )
     yield from entries

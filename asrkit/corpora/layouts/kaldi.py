@@ -22,7 +22,9 @@ def find(folder: Folder) -> list[Path]:
 
 def _lists_utterances(folder: Folder, path: Path) -> bool:
     """Whether its lines start with the names of recordings, unlike those of a text for the LM or a table's header."""
-    if plain_name(path) == "text" and any(path.with_name(name).exists() for name in ("wav.scp", "utt2spk", "segments")):
+    if plain_name(path) == "text" and any(
+        path.with_name(name).exists() for name in ("wav.scp", "utt2spk", "segments")
+    ):
         return True
     try:
         first = next(filter(None, map(str.split, read_lines(path, folder.config.encoding))), None)
@@ -40,14 +42,23 @@ def read(folder: Folder, path: Path) -> Iterator[Entry]:
     for name, listings in texts.items():
         speaker = speakers[name][0][1] if name in speakers else ""
         for line, text in listings:
-            entry, recording = Entry(path, line, text=text, id=name, speaker=speaker, split=split), name
+            entry, recording = (
+                Entry(path, line, text=text, id=name, speaker=speaker, split=split),
+                name,
+            )
             if segments:
                 entry, recording = _with_segment(entry, segments.get(name, []), segments_file)
             yield _with_recording(folder, entry, recording, recordings)
     file, listed = (segments_file, segments) if segments else (scp, recordings)
     for name, listings in listed.items():
         if name not in texts:
-            yield Entry(file, listings[0][0], id=name, split=split, fault=f"{name} has no line in {path.name}")
+            yield Entry(
+                file,
+                listings[0][0],
+                id=name,
+                split=split,
+                fault=f"{name} has no line in {path.name}",
+            )
 
 
 def _keyed(folder: Folder, path: Path) -> Keyed:

@@ -18,8 +18,14 @@ _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError)
 
 def find(folder: Folder) -> list[Path]:
     """Cuts are often made from the supervisions beside them, so the two are never both read."""
-    supervisions = [path for path in folder.named(r".*supervisions.*\.jsonl?") if _recordings_file(path).exists()]
-    return supervisions or folder.named(r".*\.jsonl?" if folder.chosen else r"(.*[^a-z])?cuts([^a-z].*)?\.jsonl?")
+    supervisions = [
+        path
+        for path in folder.named(r".*supervisions.*\.jsonl?")
+        if _recordings_file(path).exists()
+    ]
+    return supervisions or folder.named(
+        r".*\.jsonl?" if folder.chosen else r"(.*[^a-z])?cuts([^a-z].*)?\.jsonl?"
+    )
 
 
 def read(folder: Folder, path: Path) -> Iterator[Entry]:
@@ -31,15 +37,21 @@ def read(folder: Folder, path: Path) -> Iterator[Entry]:
         entry = Entry(path, line, split=folder.split_of(path))
         try:
             if "recording_id" in item:
-                yield _supervised(folder, entry, item, recordings.get(str(item["recording_id"])), 0.0)
+                yield _supervised(
+                    folder, entry, item, recordings.get(str(item["recording_id"])), 0.0
+                )
             else:
                 yield from _cut(folder, entry, item)
         except _MALFORMED as error:
-            yield replace(entry, fault=f"not a Lhotse cut or supervision ({type(error).__name__}: {error})")
+            yield replace(
+                entry, fault=f"not a Lhotse cut or supervision ({type(error).__name__}: {error})"
+            )
 
 
 def _recordings_file(supervisions: Path) -> Path:
-    return supervisions.with_name(re.sub("supervisions(?!.*supervisions)", "recordings", supervisions.name))
+    return supervisions.with_name(
+        re.sub("supervisions(?!.*supervisions)", "recordings", supervisions.name)
+    )
 
 
 def _items(folder: Folder, path: Path) -> Iterator[tuple[int | None, Any]]:
@@ -55,14 +67,18 @@ def _items(folder: Folder, path: Path) -> Iterator[tuple[int | None, Any]]:
 
 def _cut(folder: Folder, entry: Entry, cut: Any) -> Iterator[Entry]:
     if "tracks" in cut or not cut["supervisions"]:
-        yield replace(entry, id=str(cut["id"]), fault="the cut is mixed or padded, or has no supervision")
+        yield replace(
+            entry, id=str(cut["id"]), fault="the cut is mixed or padded, or has no supervision"
+        )
         return
     for supervision in cut["supervisions"]:
         found = _supervised(folder, entry, supervision, cut.get("recording"), float(cut["start"]))
         yield replace(found, channel=None) if (cut.get("custom") or {}).get("downmix") else found
 
 
-def _supervised(folder: Folder, entry: Entry, supervision: Any, recording: Any, offset: float) -> Entry:
+def _supervised(
+    folder: Folder, entry: Entry, supervision: Any, recording: Any, offset: float
+) -> Entry:
     start = offset + float(supervision["start"])
     end = start + float(supervision["duration"])
     if not math.isfinite(end):
@@ -79,10 +95,14 @@ def _supervised(folder: Folder, entry: Entry, supervision: Any, recording: Any, 
     if recording is None:
         return replace(entry, fault=f"no manifest holds the recording of {entry.id}")
     if any(transform["name"] != "Resample" for transform in recording.get("transforms") or []):
-        return replace(entry, fault="its recording is augmented; use the manifests from before augmentation")
+        return replace(
+            entry, fault="its recording is augmented; use the manifests from before augmentation"
+        )
     channels = supervision.get("channel", 0)
     channels = channels if isinstance(channels, list) else [channels]
-    source = next(iter(source for source in recording["sources"] if channels[0] in source["channels"]), None)
+    source = next(
+        iter(source for source in recording["sources"] if channels[0] in source["channels"]), None
+    )
     if source is None:
         return replace(entry, fault=f"its recording has no channel {channels[0]}")
     if len(channels) == 1 and len(source["channels"]) > 1:
@@ -90,7 +110,10 @@ def _supervised(folder: Folder, entry: Entry, supervision: Any, recording: Any, 
     if source["type"] == "command":
         return folder.with_command(entry, _string(source["source"]))
     if source["type"] != "file":
-        return replace(entry, fault=f"its audio is of type {source['type']!r}, and asrkit reads only local files")
+        return replace(
+            entry,
+            fault=f"its audio is of type {source['type']!r}, and asrkit reads only local files",
+        )
     return folder.with_audio(entry, _string(source["source"]))
 
 
@@ -107,4 +130,6 @@ def read_mgb2(folder: Folder, path: Path) -> Iterator[Entry]:
     """Lhotse's recipe selects MGB-2's segments and undoes its transliteration; asrkit reads what that writes."""
     corpus = path.parent.parent
     command = shlex.join(["lhotse", "prepare", "mgb2", str(corpus), str(corpus / "manifests")])
-    raise AsrkitError("is MGB-2, which is read through Lhotse's manifests", f"Make them once: {command}", corpus)
+    raise AsrkitError(
+        "is MGB-2, which is read through Lhotse's manifests", f"Make them once: {command}", corpus
+    )

@@ -13,20 +13,53 @@ from asrkit.errors import AsrkitError
 
 KINDS = ("eaf", "lab", "textgrid", "txt")  # where a recording has several, the first is read
 
-_ABOUT_THE_CORPUS = re.compile(r"(readme|licen[cs]e|copying|notes?|lexicon|dict(ionary)?|speakers|citation)\b")
+_ABOUT_THE_CORPUS = re.compile(
+    r"(readme|licen[cs]e|copying|notes?|lexicon|dict(ionary)?|speakers|citation)\b"
+)
 _STORAGE = re.compile(r"wavs?|waves|audios?|clips|recordings|sounds?|media|data|flac|mp3")
-_SPEECH = {"tx", "txt", "text", "transcript", "transcription", "utterance", "utterances", "utt", "sentence"}
+_SPEECH = {
+    "tx",
+    "txt",
+    "text",
+    "transcript",
+    "transcription",
+    "utterance",
+    "utterances",
+    "utt",
+    "sentence",
+}
 _SPEECH |= {"sentences", "phrase", "phrases", "orthography", "ortho", "ort", "speech", "default"}
 _TRANSLATION = {"ft", "translation", "translations", "gls", "free"}
 _WORDS = {"word", "words"}
-_NOT_SPEECH = _TRANSLATION | _WORDS | {"phone", "phones", "phoneme", "phonemes", "syllable", "syllables", "tone"}
-_NOT_SPEECH |= {"tones", "ref", "segnum", "mb", "ge", "ps", "pos", "gloss", "morph", "morphemes", "nt", "note"}
+_NOT_SPEECH = (
+    _TRANSLATION
+    | _WORDS
+    | {"phone", "phones", "phoneme", "phonemes", "syllable", "syllables", "tone"}
+)
+_NOT_SPEECH |= {
+    "tones",
+    "ref",
+    "segnum",
+    "mb",
+    "ge",
+    "ps",
+    "pos",
+    "gloss",
+    "morph",
+    "morphemes",
+    "nt",
+    "note",
+}
 _NOT_SPEECH |= {"notes", "comment", "comments", "noise", "gesture", "gestures", "title"}
 
 
 def find(folder: Folder, kinds: Sequence[str] = KINDS) -> list[Path]:
     paths = folder.named(rf".*\.({'|'.join(kinds)})")
-    paths = [path for path in paths if not _ABOUT_THE_CORPUS.match(path.name.lower()) or _beside(folder, path)]
+    paths = [
+        path
+        for path in paths
+        if not _ABOUT_THE_CORPUS.match(path.name.lower()) or _beside(folder, path)
+    ]
     best: dict[tuple[Path, str], Path] = {}
     for path in sorted(paths, key=lambda path: KINDS.index(_kind(path))):
         best.setdefault((path.parent, fold(name_of(path))), path)
@@ -45,12 +78,18 @@ def read(folder: Folder, paths: Sequence[Path]) -> Iterator[Entry]:
             if entry.audio and has_speaker_folders and not entry.speaker:
                 entry = replace(entry, speaker=_speaker_folder(folder, entry.audio))
             yield entry
-    for path in [] if folder.chosen else sorted(folder.recordings, key=lambda path: (path.parent, quality(path))):
+    for path in (
+        []
+        if folder.chosen
+        else sorted(folder.recordings, key=lambda path: (path.parent, quality(path)))
+    ):
         if _identity(path) not in claimed:
             claimed.add(_identity(path))
             speaker = _speaker_folder(folder, path) if has_speaker_folders else ""
             fault = "" if folder.config.long else "it has no transcript of the same name"
-            yield Entry(path, None, path, speaker=speaker, split=folder.split_of(path.parent), fault=fault)
+            yield Entry(
+                path, None, path, speaker=speaker, split=folder.split_of(path.parent), fault=fault
+            )
 
 
 def _kind(path: Path) -> str:
@@ -71,15 +110,27 @@ def _beside(folder: Folder, path: Path) -> bool:
 
 
 def _speaker_folder(folder: Folder, recording: Path) -> str:
-    names = recording.parent.parts[len(folder.root.parts) :] if recording.is_relative_to(folder.root) else ()
-    return readable("-".join(name for name in names if not split_named(name) and not _STORAGE.fullmatch(name.lower())))
+    names = (
+        recording.parent.parts[len(folder.root.parts) :]
+        if recording.is_relative_to(folder.root)
+        else ()
+    )
+    return readable(
+        "-".join(
+            name for name in names if not split_named(name) and not _STORAGE.fullmatch(name.lower())
+        )
+    )
 
 
 def _with_audio(folder: Folder, path: Path, transcribed: set[tuple[Path, str]]) -> Entry:
     """The recording may be in another folder (`wav/anna/` for `txt/anna/`), unless it has a transcript there."""
     entry, name = Entry(path, None, split=folder.split_of(path.parent)), name_of(path)
     found = folder.locate(f"{path.parent.name}/{name}", path.parent)
-    found = [audio for audio in found if audio.parent == path.parent or _identity(audio) not in transcribed]
+    found = [
+        audio
+        for audio in found
+        if audio.parent == path.parent or _identity(audio) not in transcribed
+    ]
     if len(found) == 1:
         return replace(entry, audio=found[0])
     return replace(entry, id=name, fault=f"{len(found) or 'no'} recordings are called {name}")
@@ -103,7 +154,9 @@ def _plain_text(text: str) -> str:
     """A .lab file from HTK has times before each label."""
     lines = [line for line in text.splitlines() if line.strip()]
     labels = [re.fullmatch(r"\s*[\d.]+\s+[\d.]+\s+(\S.*)", line) for line in lines]
-    return " ".join([label[1] for label in labels if label] if len(lines) > 1 and all(labels) else lines)
+    return " ".join(
+        [label[1] for label in labels if label] if len(lines) > 1 and all(labels) else lines
+    )
 
 
 def _annotated(folder: Folder, entry: Entry, annotation: Annotation) -> Iterator[Entry]:
@@ -112,15 +165,22 @@ def _annotated(folder: Folder, entry: Entry, annotation: Annotation) -> Iterator
     chosen = _speech_tiers(tiers, folder.config.tiers)
     if not chosen:
         names = ", ".join(tier.name for tier in tiers) or "none"
-        yield replace(entry, fault=f"no tier of transcripts (tiers with text: {names}); name it with corpus.tiers")
+        yield replace(
+            entry,
+            fault=f"no tier of transcripts (tiers with text: {names}); name it with corpus.tiers",
+        )
         return
     if len(tiers) > 1 and not folder.config.tiers:
         used, present = (", ".join(tier.name for tier in some) for some in (chosen, tiers))
-        folder.notes.append(f"of the tiers {present}, transcripts come from {used}; corpus.tiers changes that")
+        folder.notes.append(
+            f"of the tiers {present}, transcripts come from {used}; corpus.tiers changes that"
+        )
     translations = {}
     for tier in tiers:
         if _words(tier) & _TRANSLATION:
-            translations.update({(interval.start, interval.end): interval.text for interval in tier.intervals})
+            translations.update(
+                {(interval.start, interval.end): interval.text for interval in tier.intervals}
+            )
     for tier in chosen:
         speaker = _speaker(tier, tiers)
         for interval in tier.intervals:
@@ -129,7 +189,12 @@ def _annotated(folder: Folder, entry: Entry, annotation: Annotation) -> Iterator
                 yield replace(found, fault="the annotation is not aligned to the recording")
             else:
                 translation = translations.get((interval.start, interval.end), "")
-                yield replace(found, start=origin + interval.start, end=origin + interval.end, translation=translation)
+                yield replace(
+                    found,
+                    start=origin + interval.start,
+                    end=origin + interval.end,
+                    translation=translation,
+                )
 
 
 def _with_linked_audio(folder: Folder, entry: Entry, annotation: Annotation) -> tuple[Entry, float]:
@@ -149,7 +214,10 @@ def _speech_tiers(tiers: Sequence[Tier], patterns: Sequence[str]) -> list[Tier]:
         return [
             tier
             for tier in tiers
-            if any(fold(tier.name) == fold(name) or fnmatchcase(fold(tier.name), fold(name)) for name in patterns)
+            if any(
+                fold(tier.name) == fold(name) or fnmatchcase(fold(tier.name), fold(name))
+                for name in patterns
+            )
         ]
     possible = [tier for tier in tiers if not _words(tier) & _NOT_SPEECH]
     named = [tier for tier in possible if _words(tier) & _SPEECH]
@@ -160,12 +228,19 @@ def _speech_tiers(tiers: Sequence[Tier], patterns: Sequence[str]) -> list[Tier]:
 
 def _joined(tier: Tier) -> Tier:
     first, last = tier.intervals[0], tier.intervals[-1]
-    text = " ".join(interval.text for interval in tier.intervals if interval.text not in ("sil", "sp", "<eps>"))
+    text = " ".join(
+        interval.text for interval in tier.intervals if interval.text not in ("sil", "sp", "<eps>")
+    )
     return replace(tier, intervals=[Interval(first.line, first.start, last.end, text)])
 
 
 def _speaker(tier: Tier, tiers: Sequence[Tier]) -> str:
     """The participant, or what the tier's name holds besides its role: `tx@Anna`, `Anna - words`, `Anna`."""
-    participants = [tier.participant, *(other.participant for other in tiers if other.name == tier.parent)]
-    rest = [part for part in re.split(r"[\s@_-]+", tier.name) if part.lower() not in _SPEECH | _WORDS]
+    participants = [
+        tier.participant,
+        *(other.participant for other in tiers if other.name == tier.parent),
+    ]
+    rest = [
+        part for part in re.split(r"[\s@_-]+", tier.name) if part.lower() not in _SPEECH | _WORDS
+    ]
     return next(filter(None, participants), " ".join(rest).strip())

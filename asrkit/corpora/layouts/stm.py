@@ -28,9 +28,16 @@ def read(folder: Folder, path: Path) -> Iterator[Entry]:
             continue
         recording, channel, speaker, start, end, text = match.groups()
         if not text or text.lower() == "ignore_time_segment_in_scoring":
-            folder.notes.append("a stretch that its STM file marks as having no words to score is left out")
+            folder.notes.append(
+                "a stretch that its STM file marks as having no words to score is left out"
+            )
             continue
-        entry = replace(entry, text=_first_alternatives(text), speaker=speaker, channel=_CHANNELS.get(channel.lower()))
+        entry = replace(
+            entry,
+            text=_first_alternatives(text),
+            speaker=speaker,
+            channel=_CHANNELS.get(channel.lower()),
+        )
         try:
             entry = replace(entry, start=parse_seconds(start), end=parse_seconds(end))
         except ValueError as error:

@@ -12,8 +12,17 @@ from asrkit.corpora.table import NoHeader, Row, read_table
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
 
-_TABLES = r".*\.(tsv|csv|tab|xlsx|xlsm)|(train|dev|test|metadata|corpus|transcripts|transcriptions)\.txt"
-_UNCHECKED = {"invalidated", "other", "reported", "clip_durations", "validated_sentences", "unvalidated_sentences"}
+_TABLES = (
+    r".*\.(tsv|csv|tab|xlsx|xlsm)|(train|dev|test|metadata|corpus|transcripts|transcriptions)\.txt"
+)
+_UNCHECKED = {
+    "invalidated",
+    "other",
+    "reported",
+    "clip_durations",
+    "validated_sentences",
+    "unvalidated_sentences",
+}
 _FLEURS_COLUMNS = 7  # sentence number, file, raw text, normalised text, letters, samples, gender
 
 
@@ -21,7 +30,11 @@ def candidates(folder: Folder) -> list[Path]:
     """Files that may be tables, without the lists in a Common Voice release that hold no checked speech."""
     if folder.chosen:
         return [folder.chosen]
-    return [path for path in folder.named(_TABLES) if plain_name(path).removesuffix(".tsv") not in _UNCHECKED]
+    return [
+        path
+        for path in folder.named(_TABLES)
+        if plain_name(path).removesuffix(".tsv") not in _UNCHECKED
+    ]
 
 
 def find(folder: Folder) -> list[Path]:
@@ -30,7 +43,9 @@ def find(folder: Folder) -> list[Path]:
     if not readable:
         return []
     # A split's table that cannot be read is an error to report, not a file to pass over.
-    splits = {path for path in folder.named(r"(train|dev|test)\.(tsv|csv|xlsx)") if path.stat().st_size}
+    splits = {
+        path for path in folder.named(r"(train|dev|test)\.(tsv|csv|xlsx)") if path.stat().st_size
+    }
     return [path for path in tables if path in readable or path in splits]
 
 
@@ -97,4 +112,7 @@ def read_fleurs(folder: Folder, path: Path) -> Iterator[Entry]:
         if len(cells) == _FLEURS_COLUMNS:
             yield folder.with_audio(replace(entry, text=cells[2]), cells[1])
         else:
-            yield replace(entry, fault=f"the row has {len(cells)} cells, and a FLEURS row has {_FLEURS_COLUMNS}")
+            yield replace(
+                entry,
+                fault=f"the row has {len(cells)} cells, and a FLEURS row has {_FLEURS_COLUMNS}",
+            )

@@ -13,7 +13,9 @@ from asrkit.text.marks import GLUE
 _SHORTEST_STEM = 2
 _PREFIXES = ["", *map(from_buckwalter, PREFIXES)]
 _SUFFIXES = ["", *map(from_buckwalter, PRONOUNS)]
-MARKED_AFFIXES = frozenset([prefix + GLUE for prefix in _PREFIXES[1:]] + [GLUE + suffix for suffix in _SUFFIXES[1:]])
+MARKED_AFFIXES = frozenset(
+    [prefix + GLUE for prefix in _PREFIXES[1:]] + [GLUE + suffix for suffix in _SUFFIXES[1:]]
+)
 _ALSO = {"y": ["ya"], "k": ["ki", "k"], "h": ["h"]}  # after a long vowel, feminine, before a pause
 
 
@@ -32,7 +34,9 @@ def affix_splitter(
     def tokens(word: str) -> list[str]:
         if word in frequent or not WORD.fullmatch(word):
             return [word]
-        cuts = [cut for cut in _cuts(word) if word_counts.get(cut[1], 0) >= word_counts.get(word, 1) > 0]
+        cuts = [
+            cut for cut in _cuts(word) if word_counts.get(cut[1], 0) >= word_counts.get(word, 1) > 0
+        ]
         if cuts and analyzer:
             cuts = _vouched_for(cuts, word, analyzer)
         prefix, stem, suffix = max(cuts, key=preference) if cuts else ("", word, "")
@@ -46,9 +50,16 @@ def affix_forms(token: str) -> list[str]:
     letters = to_buckwalter(token)
     if prefix := PREFIXES.get(letters.removesuffix(GLUE)):
         # Before the article, the a of one stands for both: w+ alkitAb.
-        return [prefix, prefix[:-1]] if letters.endswith(GLUE) and prefix.endswith(("wa", "fa", "ka")) else [prefix]
+        return (
+            [prefix, prefix[:-1]]
+            if letters.endswith(GLUE) and prefix.endswith(("wa", "fa", "ka"))
+            else [prefix]
+        )
     if letters.startswith(GLUE) and (pronoun := PRONOUNS.get(letters[1:])):
-        return [to_form(variant) for variant in (pronoun, with_pronoun("i", pronoun)[1:], *_ALSO.get(letters[1:], ()))]
+        return [
+            to_form(variant)
+            for variant in (pronoun, with_pronoun("i", pronoun)[1:], *_ALSO.get(letters[1:], ()))
+        ]
     return []
 
 
@@ -61,19 +72,28 @@ def _cuts(word: str) -> Iterator[tuple[str, str, str]]:
                 continue
             future_of_no_verb = prefix.endswith("س") and stem[0] not in "يتنا"
             article_cut = prefix.endswith("ل") and stem[0] == "ل"
-            owned_and_definite = suffix and stem.startswith(("ال", "لل", "بال", "كال", "وال", "فال"))
+            owned_and_definite = suffix and stem.startswith(
+                ("ال", "لل", "بال", "كال", "وال", "فال")
+            )
             if not (future_of_no_verb or article_cut or owned_and_definite):
                 yield prefix, stem, suffix
 
 
-def _vouched_for(cuts: list[tuple[str, str, str]], word: str, analyzer: Analyzer) -> list[tuple[str, str, str]]:
+def _vouched_for(
+    cuts: list[tuple[str, str, str]], word: str, analyzer: Analyzer
+) -> list[tuple[str, str, str]]:
     """The cuts that take off only clitics, of a word that must have some. Any cut of a word unknown to the analyser."""
     analyses = analyzer.analyze(to_buckwalter(word))
-    clitics = {(from_buckwalter(prefix.clitic), from_buckwalter(suffix.clitic)) for prefix, _, suffix in analyses}
+    clitics = {
+        (from_buckwalter(prefix.clitic), from_buckwalter(suffix.clitic))
+        for prefix, _, suffix in analyses
+    }
     if not clitics:
         return cuts
     if ("", "") in clitics:
         return []
     return [
-        cut for cut in cuts if any(before.startswith(cut[0]) and cut[2] in ("", after) for before, after in clitics)
+        cut
+        for cut in cuts
+        if any(before.startswith(cut[0]) and cut[2] in ("", after) for before, after in clitics)
     ]

@@ -20,7 +20,9 @@ def case_endings(noun: str, definite: bool, genitive: bool, diptote: bool = Fals
         return "ai" if genitive else "aiu"
     if definite:
         return "i" if genitive else "aiu"
-    construct = "o" * noun.endswith("p")  # speakers who drop case vowels still say the t of a possessed noun
+    construct = "o" * noun.endswith(
+        "p"
+    )  # speakers who drop case vowels still say the t of a possessed noun
     accusative = "F" * noun.endswith(("p", "A'", ">"))  # other nouns spell it with an alef
     return ("iK" if genitive else "aiuKN" + accusative) + construct
 

@@ -9,7 +9,14 @@ from asrkit.languages.arabic.affixes import MARKED_AFFIXES, affix_forms, affix_s
 from asrkit.languages.arabic.analyzer import Analyzer, installed_analyzer
 from asrkit.languages.arabic.numbers import spell_numbers
 from asrkit.languages.arabic.phones import to_phones, to_sampa
-from asrkit.languages.arabic.script import WORD, from_buckwalter, skeleton, standardize, to_buckwalter, unvocalize
+from asrkit.languages.arabic.script import (
+    WORD,
+    from_buckwalter,
+    skeleton,
+    standardize,
+    to_buckwalter,
+    unvocalize,
+)
 from asrkit.languages.arabic.vowels import Vocalizer, count_vocalized
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.language import LONGEST_WORD, Language
@@ -17,7 +24,16 @@ from asrkit.languages.words import fold, split_words
 from asrkit.phonetics.ipa import Phones
 from asrkit.text.marks import GLUE
 
-_CLASSES = ["KNaiu", "FKNaiu", "KNiu", "aiu", "au", "Ki", "iu", "ai"]  # Bisazza & Gretter 2013, section 3.3
+_CLASSES = [
+    "KNaiu",
+    "FKNaiu",
+    "KNiu",
+    "aiu",
+    "au",
+    "Ki",
+    "iu",
+    "ai",
+]  # Bisazza & Gretter 2013, section 3.3
 
 
 class Arabic(Language):
@@ -37,8 +53,12 @@ class Arabic(Language):
     def __init__(self, config: LanguageConfig) -> None:
         super().__init__(config)
         if not 0 <= config.min_probability <= 1:
-            raise AsrkitError(f"min_probability cannot be {config.min_probability}.", "Give a number from 0 to 1.")
-        self._exceptions = {unvocalize(standardize(word)): variants for word, variants in self._exceptions.items()}
+            raise AsrkitError(
+                f"min_probability cannot be {config.min_probability}.", "Give a number from 0 to 1."
+            )
+        self._exceptions = {
+            unvocalize(standardize(word)): variants for word, variants in self._exceptions.items()
+        }
 
     def pronounce(self, word: str) -> list[Phones]:
         return [phones for phones, _ in self.weighted_pronunciations(word)]
@@ -51,11 +71,15 @@ class Arabic(Language):
         for form, probability in self._forms(word).items():
             if probability >= self.config.min_probability:
                 said = to_phones(form)
-                for phones in filter(None, map(self._respell, said) if self.config.phone_map else said):
+                for phones in filter(
+                    None, map(self._respell, said) if self.config.phone_map else said
+                ):
                     variants[phones] = max(probability, variants.get(phones, 0.0))
         return sorted(variants.items(), key=lambda variant: (-variant[1], variant[0]))
 
-    def affix_splitter(self, word_counts: Mapping[str, int], keep_whole: int) -> Callable[[Sequence[str]], list[str]]:
+    def affix_splitter(
+        self, word_counts: Mapping[str, int], keep_whole: int
+    ) -> Callable[[Sequence[str]], list[str]]:
         """A function from words to marked tokens. A stem must be in `word_counts`, whose commonest words stay whole."""
         return affix_splitter(word_counts, keep_whole, self._analyzer)
 
@@ -78,5 +102,7 @@ class Arabic(Language):
         for old, new in self.config.replace.items():
             chunk = chunk.replace(old, new)
         text = fold(unvocalize(standardize(chunk)), {})
-        spaced = WORD.sub(r" \g<0> ", unvocalize(spell_numbers(text)))  # apart from any other script
+        spaced = WORD.sub(
+            r" \g<0> ", unvocalize(spell_numbers(text))
+        )  # apart from any other script
         return split_words(spaced, self.config.joiners)

@@ -49,7 +49,10 @@ _IRREGULAR = _rules(
 # The article and the unstable hamza, at the start of a word or after its clitics.
 _MAYBE_UNSTABLE = re.compile(rf"{_CLITICS}[A{{]|(?:[wf]a)?lil")
 _UNSTABLE = _rules(
-    (r"^(?:A|\{)a?l(?=~|i[A{]|[^aiuo]|o(?!t))", "{al"),  # with a sukun before t, it is a verb like iltazama
+    (
+        r"^(?:A|\{)a?l(?=~|i[A{]|[^aiuo]|o(?!t))",
+        "{al",
+    ),  # with a sukun before t, it is a verb like iltazama
     (r"^((?:[wf]a)?(?:bi|ka)|[wf]a)[A{]a?l(?=i[A{]|[^aiu])", r"\1l"),
     (rf"^(\{{a|{_CLITICS}(?<=[ai]))l({_SUN})~?", r"\1\2~"),
     (rf"^(\{{a|{_CLITICS}(?<=[ai]))l(?:i[A{{]|\{{[aiu]?)", r"\1li"),
@@ -69,7 +72,10 @@ _SEATS = str.maketrans("><&}", "''''")
 _STRAY = re.compile(r"[~o_]|[FKN](?=.)|(?<=.)\{")
 
 _GUESSES = _rules(
-    (r"^([wf]?)(?:([bk]?)Al|(l)l)(?=..)", r"\1+\2\3+Al+"),  # the article, with each clitic set apart
+    (
+        r"^([wf]?)(?:([bk]?)Al|(l)l)(?=..)",
+        r"\1+\2\3+Al+",
+    ),  # the article, with each clitic set apart
     (r"^([wf])\+", r"\1a+"),
     (r"(?<=\+)([bl])\+", r"\1i"),
     (r"\+k\+", "ka"),

@@ -13,9 +13,13 @@ _VARIANTS = {
     "ك": "کڪګ", "ي": "یےۍېێ", "ه": "ہھەۀۂ", "ة": "ۃ", "ئ": "ۓ", "ا": "ٲٳٵ", "و": "ۆۇۈۋ", "گ": "ڭݣڨ", "ڤ": "ڥ",
     "ف": "ڢ", "ق": "ڧ", "%": "٪", "": "ـۥۦ۞۩",
 }  # fmt: skip
-_STANDARD = str.maketrans({variant: letter for letter, variants in _VARIANTS.items() for variant in variants})
+_STANDARD = str.maketrans(
+    {variant: letter for letter, variants in _VARIANTS.items() for variant in variants}
+)
 _SPACING_DIACRITIC = re.compile("[\ufc5e-\ufc63\ufe70-\ufe7f]")  # NFKC puts a space before each
-_ORNAMENT = re.compile("[\u0610-\u061a\u0653-\u065f\u06d6-\u06ed\u08d3-\u08ff\ufe73]")  # mostly signs for reciters
+_ORNAMENT = re.compile(
+    "[\u0610-\u061a\u0653-\u065f\u06d6-\u06ed\u08d3-\u08ff\ufe73]"
+)  # mostly signs for reciters
 _BARE = str.maketrans("آأإٱ", "اااا", "\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652\u0670")
 _BARE_ASCII = str.maketrans("|><{", "AAAA", "FNKaui~o`_")
 
@@ -24,8 +28,12 @@ WORD = re.compile(f"[{_ARABIC}]+")
 
 def standardize(text: str) -> str:
     """`text` in the standard letters and ASCII digits, with its vowel signs and without tatweel or direction marks."""
-    text = _SPACING_DIACRITIC.sub(lambda match: unicodedata.normalize("NFKC", match[0]).strip(), text)
-    text = tidy(text.replace("﷽", " بسم الله الرحمن الرحيم ").replace("ﷺ", " ﷺ ").replace("ﷻ", " ﷻ "))
+    text = _SPACING_DIACRITIC.sub(
+        lambda match: unicodedata.normalize("NFKC", match[0]).strip(), text
+    )
+    text = tidy(
+        text.replace("﷽", " بسم الله الرحمن الرحيم ").replace("ﷺ", " ﷺ ").replace("ﷻ", " ﷻ ")
+    )
     return _ORNAMENT.sub("", unicodedata.normalize("NFC", text.translate(_STANDARD)))
 
 

@@ -22,7 +22,9 @@ log = logging.getLogger(__name__)
 _UNSEEN = 0.5  # the count of a morpheme that the text lacks
 _ANALYZER_WEIGHT = 1.0  # how many occurrences of the word itself its morphemes' counts are worth
 _RARE, _RARE_WEIGHT = re.compile("Pass|Pref-La"), 0.1  # passive stems, and emphatic la-
-_UNVOWELLED = re.compile(r"(?![Awy|<Yl])[^aiuoFKN~`](?=[^aiuoFKN~`AwyYp])")  # a consonant with no sign, inside a word
+_UNVOWELLED = re.compile(
+    r"(?![Awy|<Yl])[^aiuoFKN~`](?=[^aiuoFKN~`AwyYp])"
+)  # a consonant with no sign, inside a word
 _ARTICLE = re.compile(r"(?:[wf]a)?(?:(?:bi|ka)?Al(?![aiu])|lil)")
 _PREPOSITION = re.compile(r"(?:[wf]a)?(?:(?:bi|ka)Al|lil)")
 
@@ -32,12 +34,18 @@ def count_vocalized(paths: Iterable[str | Path]) -> Counter[str]:
     counts: Counter[str] = Counter()
     for path in paths:
         words: Counter[str] = Counter()
-        for chunk, count in Counter(chunk for line in read_lines(path) for chunk in line.split()).items():
+        for chunk, count in Counter(
+            chunk for line in read_lines(path) for chunk in line.split()
+        ).items():
             for word in WORD.findall(standardize(chunk)):
                 words[to_buckwalter(word)] += count
         full = Counter({word: count for word, count in words.items() if _is_vocalized(word)})
         if not full:
-            raise AsrkitError("holds no vocalised Arabic words.", "Give lang.vocalized text with its vowels.", path)
+            raise AsrkitError(
+                "holds no vocalised Arabic words.",
+                "Give lang.vocalized text with its vowels.",
+                path,
+            )
         log.info("%s: %d of %d words are fully vocalised", path, full.total(), words.total())
         counts += full
     return counts
@@ -69,17 +77,27 @@ class Vocalizer:
                 weights[reading] = max(weights[reading], weight)
                 forms[reading].update(group)
         scale = _ANALYZER_WEIGHT / max(weights.values(), default=1.0)
-        weights = defaultdict(float, {reading: weight * scale for reading, weight in weights.items()})
+        weights = defaultdict(
+            float, {reading: weight * scale for reading, weight in weights.items()}
+        )
         prefix, host = self._find_in_text(word, analyzed=bool(forms))
         for reading, count in self._seen.get(host, {}).items():
             weights[_after(prefix, reading)] += count
-            forms[_after(prefix, reading)].update(_after(prefix, form) for form in self._seen_forms[host, reading])
+            forms[_after(prefix, reading)].update(
+                _after(prefix, form) for form in self._seen_forms[host, reading]
+            )
         if not forms:
             guess = guess_form(word)
             return dict.fromkeys([pausal(guess), guess] if guess.endswith("p") else [guess], 1.0)
         top = max(weights.values())
-        ranked = sorted(weights, key=weights.__getitem__)  # a form of two readings gets the likelier one's probability
-        return {form: weights[reading] / top for reading in ranked for form in (reading, *forms[reading])}
+        ranked = sorted(
+            weights, key=weights.__getitem__
+        )  # a form of two readings gets the likelier one's probability
+        return {
+            form: weights[reading] / top
+            for reading in ranked
+            for form in (reading, *forms[reading])
+        }
 
     def _analyze(self, word: str) -> list[Analysis]:
         return self._analyzer.analyze(word) if self._analyzer else []
@@ -93,7 +111,8 @@ class Vocalizer:
     def _count_morphemes(self, spelling: str, readings: Iterable[str]) -> None:
         """Each distinct reading counts once, since morpheme counts serve to predict words that were not seen."""
         analyses = [
-            (analysis, {pausal(group[0]) for group in analysis.forms()}) for analysis in self._analyze(spelling)
+            (analysis, {pausal(group[0]) for group in analysis.forms()})
+            for analysis in self._analyze(spelling)
         ]
         for reading in readings:
             fitting = [analysis for analysis, its_readings in analyses if reading in its_readings]
@@ -102,7 +121,9 @@ class Vocalizer:
                     self._morphemes[key] += 1 / len(fitting)
 
     def _weight(self, analysis: Analysis) -> float:
-        prefix, stem, suffix = (self._morphemes.get(key, 0.0) + _UNSEEN for key in _morpheme_keys(analysis))
+        prefix, stem, suffix = (
+            self._morphemes.get(key, 0.0) + _UNSEEN for key in _morpheme_keys(analysis)
+        )
         rare = _RARE.search(analysis.stem.category + analysis.prefix.category)
         return float(stem * (prefix * suffix) ** 0.5 * (_RARE_WEIGHT if rare else 1.0))
 
@@ -110,7 +131,9 @@ class Vocalizer:
 def _morpheme_keys(analysis: Analysis) -> list[tuple[str, str]]:
     """Morphemes are told apart by their place and by the word's part of speech."""
     part = analysis.stem.category[0]
-    return [(part + place, morpheme.vocalized) for place, morpheme in zip("<=>", analysis, strict=True)]
+    return [
+        (part + place, morpheme.vocalized) for place, morpheme in zip("<=>", analysis, strict=True)
+    ]
 
 
 def _is_vocalized(word: str) -> bool:
@@ -124,7 +147,10 @@ def _other_cases(word: str, form: str) -> list[str]:
         return []
     if form.endswith(("Una", "Ina", "Ani", "ayni", "F")) and not form.endswith("pF"):
         return []
-    return [form[:-1] + ending for ending in case_endings(form[:-1], definite, bool(_PREPOSITION.match(word)))]
+    return [
+        form[:-1] + ending
+        for ending in case_endings(form[:-1], definite, bool(_PREPOSITION.match(word)))
+    ]
 
 
 def _after(prefix: str, form: str) -> str:

@@ -7,15 +7,29 @@ from asrkit.errors import AsrkitError
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.language import Language
 from asrkit.languages.vietnamese.loans import loan_syllables
-from asrkit.languages.vietnamese.numbers import DATE_CUES, UNIT, UNITS, cardinal, roman_value, spell_numbers
+from asrkit.languages.vietnamese.numbers import (
+    DATE_CUES,
+    UNIT,
+    UNITS,
+    cardinal,
+    roman_value,
+    spell_numbers,
+)
 from asrkit.languages.vietnamese.phones import syllable_phones
 from asrkit.languages.vietnamese.syllable import parse, place_tone
 from asrkit.languages.words import CACHED_CHUNKS, fold, split_words
 from asrkit.phonetics.ipa import Phones
 
-Reading = tuple[tuple[str, ...], str]  # a chunk's words, and the cue that it leaves for the next chunk
+Reading = tuple[
+    tuple[str, ...], str
+]  # a chunk's words, and the cue that it leaves for the next chunk
 
-_DIALECTS = {"": (False,), "north": (False,), "south": (True,), "both": (False, True)}  # whether each is southern
+_DIALECTS = {
+    "": (False,),
+    "north": (False,),
+    "south": (True,),
+    "both": (False, True),
+}  # whether each is southern
 _ABBREVIATIONS = {
     "tp": "thành phố", "tphcm": "thành phố hồ chí minh", "hcm": "hồ chí minh", "vn": "việt nam",
     "ubnd": "ủy ban nhân dân", "hđnd": "hội đồng nhân dân", "thpt": "trung học phổ thông", "thcs": "trung học cơ sở",
@@ -34,9 +48,14 @@ class Vietnamese(Language):
     def __init__(self, config: LanguageConfig) -> None:
         super().__init__(config)
         if config.dialect not in _DIALECTS:
-            raise AsrkitError(f"there is no Vietnamese dialect {config.dialect!r}.", "Choose north, south or both.")
+            raise AsrkitError(
+                f"there is no Vietnamese dialect {config.dialect!r}.",
+                "Choose north, south or both.",
+            )
         # For each cue, the chunks of text that have been read after it.
-        self._readings: dict[str, dict[str, Reading]] = {cue: {} for cue in (*_CUES, "", _AFTER_NUMBER)}
+        self._readings: dict[str, dict[str, Reading]] = {
+            cue: {} for cue in (*_CUES, "", _AFTER_NUMBER)
+        }
 
     def normalize(self, text: str) -> list[str]:
         words: list[str] = []
@@ -67,14 +86,21 @@ class Vietnamese(Language):
     def _read(self, chunk: str, cue: str) -> Reading:
         if not chunk.islower():
             chunk = _ROMAN.sub(lambda match: _roman(match[0], cue), chunk)
-        text = fold(chunk, self.config.replace).replace("ð", "đ").replace("ɖ", "đ").replace("&", " và ")
+        text = (
+            fold(chunk, self.config.replace)
+            .replace("ð", "đ")
+            .replace("ɖ", "đ")
+            .replace("&", " và ")
+        )
         after_number = text[-1:].isdecimal()
         if cue == _AFTER_NUMBER:
             text = _UNIT.sub(lambda match: f"{UNITS[match[0]]} ", text)
         text = _PER_UNIT.sub(lambda match: f" trên {UNITS[match[1]]} ", text)
         spoken = spell_numbers(text, cue) if any(map(str.isdecimal, text)) else text
         words = tuple(part for word in split_words(spoken) for part in _standard_spelling(word))
-        if after_number or (cue == _AFTER_NUMBER and text in ("nghìn", "ngàn", "triệu", "tỷ", "tỉ")):
+        if after_number or (
+            cue == _AFTER_NUMBER and text in ("nghìn", "ngàn", "triệu", "tỷ", "tỉ")
+        ):
             return words, _AFTER_NUMBER
         return words, words[-1] if words and words[-1] in _CUES and text[-1].isalpha() else ""
 

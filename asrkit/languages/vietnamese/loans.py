@@ -31,12 +31,21 @@ _AS_CODA = {
 
 def loan_syllables(word: str) -> list[Syllable]:
     """The syllables of a word in Latin letters; none if it has other letters or digits."""
-    letters = "".join(char if char in _VOWELS + "đ" else unicodedata.normalize("NFD", char)[0] for char in word)
-    letters = letters.translate(str.maketrans({"ß": "s", "ø": "ơ", "æ": "e", "œ": "ơ", "ł": "l", "ı": "i", "'": ""}))
+    letters = "".join(
+        char if char in _VOWELS + "đ" else unicodedata.normalize("NFD", char)[0] for char in word
+    )
+    letters = letters.translate(
+        str.maketrans({"ß": "s", "ø": "ơ", "æ": "e", "œ": "ơ", "ł": "l", "ı": "i", "'": ""})
+    )
     if not re.fullmatch(f"[a-zđ{_VOWELS}]+", letters):
         return []
     if not set(letters) & set(_VOWELS):
-        return [syllable for letter in letters for syllable in map(parse, LETTER_NAMES[letter].split()) if syllable]
+        return [
+            syllable
+            for letter in letters
+            for syllable in map(parse, LETTER_NAMES[letter].split())
+            if syllable
+        ]
     for pattern, replacement in _RESPELLINGS:
         letters = pattern.sub(replacement, letters)
     return _syllabify(_SOUND.findall(letters))
@@ -53,7 +62,11 @@ def _syllabify(sounds: list[str]) -> list[Syllable]:
                 syllables[-1] = syllables[-1]._replace(coda=sound)
             else:
                 onset = "" if before in _VOWELS else {"qu": "q", "w": ""}.get(before, before)
-                syllables.append(Syllable(onset, before in ("qu", "w"), {"o": "ô", "e": "ê"}.get(sound, sound), "", 0))
+                syllables.append(
+                    Syllable(
+                        onset, before in ("qu", "w"), {"o": "ô", "e": "ê"}.get(sound, sound), "", 0
+                    )
+                )
         elif after in set(_VOWELS):
             continue
         elif is_open and sound in _AS_CODA:

@@ -22,14 +22,18 @@ UNITS |= {
 }
 UNIT = "(?:" + "|".join(map(re.escape, sorted(UNITS, key=len, reverse=True))) + r")(?!\w)"
 # After these, 2/9 is a date and not a fraction.
-DATE_CUES = frozenset({"ngày", "hôm", "sáng", "trưa", "chiều", "tối", "đêm", "mùng", "mồng", "từ", "đến", "lễ", "qua"})
+DATE_CUES = frozenset(
+    {"ngày", "hôm", "sáng", "trưa", "chiều", "tối", "đêm", "mùng", "mồng", "từ", "đến", "lễ", "qua"}
+)
 
 _DAY, _MONTH = r"(3[01]|[12]\d|0?[1-9])", r"(1[0-2]|0?[1-9])"
 _DATE = re.compile(rf"(?<![\d.,]){_DAY}([/.-]){_MONTH}\2(\d{{4}})(?!\d)")
 _MONTH_YEAR = re.compile(rf"(?<![\d.,/]){_MONTH}[/-]([12]\d{{3}})(?!\d)")
 _DAY_MONTH = re.compile(rf"(?<![\d.,/]){_DAY}[/-]{_MONTH}(?![\d/])")
 _TIME = re.compile(r"(?<![\d.,])(2[0-4]|[01]?\d)[:hg]([0-5]\d)(?::([0-5]\d))?(?:p|ph)?(?!\w)")
-_NUMBER = r"[1-9]\d{0,2}(?:\.\d{3})+(?!\d)(?:,\d+)?|[1-9]\d{0,2}(?:,\d{3}){2,}(?!\d)|\d+(?:[.,]\d+)?"
+_NUMBER = (
+    r"[1-9]\d{0,2}(?:\.\d{3})+(?!\d)(?:,\d+)?|[1-9]\d{0,2}(?:,\d{3}){2,}(?!\d)|\d+(?:[.,]\d+)?"
+)
 _AMOUNT = re.compile(rf"([$€£])?({_NUMBER})({UNIT})?")
 
 
@@ -46,23 +50,34 @@ def cardinal(number: int, inside: bool = False) -> str:
     elif words and ones:
         words.append("linh")
     if ones or not words:
-        words.append("lăm" if tens and ones == 5 else "mốt" if tens > 1 and ones == 1 else _DIGITS[ones])
+        words.append(
+            "lăm" if tens and ones == 5 else "mốt" if tens > 1 and ones == 1 else _DIGITS[ones]
+        )
     return " ".join(words)
 
 
 def roman_value(numeral: str) -> int:
     values = [_ROMAN[letter] for letter in numeral]
-    return sum(-value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True))
+    return sum(
+        -value if value < after else value
+        for value, after in zip(values, [*values[1:], 0], strict=True)
+    )
 
 
 def spell_numbers(text: str, cue: str = "") -> str:
     """Lower-case `text` with its numbers in words. `cue`, the word before it, tells dates and ordinals."""
-    day, month = "" if cue in DATE_CUES - {"từ", "đến"} else "ngày", "" if cue == "tháng" else "tháng"
+    day, month = (
+        "" if cue in DATE_CUES - {"từ", "đến"} else "ngày",
+        "" if cue == "tháng" else "tháng",
+    )
     text = _DATE.sub(lambda m: f" {day} {int(m[1])} tháng {_month(m[3])} năm {m[4]} ", text)
     text = _MONTH_YEAR.sub(lambda m: f" {month} {_month(m[1])} năm {m[2]} ", text)
     if cue in DATE_CUES:
         text = _DAY_MONTH.sub(
-            lambda m: m[0] if cue == "từ" and "-" in m[0] else f" {int(m[1])} tháng {_month(m[2])} ", text
+            lambda m: (
+                m[0] if cue == "từ" and "-" in m[0] else f" {int(m[1])} tháng {_month(m[2])} "
+            ),
+            text,
         )
         text = re.sub(r"^0(?=\d\b)", "", text)
     elif cue == "tháng":
@@ -71,7 +86,9 @@ def spell_numbers(text: str, cue: str = "") -> str:
         text = re.sub(r"^[14](?![.,]?\d)", lambda m: "nhất " if m[0] == "1" else "tư ", text)
     text = _TIME.sub(_time, text)
     text = re.sub(r"^[-−](?=\d)", "âm ", text)
-    text = re.sub(r"(?<=[\d%])[-–](?=\d)", " " if re.search(r"(?<![\d.,])0\d", text) else " đến ", text)
+    text = re.sub(
+        r"(?<=[\d%])[-–](?=\d)", " " if re.search(r"(?<![\d.,])0\d", text) else " đến ", text
+    )
     text = re.sub(r"(?<![\d/])(\d{1,2})/(\d{1,3})(?![\d/])", _fraction, text)
     return _AMOUNT.sub(lambda m: f" {_decimal(m[2])} {UNITS.get(m[3] or m[1], '')} ", text)
 
@@ -82,7 +99,9 @@ def _month(digits: str) -> str:
 
 def _time(match: re.Match[str]) -> str:
     parts = zip(match.groups("0"), ("giờ", "phút", "giây"), strict=True)
-    return "".join(f" {int(digits)} {unit} " for digits, unit in parts if int(digits) or unit == "giờ")
+    return "".join(
+        f" {int(digits)} {unit} " for digits, unit in parts if int(digits) or unit == "giờ"
+    )
 
 
 def _fraction(match: re.Match[str]) -> str:
@@ -95,7 +114,9 @@ def _fraction(match: re.Match[str]) -> str:
 def _decimal(text: str) -> str:
     if text.count(",") > 1:
         text = text.replace(",", "")
-    whole, *fraction = re.split("[.,]", re.sub(r"\.(?=\d{3}(?!\d))", "", text) if text[0] != "0" else text)
+    whole, *fraction = re.split(
+        "[.,]", re.sub(r"\.(?=\d{3}(?!\d))", "", text) if text[0] != "0" else text
+    )
     return " phẩy ".join([_integer(whole, _LONGEST), *(_integer(digits, 2) for digits in fraction)])
 
 

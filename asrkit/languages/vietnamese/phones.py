@@ -18,7 +18,18 @@ _NUCLEI = {
     "ă": "ɐ", "â": "ə", "ơ": "əː", "e": "ɛ", "ê": "e", "y": "i", "o": "ɔ", "oo": "ɔ", "ô": "o", "ôô": "o", "ư": "ɨ",
     "ia": "i ə", "ya": "i ə", "iê": "i ə", "yê": "i ə", "ua": "u ə", "uô": "u ə", "ưa": "ɨ ə", "ươ": "ɨ ə",
 }  # fmt: skip
-_CODAS = {"i": "j", "y": "j", "o": "w", "u": "w", "ng": "ŋ", "nh": "ŋ", "p": "p̚", "t": "t̚", "c": "k̚", "ch": "k̚"}
+_CODAS = {
+    "i": "j",
+    "y": "j",
+    "o": "w",
+    "u": "w",
+    "ng": "ŋ",
+    "nh": "ŋ",
+    "p": "p̚",
+    "t": "t̚",
+    "c": "k̚",
+    "ch": "k̚",
+}
 
 
 def syllable_phones(syllable: Syllable, south: bool = False) -> Phones:
@@ -29,14 +40,19 @@ def syllable_phones(syllable: Syllable, south: bool = False) -> Phones:
     else:
         start = [onset, "w"] if syllable.medial else [onset]
     nucleus, coda = (_southern_rhyme if south else _northern_rhyme)(syllable)
-    tone = RISING if syllable.coda in STOPS and not syllable.tone else syllable.tone  # as in loans: top, net
+    tone = (
+        RISING if syllable.coda in STOPS and not syllable.tone else syllable.tone
+    )  # as in loans: top, net
     letters = TONES[3 if south and tone == 4 else tone]
     return (*start, *(vowel + letters for vowel in nucleus.split()), *coda.split())
 
 
 def _plain_rhyme(syllable: Syllable) -> tuple[str, str]:
     """The nucleus and the coda, as far as the dialects agree."""
-    nucleus, coda = _NUCLEI.get(syllable.nucleus, syllable.nucleus), _CODAS.get(syllable.coda, syllable.coda)
+    nucleus, coda = (
+        _NUCLEI.get(syllable.nucleus, syllable.nucleus),
+        _CODAS.get(syllable.coda, syllable.coda),
+    )
     if syllable.nucleus in ("o", "ô") and syllable.coda in ("ng", "c"):
         return "ɐ" if nucleus == "ɔ" else "ə", f"w {coda}"
     return nucleus, coda

@@ -4,7 +4,14 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-TONE_ACCENTS = ("", "\u0300", "\u0301", "\u0309", "\u0303", "\u0323")  # ngang, huyền, sắc, hỏi, ngã, nặng
+TONE_ACCENTS = (
+    "",
+    "\u0300",
+    "\u0301",
+    "\u0309",
+    "\u0303",
+    "\u0323",
+)  # ngang, huyền, sắc, hỏi, ngã, nặng
 RISING = 2
 STOPS = ("p", "t", "c", "ch")
 
@@ -45,7 +52,9 @@ def parse(word: str) -> Syllable | None:
         return None
     onset = _ONSET.findall(bare)[0]
     rhyme = bare[len(onset) :]
-    if onset == "gi" and (rhyme not in _PARTS or (rhyme[0] == "ê" and rhyme != "ê" and "i" + rhyme in _PARTS)):
+    if onset == "gi" and (
+        rhyme not in _PARTS or (rhyme[0] == "ê" and rhyme != "ê" and "i" + rhyme in _PARTS)
+    ):
         rhyme = "i" + rhyme  # one i does for both onset and nucleus: gì, gìn, giếng
     if onset == "q" and rhyme not in ("uôc", "u"):  # quốc sounds like cuốc
         parts = _PARTS.get(rhyme[1:]) or _PARTS.get(rhyme)
@@ -66,7 +75,9 @@ def place_tone(word: str) -> str:
     medial_first = syllable.medial and syllable.onset != "q" and syllable.nucleus in ("a", "e", "y")
     if not syllable.coda and (two_letters or medial_first):
         at -= 1
-    return unicodedata.normalize("NFC", bare[: at + 1] + TONE_ACCENTS[syllable.tone] + bare[at + 1 :])
+    return unicodedata.normalize(
+        "NFC", bare[: at + 1] + TONE_ACCENTS[syllable.tone] + bare[at + 1 :]
+    )
 
 
 def _without_tone(word: str) -> tuple[str, list[str]]:

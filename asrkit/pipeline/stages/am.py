@@ -43,14 +43,21 @@ def build(job: Job) -> None:
         source = load_gmm(Path(config.source))
         if known := set(manifest["languages"]) & set(job.languages):
             log.info("the source model has heard %s before", ", ".join(sorted(known)))
-        if not train.lexicon:  # not a word is known yet, so the graph stage maps phones to the source's own
+        if (
+            not train.lexicon
+        ):  # not a word is known yet, so the graph stage maps phones to the source's own
             for name in _MODEL_FILES:
                 link_tree(Path(config.source, name), job.folder / name)
             return
     device = choose_device(config.device)
     engine = choose_engine(config.engine, device)
     bench = partial(
-        Workbench, engine, device, seed=config.seed, word_position=bool(config.am.word_position), source=source
+        Workbench,
+        engine,
+        device,
+        seed=config.seed,
+        word_position=bool(config.am.word_position),
+        source=source,
     )
 
     def climb(step: StepConfig, previous: Trained | None, folder: Path, work: Path) -> None:
@@ -58,9 +65,13 @@ def build(job: Job) -> None:
 
     trained, curves, folder = None, [], None
     for count, step in enumerate(steps, 1):
-        folder = job.cached(f"am-{step.kind}", _identity(job, steps[:count]), partial(climb, step, trained))
+        folder = job.cached(
+            f"am-{step.kind}", _identity(job, steps[:count]), partial(climb, step, trained)
+        )
         trained = _load(folder)
-        curves.append({"step": step.kind, "leaves": trained.model.tree.size, "log_likelihood": trained.curve})
+        curves.append(
+            {"step": step.kind, "leaves": trained.model.tree.size, "log_likelihood": trained.curve}
+        )
     write_json(job.folder / "ladder.json", curves)
     if trained and folder:
         for name in _MODEL_FILES:
@@ -68,7 +79,10 @@ def build(job: Job) -> None:
         link_tree(folder / "alignment.safetensors", job.folder / "alignment.safetensors")
         _list_suspects(job, train, trained.alignment)
         counts = pronunciation_counts(train, trained.alignment)
-        write_json(job.folder / "pronunciations.json", [[*chosen, count] for chosen, count in sorted(counts.items())])
+        write_json(
+            job.folder / "pronunciations.json",
+            [[*chosen, count] for chosen, count in sorted(counts.items())],
+        )
     if ends_neural:
         from asrkit.pipeline.stages import neural
 
@@ -76,7 +90,10 @@ def build(job: Job) -> None:
 
 
 def _identity(job: Job, steps: list[StepConfig]) -> dict[str, Any]:
-    ladder = {"steps": [asdict(step) for step in steps], "word_position": job.config.am.word_position}
+    ladder = {
+        "steps": [asdict(step) for step in steps],
+        "word_position": job.config.am.word_position,
+    }
     return {**job.identity, "settings": job.identity["settings"] | {"am": ladder}}
 
 
@@ -89,7 +106,11 @@ def _save(trained: Trained, folder: Path) -> None:
 def _load(folder: Path) -> Trained:
     model = load_model(folder)
     assert isinstance(model, GmmModel)
-    return Trained(model, load_alignment(folder / "alignment.safetensors"), tuple(read_json(folder / "curve.json")))
+    return Trained(
+        model,
+        load_alignment(folder / "alignment.safetensors"),
+        tuple(read_json(folder / "curve.json")),
+    )
 
 
 def _list_suspects(job: Job, speech: Speech, alignment: Alignment) -> None:
@@ -104,7 +125,9 @@ def _list_suspects(job: Job, speech: Speech, alignment: Alignment) -> None:
     left_out = [
         entry(
             i,
-            cause="too short for its transcript" if speech.transcripts[i] else "no words, or one with no pronunciation",
+            cause="too short for its transcript"
+            if speech.transcripts[i]
+            else "no words, or one with no pronunciation",
         )
         for i in np.flatnonzero(failed).tolist()
     ]

@@ -40,37 +40,60 @@ def build(job: Job) -> None:
     dev, test = (references(job, split) for split in ("dev", "test"))
     unit = "phone" if config.lm.units == "phone" else config.lang.unit
     reading, seconds = _tune_on_dev(job, decoder, dev, unit)
-    if decoder.model.family == "neural" and unit != "phone" and _far_apart(reading.weights, decoder.weights):
+    if (
+        decoder.model.family == "neural"
+        and unit != "phone"
+        and _far_apart(reading.weights, decoder.weights)
+    ):
         # How sure of itself a network is depends on how much speech it had, so no one weight suits every search.
         halfway = math.sqrt(reading.weights.lm * decoder.weights.lm)
-        decoder.search_with(Weights(halfway, halfway * reading.weights.insertion / reading.weights.lm / 2))
+        decoder.search_with(
+            Weights(halfway, halfway * reading.weights.insertion / reading.weights.lm / 2)
+        )
         reading, seconds = _tune_on_dev(job, decoder, dev, unit)
     write_lattices(job.folder / "dev.lat", read_lattices(job.work / "dev.lat"), reading.weights)
 
     began = time.perf_counter()
     write_lattices(job.folder / "test.lat", _lattices(job, decoder, "test", test), reading.weights)
     seconds += time.perf_counter() - began
-    frames = sum(len(FeatureStore(job.input("features") / f"{split}.f32").rows) for split in ("dev", "test"))
+    frames = sum(
+        len(FeatureStore(job.input("features") / f"{split}.f32").rows) for split in ("dev", "test")
+    )
     write_hypotheses(job, reading, {"dev": dev, "test": test})
     speed = round(frames * FRAME_SECONDS / seconds, 1)
     write_json(
         job.folder / "decoding.json",
-        {"unit": unit, "config": asdict(config.decode), "search": asdict(decoder.weights), "reading": asdict(reading)},
+        {
+            "unit": unit,
+            "config": asdict(config.decode),
+            "search": asdict(decoder.weights),
+            "reading": asdict(reading),
+        },
     )
     write_json(job.folder / "speed.json", {"times_real_time": speed})
     log.debug("%s; %s times real time", reading, speed)
 
 
-def _tune_on_dev(job: Job, decoder: Decoder, dev: list[Transcript], unit: str) -> tuple[Reading, float]:
+def _tune_on_dev(
+    job: Job, decoder: Decoder, dev: list[Transcript], unit: str
+) -> tuple[Reading, float]:
     """Decode dev into the work folder; return the best way to read its lattices, and the seconds that they took."""
     began = time.perf_counter()
     write_lattices(job.work / "dev.lat", _lattices(job, decoder, "dev", dev))
     seconds = time.perf_counter() - began
     words = {transcript.id: transcript.words for transcript in dev}
-    sample = itertools.islice(read_lattices(job.work / "dev.lat"), 0, None, len(dev) // _TUNING_UTTERANCES + 1)
+    sample = itertools.islice(
+        read_lattices(job.work / "dev.lat"), 0, None, len(dev) // _TUNING_UTTERANCES + 1
+    )
     lattices = [lattice for lattice in sample if words[lattice.name]]
     references = [words[lattice.name] for lattice in lattices]
-    return tune(lattices, references, decoder.weights, job.config.decode, "".join if unit == "char" else list), seconds
+    return tune(
+        lattices,
+        references,
+        decoder.weights,
+        job.config.decode,
+        "".join if unit == "char" else list,
+    ), seconds
 
 
 def _far_apart(tuned: Weights, searched: Weights) -> bool:
@@ -81,7 +104,10 @@ def open_decoder(job: Job) -> Decoder:
     device = choose_device(job.config.device)
     model, lm = load_model(job.input("am")).to(device), load_lm(job.input("lm") / "lm.safetensors")
     graph = load_graph(job.input("graph") / "graph.safetensors", lm.words)
-    lexicon, engine = load_lexicon(job.input("graph") / "lexicon.json"), choose_engine(job.config.engine, device)
+    lexicon, engine = (
+        load_lexicon(job.input("graph") / "lexicon.json"),
+        choose_engine(job.config.engine, device),
+    )
     return Decoder(
         model,
         graph,
@@ -100,8 +126,12 @@ def improvised_decoder(
     """A decoder of best paths, with a graph made on the spot, for a model that may never have heard the language."""
     device, index = choose_device(job.config.device), model.language_index(job.language)
     hmms = model.hmms(index)
-    lexicon = model.spell(within({word: lexicon[word] for word in lm.words if word in lexicon}, hmms.phones[1:]))
-    config = replace(job.config.decode, lattice_beam=1.0, max_active=min(job.config.decode.max_active, 2000))
+    lexicon = model.spell(
+        within({word: lexicon[word] for word in lm.words if word in lexicon}, hmms.phones[1:])
+    )
+    config = replace(
+        job.config.decode, lattice_beam=1.0, max_active=min(job.config.decode.max_active, 2000)
+    )
     graph, engine = decoding_graph(lexicon, lm, hmms), choose_engine(job.config.engine, device)
     return Decoder(model.to(device), graph, lm, lexicon, engine, config, index, of_phones)
 
@@ -120,16 +150,26 @@ def write_hypotheses(job: Job, reading: Reading, splits: dict[str, list[Transcri
     for split, transcripts in splits.items():
         lattices = read_lattices(job.folder / f"{split}.lat")
         found = dict(thread_map(lambda lattice: (lattice.name, reading.text(lattice)), lattices))
-        rows = [{"id": t.id, "speaker": t.speaker, "ref": t.words, "hyp": found.get(t.id, [])} for t in transcripts]
+        rows = [
+            {"id": t.id, "speaker": t.speaker, "ref": t.words, "hyp": found.get(t.id, [])}
+            for t in transcripts
+        ]
         write_json(job.folder / f"{split}.json", rows)
 
 
-def _lattices(job: Job, decoder: Decoder, split: str, transcripts: list[Transcript]) -> Iterator[Lattice]:
+def _lattices(
+    job: Job, decoder: Decoder, split: str, transcripts: list[Transcript]
+) -> Iterator[Lattice]:
     store = FeatureStore(job.input("features") / f"{split}.f32")
     speakers = [transcript.speaker for transcript in transcripts[: len(store)]]
     tones = load_tones(job.input("tones")) if "tones" in job.folders else None
     if tones:
-        frames, tone_of = FeatureStore(job.input("tones") / f"{split}.f32"), make_language(job.config.lang).tone
+        frames, tone_of = (
+            FeatureStore(job.input("tones") / f"{split}.f32"),
+            make_language(job.config.lang).tone,
+        )
     for index, lattice in decoder.lattices(store, speakers, f"decoding {split}"):
-        lattice = tones.rescore(lattice, decoder.weights, frames[index], tone_of) if tones else lattice
+        lattice = (
+            tones.rescore(lattice, decoder.weights, frames[index], tone_of) if tones else lattice
+        )
         yield replace(lattice, name=transcripts[index].id)

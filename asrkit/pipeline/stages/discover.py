@@ -38,33 +38,48 @@ _SAMPLE = 300  # utterances from which the language's phones and their bigram ar
 
 def build(job: Job) -> None:
     if not job.config.source:
-        raise AsrkitError("word discovery needs a phone recogniser", "Set source=EXP/model, a multilingual model.")
+        raise AsrkitError(
+            "word discovery needs a phone recogniser", "Set source=EXP/model, a multilingual model."
+        )
     said = {
-        split: [cut.supervisions[0] for cut in cuts] for split, cuts in load_corpus(job.input("prepare")).splits.items()
+        split: [cut.supervisions[0] for cut in cuts]
+        for split, cuts in load_corpus(job.input("prepare")).splits.items()
     }
     heard = said["train"] + said["dev"]
     translations = [translation_words(one.custom.get("translation") or "") for one in heard]
     if not any(translations):
-        raise AsrkitError("the corpus has no translations", "Give its table a column named translation.")
+        raise AsrkitError(
+            "the corpus has no translations", "Give its table a column named translation."
+        )
     phones = _recognize_phones(job, [one.speaker or one.id for one in heard])
     found = discover(phones, [translations], job.config.discover)
     write_discovery(found, job.folder / "discovery")
     save_lexicon(
-        {name: (Pronunciation(tuple(sounds)),) for name, sounds in found.lexicon.items()}, job.folder / "lexicon.json"
+        {name: (Pronunciation(tuple(sounds)),) for name, sounds in found.lexicon.items()},
+        job.folder / "lexicon.json",
     )
 
-    truth = _true_words(job, [one.text or "" for one in heard + said["test"]], sorted(set().union(*phones)))
+    truth = _true_words(
+        job, [one.text or "" for one in heard + said["test"]], sorted(set().union(*phones))
+    )
     ids = iter(found.corpus + _nearest_ids(truth[len(heard) :], found))
     for split, members in said.items():
-        transcripts = [Transcript(one.id, one.speaker or one.id, next(ids), one.custom["origin"]) for one in members]
+        transcripts = [
+            Transcript(one.id, one.speaker or one.id, next(ids), one.custom["origin"])
+            for one in members
+        ]
         save_transcripts(transcripts, job.folder, split)
     write_json(job.folder / "language.json", asdict(job.config.lang))
     results: dict[str, float] = {"words": len(found.lexicon)}
     if scored := [i for i, line in enumerate(phones) if line and truth[i]]:
         reference, lines = [truth[i] for i in scored], [phones[i] for i in scored]
         flat = [[phone for word in line for phone in word] for line in reference]
-        results["phone_error_rate"] = 100 * sum(map(Levenshtein.distance, flat, lines)) / sum(map(len, flat))
-        results |= asdict(score_segmentation(project(reference, lines), [found.segmentation[i] for i in scored]))
+        results["phone_error_rate"] = (
+            100 * sum(map(Levenshtein.distance, flat, lines)) / sum(map(len, flat))
+        )
+        results |= asdict(
+            score_segmentation(project(reference, lines), [found.segmentation[i] for i in scored])
+        )
     write_json(job.folder / "results.json", {"discovery": results})
 
 
@@ -73,19 +88,29 @@ def _recognize_phones(job: Job, speakers: list[str]) -> list[list[str]]:
     """A free loop of the source's phones shows which ones the language has; then a bigram of those decodes it all."""
     model = load_model(Path(job.config.source or ""))
     utterances = [
-        frames for split in ("train", "dev") for frames in FeatureStore(job.input("features") / f"{split}.f32")
+        frames
+        for split in ("train", "dev")
+        for frames in FeatureStore(job.input("features") / f"{split}.f32")
     ]
     inventory = list(model.hmms().phones[1:])
     lexicon = phones_as_words(inventory)
 
-    def recognize(text: list[list[str]], order: int, vocabulary: list[str], step: int) -> list[list[str]]:
-        decoder = improvised_decoder(job, model, estimate(text, order, vocabulary=vocabulary), lexicon, of_phones=True)
+    def recognize(
+        text: list[list[str]], order: int, vocabulary: list[str], step: int
+    ) -> list[list[str]]:
+        decoder = improvised_decoder(
+            job, model, estimate(text, order, vocabulary=vocabulary), lexicon, of_phones=True
+        )
         lattices = decoder.lattices(utterances[::step], speakers[::step], "recognising phones")
-        lines = {index: lattice.spell(best_path(lattice, decoder.weights)) for index, lattice in lattices}
+        lines = {
+            index: lattice.spell(best_path(lattice, decoder.weights)) for index, lattice in lattices
+        }
         return [lines[index] for index in range(len(lines))]
 
     sample = recognize([inventory], 1, inventory, len(utterances) // _SAMPLE + 1)
-    common = Counter(phone for line in sample for phone in line).most_common(job.config.discover.phones)
+    common = Counter(phone for line in sample for phone in line).most_common(
+        job.config.discover.phones
+    )
     return recognize(sample, 2, [phone for phone, _ in common], 1)
 
 
@@ -101,5 +126,8 @@ def _nearest_ids(lines: list[list[tuple[str, ...]]], found: Discovery) -> list[l
     """References in word IDs: for each true word, the entry that sounds most like it, the commonest if several do."""
     counts = Counter(name for line in found.corpus for name in line)
     entries = {name: found.lexicon[name] for name, _ in counts.most_common()}
-    nearest = {word: extractOne(word, entries, scorer=Levenshtein.distance)[2] for word in set().union(*lines)}
+    nearest = {
+        word: extractOne(word, entries, scorer=Levenshtein.distance)[2]
+        for word in set().union(*lines)
+    }
     return [[nearest[word] for word in line] for line in lines]

@@ -23,9 +23,13 @@ def build(job: Job) -> None:
     config = job.config.features
     for split, cuts in load_corpus(job.input("prepare")).splits.items():
         path, listed = job.folder / f"{split}.f32", list(cuts)
-        write_features(path, thread_map(lambda cut: _features(cut, config), listed, f"features of {split}"))
+        write_features(
+            path, thread_map(lambda cut: _features(cut, config), listed, f"features of {split}")
+        )
         normalize_groups(
-            FeatureStore(path, writable=True), [cut.supervisions[0].speaker or cut.id for cut in listed], config
+            FeatureStore(path, writable=True),
+            [cut.supervisions[0].speaker or cut.id for cut in listed],
+            config,
         )
 
 

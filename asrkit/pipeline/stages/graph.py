@@ -31,19 +31,31 @@ def build(job: Job) -> None:
     else:
         lexicon, report = pronounce(words, job)
         if report.missing:
-            log.warning("%d words of the LM have no pronunciation, such as %s", len(report.missing), report.missing[0])
+            log.warning(
+                "%d words of the LM have no pronunciation, such as %s",
+                len(report.missing),
+                report.missing[0],
+            )
     lexicon = compact = model.spell(_learnt(job, within(lexicon, hmms.phones[1:])))
     save_lexicon(lexicon, job.folder / "lexicon.json")
 
     metasymbols: Metasymbols = {}
     if config.graph.metasymbols and hmms.width < 2:
         offered: Metasymbols = getattr(make_language(config.lang), "metasymbols", {})
-        metasymbols = {name: members for name, members in offered.items() if set().union(*members) <= set(hmms.phones)}
+        metasymbols = {
+            name: members
+            for name, members in offered.items()
+            if set().union(*members) <= set(hmms.phones)
+        }
     if metasymbols:
         compact = collapse(lexicon, metasymbols)
     began = time.perf_counter()
-    first_pass = prune_to_size(lm, config.graph.max_ngrams) if lm.size > config.graph.max_ngrams else lm
-    graph = decoding_graph(compact, first_pass, hmms, config.lexicon.silence_probability, metasymbols)
+    first_pass = (
+        prune_to_size(lm, config.graph.max_ngrams) if lm.size > config.graph.max_ngrams else lm
+    )
+    graph = decoding_graph(
+        compact, first_pass, hmms, config.lexicon.silence_probability, metasymbols
+    )
     save_graph(graph, job.folder / "graph.safetensors")
     summary = {
         "words": len(lexicon),
@@ -63,5 +75,7 @@ def _learnt(job: Job, lexicon: Lexicon) -> Lexicon:
     if config.learn_probabilities and path.exists():
         prefix = f"{job.language}:" if job.languages[1:] else ""
         rows = [row for row in read_json(path) if row[0].startswith(prefix)]
-        lexicon = reestimate(lexicon, {(word.removeprefix(prefix), tuple(phones)): n for word, phones, n in rows})
+        lexicon = reestimate(
+            lexicon, {(word.removeprefix(prefix), tuple(phones)): n for word, phones, n in rows}
+        )
     return prune(lexicon, config.min_probability)

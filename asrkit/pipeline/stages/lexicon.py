@@ -17,7 +17,9 @@ log = logging.getLogger(__name__)
 
 
 def build(job: Job) -> None:
-    transcripts = load_transcripts(job.input("text"), "train") + load_transcripts(job.input("text"), "dev")
+    transcripts = load_transcripts(job.input("text"), "train") + load_transcripts(
+        job.input("text"), "dev"
+    )
     counts = Counter(word for transcript in transcripts for word in transcript.words)
     lexicon, report = pronounce(counts, job)
     save_lexicon(lexicon, job.folder / "lexicon.json")
@@ -26,7 +28,9 @@ def build(job: Job) -> None:
     unknown = guessed | dict.fromkeys(report.missing, "no pronunciation")
     with atomic_write(job.folder / "oov.txt") as file:
         file.writelines(
-            f"{word}\t{count}\t{unknown[word]}\n" for word, count in counts.most_common() if word in unknown
+            f"{word}\t{count}\t{unknown[word]}\n"
+            for word, count in counts.most_common()
+            if word in unknown
         )
     summary = {
         "phones": phone_set(lexicon),
@@ -35,7 +39,8 @@ def build(job: Job) -> None:
     write_json(job.folder / "summary.json", report.as_dict() | summary)
     if report.missing:
         log.warning(
-            "%d words have no pronunciation, so their utterances are not trained on: see oov.txt", len(report.missing)
+            "%d words have no pronunciation, so their utterances are not trained on: see oov.txt",
+            len(report.missing),
         )
 
 
@@ -44,4 +49,8 @@ def pronounce(words: Iterable[str], job: Job) -> tuple[Lexicon, LexiconReport]:
     config, language = job.config.lexicon, make_language(job.config.lang)
     if "text" in job.folders and (discovered := job.input("text") / "lexicon.json").exists():
         return build_lexicon(words, language, load_lexicon(discovered))
-    return build_lexicon(words, language, read_lexicon(config.path, language, config.encoding) if config.path else None)
+    return build_lexicon(
+        words,
+        language,
+        read_lexicon(config.path, language, config.encoding) if config.path else None,
+    )

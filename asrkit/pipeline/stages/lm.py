@@ -42,7 +42,8 @@ class Sentences:
 def build(job: Job) -> None:
     config = job.config.lm
     train, dev, test = (
-        [t.words for t in load_transcripts(job.input("text"), s) if t.words] for s in ("train", "dev", "test")
+        [t.words for t in load_transcripts(job.input("text"), s) if t.words]
+        for s in ("train", "dev", "test")
     )
     weights: dict[str, float] = {}
     if config.path:
@@ -53,7 +54,9 @@ def build(job: Job) -> None:
         if config.transcripts and (loose := job.input("text") / "loose.json").exists():
             texts["loose texts"] = read_json(loose)
         if not texts:
-            raise AsrkitError("there is no text for a language model", "Give some with lm.text=[FILE].")
+            raise AsrkitError(
+                "there is no text for a language model", "Give some with lm.text=[FILE]."
+            )
         units = _units(job, Sentences(lambda: itertools.chain(*texts.values())))
         model, mixture = _mixed_model(job, list(texts.values()), units, dev)
         weights = dict(zip(texts, mixture, strict=True))
@@ -82,7 +85,11 @@ def normalized_text(job: Job, path: str) -> Text:
         if not (folder / "text.txt").stat().st_size:
             raise AsrkitError("has no words", "Give a text with one sentence on each line.", path)
 
-    identity = {"file": fingerprint([path]), "lang": asdict(config.lang), "encoding": config.lm.encoding}
+    identity = {
+        "file": fingerprint([path]),
+        "lang": asdict(config.lang),
+        "encoding": config.lm.encoding,
+    }
     normalized = job.cached("lm-text", identity, normalize) / "text.txt"
     return Sentences(lambda: map(str.split, read_lines(normalized, verbatim=True)))
 
@@ -95,13 +102,20 @@ def _units(job: Job, text: Text) -> Units:
         return Units(lambda words: phones_of(words, lexicon), frozenset())
     if config.units == "affix":
         if not hasattr(language, "affix_splitter"):
-            raise AsrkitError(f"lang={language.config.code} has no list of affixes", "Use lm.units=hybrid.")
+            raise AsrkitError(
+                f"lang={language.config.code} has no list of affixes", "Use lm.units=hybrid."
+            )
         counts = Counter(itertools.chain.from_iterable(text))
-        return Units(language.affix_splitter(counts, 5000 if config.words is None else config.words), frozenset())
+        return Units(
+            language.affix_splitter(counts, 5000 if config.words is None else config.words),
+            frozenset(),
+        )
     return train_units(config.units, text, config, language.normalize)
 
 
-def _mixed_model(job: Job, texts: list[Text], units: Units, dev: Text) -> tuple[NgramModel, list[float]]:
+def _mixed_model(
+    job: Job, texts: list[Text], units: Units, dev: Text
+) -> tuple[NgramModel, list[float]]:
     """Each text has an equal say in which words make the vocabulary, however long it is."""
     config = job.config.lm
     shares: dict[str, float] = {}
@@ -109,9 +123,17 @@ def _mixed_model(job: Job, texts: list[Text], units: Units, dev: Text) -> tuple[
         counts = Counter(itertools.chain.from_iterable(map(units.split, text)))
         total = counts.total()
         shares |= {token: shares.get(token, 0) + count / total for token, count in counts.items()}
-    vocabulary = units.inventory | set(sorted(shares, key=lambda token: (-shares[token], token))[: config.max_words])
+    vocabulary = units.inventory | set(
+        sorted(shares, key=lambda token: (-shares[token], token))[: config.max_words]
+    )
     models = [
-        estimate(map(units.split, text), config.order, config.smoothing, vocabulary, config.min_counts or None)
+        estimate(
+            map(units.split, text),
+            config.order,
+            config.smoothing,
+            vocabulary,
+            config.min_counts or None,
+        )
         for text in texts
     ]
     if len(models) == 1:

@@ -19,7 +19,9 @@ def train(job: Job, speech: Speech, dev: Speech, gmm: Trained | None) -> None:
     source = load_model(Path(config.source)) if config.source else None
     alignment, device = gmm.alignment if gmm else None, str(choose_device(config.device))
     work = job.work / "neural"
-    task = trainer.Job(config.am.neural, speech, dev, alignment, work, device, config.engine, config.seed)
+    task = trainer.Job(
+        config.am.neural, speech, dev, alignment, work, device, config.engine, config.seed
+    )
     model, report = train_neural(task, source if isinstance(source, NeuralModel) else None)
     save_model(model, job.folder)
     write_json(job.folder / "training.json", report)

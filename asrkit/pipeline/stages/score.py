@@ -10,24 +10,37 @@ from asrkit.pipeline.job import Job
 from asrkit.recognizer.manifest import write_manifest
 from asrkit.scoring.errors import Score, pooled, score
 
-_OF_LANGUAGE = {"lm": ["lm.safetensors"], "graph": ["graph.safetensors", "lexicon.json"], "decode": ["decoding.json"]}
+_OF_LANGUAGE = {
+    "lm": ["lm.safetensors"],
+    "graph": ["graph.safetensors", "lexicon.json"],
+    "decode": ["decoding.json"],
+}
 
 
 def build(job: Job) -> None:
     pool = len(job.languages) > 1
-    units = {code: read_json(job.input("decode", code) / "decoding.json")["unit"] for code in job.languages}
+    units = {
+        code: read_json(job.input("decode", code) / "decoding.json")["unit"]
+        for code in job.languages
+    }
     results: dict[str, Any] = {}
     for split in ("dev", "test"):
-        rows = {code: read_json(job.input("decode", code) / f"{split}.json") for code in job.languages}
+        rows = {
+            code: read_json(job.input("decode", code) / f"{split}.json") for code in job.languages
+        }
         scores = {
-            code: score_rows(rows[code], units[code]) for code in job.languages if any(row["ref"] for row in rows[code])
+            code: score_rows(rows[code], units[code])
+            for code in job.languages
+            if any(row["ref"] for row in rows[code])
         }
         if not scores:
             continue
         results[split] = pooled(scores).as_dict()
         if pool:
             results[split].pop("speakers", None)  # their names may recur between languages
-            results[split]["languages"] = {code: part.tally.as_dict() for code, part in scores.items()}
+            results[split]["languages"] = {
+                code: part.tally.as_dict() for code, part in scores.items()
+            }
         else:
             results[split]["cer"] = score_rows(rows[job.language], "char").error_rate
         everything = [row | {"language": code} for code in job.languages for row in rows[code]]
@@ -35,7 +48,9 @@ def build(job: Job) -> None:
         for side in ("ref", "hyp"):
             with atomic_write(job.folder / f"{split}.{side}.txt") as file:
                 for row in everything:
-                    name = "_".join((f"{row['language']}:{row['id']}" if pool else row["id"]).split())
+                    name = "_".join(
+                        (f"{row['language']}:{row['id']}" if pool else row["id"]).split()
+                    )
                     file.write(" ".join([name, *row[side]]) + "\n")
     write_json(job.folder / "results.json", results)
     _write_model(job, job.folder / "model")
@@ -43,7 +58,9 @@ def build(job: Job) -> None:
 
 def score_rows(rows: list[dict[str, Any]], unit: str) -> Score:
     """Score what the decode stage wrote for one split."""
-    refs, hyps, speakers = ({row["id"]: row[column] for row in rows} for column in ("ref", "hyp", "speaker"))
+    refs, hyps, speakers = (
+        {row["id"]: row[column] for row in rows} for column in ("ref", "hyp", "speaker")
+    )
     return score(refs, hyps, unit, speakers)
 
 
@@ -56,8 +73,15 @@ def _write_model(job: Job, folder: Path) -> None:
         for stage, names in _OF_LANGUAGE.items():
             for name in names:
                 link_tree(job.input(stage, code) / name, home / name)
-        for path in job.input("tones", code).glob("*.safetensors") if "tones" in job.folders else ():
+        for path in (
+            job.input("tones", code).glob("*.safetensors") if "tones" in job.folders else ()
+        ):
             link_tree(path, home / path.name)
-        write_json(home / "language.json", read_json(job.input("text", code) / "language.json") | {"vocalized": []})
+        write_json(
+            home / "language.json",
+            read_json(job.input("text", code) / "language.json") | {"vocalized": []},
+        )
     family = read_json(acoustic / "acoustic.json")["family"]
-    write_manifest(folder, family=family, features=asdict(job.config.features), languages=job.languages)
+    write_manifest(
+        folder, family=family, features=asdict(job.config.features), languages=job.languages
+    )

@@ -38,7 +38,10 @@ from asrkit.scoring.agreement import Stretch, agreeing_stretches
 
 log = logging.getLogger(__name__)
 
-_BACKGROUND_WORDS, _BACKGROUND_WEIGHT = 1000, 0.3  # what lets a recording's own LM follow speech that its text lacks
+_BACKGROUND_WORDS, _BACKGROUND_WEIGHT = (
+    1000,
+    0.3,
+)  # what lets a recording's own LM follow speech that its text lacks
 _MARGIN = 0.2  # seconds of the pause on each side of a stretch that are kept with it
 
 
@@ -52,13 +55,23 @@ class Recording:
 def build(job: Job) -> None:
     config, corpus = job.config, load_corpus(job.input("recordings"))
     if not config.source:
-        raise AsrkitError("light supervision needs a seed model", "Set source=EXP/model: a multilingual one will do.")
+        raise AsrkitError(
+            "light supervision needs a seed model",
+            "Set source=EXP/model: a multilingual one will do.",
+        )
     language, recordings = make_language(config.lang), []
     with without_thread_teams():
         for number, cut in enumerate(progress(list(corpus.splits["train"]), "finding speech")):
-            blocks, path = stream_samples(cut, config.features.sample_rate), job.work / f"{number}.f32"
-            segments = find_segments(blocks, config.features, lambda samples: extract(samples, config.features), path)
-            recordings.append(Recording(cut, language.normalize(cut.supervisions[0].text or ""), segments))
+            blocks, path = (
+                stream_samples(cut, config.features.sample_rate),
+                job.work / f"{number}.f32",
+            )
+            segments = find_segments(
+                blocks, config.features, lambda samples: extract(samples, config.features), path
+            )
+            recordings.append(
+                Recording(cut, language.normalize(cut.supervisions[0].text or ""), segments)
+            )
     speech = sum(len(recording.segments.features.rows) for recording in recordings) * FRAME_SECONDS
 
     model, kept = load_model(Path(config.source)), []
@@ -67,11 +80,16 @@ def build(job: Job) -> None:
         def choose(folder: Path, _: Path, model: AcousticModel = model) -> None:
             if not (cuts := list(_select(job, model, recordings))):
                 raise AsrkitError(
-                    "nothing that was heard agrees with the texts", "Check lang, or lower select.min_words."
+                    "nothing that was heard agrees with the texts",
+                    "Check lang, or lower select.min_words.",
                 )
-            save_corpus(replace(corpus, splits=corpus.splits | {"train": CutSet.from_cuts(cuts)}), folder)
+            save_corpus(
+                replace(corpus, splits=corpus.splits | {"train": CutSet.from_cuts(cuts)}), folder
+            )
 
-        settings = job.identity["settings"] | {"select": job.identity["settings"]["select"] | {"rounds": number}}
+        settings = job.identity["settings"] | {
+            "select": job.identity["settings"]["select"] | {"rounds": number}
+        }
         folder = job.cached("selection", {**job.identity, "settings": settings}, choose)
         selected: Corpus = load_corpus(folder)
         kept.append(sum(cut.duration for cut in selected.splits["train"]) / 3600)
@@ -79,7 +97,9 @@ def build(job: Job) -> None:
         if number < config.select.rounds:
             model = _train(job, folder, number)
     save_corpus(selected, job.folder)
-    write_json(job.folder / "loose.json", [recording.text for recording in recordings if recording.text])
+    write_json(
+        job.folder / "loose.json", [recording.text for recording in recordings if recording.text]
+    )
     hours = {
         "recorded": sum(recording.cut.duration for recording in recordings) / 3600,
         "speech": speech / 3600,
@@ -104,32 +124,66 @@ def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> 
         texts = [list(words) for path in config.lm.text for words in normalized_text(job, path)]
     counts = Counter(word for text in texts for word in text)
     lexicon, own = pronounce(counts, job)[0], config.select.lm == "recording"
-    vocabulary = [word for word, _ in counts.most_common(_BACKGROUND_WORDS if own else config.lm.max_words)]
+    vocabulary = [
+        word for word, _ in counts.most_common(_BACKGROUND_WORDS if own else config.lm.max_words)
+    ]
     shared = prune_to_size(
-        estimate(texts, 1 if own else config.lm.order, vocabulary=vocabulary), config.graph.max_ngrams
+        estimate(texts, 1 if own else config.lm.order, vocabulary=vocabulary),
+        config.graph.max_ngrams,
     )
     with without_thread_teams():
         decoder = improvised_decoder(job, model, shared, lexicon)
         for recording in progress(recordings, "transcribing"):
             if own and recording.text:
-                lm = interpolate([estimate([recording.text]), shared], [1 - _BACKGROUND_WEIGHT, _BACKGROUND_WEIGHT])
+                lm = interpolate(
+                    [estimate([recording.text]), shared],
+                    [1 - _BACKGROUND_WEIGHT, _BACKGROUND_WEIGHT],
+                )
                 decoder = improvised_decoder(job, model, lm, lexicon)
-            for index, lattice in decoder.lattices(recording.segments.features, recording.segments.speakers):
-                yield from _cuts(job, recording, index, Reading(decoder.weights).words(lattice, confidences=False))
+            for index, lattice in decoder.lattices(
+                recording.segments.features, recording.segments.speakers
+            ):
+                yield from _cuts(
+                    job,
+                    recording,
+                    index,
+                    Reading(decoder.weights).words(lattice, confidences=False),
+                )
 
 
-def _cuts(job: Job, recording: Recording, index: int, heard: Sequence[TimedWord]) -> Iterator[MonoCut]:
-    config, whole, segments, words = job.config.select, recording.cut, recording.segments, [w.word for w in heard]
+def _cuts(
+    job: Job, recording: Recording, index: int, heard: Sequence[TimedWord]
+) -> Iterator[MonoCut]:
+    config, whole, segments, words = (
+        job.config.select,
+        recording.cut,
+        recording.segments,
+        [w.word for w in heard],
+    )
     if config.agreement:
         stretches = agreeing_stretches(words, recording.text, config.min_words, config.max_gap)
     else:
         stretches = [Stretch(0, len(words), tuple(words))] if words else []
-    length = min(len(segments.features[index]) * FRAME_SECONDS, whole.duration - segments.starts[index])
+    length = min(
+        len(segments.features[index]) * FRAME_SECONDS, whole.duration - segments.starts[index]
+    )
     for stretch in stretches:
-        start = max(heard[stretch.start].start - _MARGIN, heard[stretch.start - 1].end if stretch.start else 0)
-        end = min(heard[stretch.stop - 1].end + _MARGIN, heard[stretch.stop].start if heard[stretch.stop :] else length)
-        offset, duration = round(whole.start + segments.starts[index] + start, 2), round(end - start, 2)
-        name, origin = f"{whole.id}-{round(offset * 100):07d}", whole.supervisions[0].custom["origin"]
+        start = max(
+            heard[stretch.start].start - _MARGIN,
+            heard[stretch.start - 1].end if stretch.start else 0,
+        )
+        end = min(
+            heard[stretch.stop - 1].end + _MARGIN,
+            heard[stretch.stop].start if heard[stretch.stop :] else length,
+        )
+        offset, duration = (
+            round(whole.start + segments.starts[index] + start, 2),
+            round(end - start, 2),
+        )
+        name, origin = (
+            f"{whole.id}-{round(offset * 100):07d}",
+            whole.supervisions[0].custom["origin"],
+        )
         said = SupervisionSegment(
             name,
             whole.recording_id,

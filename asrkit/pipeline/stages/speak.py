@@ -20,10 +20,13 @@ _REMARKS = [
 
 
 def build(job: Job) -> None:
-    corpus = job.cached("speech", dict(job.identity), lambda folder, _: _speak_corpus(folder, job.config.seed))
+    corpus = job.cached(
+        "speech", dict(job.identity), lambda folder, _: _speak_corpus(folder, job.config.seed)
+    )
     save_corpus(prepare(CorpusConfig(root=str(corpus)), job.config.seed), job.folder)
     write_json(
-        job.folder / "results.json", {"synthetic": True, "remarks": [f"Its recordings: {corpus / 'clips'}", *_REMARKS]}
+        job.folder / "results.json",
+        {"synthetic": True, "remarks": [f"Its recordings: {corpus / 'clips'}", *_REMARKS]},
     )
 
 
@@ -34,9 +37,13 @@ def _speak_corpus(folder: Path, seed: int) -> None:
     (folder / "clips").mkdir()
     for split, readings in _READINGS.items():
         rows = ["client_id\tpath\tsentence"]
-        for number, sentence in enumerate(progress(sentences[split] * readings, f"speaking {split}")):
+        for number, sentence in enumerate(
+            progress(sentences[split] * readings, f"speaking {split}")
+        ):
             voice, name = generator.choice(voices[split]), f"{split}_{number:03d}.wav"
-            samples, rate = speak(sentence, "vi", voice, generator.randint(140, 180), generator.randint(40, 60))
+            samples, rate = speak(
+                sentence, "vi", voice, generator.randint(140, 180), generator.randint(40, 60)
+            )
             soundfile.write(folder / "clips" / name, samples, rate)
             rows.append(f"{voice}\t{name}\t{sentence}")
         (folder / f"{split}.tsv").write_text("\n".join(rows) + "\n", encoding="utf-8")
@@ -44,4 +51,8 @@ def _speak_corpus(folder: Path, seed: int) -> None:
 
 def _deal(items: list[str], generator: random.Random) -> dict[str, list[str]]:
     shuffled, tenth = generator.sample(items, len(items)), max(1, len(items) // 10)
-    return {"test": shuffled[:tenth], "dev": shuffled[tenth : 2 * tenth], "train": shuffled[2 * tenth :]}
+    return {
+        "test": shuffled[:tenth],
+        "dev": shuffled[tenth : 2 * tenth],
+        "train": shuffled[2 * tenth :],
+    }

@@ -27,23 +27,37 @@ def build(job: Job) -> None:
     language, corpus = make_language(job.config.lang), load_corpus(job.input("prepare"))
     for split, cuts in corpus.splits.items():
         transcripts = [
-            Transcript(said.id, said.speaker or said.id, language.normalize(said.text or ""), said.custom["origin"])
+            Transcript(
+                said.id,
+                said.speaker or said.id,
+                language.normalize(said.text or ""),
+                said.custom["origin"],
+            )
             for said in (cut.supervisions[0] for cut in cuts)
         ] + [
             Transcript(name, speaker or name, language.normalize(text), has_audio=False)
             for name, speaker, text in corpus.unreadable.get(split, [])
         ]
         if wordless := [transcript.origin for transcript in transcripts if not transcript.words]:
-            log.warning("%d %s transcripts have no word once normalised, such as %s", len(wordless), split, wordless[0])
+            log.warning(
+                "%d %s transcripts have no word once normalised, such as %s",
+                len(wordless),
+                split,
+                wordless[0],
+            )
         save_transcripts(transcripts, job.folder, split)
     write_json(job.folder / "language.json", asdict(job.config.lang))
-    if (loose := job.input("prepare") / "loose.json").exists():  # whole texts, of which the transcripts are parts
+    if (
+        loose := job.input("prepare") / "loose.json"
+    ).exists():  # whole texts, of which the transcripts are parts
         link_tree(loose, job.folder / "loose.json")
 
 
 def save_transcripts(transcripts: list[Transcript], folder: Path, split: str) -> None:
     with atomic_write(folder / f"{split}.jsonl") as file:
-        file.writelines(json.dumps(asdict(transcript), ensure_ascii=False) + "\n" for transcript in transcripts)
+        file.writelines(
+            json.dumps(asdict(transcript), ensure_ascii=False) + "\n" for transcript in transcripts
+        )
 
 
 def load_transcripts(folder: Path, split: str) -> list[Transcript]:

@@ -33,30 +33,45 @@ def build(job: Job) -> None:
     syllables = {}
     for split, cuts in load_corpus(job.input("prepare")).splits.items():
         frames = thread_map(
-            lambda cut: tone_frames(samples_or_nothing(cut, _RATE), _RATE), list(cuts), f"pitch of {split}"
+            lambda cut: tone_frames(samples_or_nothing(cut, _RATE), _RATE),
+            list(cuts),
+            f"pitch of {split}",
         )
         syllables[split] = _aligned(job, split, write_features(job.folder / f"{split}.f32", frames))
     if not syllables["train"]:
-        raise AsrkitError("no training syllable has a tone", "Set tones.model=none for a language with no tone marks.")
+        raise AsrkitError(
+            "no training syllable has a tone",
+            "Set tones.model=none for a language with no tone marks.",
+        )
     model = train_tones(syllables["train"], job.config.tones, job.config.seed)
     model.save(job.folder)
     results = {}
     for split in filter(syllables.get, ("dev", "test")):
         matrix = confusion_matrix(model, syllables[split])
         accuracy = round(100 * float(np.trace(matrix) / matrix.sum()), 2)
-        results[split] = {"accuracy": accuracy, "syllables": int(matrix.sum()), "confusion": matrix.tolist()}
+        results[split] = {
+            "accuracy": accuracy,
+            "syllables": int(matrix.sum()),
+            "confusion": matrix.tolist(),
+        }
         log.info("tone accuracy on %s: %.1f%%", split, accuracy)
     write_json(job.folder / "results.json", {"tones": results})
 
 
 def _aligned(job: Job, split: str, frames: FeatureStore) -> list[Syllables]:
     """The model that will make the lattices aligns, so that syllables have the same kind of edges here as there."""
-    features, language = FeatureStore(job.input("features") / f"{split}.f32"), make_language(job.config.lang)
+    features, language = (
+        FeatureStore(job.input("features") / f"{split}.f32"),
+        make_language(job.config.lang),
+    )
     transcripts = load_transcripts(job.input("text"), split)[: len(features)]
     lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job)[0]
     device = choose_device(job.config.device)
     aligner = Aligner(
-        load_model(job.input("am")).to(device), choose_engine(job.config.engine, device), job.language, lexicon
+        load_model(job.input("am")).to(device),
+        choose_engine(job.config.engine, device),
+        job.language,
+        lexicon,
     )
     speakers: dict[str, list[int]] = {}
     for i, transcript in enumerate(transcripts):
@@ -65,7 +80,9 @@ def _aligned(job: Job, split: str, frames: FeatureStore) -> list[Syllables]:
     found = []
     for own in speakers.values():
         for i, timing in zip(
-            own, aligner([features[i] for i in own], [transcripts[i].words for i in own]), strict=True
+            own,
+            aligner([features[i] for i in own], [transcripts[i].words for i in own]),
+            strict=True,
         ):
             spans = [
                 (a, b, tone)
@@ -75,6 +92,10 @@ def _aligned(job: Job, split: str, frames: FeatureStore) -> list[Syllables]:
             if spans:
                 table = np.array(spans)
                 found.append(
-                    Syllables(frames[i], np.rint(table[:, :2] / FRAME_SECONDS).astype(int), table[:, 2].astype(int))
+                    Syllables(
+                        frames[i],
+                        np.rint(table[:, :2] / FRAME_SECONDS).astype(int),
+                        table[:, 2].astype(int),
+                    )
                 )
     return found

@@ -38,7 +38,12 @@ from asrkit.tables.rows import Outcome
 log = logging.getLogger(__name__)
 
 _MEASURES = ("Accuracy", "PER", "Hypo/Ref", "OOV")
-_FACTORS = ("Δ vocabulary size", "Δ words per verse", "Δ word frequency", "Perplexity")  # of `translation_factors`
+_FACTORS = (
+    "Δ vocabulary size",
+    "Δ words per verse",
+    "Δ word frequency",
+    "Perplexity",
+)  # of `translation_factors`
 
 
 @dataclass(frozen=True)
@@ -54,10 +59,18 @@ class Extraction:
 
 def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     names, task = _task(keys)
-    found = [_extract(keys, task, name, lines) for name, lines in zip(names, task.translations, strict=True)]
+    found = [
+        _extract(keys, task, name, lines)
+        for name, lines in zip(names, task.translations, strict=True)
+    ]
     found.sort(key=lambda one: -one.figures["Accuracy"])
     printed = keys.protocol.printed
-    parts = [_sources(found), _correlations(found, printed), _words(found[0], task), _combined(found, task)]
+    parts = [
+        _sources(found),
+        _correlations(found, printed),
+        _words(found[0], task),
+        _combined(found, task),
+    ]
     return sum(parts, Findings())
 
 
@@ -69,11 +82,22 @@ def _task(keys: Keys) -> tuple[list[str], Task]:
         remedy = f"Set target and translations to the names of its NAME.tsv files: {', '.join(paths) or 'it has none'}."
         raise AsrkitError("lacks the target or a translation", remedy, keys["bibles"])
     skipped = keys["first_verse"] - 1
-    whole = bible_task(paths[keys["target"]], [paths[n] for n in names], keys["verses"] and skipped + keys["verses"])
+    whole = bible_task(
+        paths[keys["target"]],
+        [paths[n] for n in names],
+        keys["verses"] and skipped + keys["verses"],
+    )
     if not any(text := whole.text[skipped:]):
-        raise AsrkitError(f"has only {len(whole.text)} verses", "Lower first_verse.", paths[keys["target"]])
+        raise AsrkitError(
+            f"has only {len(whole.text)} verses", "Lower first_verse.", paths[keys["target"]]
+        )
     dictionary = {word: whole.dictionary[word] for word in chain(*text)}
-    return names, Task(whole.reference[skipped:], [lines[skipped:] for lines in whole.translations], text, dictionary)
+    return names, Task(
+        whole.reference[skipped:],
+        [lines[skipped:] for lines in whole.translations],
+        text,
+        dictionary,
+    )
 
 
 def _extract(keys: Keys, task: Task, name: str, translation: list[list[str]]) -> Extraction:
@@ -83,8 +107,14 @@ def _extract(keys: Keys, task: Task, name: str, translation: list[list[str]]) ->
         log.info("discovering words with %s", name)
         found = discover(task.phones, [translation], config)
         gaps = [max(len(line) - 1, 0) for line in task.phones]
-        scores = (score_segmentation([a], [b]) for a, b in zip(task.reference, found.segmentation, strict=True))
-        wrong = [round(count * (1 - score.accuracy / 100)) for count, score in zip(gaps, scores, strict=True)]
+        scores = (
+            score_segmentation([a], [b])
+            for a, b in zip(task.reference, found.segmentation, strict=True)
+        )
+        wrong = [
+            round(count * (1 - score.accuracy / 100))
+            for count, score in zip(gaps, scores, strict=True)
+        ]
         kept = {"entries": list(found.lexicon.values()), "wrong": wrong, "gaps": gaps}
         write_json(folder / "found.json", kept | {"perplexity": found.perplexities[0]})
 
@@ -108,12 +138,30 @@ def _extract(keys: Keys, task: Task, name: str, translation: list[list[str]]) ->
 
 def _sources(found: Sequence[Extraction]) -> Findings:
     rows = [
-        [one.name, one.figures["Accuracy"], span(*one.interval), score.entries, score.phone_error_rate]
+        [
+            one.name,
+            one.figures["Accuracy"],
+            span(*one.interval),
+            score.entries,
+            score.phone_error_rate,
+        ]
         + [f"{score.hypo_ref:.2f}", score.oov_types, score.oov_running]
-        + [100 * count / score.entries for count in (score.by_relative_distance[0], sum(score.by_edits[:2]))]
+        + [
+            100 * count / score.entries
+            for count in (score.by_relative_distance[0], sum(score.by_edits[:2]))
+        ]
         for one, score in ((one, one.score) for one in found)
     ]
-    header = ["Translation", "Accuracy", "95% interval", "Entries", "PER", "Hypo/Ref", "OOV types", "OOV running"]
+    header = [
+        "Translation",
+        "Accuracy",
+        "95% interval",
+        "Entries",
+        "PER",
+        "Hypo/Ref",
+        "OOV types",
+        "OOV running",
+    ]
     header += ["PER under 10", "At most one error"]
     note = (
         "In percent, but for Entries and Hypo/Ref. The paper's best translation, es3, gives 21,561 entries, 20.7% of "
@@ -122,7 +170,9 @@ def _sources(found: Sequence[Extraction]) -> Findings:
 
     def stacks(title: str, field: str, labels: Sequence[str]) -> Any:
         def draw(axes: Axes) -> None:
-            counts = np.array([getattr(one.score, field) for one in found]).T  # [bins, translations]
+            counts = np.array(
+                [getattr(one.score, field) for one in found]
+            ).T  # [bins, translations]
             for label, heights, tops in zip(labels, counts, counts.cumsum(0), strict=True):
                 axes.barh([one.name for one in found], heights, left=tops - heights, label=label)
             axes.set(title=title, xlabel="entries", ylim=(len(found) - 0.5, -0.5))
@@ -130,13 +180,27 @@ def _sources(found: Sequence[Extraction]) -> Findings:
 
         return draw
 
-    share = 100 * sum(sum(one.score.by_edits[:2]) for one in found) / sum(one.score.entries for one in found)
-    verdict = exactly("Half of the entries have at most one wrong phone", "50%", f"{share:.1f}%", share >= 50)
+    share = (
+        100
+        * sum(sum(one.score.by_edits[:2]) for one in found)
+        / sum(one.score.entries for one in found)
+    )
+    verdict = exactly(
+        "Half of the entries have at most one wrong phone", "50%", f"{share:.1f}%", share >= 50
+    )
     panels = [
-        stacks("Figure 4: entries by PER", "by_relative_distance", [f"from {10 * n}" for n in range(10)]),
+        stacks(
+            "Figure 4: entries by PER",
+            "by_relative_distance",
+            [f"from {10 * n}" for n in range(10)],
+        ),
         stacks("Figure 5: entries by wrong phones", "by_edits", [*"01234", "5 or more"]),
     ]
-    return Findings([Grid("Figures 4 and 5: each translation's dictionary", header, rows, note)], [verdict], panels)
+    return Findings(
+        [Grid("Figures 4 and 5: each translation's dictionary", header, rows, note)],
+        [verdict],
+        panels,
+    )
 
 
 def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Findings:
@@ -155,15 +219,26 @@ def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Fi
         for one in found:
             point = one.figures["Perplexity"], one.figures["OOV"]
             axes.annotate(one.name, point, (4, 4), textcoords="offset points", size=7)
-        axes.set(title="Figure 6 (b): OOV and alignment", xlabel="perplexity per phone", ylabel="OOV types (%)")
+        axes.set(
+            title="Figure 6 (b): OOV and alignment",
+            xlabel="perplexity per phone",
+            ylabel="OOV types (%)",
+        )
 
-    rows = [[name, *(cell(name, *pair) for pair in zip(_MEASURES, own, strict=True))] for name, own in paper.items()]
+    rows = [
+        [name, *(cell(name, *pair) for pair in zip(_MEASURES, own, strict=True))]
+        for name, own in paper.items()
+    ]
     verdicts = [
         correlated(text, f"|r| = {paper[x][_MEASURES.index(y)]:.2f}", column(x), column(y), sign)
         for text, x, y, sign in printed["trends"]
     ]
     note = f"Pearson's |r| over {len(found)} translations, and in brackets the paper's over 14. OOV counts types."
-    return Findings([Grid("Table 2 and figure 6: correlations", ["Factor", *_MEASURES], rows, note)], verdicts, [draw])
+    return Findings(
+        [Grid("Table 2 and figure 6: correlations", ["Factor", *_MEASURES], rows, note)],
+        verdicts,
+        [draw],
+    )
 
 
 def _words(best: Extraction, task: Task) -> Findings:
@@ -172,22 +247,39 @@ def _words(best: Extraction, task: Task) -> Findings:
     sounds = [task.dictionary[word] for word in vocabulary]
     matches = nearest(best.entries, sounds)
     frequency, length = np.array([(counts[vocabulary[i]], len(sounds[i])) for i in matches]).T
-    edits = np.array([Levenshtein.distance(entry, sounds[i]) for entry, i in zip(best.entries, matches, strict=True)])
+    edits = np.array(
+        [
+            Levenshtein.distance(entry, sounds[i])
+            for entry, i in zip(best.entries, matches, strict=True)
+        ]
+    )
     bins = np.minimum(10 * edits // length, 9)
     rows = [
-        [f"from {10 * n}", int((bins == n).sum()), float(frequency[bins == n].mean()), float(length[bins == n].mean())]
+        [
+            f"from {10 * n}",
+            int((bins == n).sum()),
+            float(frequency[bins == n].mean()),
+            float(length[bins == n].mean()),
+        ]
         for n in np.unique(bins)
     ]
     header = ["PER", "Entries", "Mean frequency of the nearest word", "Its mean length in phones"]
     claim = "Frequent words are extracted with fewer errors (log frequency against PER)"
-    verdict = correlated(claim, "figure 7", np.log(frequency).tolist(), (edits / length).tolist(), -1)
+    verdict = correlated(
+        claim, "figure 7", np.log(frequency).tolist(), (edits / length).tolist(), -1
+    )
     note = "Of equally near words an entry takes the commonest, so bad entries often count for short, frequent words."
-    return Findings([Grid(f"Figure 7: which words {best.name} gets right", header, rows, note)], [verdict])
+    return Findings(
+        [Grid(f"Figure 7: which words {best.name} gets right", header, rows, note)], [verdict]
+    )
 
 
 def _combined(found: Sequence[Extraction], task: Task) -> Findings:
     counts = range(1, len(found) + 1)
-    scores = [score_lexicon(combine(one.entries for one in found[:n]), task.dictionary, task.text) for n in counts]
+    scores = [
+        score_lexicon(combine(one.entries for one in found[:n]), task.dictionary, task.text)
+        for n in counts
+    ]
     rows = [
         [
             n,
@@ -216,5 +308,10 @@ def _combined(found: Sequence[Extraction], task: Task) -> Findings:
         last.oov_types < first.oov_types and last.hypo_ref > first.hypo_ref,
     )
     header = ["Translations", "Adding", "Entries", "OOV types", "OOV running", "PER", "Hypo/Ref"]
-    grid = Grid("Figure 8: dictionaries combined", header, rows, "Homophones are removed, even from one dictionary.")
+    grid = Grid(
+        "Figure 8: dictionaries combined",
+        header,
+        rows,
+        "Homophones are removed, even from one dictionary.",
+    )
     return Findings([grid], [verdict] if found[1:] else [], [draw])

@@ -23,7 +23,9 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     folder, codes = experiment.stages["am"], experiment.languages
     model = load_gmm(folder)
     assert model is not None
-    languages = np.array([i for i, code in enumerate(codes) for _ in experiment.clips("train", code)])
+    languages = np.array(
+        [i for i, code in enumerate(codes) for _ in experiment.clips("train", code)]
+    )
     frames = leaf_languages(model.tree, load_alignment(folder / "alignment.safetensors"), languages)
     gains = language_gains(model.tree, frames)
     if (total := gains.gain.sum()) <= 0:
@@ -36,10 +38,17 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     def draw(axes: Axes) -> None:
         for name, chosen in kinds.items():
             axes.plot(gains.summed(chosen), "--" if name in codes else "-", label=name)
-        axes.set(title="Figure 9: gain by kind of question", xlabel="splits", ylabel="language entropy gain (bits)")
+        axes.set(
+            title="Figure 9: gain by kind of question",
+            xlabel="splits",
+            ylabel="language entropy gain (bits)",
+        )
         axes.legend(ncols=2)
 
-    rows = [[name, int(chosen.sum()), f"{gains.gain[chosen].sum():.3f}", share[name]] for name, chosen in kinds.items()]
+    rows = [
+        [name, int(chosen.sum()), f"{gains.gain[chosen].sum():.3f}", share[name]]
+        for name, chosen in kinds.items()
+    ]
     note = (
         f"The tree of {_ROW}. The gain is the entropy of the language that the splits remove, per training frame. "
         "Silence is split too, and there a language question tells of the recordings rather than of the language."
@@ -59,5 +68,10 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
             early > late,
         ),
     ]
-    grid = Grid("Figure 9: language questions", ["Questions", "Splits", "Gain (bits)", "Share (%)"], rows, note)
+    grid = Grid(
+        "Figure 9: language questions",
+        ["Questions", "Splits", "Gain (bits)", "Share (%)"],
+        rows,
+        note,
+    )
     return Findings([grid], verdicts, [draw])

@@ -11,11 +11,28 @@ from asrkit.tables.rows import Outcome
 
 def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     """All rows have the same tone model."""
-    results = (experiment.results for outcome in outcomes.values() for experiment in outcome.experiments)
+    results = (
+        experiment.results for outcome in outcomes.values() for experiment in outcome.experiments
+    )
     if not (test := next(results, {}).get("tones", {}).get("test")):
         return Findings()
     right = sum(row[tone] for tone, row in enumerate(test["confusion"]))
     low, high = binomtest(right, test["syllables"]).proportion_ci()
-    row = ["HMMs", keys.protocol.printed["accuracy"], test["accuracy"], span(100 * low, 100 * high), test["syllables"]]
+    row = [
+        "HMMs",
+        keys.protocol.printed["accuracy"],
+        test["accuracy"],
+        span(100 * low, 100 * high),
+        test["syllables"],
+    ]
     note = "Percent of force-aligned test syllables. The interval is binomial."
-    return Findings([Grid("Tone accuracy", ["Model", "Paper", "Ours", "95% interval", "Syllables"], [row], note)])
+    return Findings(
+        [
+            Grid(
+                "Tone accuracy",
+                ["Model", "Paper", "Ours", "95% interval", "Syllables"],
+                [row],
+                note,
+            )
+        ]
+    )

@@ -45,7 +45,9 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     languages = {one.languages[0]: _read(one) for one in phones.experiments}
     pool = {code: language.phones for code, language in languages.items()}
     if (target := find_language(keys["target"]).code) not in pool:
-        raise AsrkitError(f"target={target} is not among the languages", f"Choose one of: {', '.join(pool)}.")
+        raise AsrkitError(
+            f"target={target} is not among the languages", f"Choose one of: {', '.join(pool)}."
+        )
     parts = [
         Findings([_database(languages, printed)]),
         _units(pool, printed),
@@ -60,7 +62,10 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
 
 def _read(experiment: Experiment) -> Language:
     (code,) = experiment.languages
-    said = {split: [one.words for one in load_transcripts(experiment.stages["text"], split)] for split in SPLITS}
+    said = {
+        split: [one.words for one in load_transcripts(experiment.stages["text"], split)]
+        for split in SPLITS
+    }
     phones, _ = phone_strings(map(" ".join, said["train"]), make_language(find_language(code)))
     clips = [clip for split in SPLITS for clip in experiment.clips(split, code)]
     return Language(clips, {split: list(chain(*lines)) for split, lines in said.items()}, phones)
@@ -69,10 +74,17 @@ def _read(experiment: Experiment) -> Language:
 def _database(languages: Mapping[str, Language], printed: Mapping[str, Any]) -> Grid:
     rows: list[list[object]] = []
     for code, one in languages.items():
-        hours, words = sum(clip.duration for clip in one.clips) / 3600, sum(map(len, one.words.values()))
+        hours, words = (
+            sum(clip.duration for clip in one.clips) / 3600,
+            sum(map(len, one.words.values())),
+        )
         ours = [len(one.clips), len({clip.speaker for clip in one.clips}), words, f"{hours:.2f}"]
-        rows.append([code, *chain(*zip(ours, printed["database"].get(code, [None] * 4), strict=True))])
-    header = chain(*((name, f"{name}, paper") for name in ("Utterances", "Speakers", "Words", "Hours")))
+        rows.append(
+            [code, *chain(*zip(ours, printed["database"].get(code, [None] * 4), strict=True))]
+        )
+    header = chain(
+        *((name, f"{name}, paper") for name in ("Utterances", "Speakers", "Words", "Hours"))
+    )
     return Grid("Table 1: the database", ["Language", *header], rows)
 
 
@@ -88,14 +100,23 @@ def _units(pool: Pool, printed: Mapping[str, Any]) -> Findings:
         "Share factor": f"{units.share_factor:.2f}",
     }
     totals = [[name, str(printed["units"][name]), figure] for name, figure in ours.items()]
-    owners = {f"{n} languages": [p for p in shared if len(units.languages[p]) == n] for n in range(len(pool), 1, -1)}
-    listed = [[name, len(phones), " ".join(phones)] for name, phones in (owners | own).items() if phones]
+    owners = {
+        f"{n} languages": [p for p in shared if len(units.languages[p]) == n]
+        for n in range(len(pool), 1, -1)
+    }
+    listed = [
+        [name, len(phones), " ".join(phones)] for name, phones in (owners | own).items() if phones
+    ]
 
     def draw(axes: Axes) -> None:
         sizes, mean, low, high, _, _ = zip(*curve, strict=True)
         axes.plot(sizes, mean, marker=".")
         axes.fill_between(sizes, low, high, alpha=0.25)
-        axes.set(title="Figure 1: share factor, mean and range", xlabel="languages", ylabel="languages per phone")
+        axes.set(
+            title="Figure 1: share factor, mean and range",
+            xlabel="languages",
+            ylabel="languages per phone",
+        )
 
     grids = [
         Grid("Table 2 and figure 1: the global unit set", ["Figure", "Paper", "Ours"], totals),
@@ -107,48 +128,77 @@ def _units(pool: Pool, printed: Mapping[str, Any]) -> Findings:
 def _vocabularies(languages: Mapping[str, Language], printed: Mapping[str, Any]) -> Grid:
     rows = []
     for code, one in languages.items():
-        known, test = {word for word, _ in Counter(one.words["train"]).most_common(64_000)}, one.words["test"]
+        known, test = (
+            {word for word, _ in Counter(one.words["train"]).most_common(64_000)},
+            one.words["test"],
+        )
         oov = 100 * sum(word not in known for word in test) / len(test) if test else None
         size, rate = printed["vocabulary"].get(code, [None] * 2)
         rows.append([code, len(known), size, oov, rate])
     header = ["Language", "Vocabulary", "Vocabulary, paper", "OOV (%)", "OOV (%), paper"]
-    return Grid("Table 3: words out of vocabulary", header, rows, "Ours is the training transcripts' vocabulary.")
+    return Grid(
+        "Table 3: words out of vocabulary",
+        header,
+        rows,
+        "Ours is the training transcripts' vocabulary.",
+    )
 
 
 def _error_rates(pool: Pool, phones: Outcome, words: Outcome) -> Findings:
     sizes = Counter(chain(*unit_set(pool).languages.values()))
     word_rates = {code: score.error_rate for code, score in words.scores.items()}
     rows = [
-        [code, sizes[code], score.error_rate, span(*score.interval), word_rates.get(code, "not run")]
+        [
+            code,
+            sizes[code],
+            score.error_rate,
+            span(*score.interval),
+            word_rates.get(code, "not run"),
+        ]
         for code, score in phones.scores.items()
     ]
-    x, y = [sizes[code] for code in phones.scores], [score.error_rate for score in phones.scores.values()]
+    x, y = (
+        [sizes[code] for code in phones.scores],
+        [score.error_rate for score in phones.scores.values()],
+    )
 
     def draw(axes: Axes) -> None:
         axes.plot(x, y, "o")
         for code, *point in zip(phones.scores, x, y, strict=True):
             axes.annotate(code, (point[0], point[1]), (4, 4), textcoords="offset points")
-        axes.set(title="Figure 2: errors and inventory", xlabel="phones", ylabel="phone error rate (%)")
+        axes.set(
+            title="Figure 2: errors and inventory", xlabel="phones", ylabel="phone error rate (%)"
+        )
 
     header = ["Language", "Phones", "Phone errors (%)", "95% interval", "Word errors (%)"]
     note = "The paper has 33.8% to 46.4% phone errors, and 10% to 20% word errors."
     verdict = correlated("Languages with more phones have more phone errors", "figure 2", x, y, +1)
-    return Findings([Grid("Figures 2 and 4: error rates by language", header, rows, note)], [verdict], [draw])
+    return Findings(
+        [Grid("Figures 2 and 4: error rates by language", header, rows, note)], [verdict], [draw]
+    )
 
 
 def _polyphones(pool: Pool) -> Findings:
     widths = range(1, _WIDEST + 1)
-    counts = {code: [len(polyphones(said, width)) for width in widths] for code, said in pool.items()}
+    counts = {
+        code: [len(polyphones(said, width)) for width in widths] for code, said in pool.items()
+    }
     rows = [[code, sum(map(len, pool[code])), *own] for code, own in counts.items()]
     header = ["Language", "Running phones", *(f"±{width}" for width in widths)]
     note = "Contexts here cross words freely; the paper's reach one phone into the next word."
     grid = Grid("Figure 3: distinct polyphones by width of context", header, rows, note)
-    return Findings([grid], panels=[partial(_curves, "Figure 3: polyphones", "phones to each side", "types", counts)])
+    return Findings(
+        [grid],
+        panels=[partial(_curves, "Figure 3: polyphones", "phones to each side", "types", counts)],
+    )
 
 
 def _matrix(pool: Pool) -> Grid:
     rows = [
-        [target, *(f"{100 * cell.types:.0f} / {100 * cell.occurrences:.0f}" for cell in cells.values())]
+        [
+            target,
+            *(f"{100 * cell.types:.0f} / {100 * cell.occurrences:.0f}" for cell in cells.values()),
+        ]
         for target, cells in coverage_matrix(pool).items()
     ]
     note = (
@@ -161,13 +211,29 @@ def _matrix(pool: Pool) -> Grid:
 def _coverage(pool: Pool, target: str, printed: Mapping[str, Any]) -> Findings:
     others = {code: said for code, said in pool.items() if code != target}
     chosen = {name: greedy_sources(pool[target], others, width) for name, width in WIDTHS.items()}
-    curves = {name: [100 * covered.occurrences for _, covered in steps] for name, steps in chosen.items()}
-    useful = {name: 1 + sum(b - a >= 1 for a, b in pairwise(curve)) for name, curve in curves.items()}
+    curves = {
+        name: [100 * covered.occurrences for _, covered in steps] for name, steps in chosen.items()
+    }
+    useful = {
+        name: 1 + sum(b - a >= 1 for a, b in pairwise(curve)) for name, curve in curves.items()
+    }
     rows = [
-        [name, printed["coverage"][name], curves[name][-1], 100 * steps[-1][1].types, " ".join(c for c, _ in steps)]
+        [
+            name,
+            printed["coverage"][name],
+            curves[name][-1],
+            100 * steps[-1][1].types,
+            " ".join(c for c, _ in steps),
+        ]
         for name, steps in chosen.items()
     ]
-    header = ["Context", "Paper", "Ours, occurrences", "Ours, types", "Languages, the most useful first"]
+    header = [
+        "Context",
+        "Paper",
+        "Ours, occurrences",
+        "Ours, types",
+        "Languages, the most useful first",
+    ]
     totals = [curve[-1] for curve in curves.values()]
     verdicts = [
         exactly(

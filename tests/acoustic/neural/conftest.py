@@ -11,24 +11,42 @@ from asrkit.graphs.marks import pack
 from asrkit.lexicon.lexicon import Pronunciation
 
 PHONES = ("<sil>", "a", "i", "u", "t", "m", "s")
-LEXICON = {word: (Pronunciation(tuple(word)),) for word in ("ta", "mi", "su", "mat", "its", "a", "usa")}
+LEXICON = {
+    word: (Pronunciation(tuple(word)),) for word in ("ta", "mi", "su", "mat", "its", "a", "usa")
+}
 BINS = 16
 
 
 def invent_speech(path, count, seed, languages=("",)):
     """Utterances in which each phone is a noisy constant spectrum, and their true alignment."""
-    random, spectra = np.random.default_rng(seed), 2 * np.random.default_rng(0).normal(size=(len(PHONES), BINS))
-    transcripts = [random.choice(list(LEXICON), random.integers(2, 6)).tolist() for _ in range(count)]
+    random, spectra = (
+        np.random.default_rng(seed),
+        2 * np.random.default_rng(0).normal(size=(len(PHONES), BINS)),
+    )
+    transcripts = [
+        random.choice(list(LEXICON), random.integers(2, 6)).tolist() for _ in range(count)
+    ]
     utterances, marks = [], []
     for words in transcripts:
         phones = np.array([0, *map(PHONES.index, "".join(words)), 0])
         durations = random.integers(7, 13, len(phones))
-        utterances.append(spectra[phones.repeat(durations)] + random.normal(size=(durations.sum(), BINS)))
+        utterances.append(
+            spectra[phones.repeat(durations)] + random.normal(size=(durations.sum(), BINS))
+        )
         marks.append(np.full(durations.sum(), -1))
         marks[-1][np.cumsum(durations) - durations] = pack(phones, 0, 0)
     ids, speakers = [f"u{i}" for i in range(count)], np.zeros(count, int)
     features, language = write_features(path, utterances), np.arange(count) % len(languages)
-    parts = ids, features, FeatureConfig(bins=BINS), transcripts, speakers, language, LEXICON, PHONES
+    parts = (
+        ids,
+        features,
+        FeatureConfig(bins=BINS),
+        transcripts,
+        speakers,
+        language,
+        LEXICON,
+        PHONES,
+    )
     return Speech(*parts, languages=languages, groups=languages), from_marks(marks, np.zeros(count))
 
 
@@ -41,12 +59,25 @@ def make_job(tmp_path):
         folder.mkdir(exist_ok=True)
         speech, alignment = invent_speech(folder / "train.f32", utterances, 1, languages)
         dev, _ = invent_speech(folder / "dev.f32", 10, 2, languages)
-        schedule = {"epochs": 4, "batch_seconds": 6, "checks": 3, "learning_rate": 0.02, "precision": "float32"}
+        schedule = {
+            "epochs": 4,
+            "batch_seconds": 6,
+            "checks": 3,
+            "learning_rate": 0.02,
+            "precision": "float32",
+        }
         small = {
             "network": NetworkConfig(width=32, layers=2, bottleneck=8),
             "augment": AugmentConfig(warp=0.01, time_masks=0.02),
             "train": TrainConfig(**schedule | (train or {})),
         }
-        return Job(NeuralConfig(**small | settings), speech, dev, alignment, folder / "work", engine="native")
+        return Job(
+            NeuralConfig(**small | settings),
+            speech,
+            dev,
+            alignment,
+            folder / "work",
+            engine="native",
+        )
 
     return make

@@ -21,14 +21,21 @@ def sweep():
 
 def test_stretching_both_axes_is_like_resampling_the_audio():
     faster = extract(soxr.resample(sweep(), 16000 * 1.1, 16000), LAYOUT)
-    stretched = augment(extract(sweep(), LAYOUT), len(faster), NOTHING, LAYOUT, np.random.default_rng(0))
-    errors = [np.abs(rows.argmax(1) - faster.argmax(1)).mean() for rows in (_warp(stretched, 1.1, LAYOUT), stretched)]
+    stretched = augment(
+        extract(sweep(), LAYOUT), len(faster), NOTHING, LAYOUT, np.random.default_rng(0)
+    )
+    errors = [
+        np.abs(rows.argmax(1) - faster.argmax(1)).mean()
+        for rows in (_warp(stretched, 1.1, LAYOUT), stretched)
+    ]
     assert errors[0] < 0.4 < 1 < errors[1]
 
 
 def test_noise_has_about_the_level_asked_for():
     clean, config = np.full((200, 40), 10, np.float32), replace(NOTHING, noise=1, snr=[10, 10])
-    noisy = np.array([augment(clean, 200, config, LAYOUT, np.random.default_rng(seed)) for seed in range(30)])
+    noisy = np.array(
+        [augment(clean, 200, config, LAYOUT, np.random.default_rng(seed)) for seed in range(30)]
+    )
     assert 10 * np.log10(np.median(np.exp(noisy - 10) - 1)) == pytest.approx(-10, abs=1)
 
 
@@ -36,15 +43,22 @@ def test_an_echo_follows_a_click_and_dies_away_as_in_a_room():
     click = np.zeros((60, 40), np.float32)
     click[10] = 40
     for seed in range(10):
-        heard = augment(click, 60, replace(NOTHING, reverb=1), LAYOUT, np.random.default_rng(seed)).mean(1)
+        heard = augment(
+            click, 60, replace(NOTHING, reverb=1), LAYOUT, np.random.default_rng(seed)
+        ).mean(1)
         assert heard[:10].max() < 2  # only the echo of the background
         decibels_a_second = (heard[12] - heard[32]) * 10 / np.log(10) / 0.2
         assert 0.14 < 60 / decibels_a_second < 0.85
 
 
-@pytest.mark.parametrize("setting", [{"warp": 0.1}, {"noise": 1}, {"reverb": 1}, {"codec": 1}, {"frequency_masks": 5}])
+@pytest.mark.parametrize(
+    "setting", [{"warp": 0.1}, {"noise": 1}, {"reverb": 1}, {"codec": 1}, {"frequency_masks": 5}]
+)
 def test_each_distortion_changes_a_copy_and_spares_the_pitch(setting):
-    features, layout = np.random.default_rng(0).standard_normal((90, 43), np.float32), FeatureConfig(pitch=True)
+    features, layout = (
+        np.random.default_rng(0).standard_normal((90, 43), np.float32),
+        FeatureConfig(pitch=True),
+    )
     original = features.copy()
     result = augment(features, 90, replace(NOTHING, **setting), layout, np.random.default_rng(0))
     assert np.array_equal(features, original)

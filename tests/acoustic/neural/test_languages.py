@@ -11,12 +11,16 @@ from asrkit.acoustic.tree.tree import monophone_tree
 from asrkit.graphs.marks import CENTRE
 
 
-@pytest.mark.parametrize(("outputs", "apart"), [("shared", ""), ("separate", "<sil>aiutms"), ("tagged", "a")])
+@pytest.mark.parametrize(
+    ("outputs", "apart"), [("shared", ""), ("separate", "<sil>aiutms"), ("tagged", "a")]
+)
 def test_which_outputs_two_languages_share(make_job, tmp_path, outputs, apart):
     """Only `a` sounds different in the second language, and a tagged tree may make one split."""
     job = make_job(languages=("x", "y"), utterances=120, outputs=outputs, leaves=8)
     speech, contexts = job.train, job.alignment.contexts(job.train.language)
-    other_a = job.alignment.per_frame((contexts[:, CENTRE] == speech.phones.index("a")) & (contexts[:, -1] == 1))
+    other_a = job.alignment.per_frame(
+        (contexts[:, CENTRE] == speech.phones.index("a")) & (contexts[:, -1] == 1)
+    )
     speech.features.rows[job.alignment.rows(speech.features.offsets)[other_a]] += 5
     tree = output_tree(job.config, speech, job.alignment, tmp_path)
     phones = np.zeros((len(speech.phones), 6), int)
@@ -51,6 +55,8 @@ def test_fine_tuning_beats_a_fresh_start_on_little_speech(make_job, source):
 
 def test_with_no_speech_the_source_is_only_mapped(make_job, source):
     job = make_job(utterances=2)
-    model, report = train_neural(replace(job, train=replace(job.train, transcripts=[[], []])), source)
+    model, report = train_neural(
+        replace(job, train=replace(job.train, transcripts=[[], []])), source
+    )
     assert (report["epochs"], model.tree.size) == (0, len(job.train.phones))
     assert model.output.weight.any()

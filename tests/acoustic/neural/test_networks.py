@@ -19,11 +19,29 @@ from asrkit.errors import AsrkitError
 from asrkit.recognizer.export import export_onnx
 
 HUGGING_FACE_CONFIG = {
-    **{"conv_dim": [16] * 7, "conv_kernel": [10, 3, 3, 3, 3, 2, 2], "conv_stride": [5, 2, 2, 2, 2, 2, 2]},
+    **{
+        "conv_dim": [16] * 7,
+        "conv_kernel": [10, 3, 3, 3, 3, 2, 2],
+        "conv_stride": [5, 2, 2, 2, 2, 2, 2],
+    },
     **{"feat_extract_norm": "layer", "conv_bias": True, "do_stable_layer_norm": True},
-    **{"hidden_size": 32, "num_hidden_layers": 1, "num_attention_heads": 2, "intermediate_size": 32},
+    **{
+        "hidden_size": 32,
+        "num_hidden_layers": 1,
+        "num_attention_heads": 2,
+        "intermediate_size": 32,
+    },
     **{"num_conv_pos_embeddings": 8, "num_conv_pos_embedding_groups": 2},
-    **dict.fromkeys(["feat_proj_dropout", "attention_dropout", "activation_dropout", "hidden_dropout", "layerdrop"], 0),
+    **dict.fromkeys(
+        [
+            "feat_proj_dropout",
+            "attention_dropout",
+            "activation_dropout",
+            "hidden_dropout",
+            "layerdrop",
+        ],
+        0,
+    ),
 }
 
 
@@ -34,9 +52,12 @@ def checkpoint(tmp_path):
     (tmp_path / "config.json").write_text(json.dumps(HUGGING_FACE_CONFIG))
     save_file({}, tmp_path / "model.safetensors")
     torch.manual_seed(0)
-    weights = torchaudio.models.wav2vec2_model(**wav2vec2.pretrained(str(tmp_path))[0], aux_num_out=None).state_dict()
+    weights = torchaudio.models.wav2vec2_model(
+        **wav2vec2.pretrained(str(tmp_path))[0], aux_num_out=None
+    ).state_dict()
     renamed = {
-        "wav2vec2." + key.removeprefix("encoder.").replace("transformer", "encoder"): weights[key] for key in weights
+        "wav2vec2." + key.removeprefix("encoder.").replace("transformer", "encoder"): weights[key]
+        for key in weights
     }
     save_file(renamed | {"quantizer.codevectors": torch.zeros(1)}, tmp_path / "model.safetensors")
     return str(tmp_path)
@@ -45,9 +66,15 @@ def checkpoint(tmp_path):
 @pytest.fixture(params=["tdnn", "conformer", "wav2vec2"])
 def model(request):
     network = NetworkConfig(kind=request.param, width=16, layers=3, bottleneck=8, heads=2, kernel=5)
-    shape = wav2vec2.pretrained(request.getfixturevalue("checkpoint"))[0] if network.kind == "wav2vec2" else None
+    shape = (
+        wav2vec2.pretrained(request.getfixturevalue("checkpoint"))[0]
+        if network.kind == "wav2vec2"
+        else None
+    )
     torch.manual_seed(0)
-    made = NeuralModel(Architecture(network, 160, shape), monophone_tree(("<sil>", "a", "t"), 1), "lfmmi", [""])
+    made = NeuralModel(
+        Architecture(network, 160, shape), monophone_tree(("<sil>", "a", "t"), 1), "lfmmi", [""]
+    )
     torch.nn.init.normal_(made.output.weight)
     return made.eval()
 
@@ -70,15 +97,26 @@ def test_onnxruntime_gives_the_same_scores_at_any_length(model, tmp_path):
     session = onnxruntime.InferenceSession(tmp_path / "model.onnx")
     assert session.get_modelmeta().custom_metadata_map["subsampling"] == str(model.subsampling)
     for features in utterances(4, 77, 300):
-        np.testing.assert_allclose(session.run(None, {"features": features})[0], model.scores([features])[0], atol=1e-3)
+        np.testing.assert_allclose(
+            session.run(None, {"features": features})[0], model.scores([features])[0], atol=1e-3
+        )
 
 
-def test_wav2vec2_is_fine_tuned_from_its_checkpoint_above_the_convolutions(make_job, checkpoint, tmp_path):
+def test_wav2vec2_is_fine_tuned_from_its_checkpoint_above_the_convolutions(
+    make_job, checkpoint, tmp_path
+):
     network = NetworkConfig(kind="wav2vec2", pretrained=checkpoint)
-    job = make_job(utterances=12, criterion="ctc", network=network, train={"optimizer": "adam", "learning_rate": 0.01})
+    job = make_job(
+        utterances=12,
+        criterion="ctc",
+        network=network,
+        train={"optimizer": "adam", "learning_rate": 0.01},
+    )
     with pytest.raises(AsrkitError, match=r"features\.kind=waveform"):
         train_neural(job)
-    waveforms = write_features(tmp_path / "waves.f32", (np.tile(rows, 10) / 20 for rows in job.train.features))
+    waveforms = write_features(
+        tmp_path / "waves.f32", (np.tile(rows, 10) / 20 for rows in job.train.features)
+    )
     speech = replace(job.train, features=waveforms, feature_config=FeatureConfig(kind="waveform"))
     trained, report = train_neural(replace(job, train=speech, dev=None, alignment=None))
     assert report["curve"][-1]["loss"] < report["curve"][0]["loss"]

@@ -29,7 +29,10 @@ def test_the_exported_network_gives_the_same_transcripts(toy_corpus, tmp_path, m
     features = FeatureStore(folder / "04_features/test.f32")
 
     def transcripts():
-        return [saved.reading.text(lattice) for _, lattice in saved.decoder.lattices(features, range(len(features)))]
+        return [
+            saved.reading.text(lattice)
+            for _, lattice in saved.decoder.lattices(features, range(len(features)))
+        ]
 
     def onnx_scores(utterances, language):
         return [torch.from_numpy(session.run(None, {"features": rows})[0]) for rows in utterances]

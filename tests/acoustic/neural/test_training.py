@@ -42,7 +42,9 @@ def test_a_model_learns_and_survives_saving(make_job, tmp_path, aligned, setting
 
 
 @pytest.mark.parametrize("deaths", [(1,), (4, 9, 10), (14, 21)])
-def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(make_job, monkeypatch, deaths):
+def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(
+    make_job, monkeypatch, deaths
+):
     batches, step, pending = [], Trainer._step, []
 
     def mortal_step(self, batch, done):
@@ -56,7 +58,9 @@ def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(make_job
     monkeypatch.setattr(trainer, "_SAVE_SECONDS", -1)
     unbroken, expected = train_neural(make_job("unbroken", train={"epochs": 3}))
     in_order, batches[:], pending[:] = batches[:], [], deaths
-    assert sorted(utterance for batch in in_order for utterance, _ in batch) == sorted(3 * list(range(48)))
+    assert sorted(utterance for batch in in_order for utterance, _ in batch) == sorted(
+        3 * list(range(48))
+    )
     job = make_job("broken", train={"epochs": 3})
     for _ in deaths:
         with pytest.raises(KeyboardInterrupt):

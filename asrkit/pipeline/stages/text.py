@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from asrkit.corpora.prepare import load_corpus
@@ -21,6 +21,8 @@ class Transcript:
     words: list[str]
     origin: str = ""  # "file, line N"
     has_audio: bool = True  # those without come last, and are only there to be counted as errors
+    # the indices in `words` before which a noise tag stood; len(words) stands for the end
+    noises: list[int] = field(default_factory=list)
 
 
 def build(job: Job) -> None:

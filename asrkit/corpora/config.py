@@ -1,14 +1,18 @@
 """Settings of the prepare stage."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 VIVOS_URL = "https://zenodo.org/records/7068130/files/vivos.tar.gz"
 VIVOS_SHA256 = "147477f7a7702cbafc2ee3808d1c142989d0dbc8d9fce8e07d5f329d5119e4ca"
 
+OnBad = Literal["limit", "skip", "stop"]
+JoinedSplits = Literal["unused", "evaluate", "train"]
+
 
 @dataclass
 class CorpusConfig:
-    # the corpus's folder, or one table, manifest, STM, ELAN or TextGrid file
+    # the corpus's folder, or one table, manifest or annotation file; [A,B] joins several
     root: str = ""
     # detected, or one of the names in docs/formats.md
     layout: str = "auto"
@@ -38,7 +42,27 @@ class CorpusConfig:
     download_url: str = VIVOS_URL
     # its checksum
     download_sha256: str = VIVOS_SHA256
+    # the files that hold each recording's transcript: a suffix (.words) or a pattern (new/*.eaf)
+    transcripts: str | None = None
+    # takes speakers from the recordings' names: {speaker}_*, or a regular expression with a group
+    speaker_pattern: str | None = None
+    # the dev and test splits of joined corpora after the first: unused, evaluate or train
+    joined_splits: str = "unused"
+    # a folder of recordings of any length with no transcripts, for self-training
+    untranscribed: str | None = None
+
+    @property
+    def roots(self) -> list[str]:
+        """Each corpus that `root` names."""
+        is_list = isinstance(self.root, list | tuple)
+        named = self.root if is_list else [self.root]
+        return [str(root) for root in named if root not in ("", None)]
 
 
 # See `pipeline.catalog.ADDED_SETTINGS`.
-ADDED_CORPUS_SETTINGS: dict[str, object] = {}
+ADDED_CORPUS_SETTINGS: dict[str, object] = {
+    "corpus.transcripts": None,
+    "corpus.speaker_pattern": None,
+    "corpus.joined_splits": "unused",
+    "corpus.untranscribed": None,
+}

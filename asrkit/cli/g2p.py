@@ -6,7 +6,7 @@ import sys
 from asrkit.files import read_lines
 from asrkit.languages.registry import find_language, make_language
 from asrkit.lexicon.build import build_lexicon
-from asrkit.lexicon.formats import read_lexicon
+from asrkit.lexicon.spelling import read_with_spelling
 from asrkit.text.marks import JOINER
 
 
@@ -17,7 +17,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="-",
         help="words, between spaces or lines; standard input by default",
     )
-    parser.add_argument("--lang", required=True, help="a language's code or YAML file")
+    parser.add_argument(
+        "--lang", required=True, help="a language's code, YAML file or letter-to-sound file"
+    )
     parser.add_argument(
         "--lexicon", help="take pronunciations from this file, and write the others in its phones"
     )
@@ -35,7 +37,9 @@ def run(args: argparse.Namespace) -> None:
     config.tones = config.tones if args.tones is None else args.tones
     language = make_language(config)
     write = language.notation(args.notation, of_phones=True) if args.notation else str
-    given = read_lexicon(args.lexicon, language, args.encoding) if args.lexicon else None
+    given = None
+    if args.lexicon:
+        given, language = read_with_spelling(args.lexicon, config, args.encoding)
     words = dict.fromkeys(
         word for line in read_lines(args.file, args.encoding) for word in line.split()
     )

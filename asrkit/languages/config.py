@@ -17,7 +17,7 @@ class LanguageConfig:
     unit: str = "word"
     # generic, or a language with code of its own: vietnamese or arabic
     kind: str = "generic"
-    # graphemes, table, espeak, epitran, pinyin or kana; rules for a kind of its own
+    # graphemes, table, symbols, espeak, epitran, pinyin or kana; rules for a kind of its own
     g2p: str = "graphemes"
     # the espeak-ng voice or epitran code, such as pt-BR or tur-Latn
     voice: str = ""
@@ -31,7 +31,7 @@ class LanguageConfig:
     joiners: str = "'"
     # spellings to replace, before case is folded
     replace: dict[str, str] = field(default_factory=dict)
-    # g2p=table: letters to IPA, longest match first
+    # letters to IPA (g2p=table) or to any phone names (g2p=symbols), longest match first
     letters: dict[str, str] = field(default_factory=dict)
     # words to IPA, with | between variants
     exceptions: dict[str, str] = field(default_factory=dict)
@@ -43,7 +43,17 @@ class LanguageConfig:
     buckwalter: bool = True
     # Arabic: drop pronunciations less likely than this
     min_probability: float = 0.0
+    # marks and capitals that are letters, such as ":" or S; those of a lexicon are added
+    alphabet: list[str] = field(default_factory=list)
+    # words that stay as they are written here; those of a lexicon are added
+    words: list[str] = field(default_factory=list)
+    # the version of the rules for text; 1 drops tone letters and all marks but joiners
+    normalization: int = 2
 
 
 # See `pipeline.catalog.ADDED_SETTINGS`.
-ADDED_LANGUAGE_SETTINGS: dict[str, object] = {}
+ADDED_LANGUAGE_SETTINGS: dict[str, object] = {
+    "lang.alphabet": [],
+    "lang.words": [],
+    "lang.normalization": 1,
+}

@@ -1,47 +1,93 @@
 """The ways from spelling to phones that a language file can name."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from types import ModuleType
 
 from asrkit.errors import AsrkitError
+from asrkit.languages.alphabet import Alphabet, distinct_capitals, spelling_pattern
 from asrkit.languages.config import LanguageConfig
-from asrkit.languages.words import graphemes
+from asrkit.languages.scripts import voice_reads
+from asrkit.languages.words import APOSTROPHES, graphemes, longest_first, nfd
 from asrkit.phonetics.ipa import (
+    TONE_LETTERS,
     TONE_MARKS,
+    TONE_NUMBERS,
     Phones,
     broad_phones,
     is_vowel,
     segments,
     split_ipa,
+    with_final_tone,
     with_tone,
 )
 
 Transcriber = Callable[[str], Phones]  # gives no phones for a word that it cannot read
 
-EPITRAN_DOWNLOADS = {
-    "cmn-Hans",
-    "cmn-Hant",
-    "jpn-Jpan",
-    "yue-Hant",
-    "eng-Latn",
-}  # or, for English, runs a program
+# The maps for which epitran downloads data or, for English, runs a program.
+EPITRAN_DOWNLOADS = {"cmn-Hans", "cmn-Hant", "jpn-Jpan", "yue-Hant", "eng-Latn"}
 _PINYIN = {"er": "ə ɻ", "ri": "ɻ ɨ"}  # to which epitran gives no vowel
 _MANDARIN_TONES = {"1": "˥", "2": "˧˥", "3": "˨˩˦", "4": "˥˩", "5": ""}
 
 
-def letter_table(letters: Mapping[str, str]) -> Transcriber:
-    """Read by longest match. A tone accent that the table does not spell out moves to the letter's vowel."""
-    table = {
-        unicodedata.normalize("NFD", key.lower()): split_ipa(ipa) for key, ipa in letters.items()
-    }
-    pattern = re.compile(f"({_longest_first(table)})([{TONE_MARKS}]*)|(\\w|[\u0300-\u036f])")
+def phone_splitter(config: LanguageConfig) -> Callable[[str], Phones]:
+    """How the language's file writes phones: in IPA, or as any names with spaces between them."""
+    if config.g2p == "symbols":
+        return lambda text: tuple(text.split())
+    return split_ipa
+
+
+def letter_table(config: LanguageConfig) -> Transcriber:
+    """Read by longest match. A tone that the table does not spell out moves to its vowel."""
+    split = phone_splitter(config)
+    capitals = distinct_capitals(config.letters)
+    sounds = {nfd(spelling): split(sound) for spelling, sound in config.letters.items()}
+    table = {spelling.lower(): phones for spelling, phones in sounds.items()}
+    table |= {key: phones for key, phones in sounds.items() if key == key.lower()}
+    table |= {nfd(spelling): sounds[nfd(spelling)] for spelling in capitals}
+    silent = re.escape(config.joiners + APOSTROPHES + "-")
+    tones = TONE_LETTERS + TONE_NUMBERS
+    pattern = re.compile(
+        f"({spelling_pattern(table)})([{TONE_MARKS}]*)|([{tones}][{tones}⁻]*)|([^{silent}])"
+    )
+
+    def read(word: str) -> Phones:
+        phones: Phones = ()
+        for spelling, accent, tone, unknown in pattern.findall(nfd(word)):
+            if unknown:
+                return ()
+            if tone:
+                phones = with_final_tone(phones, tone)
+                continue
+            if spelling not in table:
+                spelling, inner_accent = _lift_accent(spelling, table)
+                accent = inner_accent + accent
+            phones += with_tone(table[spelling], accent)
+        return phones
+
+    return read
+
+
+def _lift_accent(typed: str, table: Mapping[str, Phones]) -> tuple[str, str]:
+    """The table's spelling and the accents inside it: `á:` is `a:` with an acute."""
+    spelling = next(
+        key
+        for key in sorted(table, key=len, reverse=True)
+        if re.fullmatch(spelling_pattern([key]), typed)
+    )
+    return spelling, "".join((Counter(typed) - Counter(spelling)).elements())
+
+
+def _caseless_letter_table(letters: Mapping[str, str]) -> Transcriber:
+    """The table of `lang.normalization=1`, which knows neither capitals nor marks."""
+    table = {nfd(spelling.lower()): split_ipa(ipa) for spelling, ipa in letters.items()}
+    pattern = re.compile(f"({longest_first(table)})([{TONE_MARKS}]*)|(\\w|[\u0300-\u036f])")
 
     def read(word: str) -> Phones:
         phones: list[str] = []
-        for spelling, accent, unknown in pattern.findall(unicodedata.normalize("NFD", word)):
+        for spelling, accent, unknown in pattern.findall(nfd(word)):
             if unknown:
                 return ()
             phones.extend(with_tone(table[spelling], accent))
@@ -50,28 +96,43 @@ def letter_table(letters: Mapping[str, str]) -> Transcriber:
     return read
 
 
-def phone_rewriter(phone_map: Mapping[str, str]) -> Callable[[Phones], Phones]:
+def phone_rewriter(
+    phone_map: Mapping[str, str], split: Callable[[str], Phones] = split_ipa
+) -> Callable[[Phones], Phones]:
     """Replace phones, or runs of them, in one pass from the left, longest first."""
     table = {
-        " ".join(split_ipa(old)): " ".join(split_ipa(new))
-        for old, new in phone_map.items()
-        if old.strip()
+        " ".join(split(old)): " ".join(split(new)) for old, new in phone_map.items() if old.strip()
     }
-    pattern = re.compile(rf"(?<!\S)(?:{_longest_first(table)})(?!\S)")
-    return lambda phones: tuple(
-        pattern.sub(lambda match: table[match[0]], " ".join(phones)).split()
-    )
+    pattern = re.compile(rf"(?<!\S)(?:{longest_first(table)})(?!\S)")
+
+    def rewrite(phones: Phones) -> Phones:
+        rewritten = pattern.sub(lambda match: table[match[0]], " ".join(phones))
+        return tuple(rewritten.split())
+
+    return rewrite
 
 
-def _longest_first(texts: Iterable[str]) -> str:
-    return "|".join(map(re.escape, sorted(filter(None, texts), key=len, reverse=True))) or "(?!)"
+def _graphemes(config: LanguageConfig) -> Transcriber:
+    return graphemes if config.normalization == 1 else Alphabet(config).graphemes
+
+
+def _table(config: LanguageConfig) -> Transcriber:
+    if config.normalization == 1 and config.g2p == "table":
+        return _caseless_letter_table(config.letters)
+    return letter_table(config)
 
 
 def _espeak(config: LanguageConfig) -> Transcriber:
     from asrkit.audio.espeak import phonemes
 
     voice = config.voice or config.code
-    return lambda word: broad_phones(phonemes(word, voice))
+
+    def transcribe(word: str) -> Phones:
+        if config.normalization > 1 and not voice_reads(voice, word):
+            return ()
+        return broad_phones(phonemes(word, voice))
+
+    return transcribe
 
 
 def _epitran(config: LanguageConfig) -> Transcriber:
@@ -85,7 +146,8 @@ def _epitran(config: LanguageConfig) -> Transcriber:
     from epitran.simple import SimpleEpitran  # rules only: unlike Epitran, it never downloads
 
     try:
-        # Transliteration does not use panphon's table, which takes a second to build and fails outside UTF-8 locales.
+        # Transliteration does not use panphon's table, which takes a second to build and fails
+        # outside UTF-8 locales.
         with patch("panphon.FeatureTable"):
             rules = SimpleEpitran(config.voice)
     except DatafileError as error:
@@ -96,20 +158,17 @@ def _epitran(config: LanguageConfig) -> Transcriber:
 
 
 def _pinyin(config: LanguageConfig) -> Transcriber:
-    pypinyin, read = _extra("pypinyin"), _epitran(config)
+    pypinyin = _extra("pypinyin")
+    read = _epitran(config)
 
     def syllable(spelling: str) -> Phones:
         bare = spelling.rstrip("12345")
         phones = split_ipa(_PINYIN[bare]) if bare in _PINYIN else read(bare)
-        if bare.endswith("i") and not any(
-            map(is_vowel, phones)
-        ):  # epitran's syllabic z, in si and zhi
-            phones = (phones[0], "ɨ")
-        return (
-            with_tone(phones, _MANDARIN_TONES.get(spelling[-1], ""))
-            if any(map(is_vowel, phones))
-            else phones
-        )
+        if not any(map(is_vowel, phones)):
+            if not phones or not bare.endswith("i"):
+                return phones
+            phones = (phones[0], "ɨ")  # epitran's syllabic z, in si and zhi
+        return with_tone(phones, _MANDARIN_TONES.get(spelling[-1], ""))
 
     def transcribe(word: str) -> Phones:
         spellings = pypinyin.lazy_pinyin(word, pypinyin.Style.TONE3, v_to_u=True)
@@ -120,7 +179,8 @@ def _pinyin(config: LanguageConfig) -> Transcriber:
 
 
 def _kana(config: LanguageConfig) -> Transcriber:
-    reader, read = _extra("pykakasi").kakasi(), _epitran(config)
+    reader = _extra("pykakasi").kakasi()
+    read = _epitran(config)
     return lambda word: read("".join(piece["hira"] for piece in reader.convert(word)))
 
 
@@ -134,8 +194,9 @@ def _extra(name: str) -> ModuleType:
 
 
 METHODS: dict[str, Callable[[LanguageConfig], Transcriber]] = {
-    "graphemes": lambda config: graphemes,
-    "table": lambda config: letter_table(config.letters),
+    "graphemes": _graphemes,
+    "table": _table,
+    "symbols": _table,
     "espeak": _espeak,
     "epitran": _epitran,
     "pinyin": _pinyin,

@@ -1,50 +1,143 @@
 """Spell out digits with num2words."""
 
 import re
+from collections.abc import Callable
+from typing import Any
 
 from num2words import CONVERTER_CLASSES, num2words
 
 from asrkit.errors import AsrkitError
 
-_DECIMAL_POINT = {
-    "en",
-    "en_IN",
-    "en_NG",
-    "ja",
-    "ko",
-    "th",
-    "he",
-}  # the others write a decimal comma
+# The other languages write a decimal comma.
+_DECIMAL_POINT = {"en", "en_IN", "en_NG", "ja", "ko", "th", "he"}
 _LONGEST = 12  # longer numbers, and those with a leading zero, are read digit by digit
+_LONGEST_FRACTION = 3  # a longer one is read digit by digit
+# Where num2words does not tell its word for the decimal mark.
+_POINT_WORDS = {"fa": "ممیز", "id": "koma", "it": "virgola", "ja": "点", "ru": "запятая"}
+_HUNDREDTHS_ONLY = {"fa", "tr"}  # num2words misreads their 3.05 and 3.141
+# Each of num2words's languages gives up in its own way.
+_GIVING_UP = (ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError)
+
+_ENGLISH_ORDINAL = "st|nd|rd|th"
+_ORDINAL_ENDINGS = {
+    "en": _ENGLISH_ORDINAL,
+    "fr": "(?:er|[èe]?re|i?[èe]me|e|nde?|ᵉʳ|ʳᵉ|ᵉ)s?",
+    "es": r"\.?(?:[ºª]|er)|r[oa]|d[oa]|t[oa]",
+    "pt": r"\.?[ºª]",
+    "it": "[ºª]",
+    "ca": "[rntè]",
+    "nl": "ste|de|e",
+    "sv": ":[ae]",
+    "ru": "-(?:[ыио]?й|а?я|о?е|о?го|о?му|у?ю|о?м|ы?х)",
+}
+# What num2words needs for a Russian ending, by its last letters.
+_RUSSIAN_FORMS: dict[str, dict[str, Any]] = {
+    "я": {"gender": "f"},
+    "е": {"gender": "n"},
+    "го": {"case": "g"},
+    "му": {"case": "d"},
+    "ю": {"gender": "f", "case": "a"},
+    "м": {"case": "p"},
+    "х": {"plural": True, "case": "g"},
+}
 
 
-def spell_numbers(text: str, code: str) -> str:
-    """`text` with its numbers in the words of num2words's language `code`, in their citation form."""
+def spell_numbers(text: str, code: str, *, as_released: bool = False) -> str:
+    """`text` with its numbers in the words of num2words's language `code`, in their citation form.
+
+    `as_released` reads them as `lang.normalization=1` does.
+    """
     if code not in CONVERTER_CLASSES:
         raise AsrkitError(
             f"num2words has no language {code!r}.",
             f"Set numbers to one of {sorted(CONVERTER_CLASSES)}.",
         )
     group, point = (",", r"\.") if code in _DECIMAL_POINT else (r"\.", ",")
-    ordinal = r"(?:st|nd|rd|th)\b" if code.startswith("en") else "(?!)"
-    pattern = rf"([1-9]\d{{0,2}}(?:{group}\d{{3}})+(?!\d)|\d+)(?:{point}(\d+)|({ordinal}))?"
-    return re.sub(pattern, lambda match: f" {_spell(code, *match.groups())} ".lower(), text)
+    language = code.partition("_")[0]
+    endings = _ORDINAL_ENDINGS.get(language, "(?!)")
+    spell: Callable[[str, str, str | None, str | None], str] = _spell
+    if as_released:
+        endings = _ENGLISH_ORDINAL if language == "en" else "(?!)"
+        spell = _spell_plainly
+    else:
+        group = f"[{group}']"  # the Swiss write 10'000
+        if language == "en":
+            text = re.sub(r"(?<![\w.])\.(?=\d)", "0.", text)
+            text = re.sub(r"\b(\d\d)?[1-9]0'?s\b", lambda match: _decade(code, match[0]), text)
+    whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?!\d)|\d+"
+    pattern = rf"({whole})(?:{point}(\d+)|({endings})\b)?"
+    return re.sub(pattern, lambda match: f" {spell(code, *match.groups())} ".lower(), text)
 
 
-def _spell(code: str, whole: str, fraction: str | None, ordinal: str | None) -> str:
+def writes_decimal_comma(code: str) -> bool:
+    return code not in _DECIMAL_POINT
+
+
+def _spell(code: str, whole: str, fraction: str | None, ending: str | None) -> str:
+    if ending:
+        return _ordinal(code, whole, ending)
+    if not fraction:
+        return _spell_plainly(code, whole, None, None)
+    misread = code in _HUNDREDTHS_ONLY and (fraction[0] == "0" or len(fraction) != 2)
+    padded = len(whole) > 1 and whole[0] == "0"
+    if len(fraction) <= _LONGEST_FRACTION and not misread and not padded:
+        return _spell_plainly(code, whole, fraction, None)
+    point = _POINT_WORDS.get(code) or getattr(CONVERTER_CLASSES[code], "pointword", "")
+    before = _words(code, int(re.sub(r"\D", "", whole)[: _LONGEST + 1]))
+    if padded or len(whole) > _LONGEST or not before:
+        before = _spell_plainly(code, whole, None, None)
+    return f"{before} {point if isinstance(point, str) else ''} {_digit_by_digit(code, fraction)}"
+
+
+def _spell_plainly(code: str, whole: str, fraction: str | None, ending: str | None) -> str:
+    """What num2words makes of a number, and otherwise its digits."""
     digits = re.sub(r"\D", "", whole)
-    if len(digits) <= _LONGEST and (digits == "0" or digits[0] != "0") and len(fraction or "") <= 3:
-        try:
-            if fraction:
-                return str(num2words(float(f"{digits}.{fraction}"), lang=code))
-            year = digits == whole and 1100 <= int(digits) < 2000 and code.startswith("en")
-            return str(
-                num2words(
-                    int(digits),
-                    lang=code,
-                    to="ordinal" if ordinal else "year" if year else "cardinal",
-                )
-            )
-        except (ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError):
-            pass  # each of num2words's languages gives up in its own way
-    return " ".join(num2words(int(digit), lang=code) for digit in digits + (fraction or ""))
+    is_quantity = len(digits) <= _LONGEST and (digits == "0" or digits[0] != "0")
+    words = ""
+    if is_quantity and fraction:
+        if len(fraction) <= _LONGEST_FRACTION:
+            words = _words(code, float(f"{digits}.{fraction}"))
+    elif is_quantity:
+        is_year = digits == whole and 1100 <= int(digits) < 2000 and code.startswith("en")
+        form = "ordinal" if ending else "year" if is_year else "cardinal"
+        words = _words(code, int(digits), to=form)
+    return words or _digit_by_digit(code, digits + (fraction or ""))
+
+
+def _ordinal(code: str, whole: str, ending: str) -> str:
+    """An ordinal, in the gender and number that its ending shows."""
+    words = _spell_plainly(code, whole, None, ending)
+    if code.startswith("fr"):
+        if ending.startswith("nd"):
+            return f"seco{ending}" if whole == "2" else words
+        if whole == "1" and ending.rstrip("s").endswith(("re", "ʳᵉ")):
+            words = "première"
+        return words + "s" if ending.endswith("s") else words
+    if code == "ru" and len(whole) <= _LONGEST and whole.isdecimal():
+        for letters, form in _RUSSIAN_FORMS.items():
+            if ending.endswith(letters):
+                return _words(code, int(whole), to="ordinal", **form) or words
+    if code.startswith(("es", "pt", "it")):
+        if ending.endswith(("ª", "a")):
+            return re.sub(r"o\b", "a", words)
+        if ending.endswith("er"):
+            return words.removesuffix("o")
+    return words
+
+
+def _decade(code: str, written: str) -> str:
+    """`1990s` is "nineteen nineties"."""
+    words = _words(code, int(written.rstrip("'s")), to="year")
+    return f" {re.sub('y$', 'ie', words)}s "
+
+
+def _digit_by_digit(code: str, digits: str) -> str:
+    return " ".join(num2words(int(digit), lang=code) for digit in digits)
+
+
+def _words(code: str, number: float, **form: Any) -> str:
+    """Empty where num2words cannot say the number."""
+    try:
+        return str(num2words(number, lang=code, **form))
+    except _GIVING_UP:
+        return ""

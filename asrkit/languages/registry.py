@@ -2,6 +2,8 @@
 
 import re
 import typing
+from collections.abc import Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from importlib import import_module
 from importlib.util import find_spec
@@ -9,21 +11,34 @@ from pathlib import Path
 from typing import Any
 
 from asrkit.errors import AsrkitError
-from asrkit.files import bundled, read_yaml
+from asrkit.files import bundled, read_lines, read_yaml
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.g2p import EPITRAN_DOWNLOADS, METHODS
 from asrkit.languages.language import Language
+from asrkit.languages.letter_files import read_letter_file
 from asrkit.phonetics.ipa import is_ipa
 
 _KINDS = {"vietnamese": "Vietnamese", "arabic": "Arabic"}  # package, class
 # Codes in common use for languages that the files, espeak-ng or epitran know under another.
 _ALIASES = {
-    "cmn": "zh", "eng": "en", "jpn": "ja", "kor": "ko", "tur": "tr", "vie": "vi", "no": "nb", "en-gb": "en-gb-x-rp",
-    "aa": "aar", "av": "ava", "ff": "ful", "fil": "tgl", "fy": "fry", "gl": "glg", "ha": "hau", "jv": "jav",
-    "km": "khm", "lg": "lug", "lo": "lao", "mn": "mon", "nn": "nno", "ny": "nya", "oc": "oci", "ps": "pbu",
-    "rn": "run", "rw": "kin", "sg": "sag", "sn": "sna", "so": "som", "tg": "tgk", "th": "tha", "tl": "tgl", "xh": "xho",
-    "yo": "yor", "za": "zha", "zu": "zul",
+    "cmn": "zh", "eng": "en", "jpn": "ja", "kor": "ko", "tur": "tr", "vie": "vi", "no": "nb",
+    "en-gb": "en-gb-x-rp", "aa": "aar", "av": "ava", "ff": "ful", "fil": "tgl", "fy": "fry",
+    "gl": "glg", "ha": "hau", "jv": "jav", "km": "khm", "lg": "lug", "lo": "lao", "mn": "mon",
+    "nn": "nno", "ny": "nya", "oc": "oci", "ps": "pbu", "rn": "run", "rw": "kin", "sg": "sag",
+    "sn": "sna", "so": "som", "tg": "tgk", "th": "tha", "tl": "tgl", "xh": "xho", "yo": "yor",
+    "za": "zha", "zu": "zul",
 }  # fmt: skip
+# Letters with an apostrophe that may begin or end a word, in languages that have no file.
+_APOSTROPHE_LETTERS = {
+    "gn": ["'"],
+    "hau": ["'y"],
+    "haw": ["'"],
+    "quc": ["'"],
+    "som": ["'"],
+    "uz": ["o'", "g'"],
+}
+_YAML = (".yaml", ".yml")
+_TOKEN_MARKS = set("+_<>#")
 
 
 def bundled_languages() -> list[str]:
@@ -32,13 +47,14 @@ def bundled_languages() -> list[str]:
 
 
 def find_language(name: str | Path) -> LanguageConfig:
-    """The language of a YAML file, of a bundled file, or of a code that espeak-ng or epitran knows.
+    """The language of a user's file, of a bundled file, or of a code of espeak-ng or epitran.
 
     A region that none of them knows is dropped: Common Voice's `sv-SE` is `sv`.
     """
     name = str(name)
-    if name.lower().endswith((".yaml", ".yml")) or Path(name).name != name:
-        return _read(Path(name).expanduser())
+    if name.lower().endswith((*_YAML, ".txt", ".tsv")) or Path(name).name != name:
+        path = Path(name).expanduser()
+        return _read(path) if _is_yaml(path) else _from_letter_file(path)
     files = {code.lower(): code for code in bundled_languages()}
     full = name.lower().replace("_", "-")
     for spelling in (full, full.partition("-")[0]):
@@ -47,11 +63,13 @@ def find_language(name: str | Path) -> LanguageConfig:
             return _read(bundled("conf") / "lang" / f"{files[code]}.yaml")
         if config := _known_to_a_tool(code):
             return config
+    if Path(name).is_file():
+        return find_language(Path(name).absolute())
     close = get_close_matches(full, files, 1)
     raise AsrkitError(
         f"there is no language {name!r}." + (f" Did you mean {close[0]}?" if close else ""),
-        "Use graphemic, which suits any alphabet; the path of a YAML file; a code of espeak-ng or epitran; or one of "
-        + ", ".join(files.values()),
+        "Use graphemic, which suits any alphabet; the path of a YAML or letter-to-sound file; "
+        f"a code of espeak-ng or epitran; or one of {', '.join(files.values())}",
     )
 
 
@@ -60,10 +78,31 @@ def make_language(config: LanguageConfig) -> Language:
     _check(config)
     if config.kind == "generic":
         return Language(config)
-    language: Language = getattr(
-        import_module(f"asrkit.languages.{config.kind}.language"), _KINDS[config.kind]
-    )(config)
+    module = import_module(f"asrkit.languages.{config.kind}.language")
+    language: Language = getattr(module, _KINDS[config.kind])(config)
     return language
+
+
+def stored_language(values: Mapping[str, Any]) -> Language:
+    """The language of a `language.json`. One that names no normalisation had the first."""
+    first: dict[str, Any] = {"normalization": 1}
+    return make_language(LanguageConfig(**first | dict(values)))
+
+
+def _is_yaml(path: Path) -> bool:
+    """A file under any other suffix is YAML if it has a key of a language file."""
+    if path.suffix.lower() in _YAML:
+        return True
+    keys = "|".join(typing.get_type_hints(LanguageConfig))
+    return any(re.match(rf"""[\s{{"']*({keys})["']?\s*:""", line) for line in read_lines(path))
+
+
+def _from_letter_file(path: Path) -> LanguageConfig:
+    letters = read_letter_file(path)
+    g2p = "table" if all(map(is_ipa, letters.values())) else "symbols"
+    config = LanguageConfig(path.stem, g2p=g2p, letters=letters)
+    _check(config, path)
+    return config
 
 
 def _read(path: Path) -> LanguageConfig:
@@ -99,46 +138,69 @@ def _misfit(value: Any, kind: Any) -> str:
     outer = typing.get_origin(kind) or kind
     if not isinstance(value, (int, float) if outer is float else outer):
         return f"{value!r} is not a {outer.__name__}"
-    parts: list[Any] = (
-        list(value.items()) if isinstance(value, dict) else [value] if outer is list else []
-    )
-    return next(
-        (
-            f"{list(part)} is not all text"
-            for part in parts
-            if not all(isinstance(x, str) for x in part)
-        ),
-        "",
-    )
+    parts: list[Any] = []
+    if isinstance(value, dict):
+        parts = list(value.items())
+    elif outer is list:
+        parts = [value]
+    for part in parts:
+        if not all(isinstance(item, str) for item in part):
+            return f"{list(part)} is not all text"
+    return ""
 
 
 def _check(config: LanguageConfig, path: Path | None = None) -> None:
-    choices = {"kind": ["generic", *_KINDS], "unit": ["word", "syllable", "char"]}
+    choices: dict[str, list[Any]] = {
+        "kind": ["generic", *_KINDS],
+        "unit": ["word", "syllable", "char"],
+        "normalization": [1, 2],
+    }
     if config.kind == "generic":
         choices["g2p"] = list(METHODS)
     for key, allowed in choices.items():
         if getattr(config, key) not in allowed:
             raise AsrkitError(
                 f"{key} cannot be {getattr(config, key)!r}.",
-                f"Choose from {', '.join(allowed)}.",
+                f"Choose from {', '.join(map(str, allowed))}.",
                 path,
             )
-    if set(config.joiners) & set("+_<>#"):
+    if set(config.joiners) & _TOKEN_MARKS:
         raise AsrkitError(
             "joiners cannot hold + _ < > or #, which mark tokens.",
             "Use replace to respell them.",
             path,
         )
-    if config.g2p == "table" and not config.letters:
+    if config.g2p in ("table", "symbols") and not config.letters:
         raise AsrkitError(
-            "g2p is table, but there are no letters.", "Add `letters: {a: a, ny: ɲ, ...}`.", path
+            f"g2p is {config.g2p}, but there are no letters.",
+            "Add `letters: {a: a, ny: ɲ, ...}`.",
+            path,
         )
+    if config.normalization > 1:
+        _check_spellings(config, path)
+    if config.g2p != "symbols":
+        _check_ipa(config, path)
+
+
+def _check_spellings(config: LanguageConfig, path: Path | None) -> None:
+    for key in ("letters", "alphabet", "words"):
+        for spelling in getattr(config, key):
+            if marks := sorted(set(spelling) & _TOKEN_MARKS):
+                raise AsrkitError(
+                    f"{key}: {spelling!r} holds {marks[0]}, which asrkit keeps to mark tokens.",
+                    f'Respell it in a YAML file, as in `replace: {{"{marks[0]}": ɨ}}`, '
+                    "and list the new letter in its place.",
+                    path,
+                )
+
+
+def _check_ipa(config: LanguageConfig, path: Path | None) -> None:
     for key in ("letters", "exceptions", "phone_map"):
         for spelling, ipa in getattr(config, key).items():
             if not is_ipa(ipa.replace("|", " ")):
                 raise AsrkitError(
                     f"{key}: {ipa!r}, for {spelling!r}, is not IPA.",
-                    "Write it like `ch: tʃ`.",
+                    "Write it like `ch: tʃ`, or set `g2p: symbols` for phone names of your own.",
                     path,
                 )
 
@@ -162,11 +224,11 @@ def _known_to_a_tool(code: str) -> LanguageConfig | None:
     else:
         return None
     language = code.partition("-")[0]
+    config.alphabet = list(_APOSTROPHE_LETTERS.get(language, ()))
     if language != code and language in bundled_languages():  # pt-BR is written as pt is
         base = find_language(language)
         if base.kind == "generic":
-            base.code, base.g2p, base.voice = config.code, config.g2p, config.voice
-            return base
+            return replace(base, code=config.code, g2p=config.g2p, voice=config.voice)
     return config
 
 

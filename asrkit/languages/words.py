@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import dropwhile
 
 CACHED_CHUNKS = 1 << 20  # how many distinct space-separated pieces of text a language remembers
+APOSTROPHES = "'’‘´`"
 
-_TAG = re.compile(
-    r"<[^<>\s]*>|\[[^\[\]\s]*\](?!\w)"
-)  # <unk>, [noise] and footnote marks, but not "[T]he"
+# <unk>, [noise] and footnote marks, but not "[T]he".
+_TAG = re.compile(r"<[^<>\s]*>|\[[^\[\]\s]*\](?!\w)")
+_SPACED_NUMBER = re.compile(r"(?<![\w.,:/])[1-9]\d{0,2}(?:[ \u00a0\u2007\u2009\u202f]\d{3})+(?!\d)")
+_DIGITS = re.compile(r"\d\d\d")
 _HAN = "々〇㐀-䶿一-鿿\uf900-\ufaff\U00020000-\U0003134f"
 _HIRAGANA, _KATAKANA = "ぁ-ゟ", "ァ-ヺー-ヿ"
 # Kanji keep the kana that decides their reading, unless it is a particle.
@@ -21,12 +23,14 @@ _SCRIPT_RUN = re.compile(
 _HAN_CHARACTER = re.compile(f"[{_HAN}]")
 
 
-class _Plain(dict[int, str]):
+class PlainForms(dict[int, str]):
     """A `str.translate` table that drops invisible characters and undoes typographic variants."""
 
     def __missing__(self, code: int) -> str:
         char = chr(code)
-        if unicodedata.category(char) == "Cf" or "\ufe00" <= char <= "\ufe0f":
+        if char in _VARIANTS:
+            char = _VARIANTS[char]
+        elif unicodedata.category(char) == "Cf" or "\ufe00" <= char <= "\ufe0f":
             char = ""
         elif char.isdecimal():
             char = str(int(char))
@@ -36,34 +40,61 @@ class _Plain(dict[int, str]):
         return char
 
 
-_PLAIN = _Plain(
-    str.maketrans({"’": "'", "‘": "'", "´": "'", "`": "'", "‐": "-", "‑": "-", "İ": "I"})
-)
+_VARIANTS = dict.fromkeys(APOSTROPHES, "'") | {"‐": "-", "‑": "-", "İ": "I"}
+_PLAIN = PlainForms()
 
 
-def tidy(text: str) -> str:
+def nfc(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def nfd(text: str) -> str:
+    return unicodedata.normalize("NFD", text)
+
+
+def longest_first(texts: Iterable[str]) -> str:
+    """A pattern that matches the longest of `texts`."""
+    ordered = sorted(filter(None, texts), key=len, reverse=True)
+    return "|".join(map(re.escape, ordered)) or "(?!)"
+
+
+def tidy(text: str, forms: PlainForms = _PLAIN) -> str:
     """`text` in NFC with ASCII digits and apostrophes, and without tags or invisible characters."""
-    return _TAG.sub(" ", unicodedata.normalize("NFC", text.translate(_PLAIN)))
+    return _TAG.sub(" ", nfc(text.translate(forms)))
 
 
 def fold(text: str, replace: Mapping[str, str]) -> str:
     """`tidy` text in lower case, after a language's own replacements."""
-    text = unicodedata.normalize("NFC", text)
+    text = nfc(text)
     for old, new in replace.items():
         text = text.replace(old, new)
-    return unicodedata.normalize("NFC", tidy(text).lower())
+    return nfc(tidy(text).lower())
+
+
+def join_thousands(text: str, is_usual: bool) -> str:
+    """`text` with `10 000` as one number. Where such spaces are not usual, `5 100` stays two."""
+
+    def join(match: re.Match[str]) -> str:
+        groups = match[0].split()
+        before = text[max(match.start() - 4, 0) : match.start()]
+        after = text[match.end() : match.end() + 4]
+        # Among other short numbers it is part of a list or a telephone number.
+        in_series = re.search(r"(?<![\d.,])\d\d?\s$", before) or re.match(r"\s\d\d?\b", after)
+        is_one = "000" in groups or (is_usual and not in_series)
+        return "".join(groups) if is_one else match[0]
+
+    return _SPACED_NUMBER.sub(join, text) if _DIGITS.search(text) else text
 
 
 def split_words(text: str, joiners: str = "") -> list[str]:
-    """The runs of letters, marks and digits in `text`, and any of `joiners` that stands between two of them."""
-    words = text.translate(_separators(joiners)).split()
-    return [
-        trimmed for word in words if (trimmed := word if word.isalpha() else _trim(word, joiners))
-    ]
+    """The runs of letters, marks and digits in `text`, with any of `joiners` inside them."""
+    runs = text.translate(_separators(joiners)).split()
+    words = (run if run.isalpha() else _trim(run, joiners) for run in runs)
+    return [word for word in words if word]
 
 
 def split_unspaced(text: str, kana: bool) -> str:
-    """`text` with spaces around each Han character or, in a language with `kana`, wherever the script changes."""
+    """`text` with spaces around each Han character or, with `kana`, where the script changes."""
     return " ".join(_SCRIPT_RUN.findall(text)) if kana else _HAN_CHARACTER.sub(r" \g<0> ", text)
 
 
@@ -75,9 +106,7 @@ def graphemes(word: str) -> tuple[str, ...]:
             units[-1] += char
         elif "가" <= char <= "힣":
             units.extend(unicodedata.normalize("NFD", char))
-        elif _is_letter(char) or _is_mark(
-            char
-        ):  # an Indic vowel sign is a mark, but a sound of its own
+        elif is_letter(char) or is_mark(char):  # an Indic vowel sign is a sound of its own
             units.append(char)
     return tuple(units)
 
@@ -86,8 +115,9 @@ class _Separators(dict[int, str]):
     """A `str.translate` table that turns what cannot be part of a word into a space."""
 
     def __missing__(self, code: int) -> str:
-        char = self[code] = chr(code) if _is_letter(chr(code)) or _is_mark(chr(code)) else " "
-        return char
+        char = chr(code)
+        self[code] = char if is_letter(char) or is_mark(char) else " "
+        return self[code]
 
 
 @cache
@@ -97,12 +127,12 @@ def _separators(joiners: str) -> _Separators:
 
 def _trim(word: str, joiners: str) -> str:
     """A word starts with a letter, and does not end with a joiner."""
-    return "".join(dropwhile(lambda char: not _is_letter(char), word)).rstrip(joiners)
+    return "".join(dropwhile(lambda char: not is_letter(char), word)).rstrip(joiners)
 
 
-def _is_letter(char: str) -> bool:
+def is_letter(char: str) -> bool:
     return char.isalpha() or char.isdecimal() or char == "〇"
 
 
-def _is_mark(char: str) -> bool:
+def is_mark(char: str) -> bool:
     return unicodedata.category(char) in ("Mn", "Mc")

@@ -1,42 +1,47 @@
-"""Lexicon files: CMU, Kaldi, WikiPron, GlobalPhone, and two columns saved from a spreadsheet.
+"""Lexicon files: CMU, Kaldi, MFA, WikiPron, GlobalPhone, spreadsheets, LIFT and Toolbox.
 
 HELLO(2)  HH EH0 L OW1               CMU, with ;;; and # comments
-hello 0.4 h ə l oʊ                   Kaldi, with or without the probability
+hello 0.4 h ə l oʊ                   Kaldi and MFA; any line may have a probability
 hello<TAB>h ə l oʊ                   WikiPron; the word may hold spaces
+hello<TAB>/həˈloʊ/, /hɛˈloʊ/         IPA without spaces, with or without the slashes
 {hello} {{h WB} e l {o T1 WB}}       GlobalPhone; the last phone is read as o_T1
 """
 
-import csv
 import logging
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from itertools import product
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_lines
 from asrkit.languages.language import Language
+from asrkit.lexicon.dictionaries import is_toolbox, is_xml, read_lift, read_toolbox
+from asrkit.lexicon.entries import (
+    Entry,
+    is_enclosed,
+    is_syllable,
+    spaced_phones,
+    transcriptions,
+    unspaced_phones,
+)
 from asrkit.lexicon.lexicon import Lexicon, Pronunciation, distinct
-from asrkit.phonetics.ipa import TONE_LETTERS, is_vowel, tone_of
+from asrkit.lexicon.rows import HOW, Row, read_rows
+from asrkit.phonetics.ipa import Phones, segments
 from asrkit.text.marks import JOINER
 from asrkit.workbooks import read_workbook
 
 log = logging.getLogger(__name__)
 
-_HOW = "Write a word, a tab or a space, then its phones with spaces between them."
-_VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
-_GLOBALPHONE = re.compile(r"(\{[^{}]+\}|[^{}\s]+)\s+\{((?:[^{}]|\{[^{}]+\})*)\}")
-# The headings of a table's columns. The last is optional.
-_HEADINGS = [
-    re.compile(pattern)
-    for pattern in ("(head)?words?|orthography|spelling", "pron.*|phone.*|ipa", "prob.*")
-]
+_SILENCE_NUMBERS = 3  # Kaldi's and MFA's, after the pronunciation's own probability
 _NOISES = {"sil", "spn", "nsn"}
-_RESERVED = re.compile(
-    r"<.+>|#\d+"
-)  # <sil>, <eps>, <s> and #0 mean something else to graphs and language models
+# <sil>, <eps>, <s> and #0 mean something else to graphs and language models.
+_RESERVED = re.compile(r"<.+>|#\d+")
+_LETTER_FILE = re.compile(r"letters?.?(to|2).?sounds?", re.IGNORECASE)
+_AS_LANGUAGE = "Give a letter-to-sound file as the language: lang=FILE, or --lang FILE."
+_FEWEST_TO_JUDGE = 10  # entries, before their shape is worth a warning
 
 
 def read_lexicon(
@@ -44,41 +49,61 @@ def read_lexicon(
 ) -> Lexicon:
     """Read a lexicon in any of the formats. With a `language`, words are normalised as its text is.
 
-    An entry of several words becomes one token, `hà_nội`. Entries for silence and noise are left out.
+    An entry of several words becomes one token, `hà_nội`. Entries for silence and noise are left
+    out, and so are a dictionary's words that have no pronunciation.
     """
-    rows = list(_rows(path, encoding))
-    # X-SAMPA has phones named 2 and 9, so a whole number is a probability only if most lines have a number.
-    weighted = 2 * sum(
-        len(fields) > 1 and bool(_NUMBER.fullmatch(fields[0])) for _, _, fields in rows
-    ) > len(rows)
-    entries: dict[str, list[Pronunciation]] = {}
+    return as_lexicon(read_entries(path, encoding), language, path)
+
+
+def read_entries(path: str | Path, encoding: str | None = None) -> list[Entry]:
+    """The entries of a lexicon in any of the formats, with their words as they are written."""
+    if _LETTER_FILE.search(Path(path).name):
+        raise AsrkitError("is named as a letter-to-sound file, not a lexicon.", _AS_LANGUAGE, path)
+    if Path(path).suffix.lower() == ".xlsx":
+        return _listed_entries(_sheet_lines(Path(path)), path)
+    lines = [line.replace("\u200b", "") for line in read_lines(path, encoding)]
+    if is_xml(lines):
+        return read_lift(lines, path)
+    if is_toolbox(lines):
+        return read_toolbox(lines, path)
+    return _listed_entries(list(enumerate(lines, 1)), path)
+
+
+def as_lexicon(entries: Sequence[Entry], language: Language | None, path: str | Path) -> Lexicon:
+    """The pronunciations of `entries`, which come from `path`, under their normalised words."""
+    variants: dict[str, list[Pronunciation]] = {}
     skipped = 0
-    for number, word, fields in rows:
-        try:
-            variant = _pronunciation(fields, weighted)
-        except ValueError as error:
-            raise AsrkitError(f"{word[:60]!r} {error}.", _HOW, path, number) from error
-        token = JOINER.join(language.normalize(word) if language else word.split())
-        reserved = [phone for phone in variant.phones if _RESERVED.fullmatch(phone)]
-        if not token or all(
-            phone.lower() in _NOISES or phone in reserved for phone in variant.phones
-        ):
+    for entry in entries:
+        if entry.pronunciation is None:
+            continue
+        token = JOINER.join(language.normalize(entry.word) if language else entry.word.split())
+        if not token or is_noise(entry):
             skipped += 1
-        elif reserved:
-            cause = f"{word[:60]!r} has the phone {reserved[0][:60]}, which is a reserved symbol."
+        elif reserved := next(filter(_RESERVED.fullmatch, entry.pronunciation.phones), None):
             raise AsrkitError(
-                cause,
+                f"{entry.word[:60]!r} has the phone {reserved[:60]}, which is a reserved symbol.",
                 "Take it out, or give the phone a name that is not like <x> or #1.",
                 path,
-                number,
+                entry.line,
             )
         else:
-            entries.setdefault(token, []).append(variant)
-    if not entries:
-        raise AsrkitError("holds no pronunciations.", _HOW, path)
+            variants.setdefault(token, []).append(entry.pronunciation)
+    unsaid = sum(entry.pronunciation is None for entry in entries)
+    if not variants and not unsaid:
+        raise AsrkitError("holds no pronunciations.", HOW, path)
+    if unsaid:
+        log.warning("%s: %d words have no pronunciation, and are left to the G2P", path, unsaid)
     if skipped:
         log.info("%s: left out %d entries for silence, noise or punctuation", path, skipped)
-    return {word: distinct(variants) for word, variants in entries.items()}
+    return {word: distinct(said) for word, said in variants.items()}
+
+
+def is_noise(entry: Entry) -> bool:
+    """Whether the entry is for silence or noise, as `!SIL sil` is."""
+    if entry.pronunciation is None:
+        return False
+    phones = entry.pronunciation.phones
+    return all(phone.lower() in _NOISES or _RESERVED.fullmatch(phone) for phone in phones)
 
 
 def write_lexicon(lexicon: Lexicon, path: str | Path) -> None:
@@ -89,119 +114,168 @@ def write_lexicon(lexicon: Lexicon, path: str | Path) -> None:
     with atomic_write(path) as file:
         for word, variants in lexicon.items():
             for phones, probability in variants:
-                print(word, *[float(probability)] * weighted, " ".join(phones), sep="\t", file=file)
+                weight = [float(probability)] if weighted else []
+                print(word, *weight, " ".join(phones), sep="\t", file=file)
 
 
-def _rows(path: str | Path, encoding: str | None) -> Iterator[tuple[int, str, list[str]]]:
-    """Each entry's line number, its word without a variant number, and the fields after that."""
-    lines = [
-        (number, unicodedata.normalize("NFC", line.replace("\u200b", "")))
-        for number, line in _numbered_lines(path, encoding)
-        if line.strip(',;"\t \xa0\u200b')
-        and ("\t" in line or not line.startswith((";;;", "##", "# ")))
-    ]
-    first, delimiter, columns = _header([line for _, line in lines[:5]])
-    delimiter = delimiter or _delimiter([line for _, line in lines])
-    for number, line in lines[first:]:
-        try:
-            word, *rest = _cells(line, delimiter, columns) if delimiter else _split(line.strip())
-            if not word.strip():
-                raise ValueError("has no word")
-        except (ValueError, csv.Error) as error:
-            raise AsrkitError(f"{line[:60]!r} {error}.", _HOW, path, number) from error
-        yield number, _VARIANT.sub("", word.strip()), " ".join(rest).partition(" # ")[0].split()
+@dataclass(frozen=True)
+class _Line:
+    """A row whose numbers are told from its phones."""
+
+    row: Row
+    probability: float
+    fields: list[str]
 
 
-def _numbered_lines(path: str | Path, encoding: str | None) -> Iterable[tuple[int, str]]:
-    """A workbook's first sheet reads as tab-separated text."""
-    if Path(path).suffix.lower() != ".xlsx":
-        return enumerate(read_lines(path, encoding), 1)
-    rows = next(filter(None, read_workbook(Path(path)).values()), [])
-    return [(number, "\t".join(cells).rstrip("\t")) for number, cells in rows]
+def _sheet_lines(path: Path) -> list[tuple[int, str]]:
+    """A workbook's first sheet, as tab-separated text."""
+    rows = next(filter(None, read_workbook(path).values()), [])
+    return [(number, "\t".join(cells)) for number, cells in rows]
 
 
-def _header(lines: list[str]) -> tuple[int, str, list[int]]:
-    """For a table with headings: its first row, its delimiter, and the columns of word, probability and phones."""
-    for (index, line), mark in product(enumerate(lines), "\t,;"):
-        names = [name.strip('" \xa0').lower() for name in line.split(mark)]
-        word, phones, weight = (
-            [i for i, name in enumerate(names) if h.fullmatch(name)][:1] for h in _HEADINGS
+def _listed_entries(numbered_lines: list[tuple[int, str]], path: str | Path) -> list[Entry]:
+    """The entries of a lexicon that has one on each line."""
+    rows = _complete_rows(list(read_rows(numbered_lines, path)), path)
+    lines = _weighed(rows, path)
+    unspaced = _unspaced_lines(lines)
+    entries = []
+    not_ipa = []
+    for line in lines:
+        row = line.row
+        variants = _variants(line, row.line in unspaced)
+        if not any(variants) and (row.line in unspaced or is_enclosed(" ".join(line.fields))):
+            not_ipa.append(row)
+        elif not any(variants):
+            raise AsrkitError(f"{row.word[:60]!r} has no phones.", HOW, path, row.line)
+        entries += [
+            Entry(row.line, row.word, Pronunciation(phones, line.probability))
+            for phones in variants
+            if phones
+        ]
+    if not_ipa and len(not_ipa) >= len(entries):
+        cause = (
+            f"{not_ipa[0].word[:60]!r} has phones that are not IPA, with no spaces to part them."
         )
-        if word and phones:
-            return index + 1, mark, word + weight + phones
-    return 0, "", []
+        raise AsrkitError(cause, HOW, path, not_ipa[0].line)
+    _warn_of_rows(not_ipa, "whose phones are not IPA and have no spaces between them", path)
+    _warn_of_shape(entries, path)
+    return entries
 
 
-def _delimiter(lines: list[str]) -> str:
-    """The comma or semicolon that follows the word on most lines, if a spreadsheet wrote them."""
-    for mark in ",;":
-        start = re.compile(rf'("[^"]+"|[^\s{mark}]+){mark}')
-        if 2 * sum("\t" not in line and bool(start.match(line)) for line in lines) > len(lines):
-            return mark
-    return ""
+def _complete_rows(rows: list[Row], path: str | Path) -> list[Row]:
+    """`rows` without those of a table that lack their word or their phones."""
+    complete = []
+    incomplete = []
+    for row in rows:
+        only_weight = len(row.cells) == 1 and _is_decimal(row.cells[0])
+        if row.in_table and (not row.word or not row.cells or only_weight):
+            incomplete.append(row)
+        else:
+            complete.append(row)
+    if complete:
+        _warn_of_rows(incomplete, "with an empty cell", path)
+    return complete
 
 
-def _cells(line: str, delimiter: str, columns: list[int]) -> list[str]:
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return ["".join(cells[column : column + 1]) for column in columns] or cells
+def _warn_of_rows(rows: list[Row], why: str, path: str | Path) -> None:
+    if rows:
+        lines = ", ".join(str(row.line) for row in rows[:5]) + (", ..." if rows[5:] else "")
+        log.warning("%s: left out %d rows %s (line %s)", path, len(rows), why, lines)
 
 
-def _split(line: str) -> list[str]:
-    if match := _GLOBALPHONE.fullmatch(line):
-        return [match[1].strip("{}"), *_globalphone(match[2])]
-    if line.startswith("{") and line.count("{") > 1:
-        raise ValueError("has braces that do not match")
-    if "\t" in line:
-        return [re.sub(r'^"(.+)"$', r"\1", cell.strip()) for cell in line.split("\t")]
-    return line.split() or [""]
-
-
-def _globalphone(body: str) -> list[str]:
-    units = [unit.strip("{}").split() for unit in re.findall(r"\{[^{}]+\}|[^{}\s]+", body)]
-    return [
-        unit[0] + "".join(f"_{tag}" for tag in unit[1:] if re.fullmatch(r"T\d", tag))
-        for unit in units
-        if unit
+def _warn_of_shape(entries: list[Entry], path: str | Path) -> None:
+    """A lexicon in which words are single phones is probably something else."""
+    single = [
+        entry for entry in entries if entry.pronunciation and not entry.pronunciation.phones[1:]
     ]
-
-
-def _pronunciation(fields: list[str], weighted: bool) -> Pronunciation:
-    probability = 1.0
-    if fields and (weighted or _is_decimal(fields[0])):
-        if not _NUMBER.fullmatch(fields[0]):
-            raise ValueError("has no probability, although most words have")
-        probability, fields = float(fields[0].replace(",", ".")), fields[1:]
-        if not 0 < probability <= 1:
-            raise ValueError(
-                f"has the probability {probability:g}, which is not above 0 and at most 1"
-            )
-        if len(fields) > 3 and all(
-            map(_is_decimal, fields[:3])
-        ):  # Kaldi's three silence probabilities
-            fields = fields[3:]
-    phones = _attach_tones(
-        [field for field in fields if field not in ("‿", ".", "ˈ", "ˌ", "⁽ʷ", "⁾")]
+    if len(entries) < _FEWEST_TO_JUDGE or len(single) < 0.9 * len(entries):
+        return
+    are_letters = 2 * sum(len(entry.word) == 1 for entry in single) > len(single)
+    log.warning(
+        "%s: nearly every word is one phone. %s", path, _AS_LANGUAGE if are_letters else HOW
     )
-    if not phones:
-        raise ValueError("has no phones")
-    return Pronunciation(phones, probability)
+
+
+def _weighed(rows: list[Row], path: str | Path) -> list[_Line]:
+    """Each row with its probability, which is 1 where the row has none."""
+    all_fields = [row.fields for row in rows]
+    numbers = [fields[0] for fields in all_fields if fields[1:] and _NUMBER.fullmatch(fields[0])]
+    # X-SAMPA has phones named 1, 2 and 9, so the other lines must tell what a whole number is.
+    whole_weights = set()
+    if 2 * len(numbers) > len(rows):
+        whole_weights = set(numbers)
+    elif any(map(_is_decimal, numbers)):
+        one_is_phone = any("1" in _without_numbers(fields) for fields in all_fields)
+        whole_weights = set() if one_is_phone else {"1"}
+    lines = []
+    for row, fields in zip(rows, all_fields, strict=True):
+        count = _count_numbers(row, fields, whole_weights)
+        probability = float(fields[0].replace(",", ".")) if count else 1.0
+        if not 0 < probability <= 1:
+            cause = f"has the probability {probability:g}, which is not above 0 and at most 1"
+            raise AsrkitError(f"{row.word[:60]!r} {cause}.", HOW, path, row.line)
+        if stray := next(filter(_is_decimal, fields[count:]), None):
+            cause = f"{row.word[:60]!r} has the number {stray[:20]} among its phones."
+            raise AsrkitError(cause, "Put a probability before the phones.", path, row.line)
+        lines.append(_Line(row, probability, fields[count:]))
+    return lines
+
+
+def _count_numbers(row: Row, fields: list[str], whole_weights: set[str]) -> int:
+    """How many of the row's first `fields` are probabilities."""
+    numbers = fields[: len(fields) - len(_without_numbers(fields))]
+    if not numbers:
+        return 0
+    columns = row.cells[:-1]
+    if len(columns) in (1, 1 + _SILENCE_NUMBERS) and columns == numbers[: len(columns)]:
+        return len(columns)  # each has a column of its own
+    decimals = [index for index, number in enumerate(numbers) if _is_decimal(number)]
+    if not decimals:
+        return 1 if numbers[0] in whole_weights and fields[1:] else 0
+    has_silence = decimals[-1] > 0 and len(fields) > len(numbers) > _SILENCE_NUMBERS
+    return len(numbers) if has_silence else decimals[-1] + 1
+
+
+def _without_numbers(fields: list[str]) -> list[str]:
+    """`fields` without as many leading numbers as could be probabilities."""
+    count = 0
+    while count < min(len(fields), 1 + _SILENCE_NUMBERS) and _NUMBER.fullmatch(fields[count]):
+        count += 1
+    return fields[count:]
 
 
 def _is_decimal(field: str) -> bool:
-    return not field.isdecimal() and bool(_NUMBER.fullmatch(field))
+    return not field.isalpha() and not field.isdecimal() and bool(_NUMBER.fullmatch(field))
 
 
-def _attach_tones(fields: list[str]) -> tuple[str, ...]:
-    """WikiPron writes a tone after its syllable, as if it were a phone: move it to the syllable's vowels."""
-    phones: list[str] = []
-    start = 0
-    for field in fields:
-        if field[0] in TONE_LETTERS:
-            phones[start:] = [
-                phone + field if is_vowel(phone) and not tone_of(phone) else phone
-                for phone in phones[start:]
-            ]
-            start = len(phones)
-        else:
-            phones.append(field)
-    return tuple(phones)
+def _unspaced_lines(lines: list[_Line]) -> set[int]:
+    """The numbers of the lines whose IPA has no spaces between its phones."""
+    syllabic = cache(is_syllable)
+    whole_words = []
+    spaced_units: set[str] = set()
+    for line in lines:
+        text = " ".join(line.fields)
+        first = (transcriptions(text) or [""])[0].split() if set(text) & set(",;~") else line.fields
+        is_short = len(first) <= len(line.row.word.split()) and text.lower() not in _NOISES
+        if is_short and any(map(syllabic, first)):
+            whole_words.append(line)
+        elif len(first) > 1:
+            spaced_units.update(first)
+    sounded = [line for line in lines if " ".join(line.fields).lower() not in _NOISES]
+    if 2 * len(whole_words) > len(sounded):
+        return {line.row.line for line in sounded}
+    if any(map(syllabic, spaced_units)):
+        return set()  # units such as pinyin's `ang`
+    return {line.row.line for line in whole_words if len(segments(line.fields[0])) > 2}
+
+
+def _variants(line: _Line, unspaced: bool) -> list[Phones]:
+    text = " ".join(line.fields)
+    if not unspaced and not is_enclosed(text):
+        return [spaced_phones(line.fields)]
+    variants = []
+    for variant in transcriptions(text):
+        fields = variant.split()
+        is_spaced = len(fields) > len(line.row.word.split()) and not any(map(is_syllable, fields))
+        variants.append(spaced_phones(fields) if is_spaced else unspaced_phones(variant))
+    return variants

@@ -12,10 +12,10 @@ Phones = tuple[str, ...]
 SILENCE = "<sil>"
 VOWELS = "iyɨʉɯuɪʏʊeøɘɵɤoəɛœɜɞʌɔæɐaɶɑɒ"
 CONSONANTS = "pbtdʈɖcɟkɡqɢʔmɱnɳɲŋɴʙrʀⱱɾɽɺɸβfvθðszʃʒʂʐɕʑçʝxɣχʁħʕhɦɧɬɮʋɹɻjɰɥwʍlɫɭʎʟɓɗʄɠʛʘǀǃǂǁʜʢʡ"
-TONE_MARKS = (
-    "\u0301\u0300\u0304\u0302\u030c\u030b\u030f"  # acute, grave, macron, circumflex, caron, doubled
-)
+# Acute, grave, macron, circumflex, caron, and the doubled acute and grave.
+TONE_MARKS = "\u0301\u0300\u0304\u0302\u030c\u030b\u030f"
 TONE_LETTERS = "˥˦˧˨˩"
+TONE_NUMBERS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 TIE = "\u0361"
 
 _ALIASES = {
@@ -24,16 +24,18 @@ _ALIASES = {
 }  # fmt: skip
 _SPELLING = str.maketrans(_ALIASES)
 _PRENASAL = "ᵐⁿᵑᶮᶬ"
-_MODIFIERS = f"\u0300-\u0360\u0362-\u036fːˑʰʱʲʷˠˤˀʼ˞ˡ{TONE_LETTERS}"
+_MODIFIERS = f"\u0300-\u0360\u0362-\u036fːˑʰʱʲʷˠˤˀʼ˞ˡ{TONE_LETTERS}{TONE_NUMBERS}"
 _LETTER = f"[^\\s{_MODIFIERS}{TIE}ˈˌ.‿|-][{_MODIFIERS}]*"
 _SEGMENT = re.compile(f"[{_PRENASAL}]?{_LETTER}(?:{TIE}{_LETTER})?")
 _IPA = re.compile(f"[\\s{VOWELS}{CONSONANTS}{_PRENASAL}{_MODIFIERS}{TIE}ˈˌ.‿]*")
 _AFFRICATE = re.compile("(?<=[tʈ])(?=[sʃɕʂ])|(?<=[dɖ])(?=[zʒʑʐ])|(?<=p)(?=f)")
 _TONE = re.compile(
-    f"[{TONE_MARKS}\u0309\u0323ˈˌ]|[{TONE_LETTERS}][{TONE_LETTERS}ˀ]*|(?<=[^\\d_])(?:_T?)?\\d+$"
+    f"[{TONE_MARKS}\u0309\u0323ˈˌ]|[{TONE_LETTERS}][{TONE_LETTERS}ˀ]*"
+    f"|[{TONE_NUMBERS}][{TONE_NUMBERS}⁻]*|(?<=[^\\d_])(?:_T?)?\\d+$"
 )
 _FINE_DETAIL = re.compile(
-    f"(?![\u0303\u0327\u0325\u031a\u0348{TIE}])(?<!r(?=\u031d))[\u0300-\u036f]|[ˑˠˀˡ{TONE_LETTERS}]"
+    f"(?![\u0303\u0327\u0325\u031a\u0348{TIE}])(?<!r(?=\u031d))[\u0300-\u036f]"
+    f"|[ˑˠˀˡ{TONE_LETTERS}{TONE_NUMBERS}]"
 )
 _RESPELT = {"t͡ʂ": "ʈ͡ʂ", "d͡ʐ": "ɖ͡ʐ", "ɫ": "l", "ɱ": "m"}
 
@@ -113,3 +115,20 @@ def with_tone(phones: Phones, tone: str) -> Phones:
     at = next((index for index, phone in enumerate(phones) if is_vowel(phone)), len(phones) - 1)
     marked = phones[at] + tone if tone[0] in TONE_LETTERS else phones[at][0] + tone + phones[at][1:]
     return (*phones[:at], unicodedata.normalize("NFC", marked), *phones[at + 1 :])
+
+
+def with_final_tone(phones: Phones, tone: str) -> Phones:
+    """`phones` with a tone that is written after its syllable on that syllable's last vowel.
+
+    A syllable without a vowel has it on its last phone.
+    """
+    if not phones:
+        return phones
+    at = len(phones) - 1
+    for index in reversed(range(len(phones))):
+        if phones[index][-1] in TONE_LETTERS + TONE_NUMBERS:
+            break  # the syllable before
+        if is_vowel(phones[index]):
+            at = index
+            break
+    return (*phones[:at], phones[at] + tone, *phones[at + 1 :])

@@ -83,7 +83,7 @@ def test_any_text_gives_stable_words_without_marks(code):
 
 
 def test_graphemes_keep_their_accents():
-    assert said("graphemic", "mώɛ́'ж") == ["m ώ ɛ́ ж"]
+    assert said("graphemic", "mώɛ́'ж") == ["m ώ ɛ́ ' ж"]
     assert not language("graphemic").phonetic
 
 

@@ -39,6 +39,7 @@ _CLASSES = [
 class Arabic(Language):
     """Words are written without vowels, and each vocalisation is a pronunciation."""
 
+    _spaces_thousands = False
     affixes: ClassVar[frozenset[str]] = MARKED_AFFIXES
     # The word endings that each vowel metasymbol stands for.
     metasymbols: ClassVar[dict[str, tuple[Phones, ...]]] = {

@@ -45,6 +45,8 @@ _ROMAN = re.compile(r"(?<![\w.])(?=[IVX])X{0,3}(?:IX|IV|V?I{0,3})(?!\w)")
 class Vietnamese(Language):
     """Words are syllables, as written between spaces."""
 
+    _spaces_thousands = True
+
     def __init__(self, config: LanguageConfig) -> None:
         super().__init__(config)
         if config.dialect not in _DIALECTS:
@@ -60,7 +62,7 @@ class Vietnamese(Language):
     def normalize(self, text: str) -> list[str]:
         words: list[str] = []
         cue, readings = "", self._readings
-        for chunk in text.split():
+        for chunk in self._chunks(text):
             known = readings[cue]
             if (reading := known.get(chunk)) is None:
                 if len(known) >= CACHED_CHUNKS:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from asrkit.files import atomic_write, write_json
+from asrkit.languages.language import Language
 from asrkit.languages.registry import make_language
 from asrkit.lexicon.build import LexiconReport, build_lexicon
 from asrkit.lexicon.formats import read_lexicon, write_lexicon
@@ -17,24 +18,23 @@ log = logging.getLogger(__name__)
 
 
 def build(job: Job) -> None:
-    transcripts = load_transcripts(job.input("text"), "train") + load_transcripts(
-        job.input("text"), "dev"
-    )
+    texts = job.input("text")
+    transcripts = load_transcripts(texts, "train") + load_transcripts(texts, "dev")
     counts = Counter(word for transcript in transcripts for word in transcript.words)
-    lexicon, report = pronounce(counts, job)
+    language = make_language(job.config.lang)
+    given = _given(job, language)
+    lexicon, report = build_lexicon(counts, language, given)
     save_lexicon(lexicon, job.folder / "lexicon.json")
     write_lexicon(lexicon, job.folder / "lexicon.txt")
     guessed = dict.fromkeys(report.generated if job.config.lexicon.path else (), "from G2P")
     unknown = guessed | dict.fromkeys(report.missing, "no pronunciation")
     with atomic_write(job.folder / "oov.txt") as file:
-        file.writelines(
-            f"{word}\t{count}\t{unknown[word]}\n"
-            for word, count in counts.most_common()
-            if word in unknown
-        )
+        for word, count in counts.most_common():
+            if word in unknown:
+                print(word, count, unknown[word], sep="\t", file=file)
     summary = {
         "phones": phone_set(lexicon),
-        "phonetic": bool(job.config.lexicon.path) or make_language(job.config.lang).phonetic,
+        "phonetic": bool(job.config.lexicon.path and given) or language.phonetic,
     }
     write_json(job.folder / "summary.json", report.as_dict() | summary)
     if report.missing:
@@ -45,12 +45,13 @@ def build(job: Job) -> None:
 
 
 def pronounce(words: Iterable[str], job: Job) -> tuple[Lexicon, LexiconReport]:
-    """From the user's lexicon or a discovered one, where it has the word, and otherwise from the language."""
-    config, language = job.config.lexicon, make_language(job.config.lang)
+    """From the user's lexicon or a discovered one, where it has the word, and else from the G2P."""
+    language = make_language(job.config.lang)
+    return build_lexicon(words, language, _given(job, language))
+
+
+def _given(job: Job, language: Language) -> Lexicon | None:
+    config = job.config.lexicon
     if "text" in job.folders and (discovered := job.input("text") / "lexicon.json").exists():
-        return build_lexicon(words, language, load_lexicon(discovered))
-    return build_lexicon(
-        words,
-        language,
-        read_lexicon(config.path, language, config.encoding) if config.path else None,
-    )
+        return load_lexicon(discovered)
+    return read_lexicon(config.path, language, config.encoding) if config.path else None

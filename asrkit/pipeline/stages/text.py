@@ -26,7 +26,8 @@ class Transcript:
 
 
 def build(job: Job) -> None:
-    language, corpus = make_language(job.config.lang), load_corpus(job.input("prepare"))
+    language = make_language(job.config.lang)
+    corpus = load_corpus(job.input("prepare"))
     for split, cuts in corpus.splits.items():
         transcripts = [
             Transcript(
@@ -34,9 +35,11 @@ def build(job: Job) -> None:
                 said.speaker or said.id,
                 language.normalize(said.text or ""),
                 said.custom["origin"],
+                noises=language.noises(said.text or ""),
             )
             for said in (cut.supervisions[0] for cut in cuts)
-        ] + [
+        ]
+        transcripts += [
             Transcript(name, speaker or name, language.normalize(text), has_audio=False)
             for name, speaker, text in corpus.unreadable.get(split, [])
         ]
@@ -49,9 +52,8 @@ def build(job: Job) -> None:
             )
         save_transcripts(transcripts, job.folder, split)
     write_json(job.folder / "language.json", asdict(job.config.lang))
-    if (
-        loose := job.input("prepare") / "loose.json"
-    ).exists():  # whole texts, of which the transcripts are parts
+    loose = job.input("prepare") / "loose.json"  # whole texts, of which the transcripts are parts
+    if loose.exists():
         link_tree(loose, job.folder / "loose.json")
 
 

@@ -1,0 +1,79 @@
+"""Tags such as `[cough]` and `<unk>`, which a transcript holds but nobody says."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+_LONGEST_TAG = 3  # words; more than these between brackets are speech...
+_LONGEST_DESCRIPTION = 6  # ...unless one of them names a noise
+
+_BRACKETED = re.compile(
+    r"\[\[[^\[\]]*\]\]|\[[^\[\]]*\]|【[^【】]*】|<(?!\s)[^<>]*(?<!\s)>|\+\+\w+\+\+"
+    r"|\(\([^()]*\)\)|\([^()\[\]<>]*\)|\{[^{}\[\]<>]*\}|\*[^*\[\]<>]+\*"
+)
+_NOISE = re.compile(
+    r"noises?|laugh(s|ter|ing)?|cough(s|ing)?|breath(s|ing)?|sighs?|sneezes?|sniffs?|smack"
+    r"|applause|music|inaudible|unintelligible|unclear|crosstalk|throat|silence|pause|static"
+    r"|barks|barking|chuckles?|rires?|bruits?|risas?|ruido|risos|lacht|lachen|смех|шум"
+)
+_QUALIFIER = re.compile(r"background|long|short|loud|clears|lip|dog|\d+")
+# Silence, sentence marks, footnote numbers and HTML.
+_SOUNDLESS = re.compile(
+    r"\W*(s|sil|sp|silence|((long|short) )?pause|no.?speech|eps|\d*|[biup]|br|em|strong)\W*"
+    r"|</.*|<(font|span|v|c)[ .].*"
+)
+_SENTENCE_PUNCTUATION = re.compile(r"[.,;!?،؛؟。，](?!\d)")
+_RESTORED_LETTERS = re.compile(r"\[([^\W\d_]+)\](?=\w)")
+
+
+def find_tags(text: str) -> Iterator[re.Match[str]]:
+    """The tags of `text`, from the left."""
+    start = 0
+    while match := _BRACKETED.search(text, start):
+        if _is_tag(match[0], text[match.end() : match.end() + 1]):
+            yield match
+            start = match.end()
+        else:
+            start = match.start() + 1
+
+
+def without_tags(text: str) -> str:
+    """`text` with a space for each tag, and with `[T]he` as one word."""
+    pieces = []
+    start = 0
+    for tag in find_tags(text):
+        pieces.append(text[start : tag.start()])
+        start = tag.end()
+    spoken = " ".join([*pieces, text[start:]])
+    return _RESTORED_LETTERS.sub(r"\1", spoken) if "[" in spoken else spoken
+
+
+def is_noise(tag: str) -> bool:
+    """Whether something is heard where the tag stands."""
+    return not _SOUNDLESS.fullmatch(tag.lower())
+
+
+def _is_tag(bracketed: str, following: str) -> bool:
+    words = re.findall(r"[^\W_]+", bracketed.lower())
+    names_noise = any(map(_NOISE.fullmatch, words))
+    if bracketed[0] in "({*【":  # these hold speech more often than not
+        return names_noise and all(
+            _NOISE.fullmatch(word) or _QUALIFIER.fullmatch(word) for word in words
+        )
+    length = len(bracketed[1:-1].split())
+    if length <= 1:
+        return bracketed[0] != "[" or names_noise or not _continues_word(following)
+    if bracketed[0] == "<" and "=" in bracketed:  # markup with attributes
+        return True
+    if names_noise:
+        return length <= _LONGEST_DESCRIPTION
+    if _SENTENCE_PUNCTUATION.search(bracketed):
+        return False
+    # A script without capitals, such as Arabic, says more in each written word.
+    has_case = bracketed.lower() != bracketed.upper()
+    return length <= (_LONGEST_TAG if has_case else _LONGEST_TAG - 1)
+
+
+def _continues_word(character: str) -> bool:
+    """Wide scripts have no spaces, so that a letter after a bracket says nothing."""
+    return character.isalnum() and unicodedata.east_asian_width(character) != "W"

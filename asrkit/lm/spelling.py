@@ -1,0 +1,88 @@
+"""Give a language model that was made elsewhere the spelling of the normalised transcripts."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from asrkit.errors import AsrkitError
+from asrkit.lm.counts import skeleton
+from asrkit.lm.ngram import NgramModel, normalized, safe_log, word_list
+from asrkit.text.marks import GLUE, JOINER, join_tokens
+
+log = logging.getLogger(__name__)
+
+Normalize = Callable[[str], Sequence[str]]
+
+_LOW_COVERAGE = 0.5  # of the transcripts' running words
+
+
+def in_spelling_of(
+    model: NgramModel, normalize: Normalize, sentences: Iterable[Sequence[str]], path: str | Path
+) -> NgramModel:
+    """`model`, from `path`, with its words normalised. It should then know those of `sentences`."""
+    spellings = [_respelt(token, normalize) for token in model.words]
+    changed = [pair for pair in zip(model.words, spellings, strict=True) if pair[0] != pair[1]]
+    if changed:
+        log.warning(
+            "%s: %d words differ from normalised text in case or spelling, and are respelt: %s",
+            path,
+            len(changed),
+            ", ".join(f"{old} as {new}" for old, new in changed[:3]),
+        )
+        model = _renamed(model, spellings)
+    _check_coverage(model, [word for words in sentences for word in words], path)
+    return model
+
+
+def _respelt(token: str, normalize: Normalize) -> str:
+    """`token` with its marks, as normalised text has it. What is not a word stays as it is."""
+    body = token.strip(GLUE)
+    if token.startswith("<") or not (words := normalize(body.replace(JOINER, " "))):
+        return token
+    return token.replace(body, JOINER.join(words), 1)
+
+
+def _renamed(model: NgramModel, spellings: list[str]) -> NgramModel:
+    """Words that become one add their probabilities, and go on as the commonest of them does."""
+    words = word_list(spellings)
+    index = {word: place for place, word in enumerate(words)}
+    new_id = np.array([index[word] for word in spellings], np.int32)
+    by_frequency = np.argsort(-model.levels[0].score, kind="stable")
+    _, first = np.unique(new_id[by_frequency], return_index=True)
+    is_commonest = np.zeros(len(spellings), bool)
+    is_commonest[by_frequency[first]] = True
+
+    ngrams = [model.ngrams(n) for n in range(1, model.order + 1)]
+    kept = [is_commonest[rows[:, :-1]].all(axis=1) for rows in ngrams]
+    new_ngrams = [new_id[rows[keep]] for rows, keep in zip(ngrams, kept, strict=True)]
+    renamed = skeleton(words, new_ngrams)
+    levels = []
+    for old, new, rows, keep in zip(model.levels, renamed.levels, new_ngrams, kept, strict=False):
+        place = renamed.find(rows)
+        probability = np.bincount(place, np.exp(old.score[keep], dtype=np.float64), len(new.key))
+        new.backoff[place] = old.backoff[keep]
+        levels.append(replace(new, score=safe_log(probability)))
+    if len(words) < len(spellings):
+        return normalized(words, levels)
+    return NgramModel(words, tuple(levels))
+
+
+def _check_coverage(model: NgramModel, said: list[str], path: str | Path) -> None:
+    if not said or any(GLUE in token and token.strip(GLUE) for token in model.words):
+        return  # pieces spell words that the model does not list
+    known = {word for token in model.words for word in join_tokens([token])}
+    unknown = [word for word in said if word not in known]
+    if len(unknown) == len(said):
+        raise AsrkitError(
+            f"has none of the transcripts' words, such as {unknown[0]!r}.",
+            "Give a model of the same language and spelling, or give its text with lm.text.",
+            path,
+        )
+    if len(unknown) > (1 - _LOW_COVERAGE) * len(said):
+        share = 100 * len(unknown) / len(said)
+        log.warning(
+            "%s lacks %.0f%% of the transcripts' words, such as %s", path, share, unknown[0]
+        )

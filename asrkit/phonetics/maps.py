@@ -1,0 +1,73 @@
+"""A user's table of which source phone stands in for each phone of a new language."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from asrkit.errors import AsrkitError
+from asrkit.files import read_lines
+from asrkit.phonetics.ipa import is_ipa, split_ipa
+from asrkit.workbooks import read_workbook
+
+log = logging.getLogger(__name__)
+
+_HOW = "Write the target phone, then its source, on each line."
+_HEADING = re.compile(r"(target|source|from|to|new|old|phones?|phonemes?)([ _]\w+)?", re.IGNORECASE)
+
+
+def read_phone_map(
+    path: str | Path, target: Sequence[str], source: Sequence[str]
+) -> list[tuple[str, str]]:
+    """The file's pairs of a phone of `target` and one of `source`. There is at least one."""
+    pairs = []
+    unused = []
+    for number, cells in _rows(Path(path)):
+        if len(cells) != 2:
+            raise AsrkitError("this is not a pair of phones", _HOW, path, number)
+        new = _as_in(cells[0], target)
+        old = _as_in(cells[1], source)
+        if old not in source:
+            remedy = f"It has {' '.join(source)}."
+            raise AsrkitError(f"the source has no phone {old}", remedy, path, number)
+        if new in target:
+            pairs.append((new, old))
+        else:
+            unused.append(new)
+    if not pairs and not unused:
+        raise AsrkitError("holds no pairs of phones", _HOW, path)
+    if not pairs:
+        remedy = f"{_HOW} The target has {' '.join(target)}."
+        raise AsrkitError("names no phone of the target", remedy, path)
+    if unused:
+        log.warning("%s: the target has no phone %s", path, " ".join(unused))
+    return pairs
+
+
+def _rows(path: Path) -> list[tuple[int, list[str]]]:
+    """The numbered rows, without comments, blank rows, headings and anything above those."""
+    if path.suffix.lower() == ".xlsx":
+        sheet = next(filter(None, read_workbook(path).values()), [])
+        lines = [(number, "\t".join(cells)) for number, cells in sheet]
+    else:
+        lines = list(enumerate(read_lines(path), 1))
+    rows: list[tuple[int, list[str]]] = []
+    has_headings = False
+    for number, line in lines:
+        cells = [cell.strip('" ') for cell in re.split("[\t,;]", line) if cell.strip('" ')]
+        if len(cells) == 1:
+            cells = cells[0].split()
+        if len(cells) == 2 and all(map(_HEADING.fullmatch, cells)):
+            rows = rows if has_headings else []
+            has_headings = True
+        elif cells and not cells[0].startswith(("#", "sep=")):
+            rows.append((number, cells))
+    return rows
+
+
+def _as_in(phone: str, phones: Sequence[str]) -> str:
+    """`phone` as `phones` spell it: `tʃ` is `t͡ʃ`, and `g` is `ɡ`."""
+    if phone in phones or not is_ipa(phone):
+        return phone
+    standard = " ".join(split_ipa(phone))
+    return standard if standard in phones else phone

@@ -11,16 +11,21 @@ from asrkit.corpora.prepare import enforce_policy, survey
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
 from asrkit.languages.registry import find_language, make_language
-from asrkit.lexicon.formats import read_lexicon
+from asrkit.languages.removals import Removal
+from asrkit.lexicon.spelling import read_with_spelling
 from asrkit.text.marks import JOINER
 
 _SHOWN = 12  # items of each list but the problems, which are all shown
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("corpus", help="the corpus's folder, or one table or annotation file")
     parser.add_argument(
-        "--lang", default="graphemic", help="a language's code or YAML file (default: graphemic)"
+        "corpus",
+        nargs="+",
+        help="the corpus's folder, or one table or annotation file; several are joined",
+    )
+    parser.add_argument(
+        "--lang", default="graphemic", help="a language's code or file (default: graphemic)"
     )
     parser.add_argument("--lexicon", metavar="FILE", help="list the words that this lexicon lacks")
     parser.add_argument(
@@ -41,6 +46,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="an ELAN or TextGrid tier to read",
     )
     corpus.add_argument(
+        "--transcripts", metavar="PATTERN", help="the transcripts' suffix or pattern, as in .words"
+    )
+    corpus.add_argument(
+        "--speaker-pattern", metavar="PATTERN", help="of the files' names, as in {speaker}_*"
+    )
+    corpus.add_argument(
         "--max-seconds", type=float, default=CorpusConfig.max_seconds, help="of an utterance"
     )
     corpus.add_argument("--long", action="store_true", help="whole recordings with loose text")
@@ -52,19 +63,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Print the report. It is an error, after that, if a run with these settings would stop."""
-    config, language = _config(args), make_language(find_language(args.lang))
+    config = _config(args)
+    language = make_language(find_language(args.lang))
     lexicon = None
     if args.lexicon:
-        entries = read_lexicon(args.lexicon, language, args.encoding)
+        entries, language = read_with_spelling(args.lexicon, language.config, args.encoding)
         lexicon = {word for word in entries if JOINER not in word}
     corpus = survey(config, args.seed)
     lm_text = (line for path in args.lm_text for line in read_lines(path, args.encoding))
     found = audit(corpus, language, lexicon, lm_text)
-    print(
-        json.dumps(asdict(found), ensure_ascii=False, indent=2)
-        if args.json
-        else "\n".join(_report(found))
-    )
+    if args.json:
+        print(json.dumps(asdict(found), ensure_ascii=False, indent=2))
+    else:
+        print("\n".join(_report(found)))
     enforce_policy(corpus, config)
 
 
@@ -74,11 +85,13 @@ def _config(args: argparse.Namespace) -> CorpusConfig:
             f"--column {malformed[0]} names no role", "Write it as in --column text=Phrase."
         )
     return CorpusConfig(
-        root=args.corpus,
+        root=args.corpus if args.corpus[1:] else args.corpus[0],
         layout=args.layout,
         encoding=args.encoding,
         columns=dict(column.split("=", 1) for column in args.column),
         tiers=args.tier,
+        transcripts=args.transcripts,
+        speaker_pattern=args.speaker_pattern,
         max_seconds=args.max_seconds,
         long=args.long,
         allow_commands=args.allow_commands,
@@ -88,7 +101,8 @@ def _config(args: argparse.Namespace) -> CorpusConfig:
 def _report(found: Audit) -> Iterator[str]:
     rates = ", ".join(f"{rate} Hz ({count})" for rate, count in found.sampling_rates.items())
     yield f"Layout: {found.layout}. Sampling rates: {rates or 'none'}.\n"
-    yield f"{'split':<6}{'utterances':>12}{'hours':>9}{'speakers':>10}{'words':>10}{'distinct':>10}"
+    headings = f"{'speakers':>10}{'words':>10}{'distinct':>10}"
+    yield f"{'split':<6}{'utterances':>12}{'hours':>9}{headings}"
     for name, size in found.splits.items():
         counts = f"{size.speakers:>10,}{size.words:>10,}{size.distinct_words:>10,}"
         yield f"{name:<6}{size.utterances:>12,}{size.hours:>9.2f}{counts}"
@@ -99,6 +113,7 @@ def _report(found: Audit) -> Iterator[str]:
     )
     if found.wordless:
         yield from _section("Transcripts with no words once normalised", found.wordless)
+    yield from _removed(found.removed)
     yield from _section(
         "Odd characters",
         (
@@ -112,8 +127,9 @@ def _report(found: Audit) -> Iterator[str]:
     if found.not_in_lexicon:
         yield from _section("Words not in the lexicon", _unknown(found.not_in_lexicon))
     yield from _section("Words with no pronunciation", _unknown(found.unpronounceable))
+    median = found.median_letters_per_second
     yield from _section(
-        f"Speaking-rate outliers (the median is {found.median_letters_per_second} letters a second)",
+        f"Speaking-rate outliers (the median is {median} letters a second)",
         (
             f"{o.origin}: {o.id} has {o.letters_per_second} a second over {o.seconds} s"
             for o in found.rate_outliers
@@ -122,6 +138,22 @@ def _report(found: Audit) -> Iterator[str]:
     yield from _section(
         "Overlap, which makes error rates look better than they are", _overlap(found)
     )
+
+
+def _removed(removed: list[Removal]) -> Iterator[str]:
+    """Every character is shown, since the rare one may be the letter that matters."""
+    characters = [removal for removal in removed if removal.name != "tag"]
+    lines = [
+        f"{one.text!r} {one.name}: {one.count:,}×, as in {one.example[:40]!r}, "
+        f"which becomes {one.becomes[:40]!r} ({one.origin})"
+        for one in characters
+    ]
+    yield from _section("Characters that normalisation removed or replaced", lines, None)
+    if characters:
+        yield """  If one is a letter, list it in a language file, as in `alphabet: [":"]`."""
+    if tags := [removal for removal in removed if removal.name == "tag"]:
+        lines = [f"{tag.text}: {tag.count:,}×, first in {tag.origin}" for tag in tags]
+        yield from _section("Tags that normalisation removed", lines)
 
 
 def _section(title: str, lines: Iterable[str], limit: int | None = _SHOWN) -> Iterator[str]:
@@ -139,20 +171,23 @@ def _section(title: str, lines: Iterable[str], limit: int | None = _SHOWN) -> It
 def _unknown(by_split: Mapping[str, Unknown]) -> Iterator[str]:
     for name, unknown in by_split.items():
         if unknown.words:
-            yield f"{name}: {unknown.percent:.1f}% of words, {len(unknown.words):,} distinct: {_some(unknown.words)}"
+            amount = f"{unknown.percent:.1f}% of words, {len(unknown.words):,} distinct"
+            yield f"{name}: {amount}: {_some(unknown.words)}"
 
 
 def _overlap(found: Audit) -> Iterator[str]:
     for name, overlap in found.overlap.items():
         size = found.splits[name]
         if overlap.speakers:
-            yield f"{name}: {len(overlap.speakers)} of {size.speakers} speakers also train: {_some(overlap.speakers)}"
+            share = f"{len(overlap.speakers)} of {size.speakers} speakers"
+            yield f"{name}: {share} also train: {_some(overlap.speakers)}"
         for place, ids in (
             ("training transcripts", overlap.in_training),
             ("LM text", overlap.in_lm_text),
         ):
             if ids:
-                yield f"{name}: {len(ids)} of {size.utterances} sentences are in the {place}: {_some(ids)}"
+                share = f"{len(ids)} of {size.utterances} sentences"
+                yield f"{name}: {share} are in the {place}: {_some(ids)}"
 
 
 def _some(items: Iterable[str]) -> str:

@@ -11,16 +11,16 @@ from itertools import chain
 from asrkit.corpora.prepare import Problem, Survey
 from asrkit.corpora.screen import Utterance
 from asrkit.languages.language import Language
+from asrkit.languages.removals import Removal, character_name, removals
+from asrkit.languages.scripts import script_of
 
-RARE_LETTER = (
-    1 / 5000
-)  # share of all letters; a letter seen once or twice and below this is probably a slip
+# A letter seen once or twice, and below this share of all letters, is probably a slip.
+RARE_LETTER = 1 / 5000
 FOREIGN_SCRIPT = 0.05  # share of all letters
 OUTLIER_DEVIATIONS = 3.5  # robust standard deviations of the log speaking rate
 OUTLIER_RATIO = 2.0  # and at least this many times slower or faster than the median
-QUOTED_WORDS = (
-    6  # a sentence this long counts as in the LM text also when it is only part of a line
-)
+# A sentence this long counts as in the LM text also when it is only part of a line.
+QUOTED_WORDS = 6
 
 Words = tuple[str, ...]
 _EVALUATION = ("dev", "test")
@@ -77,6 +77,7 @@ class Audit:
     notes: list[str]
     problems: list[Problem]
     wordless: list[str]  # origins of transcripts that normalisation leaves empty
+    removed: list[Removal]  # by normalisation
     odd_characters: list[OddCharacter]
     oov: dict[str, Unknown]  # in neither the training transcripts nor the LM text
     not_in_lexicon: dict[str, Unknown]
@@ -92,7 +93,7 @@ def audit(
     lexicon: Collection[str] | None = None,
     lm_text: Iterable[str] = (),
 ) -> Audit:
-    """Examine `corpus`. `lexicon` holds the words of the user's lexicon, and `lm_text` yields raw lines."""
+    """Examine `corpus`. `lexicon` holds a user's lexicon's words; `lm_text` yields raw lines."""
     splits = {name: utterances for name, utterances in corpus.splits.items() if utterances}
     everything = list(chain.from_iterable(splits.values()))
     words = {
@@ -105,28 +106,26 @@ def audit(
     held_out = {sentence for name in evaluation for sentence in sentences[name]}
     lm_words, in_lm = _scan(map(language.normalize, lm_text), held_out)
     vocabulary = lm_words.union(counts.get("train", ()))
-    sayable = {
-        word
-        for word in set().union(*counts.values())
-        if word in (lexicon or ()) or language.pronounce(word)
-    }
+    spoken = set(chain.from_iterable(counts.values()))
+    sayable = {word for word in spoken if word in (lexicon or ()) or language.pronounce(word)}
+    not_in_lexicon = {}
+    if lexicon is not None:
+        not_in_lexicon = {name: _unknown(counts[name], lexicon) for name in splits}
+    rates = Counter(utterance.info.rate for utterance in everything if utterance.info)
     median, outliers = _rate_outliers(everything, words)
     return Audit(
         layout=corpus.layout,
         splits={name: _size(splits[name], counts[name]) for name in splits},
-        sampling_rates=dict(
-            Counter(utterance.info.rate for utterance in everything if utterance.info).most_common()
-        ),
+        sampling_rates=dict(rates.most_common()),
         notes=corpus.notes,
         problems=corpus.problems,
         wordless=[
             utterance.entry.origin for utterance in everything if not words[utterance.entry.id]
         ],
-        odd_characters=_odd_characters(everything),
+        removed=removals(((u.entry.text, u.entry.origin) for u in everything), language),
+        odd_characters=_odd_characters(everything, set("".join(spoken))),
         oov={name: _unknown(counts[name], vocabulary) for name in evaluation},
-        not_in_lexicon={}
-        if lexicon is None
-        else {name: _unknown(counts[name], lexicon) for name in splits},
+        not_in_lexicon=not_in_lexicon,
         unpronounceable={name: _unknown(counts[name], sayable) for name in splits},
         median_letters_per_second=round(median, 1),
         rate_outliers=outliers,
@@ -159,14 +158,14 @@ def _scan(lines: Iterable[list[str]], sentences: set[Words]) -> tuple[set[str], 
     for sentence in sentences:
         if len(sentence) >= QUOTED_WORDS:
             by_opening[sentence[:QUOTED_WORDS]].append(sentence)
-    vocabulary, found = set(), set()
+    vocabulary: set[str] = set()
+    found: set[Words] = set()
     for line in filter(None, lines):
         vocabulary.update(line)
         if tuple(line) in sentences:
             found.add(tuple(line))
-        for opening in by_opening.keys() & zip(
-            *(line[skip:] for skip in range(QUOTED_WORDS)), strict=False
-        ):
+        runs = zip(*(line[skip:] for skip in range(QUOTED_WORDS)), strict=False)
+        for opening in by_opening.keys() & runs:
             text = f" {' '.join(line)} "
             found.update(
                 sentence for sentence in by_opening[opening] if f" {' '.join(sentence)} " in text
@@ -192,7 +191,7 @@ def _overlap(
 def _rate_outliers(
     utterances: Sequence[Utterance], words: Mapping[str, Words]
 ) -> tuple[float, list[RateOutlier]]:
-    """The median rate, and the utterances far from it, worst first: their text may belong to other audio."""
+    """The median rate, and the utterances far from it, worst first: their text may be misplaced."""
     spoken = [utterance for utterance in utterances if words[utterance.entry.id]]
     if not spoken:
         return 0.0, []
@@ -216,34 +215,39 @@ def _rate_outliers(
     ]
 
 
-def _odd_characters(utterances: Sequence[Utterance]) -> list[OddCharacter]:
+def _odd_characters(utterances: Sequence[Utterance], kept: set[str]) -> list[OddCharacter]:
+    """`kept` are the characters of the normalised words, in which a symbol is a letter."""
     counts = Counter("".join(utterance.entry.text for utterance in utterances).lower())
     scripts: Counter[str] = Counter()
     for character, count in counts.items():
-        scripts[_script(character)] += count * character.isalpha()
+        scripts[script_of(character)] += count * character.isalpha()
     odd = []
     for character, count in counts.most_common():
-        if reason := _oddity(character, count, scripts):
-            origin = next(
-                (u.entry.origin for u in utterances if character in u.entry.text.lower()), ""
-            )
-            name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
-            odd.append(OddCharacter(character, name, reason, count, origin))
+        if character in kept and not (character.isalpha() or character.isdecimal()):
+            reason = _rarity(count, scripts)
+        else:
+            reason = _oddity(character, count, scripts)
+        if reason:
+            origins = (u.entry.origin for u in utterances if character in u.entry.text.lower())
+            name = character_name(character)
+            odd.append(OddCharacter(character, name, reason, count, next(origins, "")))
     return odd
 
 
-def _script(letter: str) -> str:
-    return unicodedata.name(letter, "").partition(" ")[0]
+def _rarity(count: int, scripts: Counter[str]) -> str:
+    return "rare" if count <= 2 and count < RARE_LETTER * scripts.total() else ""
 
 
 def _oddity(character: str, count: int, scripts: Counter[str]) -> str:
     category = unicodedata.category(character)[0]
     if character == "\ufffd":
         return "left by a wrong encoding"
-    if character.isalpha() and scripts[_script(character)] < FOREIGN_SCRIPT * scripts.total():
+    script = script_of(character)
+    is_foreign = script != "MODIFIER" and scripts[script] < FOREIGN_SCRIPT * scripts.total()
+    if character.isalpha() and is_foreign:
         return "from another script"
     if category in "LM":
-        return "rare" if count <= 2 and count < RARE_LETTER * scripts.total() else ""
+        return _rarity(count, scripts)
     if category == "S" or character in "#%&*/@\\_[]{}":
         return "a symbol"
     return {"N": "a digit", "C": "invisible"}.get(category, "")

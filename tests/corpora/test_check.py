@@ -56,3 +56,16 @@ def test_the_report_is_printed_also_when_a_run_would_stop(arguments, corpus, cap
         and "CYRILLIC SMALL LETTER O" in printed.out
     )
     assert "3 of 12 utterances" in printed.err
+
+
+def test_what_normalisation_removes_is_counted(corpus, capsys):
+    corpus.audio("a.wav", "b.wav", seconds=1.8)
+    rows = ["a.wav\tKa˧ ka: [door slams] su˥-mi.", "b.wav\tta: k’a. [door slams] <noise>"]
+    corpus.text("train.tsv", "path\ttext", *rows)
+    main(["check", str(corpus.root), "--json"])
+    found = json.loads(capsys.readouterr().out)
+    counts = {removal["text"]: removal["count"] for removal in found["removed"]}
+    assert counts == {":": 2, ".": 2, "-": 1, "[door slams]": 2, "<noise>": 1}
+    assert "˧" not in {odd["character"] for odd in found["odd_characters"]}
+    main(["check", str(corpus.root)])
+    assert "U+003A COLON: 2×, as in 'ka:', which becomes 'ka'" in capsys.readouterr().out

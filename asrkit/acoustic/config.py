@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass
 class StepConfig:
-    # mono, tri, lda_mllt, hlda, sat, tied, transfer, clustered, pdts, viterbi, mllr, map or neural
+    # mono, tri, lda_mllt, hlda, sat, tied, transfer, clustered, pdts, viterbi, mllr, map, align or neural
     kind: str = "tri"
     # passes of re-estimation
     iterations: int = 16

@@ -1,16 +1,20 @@
 """Transcribed speech, as every trainer takes it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
+import soxr
 
-from asrkit.arrays import IntArray
-from asrkit.audio.config import FeatureConfig
-from asrkit.audio.store import FeatureStore
+from asrkit.arrays import FloatArray, IntArray
+from asrkit.audio.config import FRAME_SECONDS, FeatureConfig
+from asrkit.audio.features import extract, normalize_groups
+from asrkit.audio.store import FeatureStore, write_features
 from asrkit.graphs.hmm import ContextGraph, add_context
 from asrkit.graphs.transcript import TranscriptGraphs
 from asrkit.lexicon.lexicon import Lexicon
+from asrkit.parallel import thread_map, without_thread_teams
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,30 @@ class Speech:
     @property
     def usable(self) -> IntArray:
         return np.flatnonzero([len(words) for words in self.transcripts])
+
+    @property
+    def hours(self) -> float:
+        """Of the usable utterances."""
+        return float(self.features.lengths[self.usable].sum()) * FRAME_SECONDS / 3600
+
+    def analysed(self, config: FeatureConfig, path: Path) -> "Speech":
+        """The same speech with the features of `config`, written to `path` if they are others.
+
+        Other features can be made only from a waveform.
+        """
+        if config == self.feature_config:
+            return self
+        assert self.feature_config.kind == "waveform"
+
+        def analyse(frames: FloatArray) -> FloatArray:
+            rates = self.feature_config.sample_rate, config.sample_rate
+            return extract(soxr.resample(frames.ravel(), *rates), config)
+
+        with without_thread_teams():
+            write_features(path, thread_map(analyse, self.features))
+        store = FeatureStore(path, writable=True)
+        normalize_groups(store, self.speaker.tolist(), config)
+        return replace(self, features=store, feature_config=config)
 
     def context_graph(self, utterance: int, width: int) -> ContextGraph:
         """The utterance's transcript graph, which `graphs.hmm.add_hmms` completes for any model of that width."""

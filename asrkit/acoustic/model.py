@@ -36,6 +36,12 @@ class AcousticModel(torch.nn.Module, ABC):
         """`lexicon` in the units of `hmms`, if those are something other than single phones."""
         return lexicon
 
+    def cache_in(self, root: Path) -> None:
+        """Offer a folder in which costly work on an utterance may be kept for later runs."""
+
+    def complete(self, tensors: dict[str, torch.Tensor], description: dict[str, Any]) -> None:
+        """Add to the stored `tensors` any that are kept outside the model's folder."""
+
     @abstractmethod
     def hmms(self, language: int = 0) -> HmmSet:
         """The HMMs whose leaves are the columns of the scores, for an index in `languages`."""
@@ -55,10 +61,7 @@ class AcousticModel(torch.nn.Module, ABC):
 
 
 def save_model(model: AcousticModel, folder: Path) -> None:
-    tensors = {
-        name: tensor.detach().cpu().contiguous().clone()
-        for name, tensor in model.state_dict().items()
-    }
+    tensors = {name: _compact(tensor) for name, tensor in model.state_dict().items()}
     with atomic_write(folder / "acoustic.safetensors", "wb") as file:
         file.write(save(tensors))
     write_json(folder / "acoustic.json", {"family": model.family, **model.describe()})
@@ -68,5 +71,14 @@ def load_model(folder: Path) -> AcousticModel:
     description = read_json(folder / "acoustic.json")
     module, name = _FAMILIES[description.pop("family")]
     model: AcousticModel = getattr(import_module(module), name).from_description(description)
-    model.load_state_dict(load_file(folder / "acoustic.safetensors"))
+    tensors = load_file(folder / "acoustic.safetensors")
+    model.complete(tensors, description)
+    model.load_state_dict(tensors)
     return model.eval()
+
+
+def _compact(tensor: torch.Tensor) -> torch.Tensor:
+    """A copy to store: in half the bytes if that loses nothing, as with pretrained weights."""
+    copy = tensor.detach().cpu().contiguous().clone()
+    fits = copy.dtype == torch.float32 and torch.equal(copy.half().float(), copy)
+    return copy.half() if fits else copy

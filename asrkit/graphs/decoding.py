@@ -15,12 +15,13 @@ from asrkit.arrays import IntArray
 from asrkit.errors import AsrkitError
 from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.hmm import HmmSet, expand
-from asrkit.graphs.marks import FIRST, LAST, SILENCE
+from asrkit.graphs.marks import FIRST, GLUED_LEFT, GLUED_RIGHT, LAST, SILENCE
 from asrkit.graphs.openfst import Arcs, from_fst, to_fst
 from asrkit.graphs.phones import EPSILON, SILENCE_UNIT, PhoneGraph, Unit, phone_graph, word_units
 from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lm.automaton import automaton
 from asrkit.lm.ngram import NgramModel
+from asrkit.text.marks import GLUE
 
 Metasymbols = Mapping[
     str, tuple[tuple[str, ...], ...]
@@ -79,7 +80,7 @@ def lexicon_grammar(
             "Check lang, lm.text and lexicon.path.",
         )
     units = {SILENCE_UNIT: 0}
-    lexicon_fst = to_fst(_lexicon(entries, units, width, silence_probability))
+    lexicon_fst = to_fst(_lexicon(entries, lm.words, units, width, silence_probability))
     grammar_fst = to_fst(_grammar(lm))
     kaldifst.arcsort(lexicon_fst, sort_type="olabel")
     kaldifst.arcsort(grammar_fst, sort_type="ilabel")
@@ -105,24 +106,52 @@ def lexicon_grammar(
 
 
 def _lexicon(
-    entries: Sequence[Entry], units: dict[Unit, int], width: int, silence_probability: float
+    entries: Sequence[Entry],
+    words: Sequence[str],
+    units: dict[Unit, int],
+    width: int,
+    silence_probability: float,
 ) -> Arcs:
-    """L. Its inputs are 1 for back-off, then the markers, then `units` (filled here); its outputs are G's inputs."""
+    """L. It reads 1 for back-off, then the markers, then `units` (filled here), and writes G's inputs.
+
+    With pieces of words it knows where it stands, so that no word has a pause inside it, begins
+    with a piece like `+ing` or ends with one like `un+`.
+    """
     first_unit = 2 + len(entries)
-    rows = [(0, 0, 1, 1, 0.0), (0, 0, first_unit, 0, _log(silence_probability))]
-    states = 1
-    for label, entry in enumerate(entries):
-        state, output = 0, entry.word + 2
-        for unit in word_units(entry.phones, width):
-            symbol = first_unit + units.setdefault(unit, len(units))
-            rows.append((state, states, symbol, output, entry.score if output else 0.0))
-            state, states, output = states, states + 1, 0
-        rows.append((state, 0, label + 2, 0, 0.0))
+    tokens = [words[entry.word] for entry in entries]
+    has_suffixes = any(token.startswith(GLUE) for token in tokens)
+    has_prefixes = any(token.endswith(GLUE) for token in tokens)
+    after_pause = 0
+    after_word = 1 if has_suffixes else after_pause
+    after_prefix = after_word + 1
+    between_tokens = range(after_prefix + has_prefixes)
+
+    def symbol(unit: Unit, glue: int = 0) -> int:
+        phone, position, before, after = unit
+        return first_unit + units.setdefault((phone, position | glue, before, after), len(units))
+
+    rows = [(state, state, 1, 1, 0.0) for state in between_tokens]
+    pause = _log(silence_probability)
+    rows += [(state, after_pause, first_unit, 0, pause) for state in range(after_prefix)]
+    states = len(between_tokens)
+    for label, (entry, token) in enumerate(zip(entries, tokens, strict=True)):
+        first, *rest = word_units(entry.phones, width)
+        is_suffix = token.startswith(GLUE)
+        is_prefix = token.endswith(GLUE)
+        right = GLUED_RIGHT if is_prefix else 0
+        for start in between_tokens[is_suffix:]:
+            left = GLUED_LEFT if is_suffix or start == after_prefix else 0
+            reads = symbol(first, left if rest else left | right)
+            rows.append((start, states, reads, entry.word + 2, entry.score))
+        for unit in rest:
+            rows.append((states, states + 1, symbol(unit, right if unit[1] & LAST else 0), 0, 0.0))
+            states += 1
+        rows.append((states, after_prefix if is_prefix else after_word, label + 2, 0, 0.0))
+        states += 1
     table = np.array(rows)
     source, target, inputs, outputs = table[:, :4].T.astype(np.int32)
-    return Arcs(
-        source, target, inputs, outputs, table[:, 4], np.r_[0, np.full(states - 1, -np.inf)], 0
-    )
+    final = np.where(np.arange(states) <= after_word, 0, -np.inf)
+    return Arcs(source, target, inputs, outputs, table[:, 4], final, after_pause)
 
 
 def _grammar(lm: NgramModel) -> Arcs:
@@ -161,7 +190,14 @@ def _expand_metasymbols(
                 parts.append(
                     [start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight]
                 )
-                units.append((phone, position & (FIRST * (i == 0) | LAST * last), SILENCE, SILENCE))
+                units.append(
+                    (
+                        phone,
+                        position & ((FIRST | GLUED_LEFT) * (i == 0) | (LAST | GLUED_RIGHT) * last),
+                        SILENCE,
+                        SILENCE,
+                    )
+                )
                 start, weight = end, np.zeros_like(weight)
     source, target, unit, label, weight = (
         np.concatenate(column) for column in zip(*parts, strict=True)

@@ -9,7 +9,17 @@ from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.graphs.graph import Graph
-from asrkit.graphs.marks import CENTRE, POSITION, RIGHT, SILENCE, pack
+from asrkit.graphs.marks import (
+    CENTRE,
+    FIRST,
+    GLUED_LEFT,
+    GLUED_RIGHT,
+    LAST,
+    POSITION,
+    RIGHT,
+    SILENCE,
+    pack,
+)
 from asrkit.graphs.phones import PhoneGraph
 
 _END = 1  # the node of a context graph after the last phone
@@ -53,14 +63,18 @@ def add_context(phones: PhoneGraph, width: int) -> ContextGraph:
 def add_hmms(graph: ContextGraph, hmms: HmmSet) -> Graph:
     """Replace each arc by its HMM. The HMMs that leave one node share their states for as long as they agree."""
     emitting = graph.contexts[:, CENTRE] >= 0
-    found = hmms.leaves(graph.contexts[emitting])
+    contexts = graph.contexts[emitting]
+    contexts[:, POSITION] &= (FIRST | LAST) & ~(contexts[:, POSITION] >> 2)
+    found = hmms.leaves(contexts)
     leaves = np.full((len(emitting), *found.shape[1:]), -1, np.int32)
     leaves[emitting] = found
     centre, right, position = (
         graph.contexts[:, column].astype(np.int32) for column in (CENTRE, RIGHT, POSITION)
     )
     may_skip = hmms.optional_last & ((centre != right) | (centre == SILENCE))
-    first, states, path = _share_prefixes(graph.offsets, leaves, pack(centre, position, 0))
+    first, states, path = _share_prefixes(
+        graph.offsets, leaves, pack(centre, position & (FIRST | LAST), 0)
+    )
     arguments = (
         graph.offsets,
         graph.target,
@@ -126,6 +140,8 @@ def _add_context(
                 row[0], row[1], row[2] = units[waiting, 2], left, units[waiting, 0]
                 row[3] = units[unit[old], 0] if old >= 0 else SILENCE
                 row[4], row[5] = units[waiting, 3], units[waiting, 1]
+                if old >= 0 and units[unit[old], 1] & GLUED_LEFT:
+                    row[5] |= GLUED_RIGHT
     return new_offsets, new_target, new_label, new_weight, contexts
 
 

@@ -16,6 +16,10 @@ SILENCE = (
 
 FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a word of one phone
 
+# A unit of a decoding graph may be at the edge of its token and yet inside a word. These bits say
+# so: each is the one that it cancels for the tree, moved up by two.
+GLUED_LEFT, GLUED_RIGHT = FIRST << 2, LAST << 2
+
 # Neighbours at distance two are seen only inside the word; beyond it they read as SILENCE.
 LEFT2, LEFT, CENTRE, RIGHT, RIGHT2, POSITION = range(6)
 

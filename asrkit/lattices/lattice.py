@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from asrkit.arrays import FloatArray, IntArray
+from asrkit.arrays import BoolArray, FloatArray, IntArray
+from asrkit.text.marks import is_part
 
 NULL = (
     -1
@@ -14,12 +16,16 @@ NULL = (
 
 @dataclass(frozen=True)
 class Weights:
-    """A link scores `am`·acoustic + `lm`·language + `tone`·tone, plus `insertion` if it is a word."""
+    """A link scores `am`·acoustic + `lm`·language + `tone`·tone, plus `insertion` if it is spoken.
+
+    A piece that is glued to a word, such as `+ing`, gets `piece` on top of that.
+    """
 
     lm: float
     insertion: float = 0.0
     tone: float = 0.0
     am: float = 1.0
+    piece: float = 0.0
 
     @property
     def temperature(self) -> float:
@@ -59,7 +65,15 @@ class Lattice:
         total = (
             weights.am * self.am + weights.lm * self.lm + weights.insertion * (self.word != NULL)
         )
+        if weights.piece:
+            total += weights.piece * self.glued
         return total if self.tone is None else total + weights.tone * self.tone
+
+    @cached_property
+    def glued(self) -> BoolArray:
+        """[A] whether each link is a piece that is glued to a word."""
+        words, word = used_words(self)
+        return np.array([*map(is_part, words), False])[word]
 
     def spell(self, links: IntArray) -> list[str]:
         """The words on `links`."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+WORD_ORDER = 3  # of a model whose order is neither given nor chosen
+
 
 @dataclass
 class UnitsConfig:

@@ -2,29 +2,40 @@
 
 import io
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
 from asrkit.errors import AsrkitError
 from asrkit.text.marks import GLUE
 
-# A letter with the combining marks, apostrophes and hyphens around it, which have no sound of their own.
-LETTER = re.compile(r"\W*\w\W*|\W+")
 PRIVATE_USE = range(0xF0000, 0x10FFFE)
 MAX_DEFAULT_SIZE = 8000
 
 
-def train_speller(
-    counts: Mapping[str, int], whole: frozenset[str], size: int | None
-) -> tuple[Callable[[str], tuple[str, ...]], frozenset[str]]:
-    """Learn about `size` pieces for the words of `counts` that are not kept `whole`; return a speller and the pieces.
+def letter_splitter(digraphs: Iterable[str] = ()) -> Callable[[str], list[str]]:
+    """A letter takes the marks, apostrophes and hyphens around it, which have no sound alone."""
+    longest_first = sorted(digraphs, key=len, reverse=True)
+    letter = "|".join([*map(re.escape, longest_first), r"\w"])
+    return re.compile(rf"\W*(?:{letter})\W*|\W+").findall
 
-    Each letter is a piece both at the start of a word and inside one, however small `size` is. A word with an unknown
-    letter stays whole. Sentencepiece sees one private-use character for each of those forms, so it cannot cut a letter.
+
+def train_speller(
+    counts: Mapping[str, int],
+    whole: frozenset[str],
+    size: int | None,
+    digraphs: Iterable[str] = (),
+) -> tuple[Callable[[str], tuple[str, ...]], frozenset[str]]:
+    """Learn about `size` pieces for the words of `counts` that are not kept `whole`.
+
+    Returns a speller and the pieces. Each letter is a piece both at the start of a word and inside
+    one, however small `size` is, and each of `digraphs` counts as one letter. A word with an
+    unknown letter stays whole. Sentencepiece sees one private-use character for each of those
+    forms, so it cannot cut a letter.
     """
     import sentencepiece
 
-    letters = sorted({letter for word in counts for letter in LETTER.findall(word)})
+    letters_of = letter_splitter(digraphs)
+    letters = sorted({letter for word in counts for letter in letters_of(word)})
     if not 0 < 2 * len(letters) <= len(PRIVATE_USE):
         raise AsrkitError(
             f"pieces cannot be learnt from text with {len(letters)} different letters.",
@@ -35,7 +46,7 @@ def train_speller(
     form = dict(zip(symbol.values(), symbol, strict=True))
 
     def disguise(word: str) -> str:
-        first, *rest = LETTER.findall(word)
+        first, *rest = letters_of(word)
         return symbol[first] + "".join(symbol[GLUE + letter] for letter in rest)
 
     def reveal(piece: str) -> str:
@@ -65,7 +76,7 @@ def train_speller(
 
     @lru_cache(maxsize=1 << 20)
     def spell(word: str) -> tuple[str, ...]:
-        if word in whole or not all(letter in symbol for letter in LETTER.findall(word)):
+        if word in whole or not all(letter in symbol for letter in letters_of(word)):
             return (word,)
         return tuple(map(reveal, processor.encode(disguise(word), out_type=str)))
 

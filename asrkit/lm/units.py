@@ -34,8 +34,12 @@ def train_units(
     sentences: Iterable[Sequence[str]],
     config: UnitsConfig,
     normalize: Callable[[str], Sequence[str]] = str.split,
+    digraphs: Iterable[str] = (),
 ) -> Units:
-    """Learn units from normalised `sentences`. `normalize` is for the lines of `config.word_list`."""
+    """Learn units from normalised `sentences`.
+
+    `normalize` is for the lines of `config.word_list`. No piece ends inside one of `digraphs`.
+    """
     if kind not in KINDS:
         raise AsrkitError(
             f"there are no language-model units called {kind!r}.",
@@ -61,7 +65,7 @@ def train_units(
         return _grouping(grouper.split, grouper.groups)
     counts = Counter(chain.from_iterable(sentences))
     whole = _whole_words(counts, config.words) if kind == "hybrid" else frozenset()
-    spell, pieces = train_speller(counts, whole, config.pieces)
+    spell, pieces = train_speller(counts, whole, config.pieces, digraphs)
     return Units(lambda words: list(chain.from_iterable(map(spell, words))), pieces | whole)
 
 

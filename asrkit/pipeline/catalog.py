@@ -60,9 +60,22 @@ def _all_files(config: RunConfig) -> str:
 # value out, so that an upgrade does not train finished models again.
 ADDED_SETTINGS = {
     "am.neural.augment.reverb": 0.0,
+    "am.neural.augment.copies": None,
+    "am.neural.denominator": "language",
+    "am.neural.warm_start": True,
+    "am.neural.network.adapter": "",
+    "am.neural.network.taps": [],
+    "am.neural.network.mix": False,
+    "am.neural.network.pitch": True,
+    "am.neural.network.input_dropout": 0.2,
+    "am.neural.train.tuned_layers": None,
+    "am.neural.train.tuned_rate": 0.0001,
     **ADDED_CORPUS_SETTINGS,
     **ADDED_LANGUAGE_SETTINGS,
 }
+
+# Settings that are in the key of only those stages that name them, and not just their group.
+OWN_SETTINGS = ("corpus.untranscribed",)
 
 _SPELLING = ("lang", "lexicon.path", "lexicon.encoding")
 _COMPUTING = ("device", "engine")
@@ -95,6 +108,7 @@ STAGES = {
     "tones": Stage(
         "tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")
     ),
+    "ship": Stage("ship", ("features",), ("text", "lexicon", "am"), joint=True),
     "recordings": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
     "prepare:speak": Stage("speak", ("seed",), files=_demo_files),
     "prepare:select": Stage(

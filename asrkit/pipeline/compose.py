@@ -1,5 +1,6 @@
 """From a recipe and overrides to a checked `RunConfig`."""
 
+import copy
 import os
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -12,11 +13,12 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from asrkit.audio.config import FeatureConfig
 from asrkit.errors import AsrkitError
 from asrkit.files import bundled, read_yaml
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.registry import find_language
+from asrkit.lexicon.spelling import with_lexicon_spelling
+from asrkit.lm.config import WORD_ORDER
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.overrides import (
     field_type,
@@ -26,8 +28,8 @@ from asrkit.pipeline.overrides import (
     split_override,
     unquote,
 )
+from asrkit.pipeline.source import AUTOMATIC, Source, open_source, porting_group, sets_own_model
 from asrkit.pipeline.validate import flatten, validate
-from asrkit.recognizer.manifest import read_manifest
 
 
 def recipe_names() -> list[str]:
@@ -45,14 +47,16 @@ def find_recipe(recipe: str) -> Path:
     )
 
 
-def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
-    """Hydra composes the recipe and its `am` group; then the language is filled in, and last the overrides."""
+def compose_config(recipe: str, overrides: Sequence[str] = (), download: bool = True) -> RunConfig:
+    """Hydra composes the recipe and its `am` group; then come the language, and last the overrides.
+
+    Choosing a shipped source downloads its encoder if need be, unless `download` is false.
+    """
     path = find_recipe(recipe)
     node = read_yaml(path)
     if not isinstance(node, dict):
-        raise AsrkitError(
-            "is not a recipe", "A recipe is a YAML mapping with a list of stages.", path
-        )
+        remedy = "A recipe is a YAML mapping with a list of stages."
+        raise AsrkitError("is not a recipe", remedy, path)
     given = dict(map(split_override, overrides))
     language = node.pop("lang", "graphemic")
     language = dict(language) if isinstance(language, dict) else {"code": language}
@@ -60,57 +64,67 @@ def compose_config(recipe: str, overrides: Sequence[str] = ()) -> RunConfig:
     language.pop("code", None)
     am = given.pop("am", None)
     values = {key: parse_value(key, text) for key, text in given.items()}
-    source = values.get("source", node.get("source"))
-    manifest = read_manifest(Path(source).expanduser()) if source not in (None, "???") else None
-    composed = _compose(path, node, _acoustic_group(path, am, manifest))
-    composed.lang = LanguageConfig(**literal(asdict(find_language(code))))
-    features = {"features": manifest["features"]} if manifest else {}
-    for key, value in (
-        features | {f"lang.{key}": value for key, value in language.items()} | values
-    ).items():
-        _set(composed, key, value)
     if missing := [key for key, value in flatten(node) if value == "???" and not values.get(key)]:
         raise AsrkitError(f"{missing[0]} is not set", f"Add {missing[0]}=PATH to the command.")
+    own_language = find_language(code)
+
+    source_name = values.get("source", node.get("source"))
+    trains_alone = "defaults" in node and "source" not in values
+    if source_name in AUTOMATIC and trains_alone and sets_own_model(am, values):
+        source_name = None
+    if source_name and am is None and "am.neural.network.pretrained" in values:
+        am = "encoder"
+    source = open_source(source_name, am, download) if source_name else None
+    values["source"] = source and str(source.folder)
+
+    composed = _ported(path, node, am, source) if source else _compose(path, node, _group(path, am))
+    composed.lang = LanguageConfig(**literal(asdict(own_language)))
+    features = copy.deepcopy(composed.features)
+    for key, value in ({f"lang.{key}": value for key, value in language.items()} | values).items():
+        _set(composed, key, value)
+    if source and composed.features != features:
+        cause = f"the source model was trained on other features: {source.manifest['features']}"
+        remedy = "Drop the features.* overrides (audio is resampled as needed), or retrain it."
+        raise AsrkitError(cause, remedy, source.folder)
     try:
         config = OmegaConf.to_object(composed)
     except OmegaConfBaseException as error:
         raise AsrkitError(f"{error.full_key}: {str(error).splitlines()[0]}", path=path) from None
     assert isinstance(config, RunConfig)
-    if manifest and config.features != FeatureConfig(**manifest["features"]):
-        cause = f"the source model was trained on other features: {manifest['features']}"
-        raise AsrkitError(
-            cause,
-            "Drop the features.* overrides (audio is resampled as needed), or retrain it.",
-            source,
-        )
     _complete(config, path.parent.name if path.name == "recipe.yaml" else path.stem)
     validate(config)
+    config.lang = with_lexicon_spelling(config.lang, config.lexicon.path, config.lexicon.encoding)
     return config
 
 
-def _acoustic_group(path: Path, am: str | None, source: dict[str, Any] | None) -> str | None:
-    """With a source model, `am` means the ladder that ports such a model, and by default one of the source's family."""
-    groups = sorted(
-        {
-            file.stem
-            for folder in (path.parent, bundled("conf"))
-            for file in folder.glob("am/*.yaml")
-        }
-    )
-    ported = sorted(file.stem for file in bundled("conf").glob("am/ported/*.yaml"))
-    if source and (am is None or am in ported):
-        return f"ported/{am or source['family']}"
-    if source and am in ("tdnn", "conformer", "wav2vec2"):
-        return "ported/neural"
+def _ported(path: Path, node: dict[str, Any], am: str | None, source: Source) -> DictConfig:
+    """The recipe with the ladder that ports `source`, and with its features.
+
+    Only a new pretrained encoder takes other features: the waveform, from which the source's are
+    made.
+    """
+    group, is_new = porting_group(source, am)
+    composed = _compose(path, node, group if group.startswith("ported/") else _group(path, group))
+    if is_new:
+        ladder = "ported/neural" if source.has_gmm else source.ladder
+        composed.am.steps = _compose(path, node, ladder).am.steps
+        composed.am.neural.warm_start = False
+    if not is_new or composed.features.kind != "waveform":
+        _set(composed, "features", source.manifest["features"])
+    return composed
+
+
+def _group(path: Path, am: str | None) -> str | None:
     if am == "neural":
         import torch
 
         return "conformer" if torch.cuda.is_available() else "tdnn"
+    folders = path.parent, bundled("conf")
+    groups = sorted({file.stem for folder in folders for file in folder.glob("am/*.yaml")})
     if am is not None and am not in groups:
-        raise AsrkitError(
-            f"there is no am={am}",
-            f"Choose one of: {', '.join(groups + ported if source else groups)}.",
-        )
+        ported = sorted(file.stem for file in bundled("conf").glob("am/ported/*.yaml"))
+        remedy = f"Choose one of: {', '.join(groups)}; or with a source: {', '.join(ported)}."
+        raise AsrkitError(f"there is no am={am}", remedy)
     return am
 
 
@@ -156,10 +170,16 @@ def _complete(config: RunConfig, name: str) -> None:
     beside = Path(config.exp_dir).parent
     shared = beside if not beside.exists() or os.access(beside, os.W_OK) else Path(config.exp_dir)
     config.cache_dir = absolute(config.cache_dir or str(shared / ".asrkit-cache"))
-    config.corpus.root = config.corpus.root and absolute(config.corpus.root)
+    roots = [absolute(root) for root in config.corpus.roots]
+    config.corpus.root = roots if len(roots) > 1 else "".join(roots)
+    config.corpus.untranscribed = config.corpus.untranscribed and absolute(
+        config.corpus.untranscribed
+    )
     config.source = config.source and absolute(config.source)
     config.lexicon.path = config.lexicon.path and absolute(config.lexicon.path)
     config.lm.path = config.lm.path and absolute(config.lm.path)
     config.lm.text = [absolute(path) for path in config.lm.text]
     if config.am.word_position is None:
-        config.am.word_position = config.lm.units == "word"
+        config.am.word_position = config.lm.units in ("auto", "word", "subword", "hybrid")
+    if config.lm.order is None and config.lm.units != "auto":
+        config.lm.order = WORD_ORDER

@@ -31,7 +31,8 @@ class LexiconConfig:
 class AmConfig:
     # the ladder; each step starts from the one before
     steps: list[StepConfig] = field(default_factory=list)
-    # whether trees ask where a phone is in its word; by default if lm.units=word
+    # whether trees ask where a phone is in its word; by default yes, unless lm.units is matched,
+    # dpmi, affix or phone
     word_position: bool | None = None
     # for a step of kind neural
     neural: NeuralConfig = field(default_factory=NeuralConfig)
@@ -47,10 +48,10 @@ class LmConfig(UnitsConfig):
     transcripts: bool = True
     # a finished ARPA model, used instead of any text
     path: str | None = None
-    # word, subword, hybrid, matched, dpmi, affix or phone
-    units: str = "word"
-    # the longest n-gram
-    order: int = 3
+    # word, subword, hybrid, matched, dpmi, affix or phone; auto is word or hybrid, as dev suggests
+    units: str = "auto"
+    # the longest n-gram; by default 3, or with auto units the best on dev
+    order: int | None = None
     # or good-turing
     smoothing: str = "kneser-ney"
     # how often an n-gram of each order must occur to be kept
@@ -103,7 +104,8 @@ class RunConfig:
     engine: str = "auto"
     # corpus.root holds a corpus folder for each language, named by its code
     pool: bool = False
-    # the model folder that porting starts from; it decides the features
+    # what porting starts from, which decides the features: a model folder, universal,
+    # universal-small, auto (the better of those that can be had) or auto-offline (downloads nothing)
     source: str | None = None
     # set whole by lang=CODE or lang=FILE.yaml
     lang: LanguageConfig = field(default_factory=LanguageConfig)

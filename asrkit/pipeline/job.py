@@ -21,6 +21,7 @@ class Job:
     ]  # what the stage's key is made of: version, settings, inputs and files
     cache: Cache
     forced: bool = False
+    published: Path | None = None  # the stage's folder in the experiment, as the last run left it
 
     def input(self, stage: str, language: str | None = None) -> Path:
         return self.folders[stage][language or self.language]

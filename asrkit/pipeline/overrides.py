@@ -1,6 +1,7 @@
 """`key=value` arguments. A text value is taken as typed, so a path may hold spaces, commas, accents or `${`."""
 
 import difflib
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
@@ -27,6 +28,9 @@ def split_override(override: str) -> tuple[str, str]:
 def parse_value(key: str, text: str) -> Any:
     """The value of an override, by the type of the field that `key` names."""
     kind = field_type(key)
+    if key == "corpus.root":  # a folder or a list of them; a folder may itself be called [a]
+        is_list = text.startswith("[") and text.endswith("]") and not os.path.exists(text)
+        kind = list[str] if is_list else str
     if kind is str or (kind == str | None and text != "null"):
         return unquote(text)
     if kind == list[str]:

@@ -10,7 +10,7 @@ from asrkit.corpora.sources import pool_folders
 from asrkit.errors import AsrkitError
 from asrkit.languages.registry import find_language
 from asrkit.pipeline.cache import Cache, digest, read_stamp
-from asrkit.pipeline.catalog import ADDED_SETTINGS, STAGES, Stage
+from asrkit.pipeline.catalog import ADDED_SETTINGS, OWN_SETTINGS, STAGES, Stage
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.validate import flatten
 
@@ -164,5 +164,5 @@ def _plain(value: Any, key: str) -> Any:
     return {
         name: _plain(item, full)
         for name, full, item in named
-        if (full, item) not in ADDED_SETTINGS.items()
+        if (full, item) not in ADDED_SETTINGS.items() and full not in OWN_SETTINGS
     }

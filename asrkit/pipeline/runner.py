@@ -29,7 +29,7 @@ _PACKAGES = ("torch", "lhotse", "k2", "kaldifst", "numba", "numpy", "sentencepie
 def describe(config: RunConfig, first: str | None = None, last: str | None = None) -> list[str]:
     """A line for each task, saying whether it would run and why. Nothing is written."""
     cache = Cache(Path(config.cache_dir))
-    if config.corpus.download and not any(Path(config.corpus.root).glob("*/")):
+    if config.corpus.download and not any(Path(config.corpus.roots[0]).glob("*/")):
         return [f"would download {config.corpus.download_url}, and then run every stage"]
     reasons = ((task, task.reason(cache)) for task in plan(config, first, last))
     return [
@@ -96,6 +96,7 @@ def _build(task: Task, cache: Cache, experiment: Path) -> Path:
             task.identity,
             cache,
             task.forced,
+            task.folder,
         )
         with _logging_to(path):
             log.debug("%s", task.identity)

@@ -21,6 +21,7 @@ from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lm.ngram import NgramModel
 from asrkit.parallel import progress, thread_map
 from asrkit.recognizer.config import DecodeConfig
+from asrkit.text.marks import is_part
 
 _SPEAKERS_AT_ONCE = 32  # each may have its own copy of the Gaussians
 _BATCH_FRAMES = 2000
@@ -52,6 +53,7 @@ class Decoder:
         self.rescorer, self.hmms = Rescorer(lm), model.hmms(language)
         self.transcripts = TranscriptGraphs(lexicon, self.hmms.phones, self.hmms.width)
         self.last_leaf, self._arc_weights = graph.graph.leaf.max(), graph.graph.weight
+        self.glued = np.array([*map(is_part, graph.words), False])[graph.word]  # [labels + 1]
         self.search_with(Weights(model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)))
         self.adapter = None
         if isinstance(model, GmmModel):
@@ -61,14 +63,15 @@ class Decoder:
             self.adapter = None if method == "none" else SpeakerAdapter(model, engine, method)
 
     def search_with(self, weights: Weights) -> None:
-        """Prune by this LM weight and insertion penalty from now on. The lattices' own scores do not depend on them."""
-        self.weights, config, arcs = (
-            Weights(weights.lm, weights.insertion),
-            self.config,
-            self.graph.graph,
-        )
-        bonus = np.float32(weights.insertion / weights.lm)
-        arc_weights = self._arc_weights + bonus * (arcs.label >= 0) if bonus else self._arc_weights
+        """Prune by these weights from now on. The lattices' own scores do not depend on them."""
+        self.weights = Weights(weights.lm, weights.insertion, piece=weights.piece)
+        config = self.config
+        arcs = self.graph.graph
+        arc_weights = self._arc_weights
+        if weights.insertion or weights.piece:
+            bonus = (weights.insertion + weights.piece * self.glued) / weights.lm
+            bonus[-1] = 0  # for arcs with no label
+            arc_weights = arc_weights + bonus.astype(np.float32)[arcs.label]
         self.graph = self.graph._replace(graph=arcs._replace(weight=arc_weights))
         step = self.model.subsampling * FRAME_SECONDS
         self.search = Search(weights.lm, config.beam, config.max_active, config.lattice_beam, step)

@@ -8,7 +8,7 @@ from asrkit import __version__
 from asrkit.errors import AsrkitError
 from asrkit.files import read_json, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DAMAGED = "Copy the model again, or run its recipe again."
 
 

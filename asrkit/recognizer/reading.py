@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -32,6 +33,7 @@ _LM_FACTORS = (
     2.5,
 )  # times the model's own weight
 _INSERTIONS = (-5.0, -4.0, -3.0, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
+_PIECE_BONUSES = (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0)
 _TONE_SHARES = (0.0, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0)  # of the language model's weight
 
 
@@ -41,6 +43,11 @@ class Reading:
 
     weights: Weights
     consensus: bool = False
+
+    @classmethod
+    def from_description(cls, stored: dict[str, Any]) -> "Reading":
+        """The inverse of `dataclasses.asdict`."""
+        return cls(**stored | {"weights": Weights(**stored["weights"])})
 
     def text(self, lattice: Lattice) -> list[str]:
         return [word.word for word in self.words(lattice, confidences=False)]
@@ -75,46 +82,43 @@ def tune(
 ) -> Reading:
     """The reading with the fewest errors in `units`, among those that `config` leaves open.
 
-    Errors are averaged over neighbouring weights first, since on a small dev set the best single point is mostly luck.
+    Errors are averaged over neighbouring weights first, since on a small dev set the best single
+    point is mostly luck.
     """
+    wanted = [units(list(words)) for words in references]
+    has_pieces = any(lattice.glued.any() for lattice in lattices)
 
     def errors(reading: Reading) -> int:
-        pairs = zip(lattices, references, strict=True)
-        return sum(
-            Levenshtein.distance(units(reading.text(lattice)), units(list(words)))
-            for lattice, words in pairs
-        )
+        heard = (units(reading.text(lattice)) for lattice in lattices)
+        return sum(map(Levenshtein.distance, heard, wanted))
 
-    lm_weights = (
-        [config.lm_weight] if config.lm_weight else [start.lm * factor for factor in _LM_FACTORS]
-    )
-    insertions = _INSERTIONS if config.insertion is None else [config.insertion]
-    grid = [
-        Reading(replace(start, lm=lm, insertion=lm * bonus))
-        for lm in lm_weights
-        for bonus in insertions
-    ]
-    counts = np.reshape(list(thread_map(errors, grid)), (len(lm_weights), -1)).astype(float)
-    smooth = (counts + 2 * uniform_filter(counts, 3, mode="nearest")).round(3).ravel()
-    distance = [
-        abs(np.log(r.weights.lm / start.lm)) + abs(r.weights.insertion / r.weights.lm) for r in grid
-    ]
-    best = grid[np.lexsort((distance, smooth))[0]]
+    def best_of(grid: list[list[Weights]]) -> Weights:
+        """Of equally good weights, those nearest to `start` are taken."""
+        flat = list(itertools.chain(*grid))
+        counts = np.reshape(list(thread_map(errors, map(Reading, flat))), (len(grid), -1))
+        smooth = counts + 2 * uniform_filter(counts.astype(float), 3, mode="nearest")
+        distance = [abs(np.log(w.lm / start.lm)) + abs(w.insertion / w.lm) for w in flat]
+        return flat[np.lexsort((distance, smooth.round(3).ravel()))[0]]
+
+    def weighed(lm: float, per_word: float, per_piece: float) -> Weights:
+        piece = lm * (per_piece - per_word) if has_pieces else 0.0
+        return replace(start, lm=lm, insertion=lm * per_word, piece=piece)
+
+    lm_weights = [config.lm_weight] if config.lm_weight else [start.lm * f for f in _LM_FACTORS]
+    per_words = _INSERTIONS if config.insertion is None else [config.insertion]
+    best = best_of([[weighed(lm, word, 0.0) for word in per_words] for lm in lm_weights])
+    if has_pieces:
+        best = best_of([[weighed(best.lm, word, p) for word in per_words] for p in _PIECE_BONUSES])
     if lattices and lattices[0].tone is not None:
         shares = _TONE_SHARES if config.tone_weight is None else (config.tone_weight,)
-        toned = [Reading(replace(best.weights, tone=share * best.weights.lm)) for share in shares]
-        counts = np.array(list(thread_map(errors, toned)), float)
-        best = toned[int((counts + 2 * uniform_filter(counts, 3, mode="nearest")).argmin())]
+        best = best_of([[replace(best, tone=share * best.lm) for share in shares]])
     if config.consensus is False or (config.consensus is None and not lattices):
-        return best
-    # Consensus drops doubtful words, so it wants a kinder insertion penalty than the best path does.
+        return Reading(best)
+    # Consensus drops doubtful words, so it wants a kinder insertion penalty than the best path.
     bonuses = (0.0, 0.5, 1.0) if config.insertion is None else (0.0,)
-    weights = best.weights
-    rivals = [
-        Reading(replace(weights, insertion=weights.insertion + bonus * weights.lm), True)
-        for bonus in bonuses
-    ]
-    return min(rivals if config.consensus else [best, *rivals], key=errors)
+    kinder = [replace(best, insertion=best.insertion + bonus * best.lm) for bonus in bonuses]
+    rivals = [Reading(weights, consensus=True) for weights in kinder]
+    return min(rivals if config.consensus else [Reading(best), *rivals], key=errors)
 
 
 def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:

@@ -1,8 +1,8 @@
 """A saved model, ready to transcribe."""
 
 import os
+from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 
 from asrkit.acoustic.model import load_model
 from asrkit.acoustic.tones.model import load_tones
@@ -12,69 +12,99 @@ from asrkit.audio.features import extract
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.errors import AsrkitError
 from asrkit.files import read_json
+from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.storage import load_graph
-from asrkit.languages.config import LanguageConfig
-from asrkit.languages.registry import make_language
+from asrkit.languages.registry import find_language, make_language, stored_language
 from asrkit.lattices.lattice import Weights
+from asrkit.lexicon.inventory import phones_as_words
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.lm.ngram import load_lm
 from asrkit.recognizer.config import DecodeConfig
 from asrkit.recognizer.decoder import Decoder
 from asrkit.recognizer.manifest import DAMAGED, read_manifest, verify
+from asrkit.recognizer.phone_loop import PHONE_LM, SEARCH, phone_reading
 from asrkit.recognizer.reading import Reading
+from asrkit.recognizer.shipped import model_folder
 
 
 class SavedModel:
-    """The parts of a model folder, for one of its languages."""
+    """The parts of a model folder, for one of its languages.
+
+    A shipped model has no language. Its words are phones, those of `phones` if they are given.
+    """
 
     def __init__(
-        self, path: str | os.PathLike[str], lang: str | None, device: str, engine: str
+        self,
+        path: str | os.PathLike[str],
+        lang: str | None,
+        device: str,
+        engine: str,
+        phones: Sequence[str] | None = None,
     ) -> None:
-        self.folder = Path(path).expanduser()
+        self.folder = model_folder(path)
         manifest = read_manifest(self.folder)
         verify(self.folder, manifest)
-        codes = manifest["languages"]
-        if lang not in codes and (lang or codes[1:]):
-            raise AsrkitError(
-                f"the model's languages are {', '.join(codes)}",
-                "Choose one with --lang.",
-                self.folder,
-            )
-        self.code = lang or codes[0]
-        self.home = self.folder / "languages" / str(codes.index(self.code))
+        self.is_universal = PHONE_LM in manifest["files"]
+        if phones is not None and not self.is_universal:
+            cause = "only a shipped model can be restricted to a list of phones"
+            raise AsrkitError(cause, "Name the model universal, or leave out the phones.")
         self.device = choose_device(device)
         self.engine = choose_engine(engine, self.device)
         try:
             self.features = FeatureConfig(**manifest["features"])
-            self.language = make_language(LanguageConfig(**read_json(self.home / "language.json")))
             self.acoustic = load_model(self.folder).to(self.device)
-            self.lexicon = load_lexicon(self.home / "lexicon.json")
-            self.tones = load_tones(self.home)
-            decoding = read_json(self.home / "decoding.json")
-            self.of_phones = decoding["unit"] == "phone"
-            self.search = (
-                Weights(**decoding["search"]) if "search" in decoding else None
-            )  # early models have none
-            self.config = DecodeConfig(**decoding["config"])
-            self.reading = Reading(
-                Weights(**decoding["reading"]["weights"]), decoding["reading"]["consensus"]
-            )
+            if self.is_universal:
+                self._open_phone_loop(lang, phones)
+            else:
+                self._open_language(lang, manifest["languages"])
         except (LookupError, TypeError, ValueError, RuntimeError) as error:
             raise AsrkitError(f"the model is damaged: {error!r}", DAMAGED, self.folder) from None
 
+    def _open_language(self, lang: str | None, codes: list[str]) -> None:
+        if lang not in codes and (lang or codes[1:]):
+            cause = f"the model's languages are {', '.join(codes)}"
+            raise AsrkitError(cause, "Choose one with --lang.", self.folder)
+        self.code = lang or codes[0]
+        self.home = self.folder / "languages" / str(codes.index(self.code))
+        self.language = stored_language(read_json(self.home / "language.json"))
+        self.lexicon = load_lexicon(self.home / "lexicon.json")
+        self.tones = load_tones(self.home)
+        decoding = read_json(self.home / "decoding.json")
+        self.of_phones = decoding["unit"] == "phone"
+        self.search = Weights(**decoding["search"]) if "search" in decoding else None
+        self.config = DecodeConfig(**decoding["config"])
+        self.reading = Reading.from_description(decoding["reading"])
+
+    def _open_phone_loop(self, lang: str | None, inventory: Sequence[str] | None) -> None:
+        """`lang` serves to align that language's text."""
+        known = self.acoustic.hmms().phones[1:]
+        self.language = make_language(find_language(lang or "graphemic"))
+        self.code = self.language.config.code
+        self.lexicon = {}
+        self.tones = None
+        self.of_phones = True
+        self.config = SEARCH
+        self.reading = phone_reading(known, inventory)
+        self.search = self.reading.weights
+
     def extract(self, samples: FloatArray) -> FloatArray:
-        """The features [frames, dimensions] of samples at the model's rate, before normalisation."""
+        """The features [frames, dimensions] of samples at the model's rate, not yet normalised."""
         return extract(samples, self.features)
 
     @cached_property
     def decoder(self) -> Decoder:
-        lm = load_lm(self.home / "lm.safetensors")
-        graph, index = (
-            load_graph(self.home / "graph.safetensors", lm.words),
-            self.acoustic.language_index(self.code),
-        )
+        lexicon = self.lexicon
+        if self.is_universal:
+            lm = load_lm(self.folder / PHONE_LM)
+            hmms = self.acoustic.hmms()
+            lexicon = phones_as_words(hmms.phones[1:])
+            graph = decoding_graph(lexicon, lm, hmms)
+        else:
+            lm = load_lm(self.home / "lm.safetensors")
+            graph = load_graph(self.home / "graph.safetensors", lm.words)
+        index = self.acoustic.language_index(self.code)
         decoder = Decoder(
-            self.acoustic, graph, lm, self.lexicon, self.engine, self.config, index, self.of_phones
+            self.acoustic, graph, lm, lexicon, self.engine, self.config, index, self.of_phones
         )
         if self.search:
             decoder.search_with(self.search)

@@ -13,6 +13,7 @@ from asrkit.corpora.sources import list_corpus, pool_folders, source_files
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_lines
 from asrkit.languages.registry import find_language, make_language
+from asrkit.lm.config import WORD_ORDER
 from asrkit.pipeline import runner
 from asrkit.pipeline.cache import Cache, digest, fingerprint, link_tree
 from asrkit.pipeline.compose import compose_config
@@ -35,9 +36,12 @@ class Workshop:
 
     def config(self, recipe: str, name: str, overrides: Mapping[str, Any]) -> RunConfig:
         places = {"exp_dir": self.folder / "rows" / name, "cache_dir": self.cache.root}
-        return compose_config(
-            recipe, [f"{key}={_typed(value)}" for key, value in {**overrides, **places}.items()]
-        )
+        settings = {"source": None, **overrides, **places}  # the papers had no shipped model
+        config = compose_config(recipe, [f"{key}={_typed(v)}" for key, v in settings.items()])
+        if config.lm.units == "auto":  # nor an open vocabulary
+            config.lm.units = "word"
+            config.lm.order = config.lm.order or WORD_ORDER
+        return config
 
     def cached(self, name: str, identity: dict[str, Any], build: Callable[[Path], None]) -> Path:
         return self.cache.get(

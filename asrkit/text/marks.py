@@ -10,6 +10,11 @@ GLUE = "+"
 JOINER = "_"
 
 
+def is_part(token: str) -> bool:
+    """Whether `token` is glued to a neighbour. Each word has one token that is not."""
+    return token != GLUE and (token.startswith(GLUE) or token.endswith(GLUE))
+
+
 def word_spans(tokens: Iterable[str]) -> list[tuple[str, int, int]]:
     """The written words that `tokens` spell, each with the indices of its first and last token."""
     words: list[tuple[str, int, int]] = []

@@ -1,5 +1,5 @@
-# With a source, `am` defaults to conf/am/ported/neural.yaml or gmm.yaml, whichever the source is.
+# `am` defaults to the ladder in conf/am/ported/ that suits the source.
 stages: [prepare, text, lexicon, features, am, lm, graph, decode, score]
-source: ???
+source: auto
 corpus:
   root: ???

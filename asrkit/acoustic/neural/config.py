@@ -7,7 +7,7 @@ from asrkit.errors import AsrkitError
 
 @dataclass
 class NetworkConfig:
-    # tdnn, conformer or wav2vec2
+    # tdnn, conformer, or pretrained (also called wav2vec2): a TDNN on a pretrained encoder
     kind: str = "tdnn"
     # the size of a hidden vector
     width: int = 384
@@ -19,12 +19,22 @@ class NetworkConfig:
     heads: int = 4
     # rows that a conformer's convolution sees; odd
     kernel: int = 15
-    # feature frames for each row of scores; wav2vec2 always has 2
+    # feature frames for each row of scores
     subsampling: int = 3
     # the share of hidden values zeroed in training
     dropout: float = 0.05
-    # wav2vec2: a torchaudio bundle, or a checkpoint folder from Hugging Face
+    # the encoder: a name on the Hugging Face hub, a checkpoint folder, or a torchaudio bundle
     pretrained: str = "WAV2VEC2_XLSR_300M"
+    # MMS: the language whose adapter is loaded, such as spa
+    adapter: str = ""
+    # the encoder's layers that the TDNN reads, counted from 1; by default three of the top half
+    taps: list[int] = field(default_factory=list)
+    # read a learnt mix of those layers, and not all of them side by side
+    mix: bool = False
+    # the TDNN reads pitch beside the encoder's outputs
+    pitch: bool = True
+    # the share of the encoder's outputs zeroed in training
+    input_dropout: float = 0.2
 
 
 @dataclass
@@ -45,6 +55,9 @@ class AugmentConfig:
     time_masks: float = 0.05
     # SpecAugment: this many bands are masked, each up to a sixth of the bins
     frequency_masks: int = 2
+    # perturbed copies of each utterance that a frozen encoder hears; by default fewer as the
+    # speech grows
+    copies: int | None = None
 
 
 @dataclass
@@ -65,6 +78,10 @@ class TrainConfig:
     encoder_rate: float = 1.0
     # the share of training at its start in which only the outputs learn
     freeze: float = 0.0
+    # how many of a pretrained encoder's top layers learn; by default none on a CPU, all on a GPU
+    tuned_layers: int | None = None
+    # the learning rate of those layers
+    tuned_rate: float = 0.0001
     # float32, bfloat16, float16, or auto for the fastest that the device has
     precision: str = "auto"
     # how many times dev is scored and a checkpoint is kept
@@ -81,16 +98,20 @@ class TrainConfig:
 class NeuralConfig:
     # lfmmi or ctc
     criterion: str = "lfmmi"
-    # lfmmi: the most leaves that the tree of left biphones may have
-    leaves: int = 300
+    # lfmmi: the most leaves that the tree of left biphones may have; null follows the speech
+    leaves: int | None = 300
     # lfmmi: the order of the denominator's phone n-gram
     phone_order: int = 2
-    # lfmmi: the weight of predicting the GMM's alignment, where there is one
+    # lfmmi with several languages: one for each language, or shared, where all phones compete
+    denominator: str = "language"
+    # lfmmi: the weight of predicting the alignment, where a GMM or a source model gives one
     cross_entropy: float = 0.3
     # ctc: if not 0, the units are up to this many sentencepiece pieces of pronunciations
     pieces: int = 0
     # of several languages: shared, separate, or tagged (the tree may ask for the language)
     outputs: str = "shared"
+    # start from a neural source's weights, and keep its network and criterion
+    warm_start: bool = True
     network: NetworkConfig = field(default_factory=NetworkConfig)
     augment: AugmentConfig = field(default_factory=AugmentConfig)
     train: TrainConfig = field(default_factory=TrainConfig)
@@ -102,8 +123,9 @@ def check_config(config: NeuralConfig) -> None:
     settings = vars(config) | vars(network) | vars(augment) | vars(train)
     choices = {
         "criterion": ("lfmmi", "ctc"),
+        "denominator": ("language", "shared"),
         "outputs": ("shared", "separate", "tagged"),
-        "kind": ("tdnn", "conformer", "wav2vec2"),
+        "kind": ("tdnn", "conformer", "pretrained", "wav2vec2"),
         "optimizer": ("muon", "adam"),
         "precision": ("auto", "float32", "bfloat16", "float16"),
     }
@@ -125,7 +147,7 @@ def check_config(config: NeuralConfig) -> None:
     ]
     rules += [
         (name, settings[name] < 1, "below 1")
-        for name in ("dropout", "speed", "warp", "time_masks", "freeze")
+        for name in ("dropout", "input_dropout", "speed", "warp", "time_masks", "freeze")
     ]
     rules += [
         (
@@ -134,6 +156,8 @@ def check_config(config: NeuralConfig) -> None:
             "the lowest and the highest ratio",
         )
     ]
+    if config.denominator == "shared":
+        rules += [("outputs", config.outputs == "shared", "shared, as the denominator is")]
     if network.kind == "conformer":
         rules += [("kernel", network.kernel % 2 == 1, "odd")]
         rules += [("width", network.width % max(network.heads, 1) == 0, "a multiple of heads")]

@@ -8,6 +8,7 @@ import numpy as np
 from torch import Tensor
 
 from asrkit.acoustic.data import Speech
+from asrkit.acoustic.neural.config import NeuralConfig
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.arrays import IntArray
 from asrkit.engines.engine import Engine
@@ -35,24 +36,32 @@ class Criterion(Protocol):
 
 
 class LfMmi:
-    """Each language competes only with itself: it has a denominator of its own."""
+    """The transcript's paths against those of a phone n-gram, the denominator.
 
-    def __init__(self, model: NeuralModel, speech: Speech, order: int, engine: Engine) -> None:
-        self.model, self.engine = model, engine
-        graphs, usable = transcript_graphs(speech), speech.usable
-        self.ngrams = {
-            language: PhoneNgram(
-                (
-                    graphs(speech.transcripts[i])
-                    for i in usable[speech.language[usable] == language]
-                ),
-                order,
-            )
-            for language in np.unique(speech.language[usable]).tolist()
-        }
-        self.denominators = {
-            i: ngram.denominator(model.hmms(i)) for i, ngram in self.ngrams.items()
-        }
+    With `denominator=language` each language has an n-gram of its own, and competes only with
+    itself. With `shared` they have one, so that the scores of all phones can be compared.
+    """
+
+    def __init__(
+        self, model: NeuralModel, speech: Speech, config: NeuralConfig, engine: Engine
+    ) -> None:
+        self.model = model
+        self.engine = engine
+        graphs = transcript_graphs(speech)
+        usable = speech.usable
+        languages = np.unique(speech.language[usable]).tolist()
+
+        def ngram(utterances: IntArray) -> PhoneNgram:
+            transcripts = (graphs(speech.transcripts[i]) for i in utterances)
+            return PhoneNgram(transcripts, config.phone_order)
+
+        if config.denominator == "shared":
+            shared = ngram(usable)
+            self.ngrams = dict.fromkeys(languages, shared)
+            self.denominators = dict.fromkeys(languages, shared.denominator(model.hmms()))
+        else:
+            self.ngrams = {i: ngram(usable[speech.language[usable] == i]) for i in languages}
+            self.denominators = {i: self.ngrams[i].denominator(model.hmms(i)) for i in languages}
 
     def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
         return self.ngrams[language].numerator(transcript, self.model.hmms(language))
@@ -60,13 +69,12 @@ class LfMmi:
     def losses(
         self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
     ) -> Tensor:
-        denominators = [
-            self.denominators[i] for i in (languages if len(set(languages)) > 1 else languages[:1])
-        ]
+        denominators = [self.denominators[language] for language in languages]
+        if all(graph is denominators[0] for graph in denominators):
+            denominators = denominators[:1]
         wanted = self.engine.total_scores(numerators, scores, rows)
-        return (self.engine.total_scores(denominators, scores, rows) - wanted).where(
-            ~wanted.isneginf(), -wanted
-        )
+        everything = self.engine.total_scores(denominators, scores, rows)
+        return (everything - wanted).where(~wanted.isneginf(), -wanted)
 
     def compare(
         self, numerator: Graph, language: int, scores: Tensor

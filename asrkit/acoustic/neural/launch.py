@@ -102,6 +102,8 @@ def _write_job(job: Job) -> None:
         "device": job.device,
         "engine": job.engine,
         "seed": job.seed,
+        "cache": str((job.cache or job.work).resolve()),
+        "self_aligned": job.self_aligned,
     }
     write_json(job.work / "job.json", {"version": 1, **settings, **speech})
 
@@ -125,7 +127,18 @@ def _read_job(work: Path) -> Job:
     )
     alignment = load_alignment(work / "alignment.safetensors") if job["aligned"] else None
     train, dev = speech(job["train"]), job["dev"] and speech(job["dev"])
-    return Job(config, train, dev, alignment, work, job["device"], job["engine"], job["seed"])
+    return Job(
+        config,
+        train,
+        dev,
+        alignment,
+        work,
+        job["device"],
+        job["engine"],
+        job["seed"],
+        Path(job["cache"]),
+        job["self_aligned"],
+    )
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -13,13 +14,18 @@ from asrkit.acoustic.neural.config import NetworkConfig
 from asrkit.acoustic.neural.conformer import Conformer
 from asrkit.acoustic.neural.encoder import Encoder
 from asrkit.acoustic.neural.pieces import respell
+from asrkit.acoustic.neural.pretrained import PretrainedEncoder
 from asrkit.acoustic.neural.tdnn import Tdnn
 from asrkit.acoustic.neural.wav2vec2 import Wav2Vec2
+from asrkit.acoustic.pretrained.checkpoint import find_checkpoint
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray, IntArray
+from asrkit.errors import AsrkitError
 from asrkit.graphs.hmm import HmmSet
 from asrkit.graphs.marks import SILENCE
 from asrkit.lexicon.lexicon import Lexicon
+
+BACKBONE = "encoder.backbone."  # how the names of its tensors begin
 
 
 @dataclass(frozen=True)
@@ -28,9 +34,12 @@ class Architecture:
 
     network: NetworkConfig
     dimensions: int  # of a frame of features
-    wav2vec2: dict[str, Any] | None = None  # the shape of the pretrained model
+    wav2vec2: dict[str, Any] | None = None  # the shape of a torchaudio model
+    backbone: dict[str, Any] | None = None  # the config.json of a pretrained encoder
 
     def encoder(self) -> Encoder:
+        if self.backbone is not None:
+            return PretrainedEncoder(self.network, self.backbone)
         if self.wav2vec2 is not None:
             return Wav2Vec2(self.wav2vec2)
         return {"tdnn": Tdnn, "conformer": Conformer}[self.network.kind](
@@ -75,6 +84,25 @@ class NeuralModel(AcousticModel):
     def log_scores(self, hidden: Tensor) -> Tensor:
         scores = self.output(hidden).float()
         return scores.log_softmax(2) if self.criterion == "ctc" else scores
+
+    def cache_in(self, root: Path) -> None:
+        if isinstance(self.encoder, PretrainedEncoder):
+            self.encoder.cache_in(root)
+
+    def complete(self, tensors: dict[str, Tensor], description: dict[str, Any]) -> None:
+        """A shipped model leaves out its backbone, and has the `signature` of the right one."""
+        if "signature" not in description:
+            return
+        assert isinstance(self.encoder, PretrainedEncoder)
+        network = self.architecture.network
+        checkpoint = find_checkpoint(network.pretrained, network.adapter)
+        backbone = self.encoder.backbone
+        backbone.load_checkpoint(checkpoint.tensors(), checkpoint.folder)
+        if not backbone.has_signature(description["signature"]):
+            cause = f"these are not the weights of {network.pretrained}, which the model needs"
+            remedy = "Put the original weights there, or move the folder so that they are fetched."
+            raise AsrkitError(cause, remedy, checkpoint.folder)
+        tensors |= backbone.state_dict(prefix=BACKBONE)
 
     def rows(self, frames: Any) -> Any:
         """How many rows of scores so many frames give."""
@@ -121,9 +149,7 @@ class NeuralModel(AcousticModel):
     @classmethod
     def from_description(cls, description: dict[str, Any]) -> Self:
         shape = description["architecture"]
-        architecture = Architecture(
-            NetworkConfig(**shape["network"]), shape["dimensions"], shape["wav2vec2"]
-        )
+        architecture = Architecture(**shape | {"network": NetworkConfig(**shape["network"])})
         tree = ContextTree.from_description(description["tree"])
         return cls(architecture, tree, description["criterion"], description["languages"])
 

@@ -11,23 +11,24 @@ from torch import Tensor, nn
 
 from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.data import Speech
-from asrkit.acoustic.neural.augment import augment
 from asrkit.acoustic.neural.batches import Batch
 from asrkit.acoustic.neural.config import NeuralConfig
 from asrkit.acoustic.neural.criteria import Criterion, Ctc, LfMmi, transcript_graphs
+from asrkit.acoustic.neural.inputs import make_inputs
 from asrkit.acoustic.neural.model import NeuralModel, pad
 from asrkit.arrays import IntArray
 from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
 
 _CACHED_GRAPHS = 20_000  # about 100 MB
-_ROUND_ROWS = (
-    4  # a CPU compiles a matrix product for each new shape, so batches are given few shapes
-)
 
 
 class Objective(nn.Module):
-    """The model, and a second output layer that predicts the GMM's alignment and is thrown away after training."""
+    """The model, and a second output layer that predicts the alignment and is then thrown away.
+
+    With `self_aligned`, that alignment is the model's own at each step, as in Kaldi's chain
+    recipes: the share of the numerator's paths that goes through each leaf.
+    """
 
     def __init__(
         self,
@@ -36,15 +37,21 @@ class Objective(nn.Module):
         speech: Speech,
         alignment: Alignment | None,
         engine: Engine,
+        self_aligned: bool = False,
     ) -> None:
         super().__init__()
-        self.model, self.config, self.speech = model, config, speech
+        self.model = model
+        self.config = config
+        self.speech = speech
+        self.engine = engine
+        self.inputs = make_inputs(model, speech, config.augment)
         is_ctc = model.criterion == "ctc"
         self.criterion: Criterion = (
-            Ctc(model, engine) if is_ctc else LfMmi(model, speech, config.phone_order, engine)
+            Ctc(model, engine) if is_ctc else LfMmi(model, speech, config, engine)
         )
         self.graphs = transcript_graphs(speech)
         self.numerator = lru_cache(_CACHED_GRAPHS)(self._numerator)
+        self.self_aligned = self_aligned
         self.aligned = None
         if alignment is not None and config.cross_entropy and not is_ctc:
             self.aligned = nn.Linear(model.encoder.width, model.tree.size)
@@ -55,39 +62,33 @@ class Objective(nn.Module):
             self.first_stay = np.searchsorted(alignment.utterance, np.arange(len(speech.ids) + 1))
 
     def forward(self, batch: Batch, random: np.random.Generator) -> tuple[Tensor, Tensor]:
-        """The criterion's loss for each utterance [batch], and the batch's weighted cross-entropy."""
-        speech, utterances = self.speech, np.array([utterance for utterance, _ in batch])
-        distorted = [
-            augment(
-                speech.features[utterance],
-                frames,
-                self.config.augment,
-                speech.feature_config,
-                random,
-            )
-            for utterance, frames in batch
-        ]
-        features, lengths = pad(
-            distorted, self.model.output.weight.device, _ROUND_ROWS * self.model.subsampling
-        )
-        hidden = self.model.encoder(features, lengths)
-        numerators, rows = (
-            [self.numerator(utterance) for utterance, _ in batch],
-            self.model.rows(lengths),
-        )
-        losses = self.criterion.losses(
-            numerators, speech.language[utterances], self.model.log_scores(hidden), rows
-        )
+        """The criterion's loss for each utterance [batch], and the weighted cross-entropy."""
+        utterances, frames = np.array(batch).T
+        hidden = self.inputs(batch, random)
+        scores = self.model.log_scores(hidden)
+        rows = torch.tensor(self.model.rows(frames), device=hidden.device)
+        numerators = [self.numerator(utterance) for utterance in utterances.tolist()]
+        losses = self.criterion.losses(numerators, self.speech.language[utterances], scores, rows)
         if self.aligned is None:
             return losses, losses.new_zeros(())
-        leaves = (
-            torch.from_numpy(self._aligned_leaves(batch, hidden.shape[1]))
-            .to(hidden.device)
-            .flatten()
-        )
         predicted = self.aligned(hidden).flatten(0, 1).float()
-        entropy = nn.functional.cross_entropy(predicted, leaves, ignore_index=-1, reduction="sum")
+        if self.self_aligned:
+            targets = self._occupancies(numerators, scores, rows).flatten(0, 1)
+            entropy = nn.functional.cross_entropy(predicted, targets, reduction="sum")
+        else:
+            leaves = torch.from_numpy(self._aligned_leaves(batch, hidden.shape[1]))
+            targets = leaves.to(hidden.device).flatten()
+            entropy = nn.functional.cross_entropy(
+                predicted, targets, ignore_index=-1, reduction="sum"
+            )
         return losses, self.config.cross_entropy * entropy
+
+    def _occupancies(self, numerators: list[Graph], scores: Tensor, rows: Tensor) -> Tensor:
+        """[batch, rows, leaves], and zero on the padding."""
+        fixed = scores.detach().requires_grad_()
+        total = self.engine.total_scores(numerators, fixed, rows).sum()
+        [by_output] = torch.autograd.grad(total, fixed)
+        return by_output[..., 0::2] + by_output[..., 1::2]
 
     @torch.no_grad()
     def evaluate(self, dev: Speech, utterances: IntArray) -> Counter[str]:

@@ -16,7 +16,12 @@ class Optimizer:
     """With `optimizer: muon` the encoder's matrices follow their orthogonalised momentum; all else follows AdamW."""
 
     def __init__(
-        self, module: nn.Module, encoder: nn.Module, config: TrainConfig, precision: torch.dtype
+        self,
+        module: nn.Module,
+        encoder: nn.Module,
+        config: TrainConfig,
+        precision: torch.dtype,
+        backbone: nn.Module | None = None,
     ) -> None:
         self.config, self.precision = (
             config,
@@ -27,11 +32,19 @@ class Optimizer:
         }
         inside = set(map(id, encoder.parameters()))
         self.in_encoder = {name for name, tensor in self.parameters.items() if id(tensor) in inside}
+        pretrained = set(map(id, backbone.parameters())) if backbone else set()
+        self.in_backbone = {
+            name for name, tensor in self.parameters.items() if id(tensor) in pretrained
+        }
         self.state: dict[str, Tensor] = {}  # everything that a checkpoint must hold
         self.by_shape: defaultdict[torch.Size, list[str]] = defaultdict(list)
         for name, tensor in self.parameters.items():
             self.state[f"{name}.momentum"] = torch.zeros_like(tensor)
-            if config.optimizer == "muon" and name in self.in_encoder and tensor.ndim == 2:
+            if (
+                config.optimizer == "muon"
+                and name in self.in_encoder - self.in_backbone
+                and tensor.ndim == 2
+            ):
                 self.by_shape[tensor.shape].append(name)
             else:
                 self.state[f"{name}.squares"] = torch.zeros_like(tensor)
@@ -56,6 +69,8 @@ class Optimizer:
     def _move(self, name: str, direction: Tensor, size: float, done: float) -> None:
         config, tensor = self.config, self.parameters[name]
         start, share = (config.freeze, config.encoder_rate) if name in self.in_encoder else (0, 1)
+        if name in self.in_backbone:
+            share = config.tuned_rate / config.learning_rate
         rate = (
             share
             * config.learning_rate

@@ -12,6 +12,7 @@ from asrkit.acoustic.tree.grow import grow
 from asrkit.acoustic.tree.questions import context_questions, language_questions
 from asrkit.acoustic.tree.statistics import ContextStats, gaussian_stats, negative_entropy
 from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
+from asrkit.audio.config import FeatureConfig
 from asrkit.audio.features import cepstral_matrix
 from asrkit.audio.store import write_features
 from asrkit.graphs.marks import CENTRE, LEFT, SILENCE
@@ -19,6 +20,7 @@ from asrkit.lexicon.lexicon import phones_of
 
 _FRAMES_PER_PHONE = 8  # lets counts of phones stand for counts of frames
 _PHONE_FRAMES = 40  # a phone with fewer shares the output of the same phone in another tone
+_LEAVES_FOR_AN_HOUR = 250
 _CONTEXT_FRAMES = 400  # the least for a leaf that depends on context
 
 
@@ -50,7 +52,10 @@ def output_tree(
     questions = neighbours + (language_questions(speech) if config.outputs == "tagged" else [])
     if not questions:
         return tree
-    return grow(tree, stats, questions, max(0, config.leaves - tree.size), _CONTEXT_FRAMES)[0]
+    leaves = config.leaves
+    if leaves is None:
+        leaves = round(_LEAVES_FOR_AN_HOUR * speech.hours**0.5)
+    return grow(tree, stats, questions, max(0, leaves - tree.size), _CONTEXT_FRAMES)[0]
 
 
 def _each(names: tuple[str, ...], column: int, prefix: str) -> list[Question]:
@@ -59,13 +64,14 @@ def _each(names: tuple[str, ...], column: int, prefix: str) -> list[Question]:
 
 def _sound_stats(speech: Speech, alignment: Alignment, work: Path) -> ContextStats:
     """Cepstra suit a diagonal Gaussian better than the features themselves."""
+    if speech.feature_config.kind == "waveform":
+        spectral = FeatureConfig(sample_rate=speech.feature_config.sample_rate)
+        speech = speech.analysed(spectral, work / "spectra.f32")
     matrix = cepstral_matrix(speech.feature_config, 13).T
     cepstra = write_features(
         work / "cepstra.f32", (features @ matrix for features in speech.features)
     )
-    stats = gaussian_stats(cepstra, alignment, speech.language, 1, np.zeros_like(alignment.mark))
-    cepstra.path.unlink()
-    return stats
+    return gaussian_stats(cepstra, alignment, speech.language, 1, np.zeros_like(alignment.mark))
 
 
 def _count_stats(speech: Speech, with_left: bool) -> ContextStats:

@@ -19,9 +19,7 @@ class Tdnn(Encoder):
         super().__init__()
         self.width, self.subsampling = config.width, config.subsampling
         self.stem = Stem(dimensions, config.width, config.subsampling)
-        self.layers = nn.ModuleList(
-            _Layer(config, 1 + 3 * i // config.layers) for i in range(config.layers)
-        )
+        self.layers = tdnn_layers(config)
 
     def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
         hidden, inside = self.stem(features, lengths)
@@ -29,6 +27,11 @@ class Tdnn(Encoder):
         for layer in self.layers:
             hidden = layer(hidden, inside)
         return functional.layer_norm(hidden, [self.width])
+
+
+def tdnn_layers(config: NetworkConfig) -> nn.ModuleList:
+    """Each third of the layers reaches one row further than the one below."""
+    return nn.ModuleList(_Layer(config, 1 + 3 * i // config.layers) for i in range(config.layers))
 
 
 class _Layer(nn.Module):

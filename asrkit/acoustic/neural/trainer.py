@@ -11,15 +11,17 @@ from typing import Any
 
 import numpy as np
 import torch
+from torch import Tensor, nn
 
 from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural.batches import Batch, plan_batches
 from asrkit.acoustic.neural.checkpoints import Checkpoints, Progress
-from asrkit.acoustic.neural.config import NeuralConfig
-from asrkit.acoustic.neural.model import NeuralModel
+from asrkit.acoustic.neural.config import NeuralConfig, TrainConfig
+from asrkit.acoustic.neural.model import BACKBONE, NeuralModel
 from asrkit.acoustic.neural.objective import Objective
 from asrkit.acoustic.neural.optimizer import Optimizer
+from asrkit.acoustic.neural.pretrained import PretrainedEncoder
 from asrkit.acoustic.neural.ranks import gather, rank_and_count, sum_gradients
 from asrkit.audio.config import FRAME_SECONDS
 from asrkit.engines.engine import choose_engine
@@ -44,11 +46,13 @@ class Job:
     config: NeuralConfig
     train: Speech
     dev: Speech | None
-    alignment: Alignment | None  # of `train`, by a GMM
+    alignment: Alignment | None  # of `train`
     work: Path
     device: str = "cpu"
     engine: str = "auto"
     seed: int = 0
+    cache: Path | None = None  # where a frozen encoder's outputs are kept; by default `work`
+    self_aligned: bool = False  # see `Objective`
 
 
 class Trainer:
@@ -58,16 +62,17 @@ class Trainer:
         self.precision = choose_precision(self.config.precision, self.device)
         torch.manual_seed(job.seed)
         engine = choose_engine(job.engine, self.device)
-        self.model, self.objective = (
-            model,
-            Objective(model, job.config, job.train, job.alignment, engine),
+        self.model = model
+        backbone = self._set_up_backbone()
+        self.objective = Objective(
+            model, job.config, job.train, job.alignment, engine, job.self_aligned
         )
         self.objective.to(self.device)
-        self.optimizer = Optimizer(self.objective, model.encoder, self.config, self.precision)
-        self.checkpoints, self.state = (
-            Checkpoints(job.work),
-            self.objective.state_dict() | self.optimizer.state,
+        self.optimizer = Optimizer(
+            self.objective, model.encoder, self.config, self.precision, backbone
         )
+        self.checkpoints = Checkpoints(job.work)
+        self.state = _learning(self.objective) | self.optimizer.state
         start = Progress(loss_scale=_FIRST_LOSS_SCALE if self.precision == torch.float16 else 1.0)
         self.progress = self.checkpoints.restore(self.state) or start
 
@@ -89,10 +94,22 @@ class Trainer:
         )
         self.epochs = self.config.epochs or by_effort
 
+    def _set_up_backbone(self) -> nn.Module | None:
+        """Unfreeze as much of a pretrained encoder as is asked for, or as suits the device."""
+        encoder = self.model.encoder
+        if not isinstance(encoder, PretrainedEncoder):
+            return None
+        encoder.backbone.tune(tuned_layers(encoder, self.config, self.device))
+        if encoder.backbone.frozen:
+            encoder.cache_in(self.job.cache or self.job.work)
+        else:
+            encoder.cache = None
+        return encoder.backbone
+
     def run(self) -> dict[str, Any]:
         """Train the model in place. Returns the training curve, the checks averaged and the utterances left out."""
         progress, saved = self.progress, time.monotonic()
-        size = sum(parameter.numel() for parameter in self.model.parameters())
+        size = sum(parameter.numel() for parameter in self.optimizer.parameters.values())
         log.info(
             "training %.1f M weights for %d epochs, from step %d",
             size / 1e6,
@@ -214,7 +231,7 @@ class Trainer:
         progress.loss, progress.rows = 0.0, 0
         if self.rank == 0:
             log.info(", ".join(f"{name} {value:.5g}" for name, value in progress.curve[-1].items()))
-            self.checkpoints.keep(len(progress.curve) - 1, self.model.state_dict())
+            self.checkpoints.keep(len(progress.curve) - 1, _learning(self.model))
             self.checkpoints.save(self.state, progress)
             self.checkpoints.discard(self._ranking()[self.config.average :])
         gather(None)  # no rank looks for those files before they are there
@@ -261,11 +278,24 @@ class Trainer:
 
     def _choose_weights(self) -> list[int]:
         best = self._ranking()[: self.config.average]
-        self.model.load_state_dict(self.checkpoints.average(best))
+        self.model.load_state_dict(self.checkpoints.average(best), strict=False)
         if len(best) > 1 and _badness(self._score_dev()) > _badness(self.progress.curve[best[0]]):
             best = best[:1]
-            self.model.load_state_dict(self.checkpoints.average(best))
+            self.model.load_state_dict(self.checkpoints.average(best), strict=False)
         return sorted(best)
+
+
+def tuned_layers(encoder: PretrainedEncoder, config: TrainConfig, device: torch.device) -> int:
+    if config.tuned_layers is not None:
+        return config.tuned_layers
+    return len(encoder.backbone.blocks) if device.type == "cuda" else 0
+
+
+def _learning(module: nn.Module) -> dict[str, Tensor]:
+    """The tensors that a checkpoint must hold: all but a pretrained encoder's frozen ones."""
+    learning = {name for name, tensor in module.named_parameters() if tensor.requires_grad}
+    tensors = module.state_dict().items()
+    return {name: tensor for name, tensor in tensors if name in learning or BACKBONE not in name}
 
 
 def _badness(point: dict[str, float]) -> tuple[float, float]:

@@ -10,60 +10,54 @@ import torch
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural import wav2vec2
 from asrkit.acoustic.neural.config import NeuralConfig, check_config
+from asrkit.acoustic.neural.inputs import copy_count, fill_cache, sample_states
 from asrkit.acoustic.neural.launch import launch
 from asrkit.acoustic.neural.model import Architecture, NeuralModel
 from asrkit.acoustic.neural.outputs import output_tree
 from asrkit.acoustic.neural.pieces import respell, train_pieces
-from asrkit.acoustic.neural.trainer import Job, Trainer
+from asrkit.acoustic.neural.pretrained import PretrainedEncoder
+from asrkit.acoustic.neural.trainer import Job, Trainer, tuned_layers
 from asrkit.acoustic.neural.transfer import transfer
+from asrkit.acoustic.pretrained.backbone import SAMPLE_RATE
+from asrkit.acoustic.pretrained.checkpoint import find_checkpoint
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.errors import AsrkitError
 
 log = logging.getLogger(__name__)
 
+_ON_WAVEFORM = ("pretrained", "wav2vec2")
+
 
 def train_neural(job: Job, source: NeuralModel | None = None) -> tuple[NeuralModel, dict[str, Any]]:
-    """Train a new model, or resume the training that `job.work` holds. Returns it with a report for JSON.
+    """Train a new model, or resume the training in `job.work`. Returns it with a report for JSON.
 
-    With a `source`, the model has that one's network and criterion, whatever `job.config` says, and starts from its
-    weights (see `transfer`). The tree is grown anew on `job.train` either way. With a source and no speech, the result
-    is the source with an output for each new phone.
+    With a `source`, the model has that one's network and criterion, whatever `job.config` says,
+    and starts from its weights (see `transfer`). The tree is grown anew on `job.train` either way.
+    With a source and no speech, the result is the source with an output for each new phone.
     """
     if source is not None:
-        job = replace(
-            job,
-            config=replace(
-                job.config, criterion=source.criterion, network=source.architecture.network
-            ),
-        )
+        network = source.architecture.network
+        job = replace(job, config=replace(job.config, criterion=source.criterion, network=network))
     check_config(job.config)
     _check_features(job.config, job.train, source)
     if not len(job.train.usable):
         if source is None:
-            raise AsrkitError(
-                "there is no transcribed speech to train a network on", "See `asrkit check`."
-            )
-        model = transfer(source, monophone_tree(job.train.phones, 1), job.train.languages)
-        return model, {
-            "leaves": model.tree.size,
-            "epochs": 0,
-            "curve": [],
-            "averaged": [],
-            "left_out": {},
-        }
+            cause = "there is no transcribed speech to train a network on"
+            raise AsrkitError(cause, "See `asrkit check`.")
+        model = untrained(source, job.train)
+        nothing = {"epochs": 0, "curve": [], "averaged": [], "left_out": {}}
+        return model, {"leaves": model.tree.size, **nothing}
+
     job.work.mkdir(parents=True, exist_ok=True)
     if job.config.criterion == "ctc" and job.config.pieces:
         units = train_pieces(job.train, job.config.pieces)
-        job = replace(
-            job, train=_in_units(job.train, units), dev=job.dev and _in_units(job.dev, units)
-        )
+        dev = job.dev and _in_units(job.dev, units)
+        job = replace(job, train=_in_units(job.train, units), dev=dev)
     tree = output_tree(job.config, job.train, job.alignment, job.work)
     torch.manual_seed(job.seed)
-    model = (
-        transfer(source, tree, job.train.languages)
-        if source
-        else _new_model(job.config, job.train, tree)
-    )
+    model = transfer(source, tree, job.train.languages) if source else _new_model(job, tree)
+    if isinstance(model.encoder, PretrainedEncoder):
+        _hear_speech(model.encoder, job, is_new=source is None)
     report = launch(model, job) if job.config.train.launcher else Trainer(model, job).run()
     if left_out := report["left_out"]:
         examples = "; ".join(f"{name}: {why}" for name, why in list(left_out.items())[:3])
@@ -71,45 +65,62 @@ def train_neural(job: Job, source: NeuralModel | None = None) -> tuple[NeuralMod
     return model, {"leaves": tree.size, **report}
 
 
+def untrained(source: NeuralModel, speech: Speech) -> NeuralModel:
+    """`source` with an output for each phone of `speech`."""
+    return transfer(source, monophone_tree(speech.phones, 1), speech.languages)
+
+
 def _in_units(speech: Speech, units: tuple[str, ...]) -> Speech:
     return replace(speech, lexicon=respell(speech.lexicon, units), phones=units)
 
 
 def _check_features(config: NeuralConfig, speech: Speech, source: NeuralModel | None) -> None:
-    features, dimensions = speech.feature_config, speech.features.rows.shape[1]
-    if config.network.kind == "wav2vec2" and (features.kind, features.sample_rate) != (
-        "waveform",
-        wav2vec2.SAMPLE_RATE,
-    ):
-        raise AsrkitError(
-            "wav2vec2 listens to the waveform",
-            "Set features.kind=waveform features.sample_rate=16000.",
-        )
+    features = speech.feature_config
+    is_waveform = features.kind == "waveform" and features.sample_rate == SAMPLE_RATE
+    if config.network.kind in _ON_WAVEFORM and not is_waveform:
+        remedy = "Set features.kind=waveform features.sample_rate=16000."
+        raise AsrkitError("a pretrained encoder listens to the waveform", remedy)
+    dimensions = speech.features.rows.shape[1]
     if source is not None and len(speech.usable) and source.architecture.dimensions != dimensions:
-        cause = f"the source model takes {source.architecture.dimensions} features a frame, not {dimensions}"
+        expected = source.architecture.dimensions
+        cause = f"the source model takes {expected} features a frame, not {dimensions}"
         raise AsrkitError(cause, "Use the features settings that it was trained with.")
 
 
-def _new_model(config: NeuralConfig, speech: Speech, tree: ContextTree) -> NeuralModel:
-    network, rows = config.network, speech.features.rows
-    if network.kind == "wav2vec2":
-        shape, weights = wav2vec2.pretrained(network.pretrained)
-        start = {f"network.{name}": tensor for name, tensor in weights.items()}
-    else:
-        some = rows[:: max(1, len(rows) // 50_000)]
+def _new_model(job: Job, tree: ContextTree) -> NeuralModel:
+    network = job.config.network
+    frames = job.train.features.rows
+
+    def make(**pretrained: Any) -> NeuralModel:
+        architecture = Architecture(network, frames.shape[1], **pretrained)
+        return NeuralModel(architecture, tree, job.config.criterion, job.train.languages)
+
+    if network.kind not in _ON_WAVEFORM:
+        model = make()
+        some = frames[:: max(1, len(frames) // 50_000)]
         sample = torch.from_numpy(some[np.isfinite(some).all(1)])
-        shape, start = (
-            None,
-            {"stem.mean": sample.mean(0), "stem.deviation": sample.std(0).clamp(min=1e-3)},
-        )
-    model = NeuralModel(
-        Architecture(network, rows.shape[1], shape), tree, config.criterion, speech.languages
-    )
-    try:
-        model.encoder.load_state_dict(start, strict=shape is not None)
-    except RuntimeError as error:
-        cause = f"its weights do not fit its configuration: {str(error)[:300]}"
-        raise AsrkitError(
-            cause, "Give the checkpoint of a wav2vec 2.0 model.", network.pretrained
-        ) from None
+        start = {"stem.mean": sample.mean(0), "stem.deviation": sample.std(0).clamp(min=1e-3)}
+        model.encoder.load_state_dict(start, strict=False)
+    elif wav2vec2.is_bundle(network.pretrained):
+        shape, weights = wav2vec2.pretrained(network.pretrained)
+        model = make(wav2vec2=shape)
+        model.encoder.load_state_dict({f"network.{name}": t for name, t in weights.items()})
+    else:
+        checkpoint = find_checkpoint(network.pretrained, network.adapter)
+        model = make(backbone=checkpoint.config())
+        assert isinstance(model.encoder, PretrainedEncoder)
+        model.encoder.backbone.load_checkpoint(checkpoint.tensors(), checkpoint.folder)
     return model
+
+
+def _hear_speech(encoder: PretrainedEncoder, job: Job, is_new: bool) -> None:
+    """Cache the states of a backbone that will stay frozen, and scale a new TDNN's inputs."""
+    device = torch.device(job.device)
+    augment = job.config.augment
+    encoder.to(device).cache_in(job.cache or job.work)
+    if not tuned_layers(encoder, job.config.train, device):
+        fill_cache(encoder, job.train, augment, copy_count(augment, job.train))
+        if job.dev is not None:
+            fill_cache(encoder, job.dev, augment, 0)
+    if is_new:
+        encoder.standardize(sample_states(encoder, job.train))

@@ -4,6 +4,7 @@ import numpy as np
 import torch
 
 from asrkit.acoustic.neural.model import NeuralModel
+from asrkit.acoustic.neural.pretrained import PretrainedEncoder
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray
 from asrkit.graphs.marks import CENTRE
@@ -31,6 +32,8 @@ def transfer(
     blend = _shares(new) @ closeness @ _shares(old.T)
     model = NeuralModel(source.architecture, tree, source.criterion, languages)
     model.encoder.load_state_dict(source.encoder.state_dict())
+    if isinstance(source.encoder, PretrainedEncoder):
+        model.encoder.cache = source.encoder.cache
     weights = torch.from_numpy(blend).float()
     for name, tensor in model.output.state_dict().items():
         by_leaf = source.output.state_dict()[name].cpu().reshape(source.tree.size, -1)

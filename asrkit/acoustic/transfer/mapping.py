@@ -9,13 +9,12 @@ from asrkit.acoustic.data import Speech
 from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.arrays import FloatArray
 from asrkit.engines.engine import Engine
-from asrkit.errors import AsrkitError
-from asrkit.files import read_lines
 from asrkit.graphs.hmm import expand
 from asrkit.graphs.marks import SILENCE, unpack
 from asrkit.graphs.phones import phone_graph
 from asrkit.parallel import thread_map
 from asrkit.phonetics.features import phone_distances
+from asrkit.phonetics.maps import read_phone_map
 
 _CONFUSION_UTTERANCES = 200
 _PHONE_PENALTY = -15.0  # log likelihood that a phone loop pays for each phone
@@ -32,24 +31,8 @@ def articulatory_distances(target: Sequence[str], source: Sequence[str]) -> Floa
 def table_distances(path: str, target: Sequence[str], source: Sequence[str]) -> FloatArray:
     """Articulatory distances, overruled by a file with a target phone and its source phone on each line."""
     distances = np.maximum(articulatory_distances(target, source), 1e-6)
-    for number, line in enumerate(read_lines(path), 1):
-        if pair := line.replace(",", " ").replace(";", " ").split():
-            if len(pair) != 2:
-                raise AsrkitError(
-                    "this is not a pair of phones",
-                    "Write the target phone, then its source.",
-                    path,
-                    number,
-                )
-            if pair[1] not in source:
-                raise AsrkitError(
-                    f"the source has no phone {pair[1]}",
-                    f"It has {' '.join(source)}.",
-                    path,
-                    number,
-                )
-            if pair[0] in target:
-                distances[target.index(pair[0]), source.index(pair[1])] = 0
+    for new, old in read_phone_map(path, target, source):
+        distances[target.index(new), source.index(old)] = 0
     return distances
 
 

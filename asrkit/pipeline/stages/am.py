@@ -1,6 +1,8 @@
-"""Stage 5: the ladder of acoustic models. Each GMM step is cached by itself, so ladders that begin alike share work.
+"""Stage 5: the ladder of acoustic models.
 
-The folder ends up with the last step's model. If that is neural, the last GMM is kept in `gmm/`, for aligning.
+Each GMM step is cached by itself, so ladders that begin alike share work. The folder ends up with
+the last step's model. If that is neural, the last GMM is kept in `gmm/` for aligning, unless it
+has other features than the network.
 """
 
 import logging
@@ -19,6 +21,7 @@ from asrkit.acoustic.gmm.trainer import Trained, Workbench
 from asrkit.acoustic.ladder import train_step
 from asrkit.acoustic.model import load_model, save_model
 from asrkit.acoustic.pronunciations import pronunciation_counts
+from asrkit.audio.config import FeatureConfig
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.files import read_json, write_json
 from asrkit.pipeline.cache import link_tree
@@ -35,25 +38,48 @@ _MODEL_FILES = ("acoustic.json", "acoustic.safetensors")
 def build(job: Job) -> None:
     config = job.config
     train, dev = load_speech(job)
-    steps = [step for step in config.am.steps if step.kind != "neural"]
-    ends_neural = len(steps) < len(config.am.steps)
-    source = None
+    source_features = None
     if config.source:
-        verify(Path(config.source), manifest := read_manifest(Path(config.source)))
-        source = load_gmm(Path(config.source))
+        source = Path(config.source)
+        manifest = read_manifest(source)
+        verify(source, manifest)
+        source_features = FeatureConfig(**manifest["features"])
         if known := set(manifest["languages"]) & set(job.languages):
             log.info("the source model has heard %s before", ", ".join(sorted(known)))
-        if (
-            not train.lexicon
-        ):  # not a word is known yet, so the graph stage maps phones to the source's own
-            for name in _MODEL_FILES:
-                link_tree(Path(config.source, name), job.folder / name)
+        if not train.lexicon:  # no word is known yet: the graph stage maps phones to the source's
+            save_model(load_model(source), job.folder)
             return
+
+    alignment = _climb_gmms(job, train, source_features)
+    if config.am.steps[-1].kind == "neural":
+        from asrkit.pipeline.stages import neural
+
+        alignment = neural.train(job, train, dev, alignment, source_features)
+    if alignment is not None:
+        save_alignment(alignment, job.folder / "alignment.safetensors")
+        _list_suspects(job, train, alignment)
+        counts = pronunciation_counts(train, alignment)
+        rows = [[*chosen, count] for chosen, count in sorted(counts.items())]
+        write_json(job.folder / "pronunciations.json", rows)
+
+
+def _climb_gmms(
+    job: Job, speech: Speech, source_features: FeatureConfig | None
+) -> Alignment | None:
+    """Do the GMM steps, keep the last model, and return its alignment."""
+    config = job.config
+    steps = [step for step in config.am.steps if step.kind not in ("align", "neural")]
+    if not steps:
+        write_json(job.folder / "ladder.json", [])
+        return None
+    if config.features.kind == "waveform":
+        spectral = source_features if steps[0].kind == "transfer" else None
+        speech = speech.analysed(spectral or FeatureConfig(), job.work / "spectra.f32")
+    source = load_gmm(Path(config.source)) if config.source else None
     device = choose_device(config.device)
-    engine = choose_engine(config.engine, device)
     bench = partial(
         Workbench,
-        engine,
+        choose_engine(config.engine, device),
         device,
         seed=config.seed,
         word_position=bool(config.am.word_position),
@@ -61,32 +87,23 @@ def build(job: Job) -> None:
     )
 
     def climb(step: StepConfig, previous: Trained | None, folder: Path, work: Path) -> None:
-        _save(train_step(train, previous, step, bench(work)), folder)
+        _save(train_step(speech, previous, step, bench(work)), folder)
 
-    trained, curves, folder = None, [], None
+    trained = None
+    curves = []
     for count, step in enumerate(steps, 1):
-        folder = job.cached(
-            f"am-{step.kind}", _identity(job, steps[:count]), partial(climb, step, trained)
-        )
+        identity = _identity(job, steps[:count])
+        folder = job.cached(f"am-{step.kind}", identity, partial(climb, step, trained))
         trained = _load(folder)
-        curves.append(
-            {"step": step.kind, "leaves": trained.model.tree.size, "log_likelihood": trained.curve}
-        )
+        leaves = trained.model.tree.size
+        curves.append({"step": step.kind, "leaves": leaves, "log_likelihood": trained.curve})
     write_json(job.folder / "ladder.json", curves)
-    if trained and folder:
+    if speech.feature_config == config.features:
+        home = job.folder / "gmm" if len(steps) < len(config.am.steps) else job.folder
         for name in _MODEL_FILES:
-            link_tree(folder / name, job.folder / ("gmm" if ends_neural else "") / name)
-        link_tree(folder / "alignment.safetensors", job.folder / "alignment.safetensors")
-        _list_suspects(job, train, trained.alignment)
-        counts = pronunciation_counts(train, trained.alignment)
-        write_json(
-            job.folder / "pronunciations.json",
-            [[*chosen, count] for chosen, count in sorted(counts.items())],
-        )
-    if ends_neural:
-        from asrkit.pipeline.stages import neural
-
-        neural.train(job, train, dev, trained)
+            link_tree(folder / name, home / name)
+    assert trained is not None
+    return trained.alignment
 
 
 def _identity(job: Job, steps: list[StepConfig]) -> dict[str, Any]:

@@ -46,10 +46,7 @@ def build(job: Job) -> None:
         and _far_apart(reading.weights, decoder.weights)
     ):
         # How sure of itself a network is depends on how much speech it had, so no one weight suits every search.
-        halfway = math.sqrt(reading.weights.lm * decoder.weights.lm)
-        decoder.search_with(
-            Weights(halfway, halfway * reading.weights.insertion / reading.weights.lm / 2)
-        )
+        decoder.search_with(_halfway(reading.weights, decoder.weights))
         reading, seconds = _tune_on_dev(job, decoder, dev, unit)
     write_lattices(job.folder / "dev.lat", read_lattices(job.work / "dev.lat"), reading.weights)
 
@@ -96,6 +93,12 @@ def _tune_on_dev(
     ), seconds
 
 
+def _halfway(tuned: Weights, searched: Weights) -> Weights:
+    lm = math.sqrt(tuned.lm * searched.lm)
+    share = lm / tuned.lm / 2
+    return Weights(lm, share * tuned.insertion, piece=share * tuned.piece)
+
+
 def _far_apart(tuned: Weights, searched: Weights) -> bool:
     return not 0.6 < tuned.lm / searched.lm < 1.55
 
@@ -103,6 +106,7 @@ def _far_apart(tuned: Weights, searched: Weights) -> bool:
 def open_decoder(job: Job) -> Decoder:
     device = choose_device(job.config.device)
     model, lm = load_model(job.input("am")).to(device), load_lm(job.input("lm") / "lm.safetensors")
+    model.cache_in(job.cache.root)
     graph = load_graph(job.input("graph") / "graph.safetensors", lm.words)
     lexicon, engine = (
         load_lexicon(job.input("graph") / "lexicon.json"),
@@ -125,6 +129,7 @@ def improvised_decoder(
 ) -> Decoder:
     """A decoder of best paths, with a graph made on the spot, for a model that may never have heard the language."""
     device, index = choose_device(job.config.device), model.language_index(job.language)
+    model.cache_in(job.cache.root)
     hmms = model.hmms(index)
     lexicon = model.spell(
         within({word: lexicon[word] for word in lm.words if word in lexicon}, hmms.phones[1:])

@@ -5,7 +5,11 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+from rapidfuzz.distance import Levenshtein
 
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_json, read_lines, write_json
@@ -13,10 +17,12 @@ from asrkit.languages.registry import make_language
 from asrkit.lexicon.lexicon import phones_of
 from asrkit.lexicon.storage import load_lexicon
 from asrkit.lm.arpa import read_arpa, write_arpa
+from asrkit.lm.choice import Choice, choose_units
 from asrkit.lm.estimate import estimate
 from asrkit.lm.interpolate import fit_weights, interpolate
 from asrkit.lm.ngram import NgramModel, save_lm
 from asrkit.lm.perplexity import perplexity
+from asrkit.lm.spelling import in_spelling_of
 from asrkit.lm.units import Units, train_units
 from asrkit.pipeline.cache import fingerprint
 from asrkit.pipeline.job import Job
@@ -26,6 +32,10 @@ from asrkit.pipeline.stages.text import load_transcripts
 log = logging.getLogger(__name__)
 
 Text = Iterable[Sequence[str]]
+Split = Callable[[Sequence[str]], list[str]]
+
+_COMPARED_WORDS = 500
+_NEARLY_THE_SAME = 0.15  # the share of a word's phones that may differ
 _ARPA_NGRAMS = 2_000_000  # a larger model is kept only in binary form
 
 
@@ -41,36 +51,50 @@ class Sentences:
 
 def build(job: Job) -> None:
     config = job.config.lm
-    train, dev, test = (
-        [t.words for t in load_transcripts(job.input("text"), s) if t.words]
-        for s in ("train", "dev", "test")
-    )
-    weights: dict[str, float] = {}
+    train, dev, test = (_sentences(job, split) for split in ("train", "dev", "test"))
+    summary: dict[str, Any] = {"weights": {}}
     if config.path:
-        model, units = read_arpa(config.path, config.encoding), Units(list, frozenset())
+        model = read_arpa(config.path, config.encoding)
+        if config.units != "phone":
+            normalize = make_language(job.config.lang).normalize
+            model = in_spelling_of(model, normalize, train, config.path)
+        split: Split = list
     else:
-        texts: dict[str, Text] = {path: normalized_text(job, path) for path in config.text}
-        texts |= {"transcripts": train} if config.transcripts and train else {}
-        if config.transcripts and (loose := job.input("text") / "loose.json").exists():
-            texts["loose texts"] = read_json(loose)
-        if not texts:
-            raise AsrkitError(
-                "there is no text for a language model", "Give some with lm.text=[FILE]."
-            )
-        units = _units(job, Sentences(lambda: itertools.chain(*texts.values())))
-        model, mixture = _mixed_model(job, list(texts.values()), units, dev)
-        weights = dict(zip(texts, mixture, strict=True))
+        texts = _texts(job, train)
+        choice = _choose(job, Sentences(lambda: itertools.chain(*texts.values())), dev)
+        model, split, weights = _mixed_model(job, list(texts.values()), choice, dev)
+        summary["weights"] = dict(zip(texts, weights, strict=True))
+        summary |= {"units": choice.kind, "order": choice.order, "reason": choice.reason}
+        if config.units == "auto":
+            tokens = len(model.words) - 2
+            message = "lm.units=auto chose %s units (%d, order %d): %s"
+            log.info(message, choice.kind, tokens, choice.order, choice.reason)
     save_lm(model, job.folder / "lm.safetensors")
     if model.size <= _ARPA_NGRAMS:
         write_arpa(model, job.folder / "lm.arpa")
-    figures = {
-        name: perplexity(model, map(units.split, text)).as_dict()
-        for name, text in (("dev", dev), ("test", test))
-        if text
-    }
-    summary = {"words": len(model.words) - 2, "ngrams": model.size, "weights": weights, **figures}
+    summary |= {"words": len(model.words) - 2, "ngrams": model.size}
+    for name, text in (("dev", dev), ("test", test)):
+        if text:
+            summary[name] = perplexity(model, map(split, text)).as_dict()
     write_json(job.folder / "summary.json", summary)
     log.debug("%s", summary)
+
+
+def _sentences(job: Job, split: str) -> list[list[str]]:
+    return [said.words for said in load_transcripts(job.input("text"), split) if said.words]
+
+
+def _texts(job: Job, train: Text) -> dict[str, Text]:
+    config = job.config.lm
+    texts: dict[str, Text] = {path: normalized_text(job, path) for path in config.text}
+    if config.transcripts and train:
+        texts["transcripts"] = train
+    if config.transcripts and (loose := job.input("text") / "loose.json").exists():
+        texts["loose texts"] = read_json(loose)
+    if not texts:
+        cause = "there is no text for a language model"
+        raise AsrkitError(cause, "Give some with lm.text=[FILE].")
+    return texts
 
 
 def normalized_text(job: Job, path: str) -> Text:
@@ -94,8 +118,30 @@ def normalized_text(job: Job, path: str) -> Text:
     return Sentences(lambda: map(str.split, read_lines(normalized, verbatim=True)))
 
 
-def _units(job: Job, text: Text) -> Units:
-    config, language = job.config.lm, make_language(job.config.lang)
+def _choose(job: Job, text: Text, dev: list[list[str]]) -> Choice:
+    config = job.config.lm
+    digraphs = [letters for letters in job.config.lang.letters if len(letters) > 1]
+    if config.units == "auto":
+        return choose_units(text, dev, config, config.order, digraphs, partial(_sound_alike, job))
+    return Choice(config.units, _units(job, text, digraphs), config.order, "as lm.units says")
+
+
+def _sound_alike(job: Job, words: Sequence[str], units: Units) -> float:
+    """The share of `words` that are pronounced the same in pieces as whole."""
+    spelt = {word: units.split([word]) for word in sorted(set(words))[:_COMPARED_WORDS]}
+    lexicon = pronounce(units.inventory.union(spelt), job)[0]
+    alike = [
+        all(token in lexicon for token in (word, *pieces))
+        and Levenshtein.normalized_distance(phones_of([word], lexicon), phones_of(pieces, lexicon))
+        < _NEARLY_THE_SAME
+        for word, pieces in spelt.items()
+    ]
+    return sum(alike) / len(alike)
+
+
+def _units(job: Job, text: Text, digraphs: list[str]) -> Units:
+    config = job.config.lm
+    language = make_language(job.config.lang)
     if config.units == "phone":
         lexicon = pronounce({word for words in text for word in words}, job)[0]
         lexicon |= load_lexicon(job.input("lexicon") / "lexicon.json")
@@ -110,33 +156,46 @@ def _units(job: Job, text: Text) -> Units:
             language.affix_splitter(counts, 5000 if config.words is None else config.words),
             frozenset(),
         )
-    return train_units(config.units, text, config, language.normalize)
+    return train_units(config.units, text, config, language.normalize, digraphs)
 
 
 def _mixed_model(
-    job: Job, texts: list[Text], units: Units, dev: Text
-) -> tuple[NgramModel, list[float]]:
-    """Each text has an equal say in which words make the vocabulary, however long it is."""
+    job: Job, texts: list[Text], choice: Choice, dev: list[list[str]]
+) -> tuple[NgramModel, Split, list[float]]:
+    """The model, how it reads a sentence, and the weight of each text in it.
+
+    A hybrid model has each text twice: with its rare words in pieces, which teaches it to spell,
+    and with all its words whole, so that it loses nothing that a word model knows.
+    """
     config = job.config.lm
+    units = choice.units
+    readings: list[Split] = [units.split]
+    if choice.kind == "hybrid" and config.words is None:
+        readings.append(list)
+    parts = [Sentences(partial(map, split, text)) for split in readings for text in texts]
+    vocabulary = units.inventory | _commonest(parts, config.max_words)
+    models = [
+        estimate(part, choice.order, config.smoothing, vocabulary, config.min_counts or None)
+        for part in parts
+    ]
+
+    def whole_if_known(words: Sequence[str]) -> list[str]:
+        spelt = ([word] if word in vocabulary else units.split([word]) for word in words)
+        return list(itertools.chain.from_iterable(spelt))
+
+    split = whole_if_known if readings[1:] else units.split
+    if len(models) == 1:
+        return models[0], split, [1.0]
+    weights = fit_weights(models, map(split, dev)) if dev else [1 / len(models)] * len(models)
+    of_texts = [sum(weights[i :: len(texts)]) for i in range(len(texts))]
+    return interpolate(models, weights), split, of_texts
+
+
+def _commonest(texts: list[Sentences], most: int) -> set[str]:
+    """Each text has an equal say in which tokens make the vocabulary, however long it is."""
     shares: dict[str, float] = {}
     for text in texts:
-        counts = Counter(itertools.chain.from_iterable(map(units.split, text)))
+        counts = Counter(itertools.chain.from_iterable(text))
         total = counts.total()
         shares |= {token: shares.get(token, 0) + count / total for token, count in counts.items()}
-    vocabulary = units.inventory | set(
-        sorted(shares, key=lambda token: (-shares[token], token))[: config.max_words]
-    )
-    models = [
-        estimate(
-            map(units.split, text),
-            config.order,
-            config.smoothing,
-            vocabulary,
-            config.min_counts or None,
-        )
-        for text in texts
-    ]
-    if len(models) == 1:
-        return models[0], [1.0]
-    weights = fit_weights(models, map(units.split, dev)) if dev else [1 / len(models)] * len(models)
-    return interpolate(models, weights), weights
+    return set(sorted(shares, key=lambda token: (-shares[token], token))[:most])

@@ -22,6 +22,7 @@ from asrkit.errors import AsrkitError
 from asrkit.files import write_json
 from asrkit.languages.registry import make_language
 from asrkit.lattices.consensus import TimedWord
+from asrkit.lm.config import WORD_ORDER
 from asrkit.lm.estimate import estimate
 from asrkit.lm.interpolate import interpolate
 from asrkit.lm.prune import prune_to_size
@@ -128,7 +129,7 @@ def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> 
         word for word, _ in counts.most_common(_BACKGROUND_WORDS if own else config.lm.max_words)
     ]
     shared = prune_to_size(
-        estimate(texts, 1 if own else config.lm.order, vocabulary=vocabulary),
+        estimate(texts, 1 if own else config.lm.order or WORD_ORDER, vocabulary=vocabulary),
         config.graph.max_ngrams,
     )
     with without_thread_teams():

@@ -5,6 +5,6 @@ steps:
   - {kind: map, iterations: 2, realign: 1}
   - {kind: neural}
 neural:
-  leaves: 150
+  leaves: null
   augment: {time_masks: 0.25, frequency_masks: 3, noise: 0.5, codec: 0.2, speed: 0.15, warp: 0.12}
   train: {effort: 8, learning_rate: 0.001, freeze: 0.03, batch_seconds: 35, checks: 4}

@@ -1,0 +1,99 @@
+"""From a batch of training speech to the encoder's hidden vectors, augmented on the way."""
+
+import logging
+import math
+from typing import Protocol
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from asrkit.acoustic.data import Speech
+from asrkit.acoustic.neural.augment import augment
+from asrkit.acoustic.neural.batches import Batch
+from asrkit.acoustic.neural.config import AugmentConfig
+from asrkit.acoustic.neural.model import NeuralModel, pad
+from asrkit.acoustic.neural.pretrained import Copy, PretrainedEncoder, stretch
+from asrkit.parallel import thread_map, without_thread_teams
+
+log = logging.getLogger(__name__)
+
+_ROUND_ROWS = 4  # a CPU compiles a matrix product for each new shape, so batches get few shapes
+_PERTURBED_HOURS = 1.0  # how much perturbed speech a frozen encoder hears by default
+_MOST_COPIES = 4
+
+
+class Inputs(Protocol):
+    def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
+        """Hidden vectors [batch, rows, width], each utterance lasting the frames that it is given."""
+
+
+class AugmentedFeatures:
+    """Stored features, distorted anew each time."""
+
+    def __init__(self, model: NeuralModel, speech: Speech, config: AugmentConfig) -> None:
+        self.model = model
+        self.speech = speech
+        self.config = config
+
+    def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
+        features = self.speech.features
+        distorted = [
+            augment(features[utterance], frames, self.config, self.speech.feature_config, random)
+            for utterance, frames in batch
+        ]
+        multiple = _ROUND_ROWS * self.model.subsampling
+        return self.model.encoder(*pad(distorted, self.model.output.weight.device, multiple))
+
+
+class PerturbedCopies:
+    """One of a few copies of each waveform, so that a frozen backbone's states can be cached."""
+
+    def __init__(self, encoder: PretrainedEncoder, speech: Speech, config: AugmentConfig) -> None:
+        self.encoder = encoder
+        self.speech = speech
+        self.config = config
+        self.copies = copy_count(config, speech) if encoder.backbone.frozen else 1 << 30
+
+    def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
+        states = []
+        for utterance, frames in batch:
+            copy = Copy(int(random.integers(self.copies + 1)), self.config)
+            whole = self.encoder.states(self.speech.features[utterance].ravel(), copy)
+            states.append(stretch(whole, math.ceil(frames / self.encoder.subsampling)))
+        return self.encoder.above_backbone(states, self.config.time_masks)
+
+
+def make_inputs(model: NeuralModel, speech: Speech, config: AugmentConfig) -> Inputs:
+    if isinstance(model.encoder, PretrainedEncoder):
+        return PerturbedCopies(model.encoder, speech, config)
+    return AugmentedFeatures(model, speech, config)
+
+
+def copy_count(config: AugmentConfig, speech: Speech) -> int:
+    if config.copies is not None:
+        return config.copies
+    return min(round(_PERTURBED_HOURS / max(speech.hours, 1e-3)), _MOST_COPIES)
+
+
+def fill_cache(
+    encoder: PretrainedEncoder, speech: Speech, config: AugmentConfig, copies: int
+) -> None:
+    """Run the frozen backbone over the speech and its copies, an utterance on each core."""
+
+    def encode(work: tuple[int, int]) -> None:
+        utterance, number = work
+        encoder.packed_states(speech.features[utterance].ravel(), Copy(number, config))
+
+    todo = [(i, number) for number in range(copies + 1) for i in speech.usable.tolist()]
+    log.debug("encoding %.0f minutes of speech and %d copies", 60 * speech.hours, copies)
+    with without_thread_teams():
+        for _ in thread_map(encode, todo, "running the encoder"):
+            pass
+
+
+@torch.no_grad()
+def sample_states(encoder: PretrainedEncoder, speech: Speech, count: int = 100) -> Tensor:
+    """The states [rows, columns] of up to `count` utterances from all over `speech`."""
+    chosen = speech.usable[:: len(speech.usable) // count + 1]
+    return torch.cat([encoder.states(speech.features[i].ravel()) for i in chosen])

@@ -1,0 +1,1 @@
+"""Speech encoders that others have pretrained: finding their weights, and running them."""

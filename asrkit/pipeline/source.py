@@ -1,0 +1,95 @@
+"""Which model a run starts from, and which ladder ports it."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from asrkit.acoustic.pretrained.checkpoint import WeightsUnavailable, find_checkpoint
+from asrkit.errors import AsrkitError
+from asrkit.files import bundled, read_json
+from asrkit.recognizer.manifest import read_manifest
+from asrkit.recognizer.shipped import SMALL, UNIVERSAL, model_folder
+
+log = logging.getLogger(__name__)
+
+AUTOMATIC = ("auto", "auto-offline")
+
+_NETWORKS = {"tdnn": "tdnn", "conformer": "conformer", "wav2vec2": "wav2vec2", "encoder": None}
+_ON_WAVEFORM = ("wav2vec2", "encoder")
+
+
+@dataclass(frozen=True)
+class Source:
+    folder: Path
+    manifest: dict[str, Any]
+
+    @property
+    def has_gmm(self) -> bool:
+        return self.manifest["family"] == "gmm" or "gmm/acoustic.json" in self.manifest["files"]
+
+    @property
+    def network(self) -> dict[str, Any]:
+        """The settings of its network, or none if it is a GMM."""
+        description = read_json(self.folder / "acoustic.json")
+        return description.get("architecture", {}).get("network", {})
+
+    @property
+    def ladder(self) -> str:
+        """The `am` group that ports it by default."""
+        return f"ported/{self.manifest['family'] if self.has_gmm else 'universal'}"
+
+
+def open_source(name: str, am: str | None, download: bool) -> Source:
+    """`auto` is the best shipped model that can be had and that suits `am`."""
+    if name in AUTOMATIC:
+        needs_spectra = am not in (None, "neural", "universal", *_ON_WAVEFORM)
+        name = SMALL if needs_spectra else _best_at_hand(name, download)
+    folder = model_folder(name)
+    return Source(folder, read_manifest(folder))
+
+
+def _best_at_hand(name: str, download: bool) -> str:
+    offline = name == "auto-offline"
+    if not (download or offline):
+        return UNIVERSAL
+    try:
+        find_checkpoint(open_source(UNIVERSAL, None, False).network["pretrained"], "", not offline)
+    except WeightsUnavailable as error:
+        cost = f"Starting from {SMALL} instead, which makes up to twice as many errors."
+        log.log(
+            logging.INFO if offline else logging.WARNING,
+            "%s\n%s %s",
+            error.cause,
+            cost,
+            error.remedy,
+        )
+        return SMALL
+    return UNIVERSAL
+
+
+def sets_own_model(am: str | None, keys: Collection[str]) -> bool:
+    """Whether a command describes a model of its own, which a recipe's `auto` source gives way to."""
+    own = ("features", "am.steps", "am.neural.criterion", "am.neural.network")
+    return am is not None or any(key.startswith(own) for key in keys)
+
+
+def porting_group(source: Source, am: str | None) -> tuple[str, bool]:
+    """The group that `am` means with this source, and whether it asks for a new network.
+
+    The source then only aligns the speech.
+    """
+    ported = {file.stem for file in bundled("conf").glob("am/ported/*.yaml")}
+    on_waveform = source.manifest["features"]["kind"] == "waveform"
+    kind = "tdnn" if source.network.get("kind") == "pretrained" else source.network.get("kind")
+    if am is None or (kind and (am == "neural" or _NETWORKS.get(am) == kind)):
+        return source.ladder, False
+    if on_waveform and am not in ("universal", *_ON_WAVEFORM):
+        cause = f"am={am} needs spectral features, and the source has only a pretrained encoder"
+        raise AsrkitError(cause, f"Set source={SMALL}, or leave out am.")
+    if am in ported:
+        return f"ported/{am}", False
+    if am == "tdnn" and not kind:
+        return "ported/neural", False
+    return am, am in _NETWORKS

@@ -1,0 +1,54 @@
+"""A pool's model as asrkit ships it: small, and of no one language.
+
+Its network is rounded to float16. A pretrained encoder is left out, and known by its signature.
+One bigram of all the pool's phones takes the place of each language's graph.
+"""
+
+from dataclasses import asdict
+
+from safetensors.torch import save_file
+
+from asrkit.acoustic.model import load_model
+from asrkit.acoustic.neural.model import BACKBONE, NeuralModel
+from asrkit.acoustic.neural.pretrained import PretrainedEncoder
+from asrkit.errors import AsrkitError
+from asrkit.files import read_json, write_json
+from asrkit.lexicon.inventory import within
+from asrkit.lexicon.lexicon import phones_of
+from asrkit.lexicon.storage import load_lexicon
+from asrkit.lm.estimate import estimate
+from asrkit.lm.ngram import save_lm
+from asrkit.pipeline.cache import link_tree
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.stages.text import load_transcripts
+from asrkit.recognizer.manifest import write_manifest
+from asrkit.recognizer.phone_loop import PHONE_LM
+
+
+def build(job: Job) -> None:
+    trained = job.input("am")
+    folder = job.folder / "model"
+    model = load_model(trained)
+    if not isinstance(model, NeuralModel):
+        raise AsrkitError("only a neural model can be shipped", "Leave am as the recipe has it.")
+    description = read_json(trained / "acoustic.json")
+    if isinstance(model.encoder, PretrainedEncoder):
+        description["signature"] = model.encoder.backbone.signature()
+    write_json(folder / "acoustic.json", description)
+    tensors = model.state_dict().items()
+    own = {name: tensor.half() for name, tensor in tensors if not name.startswith(BACKBONE)}
+    save_file(own, folder / "acoustic.safetensors")
+    if (trained / "gmm").is_dir():
+        link_tree(trained / "gmm", folder / "gmm")
+
+    phones = model.tree.phones[1:]
+    text = [line for code in job.languages for line in _phone_strings(job, code, phones)]
+    save_lm(estimate(text, 2, vocabulary=phones), folder / PHONE_LM)
+    features = asdict(job.config.features)
+    write_manifest(folder, family=model.family, features=features, languages=job.languages)
+
+
+def _phone_strings(job: Job, code: str, phones: tuple[str, ...]) -> list[list[str]]:
+    lexicon = within(load_lexicon(job.input("lexicon", code) / "lexicon.json"), phones)
+    transcripts = load_transcripts(job.input("text", code), "train")
+    return [phones_of(said.words, lexicon) for said in transcripts if said.words]

@@ -1,0 +1,8 @@
+# Fine-tunes a network that has no GMM beside it. The source itself aligns the speech, for the tree.
+steps:
+  - {kind: align}
+  - {kind: neural}
+neural:
+  leaves: null
+  augment: {speed: 0.1, warp: 0.14, noise: 0.5, snr: [5, 25], reverb: 0.4, codec: 0.2, time_masks: 0.1}
+  train: {effort: 7, learning_rate: 0.002, batch_seconds: 35, checks: 4}

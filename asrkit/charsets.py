@@ -102,11 +102,11 @@ def _unmarked_utf16(sample: bytes) -> str | None:
 def _unmistakable_code_page(sample: bytes) -> str | None:
     """Windows' Arabic and Vietnamese pages leave a clear trace. Its Latin pages cannot be told apart."""
     high = sample.translate(None, _ASCII)
-    arabic = high.decode("cp1256")
+    arabic = re.sub("[\u064b-\u0652]", "", high.decode("cp1256"))  # without its vowel signs
     in_words = sum(map(len, re.findall(b"[\x80-\xff]{2,}", sample)))
-    if len(high) >= 20 and in_words > 0.8 * len(high):
+    if len(arabic) >= 20 and in_words > 0.8 * len(high):
         alef, lam, others = (
-            sum(map(arabic.count, letters)) / len(high) for letters in ("اأإ", "ل", "يمونرتب")
+            sum(map(arabic.count, letters)) / len(arabic) for letters in ("اأإ", "ل", "يمونرتب")
         )
         if alef > 0.08 and lam > 0.04 and others > 0.2:
             return "cp1256"

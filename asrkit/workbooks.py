@@ -34,9 +34,13 @@ def read_workbook(path: Path) -> dict[str, list[tuple[int, list[str]]]]:
         ) from error
 
 
+def sheet_lines(path: Path) -> list[tuple[int, str]]:
+    """The numbered rows of the first sheet that has any, as tab-separated text."""
+    rows = next(filter(None, read_workbook(path).values()), [])
+    return [(number, "\t".join(cells)) for number, cells in rows]
+
+
 def _cell_text(value: object) -> str:
-    return (
-        ""
-        if value is None
-        else unicodedata.normalize("NFC", without_invisibles(str(value))).strip()
-    )
+    if value is None:
+        return ""
+    return unicodedata.normalize("NFC", without_invisibles(str(value))).strip()

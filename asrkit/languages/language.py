@@ -1,5 +1,6 @@
 """What the rest of asrkit may ask of a language, answered from its language file alone."""
 
+import re
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import ClassVar
@@ -55,9 +56,17 @@ class Language:
         """
         return [word for chunk in self._chunks(text) for word in self._chunk_words(chunk)]
 
+    def tags(self, text: str) -> list[re.Match[str]]:
+        """The tags of `text`, but for those whose brackets the language file replaces."""
+        return [
+            tag
+            for tag in find_tags(text)
+            if tag[0] not in self.config.replace and tag[0][0] not in self.config.replace
+        ]
+
     def noises(self, text: str) -> list[int]:
         """The indices in `normalize(text)` before which a noise tag stands, each once."""
-        tags = [tag for tag in find_tags(text) if is_noise(tag[0])]
+        tags = [tag for tag in self.tags(text) if is_noise(tag[0])]
         if not tags:
             return []
         end = len(self.normalize(text))
@@ -119,7 +128,7 @@ class Language:
         """The pieces of `text` between spaces, once all that may span a space is dealt with."""
         if self._as_released:
             return text.split()
-        text = self.alphabet.without_quotes(without_tags(text))
+        text = self.alphabet.without_quotes(without_tags(text, self.tags(text)))
         if self._spaces_thousands is not None:
             text = join_thousands(text, self._spaces_thousands)
         return text.split()

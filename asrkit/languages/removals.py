@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from asrkit.languages.language import Language
-from asrkit.languages.tags import find_tags, without_tags
+from asrkit.languages.tags import without_tags
 from asrkit.languages.words import APOSTROPHES, nfd
 
 _ONE_APOSTROPHE = str.maketrans(dict.fromkeys(APOSTROPHES, "'"))
@@ -30,9 +30,10 @@ def removals(texts: Iterable[tuple[str, str]], language: Language) -> list[Remov
     found: dict[str, Removal] = {}
     lost_from = cache(lambda chunk: _lost(chunk, language.normalize(chunk)))
     for text, origin in texts:
-        for tag in find_tags(text):
+        tags = language.tags(text)
+        for tag in tags:
             found.setdefault(tag[0], Removal(tag[0], "tag", 0, tag[0], "", origin)).count += 1
-        spoken = without_tags(text)
+        spoken = without_tags(text, tags)
         for char, count in _lost(spoken, language.normalize(text)).items():
             if char not in found:
                 chunks = spoken.split()

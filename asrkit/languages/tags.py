@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 _LONGEST_TAG = 3  # words; more than these between brackets are speech...
 _LONGEST_DESCRIPTION = 6  # ...unless one of them names a noise
@@ -23,6 +23,7 @@ _SOUNDLESS = re.compile(
     r"|</.*|<(font|span|v|c)[ .].*"
 )
 _SENTENCE_PUNCTUATION = re.compile(r"[.,;!?،؛؟。，](?!\d)")
+_ARABIC_VOWEL = re.compile("[\u064e-\u0652]")  # written for what is recited, and not in notes
 _RESTORED_LETTERS = re.compile(r"\[([^\W\d_]+)\](?=\w)")
 
 
@@ -37,11 +38,11 @@ def find_tags(text: str) -> Iterator[re.Match[str]]:
             start = match.start() + 1
 
 
-def without_tags(text: str) -> str:
-    """`text` with a space for each tag, and with `[T]he` as one word."""
+def without_tags(text: str, tags: Iterable[re.Match[str]]) -> str:
+    """`text` with a space for each of its `tags`, and with `[T]he` as one word."""
     pieces = []
     start = 0
-    for tag in find_tags(text):
+    for tag in tags:
         pieces.append(text[start : tag.start()])
         start = tag.end()
     spoken = " ".join([*pieces, text[start:]])
@@ -67,7 +68,7 @@ def _is_tag(bracketed: str, following: str) -> bool:
         return True
     if names_noise:
         return length <= _LONGEST_DESCRIPTION
-    if _SENTENCE_PUNCTUATION.search(bracketed):
+    if _SENTENCE_PUNCTUATION.search(bracketed) or _ARABIC_VOWEL.search(bracketed):
         return False
     # A script without capitals, such as Arabic, says more in each written word.
     has_case = bracketed.lower() != bracketed.upper()

@@ -17,6 +17,8 @@ from asrkit.phonetics.ipa import (
     with_final_tone,
 )
 
+NOISE_PHONES = {"sil", "spn", "nsn"}
+
 _BOUNDARIES = ("‿", ".", "ˈ", "ˌ", "⁽ʷ", "⁾")
 _ENCLOSED = re.compile(r"/([^/]+)/|\[([^\[\]]+)\]")
 _ALL_ENCLOSED = re.compile(rf"(?:(?:{_ENCLOSED.pattern})[\s,;~]*)+")

@@ -10,6 +10,7 @@ from pathlib import Path
 from asrkit.errors import AsrkitError
 
 HOW = "Write a word, a tab or a space, then its phones with spaces between them."
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _GLOBALPHONE = re.compile(r"(\{[^{}]+\}|[^{}\s]+)\s+\{((?:[^{}]|\{[^{}]+\})*)\}")
@@ -47,8 +48,9 @@ def read_rows(numbered_lines: Iterable[tuple[int, str]], path: str | Path) -> It
         except (ValueError, csv.Error) as error:
             raise AsrkitError(f"{line[:60]!r} {error}.", HOW, path, number) from error
         word = _VARIANT.sub("", word.strip())
-        in_table = bool(delimiter) or "\t" in line
         cells = [cell.strip() for cell in rest if cell.strip()]
+        # A tab at either end marks an empty cell, unless spaces part the word from its phones.
+        in_table = bool(delimiter) or "\t" in (line.strip() if word and cells else line)
         if in_table and all(cell.lower() in _NOTHING for cell in cells):
             cells = []
         is_total = _TOTAL.fullmatch(word) and cells and all(map(_FIGURES.fullmatch, cells))
@@ -94,7 +96,12 @@ def _cells(line: str, delimiter: str, columns: list[int]) -> list[str]:
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     if not columns:
         return cells
-    return [cells[column] if column < len(cells) else "" for column in columns]
+    word, *weight, phones = (cells[at].strip() if at < len(cells) else "" for at in columns)
+    if not weight or weight[0].lower() in _NOTHING:
+        return [word, phones]
+    if not NUMBER.fullmatch(weight[0]):
+        raise ValueError("has a probability that is not a number")
+    return [word, weight[0], phones]
 
 
 def _split(line: str) -> list[str]:

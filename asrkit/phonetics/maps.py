@@ -8,12 +8,13 @@ from pathlib import Path
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
 from asrkit.phonetics.ipa import is_ipa, split_ipa
-from asrkit.workbooks import read_workbook
+from asrkit.workbooks import sheet_lines
 
 log = logging.getLogger(__name__)
 
 _HOW = "Write the target phone, then its source, on each line."
-_HEADING = re.compile(r"(target|source|from|to|new|old|phones?|phonemes?)([ _]\w+)?", re.IGNORECASE)
+_TARGET_HEADING = re.compile(r"(target|new)([ _]\w+)?", re.IGNORECASE)
+_SOURCE_HEADING = re.compile(r"(source|old)([ _]\w+)?", re.IGNORECASE)
 
 
 def read_phone_map(
@@ -45,24 +46,31 @@ def read_phone_map(
 
 
 def _rows(path: Path) -> list[tuple[int, list[str]]]:
-    """The numbered rows, without comments, blank rows, headings and anything above those."""
-    if path.suffix.lower() == ".xlsx":
-        sheet = next(filter(None, read_workbook(path).values()), [])
-        lines = [(number, "\t".join(cells)) for number, cells in sheet]
-    else:
-        lines = list(enumerate(read_lines(path), 1))
+    """The numbered rows, without comments. Under headings, only the target's and source's cells."""
+    is_workbook = path.suffix.lower() == ".xlsx"
+    lines = sheet_lines(path) if is_workbook else enumerate(read_lines(path), 1)
     rows: list[tuple[int, list[str]]] = []
-    has_headings = False
+    columns: list[int] = []
     for number, line in lines:
-        cells = [cell.strip('" ') for cell in re.split("[\t,;]", line) if cell.strip('" ')]
+        cells = [cell.strip('" ') for cell in re.split("[\t,;|]", line)]
+        if not any(cells) or cells[0].startswith(("#", "sep=")):
+            continue
         if len(cells) == 1:
             cells = cells[0].split()
-        if len(cells) == 2 and all(map(_HEADING.fullmatch, cells)):
-            rows = rows if has_headings else []
-            has_headings = True
-        elif cells and not cells[0].startswith(("#", "sep=")):
-            rows.append((number, cells))
+        if headed := _columns(cells):
+            rows = rows if columns else []  # what stands above the first headings is a title
+            columns = headed
+            continue
+        chosen = [cells[column] for column in columns if column < len(cells)] if columns else cells
+        rows.append((number, [cell for cell in chosen if cell]))
     return rows
+
+
+def _columns(cells: list[str]) -> list[int]:
+    """The target's column and the source's, if `cells` are headings."""
+    targets = [index for index, cell in enumerate(cells) if _TARGET_HEADING.fullmatch(cell)]
+    sources = [index for index, cell in enumerate(cells) if _SOURCE_HEADING.fullmatch(cell)]
+    return [targets[0], sources[0]] if targets and sources else []
 
 
 def _as_in(phone: str, phones: Sequence[str]) -> str:

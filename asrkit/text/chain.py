@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -123,7 +124,7 @@ def _workers(
         future.set_result(_apply(named, names, batch))
         return future
 
-    if cores() == 1 or "fork" not in multiprocessing.get_all_start_methods():
+    if cores() == 1 or sys.platform != "linux":  # Windows cannot fork, and on macOS it is unsafe
         yield run_here
         return
     with ProcessPoolExecutor(

@@ -7,6 +7,7 @@ import pytest
 
 from asrkit.cli.main import main
 from asrkit.errors import AsrkitError
+from asrkit.languages.arabic.vowels import count_vocalized
 from asrkit.languages.config import LanguageConfig
 from asrkit.languages.registry import find_language, make_language, stored_language
 
@@ -53,6 +54,7 @@ def test_marks_of_real_orthographies_are_letters(text, units):
         ("en", "[and then he went home] (he said) [T]he", "and then he went home he said the"),
         ("en", "a < b and c > d", "a b and c d"),
         ("vi", "xin [tiếng ồn] chào 10 000", "xin chào mười nghìn"),
+        ("ar", "[بِسْمِ اللَّهِ] [صوت باب]", "بسم الله"),
         ("zh", "你[noise]好", "你 好"),
         ("fr", "10\u202f000", "dix mille"),
         ("fr", "2 500 000", "deux millions cinq cent mille"),
@@ -81,6 +83,11 @@ def test_normalised_text_is_stable():
         for speaker in speakers:
             words = speaker.normalize(text)
             assert speaker.normalize(" ".join(words)) == words, text
+
+
+def test_brackets_can_be_made_to_hold_speech():
+    spoken = make_language(LanguageConfig(replace={"[": "", "]": ""}))
+    assert spoken.normalize("he [went home] <noise>") == ["he", "went", "home"]
 
 
 def test_the_places_of_noises():
@@ -144,3 +151,10 @@ def test_a_letter_to_sound_file_is_a_language(tmp_path, lines, expected, phoneti
     mine = language(tmp_path / "letter_to_sound.txt")
     assert said(mine, "Ngaa' xa") == expected
     assert mine.phonetic == phonetic
+
+
+def test_vocalised_text_in_windows_arabic(tmp_path):
+    text = "كَتَبَ الْوَلَدُ الدَّرْسَ ذَهَبَ إِلَى الْمَدْرَسَةِ"
+    (tmp_path / "windows").write_text(text, "cp1256")
+    (tmp_path / "unicode").write_text(text, "utf-8")
+    assert count_vocalized([tmp_path / "windows"]) == count_vocalized([tmp_path / "unicode"])

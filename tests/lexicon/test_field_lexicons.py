@@ -99,6 +99,10 @@ def test_units_longer_than_a_phone_are_kept(read):
     assert plain(read("ang ang\nbang b ang\nma m a\n")[0])["ang"] == "ang"
 
 
+def test_a_title_is_not_an_entry(read):
+    assert list(read("Village words\t\nba\tb a\nma\tm a\n")[0]) == ["ba", "ma"]
+
+
 def test_an_empty_cell_or_a_total_costs_only_its_row(read, caplog):
     lexicon, _ = read("word,phones\nba,b a\nda,\n,k a\nma,m a\nTotal,4\n")
     assert plain(lexicon) == {"ba": "b a", "ma": "m a"}
@@ -110,6 +114,9 @@ def test_an_empty_cell_or_a_total_costs_only_its_row(read, caplog):
     [
         ("cat /k{t/\n", "lexicon", "not IPA"),
         ("word,phones\nba,\n", "lexicon", "no pronunciations"),
+        ("ba\tb a\tfather\n", "lexicon", "several columns"),
+        ("b a n\tban\n", "lexicon", "before the word"),
+        ("word,phones,probability\nba,b a,NaN\n", "lexicon", "not a number"),
         ("ba b a 0.5\n", "lexicon", "among its phones"),
         ("<?xml version='1.0'?>\n<lift><entry></lift>", "a.lift", "line 2: is not valid XML"),
         ("<?xml version='1.0'?>\n<document/>", "a.xml", "not a LIFT lexicon"),

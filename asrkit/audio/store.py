@@ -9,6 +9,8 @@ import numpy as np
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.files import read_json, write_json
 
+_MAPPED_BYTES = 1 << 27  # a larger store is read an utterance at a time: mapped pages would pile up
+
 
 class Utterances(Protocol):
     """Features by index: a list, or a store."""
@@ -32,12 +34,17 @@ class FeatureStore:
             else np.zeros(shape, "<f4")
         )
         self.rows: FloatArray = np.asarray(mapped)
+        self._streamed = not writable and self.rows.nbytes > _MAPPED_BYTES
 
     def __len__(self) -> int:
         return len(self.lengths)
 
     def __getitem__(self, index: int) -> FloatArray:
-        return self.rows[self.offsets[index] : self.offsets[index + 1]]
+        frames = self.rows[self.offsets[index] : self.offsets[index + 1]]
+        if not self._streamed:
+            return frames
+        start = int(self.offsets[index]) * self.rows.strides[0]
+        return np.fromfile(self.path, "<f4", frames.size, offset=start).reshape(frames.shape)
 
     def __iter__(self) -> Iterator[FloatArray]:
         return (self[index] for index in range(len(self)))

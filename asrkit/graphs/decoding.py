@@ -15,7 +15,7 @@ from asrkit.arrays import IntArray
 from asrkit.errors import AsrkitError
 from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.hmm import HmmSet, expand
-from asrkit.graphs.marks import FIRST, GLUED_LEFT, GLUED_RIGHT, LAST, SILENCE
+from asrkit.graphs.marks import FIRST, GLUED_LEFT, GLUED_RIGHT, LAST, NOISE_PHONE, SILENCE
 from asrkit.graphs.openfst import Arcs, from_fst, to_fst
 from asrkit.graphs.phones import EPSILON, SILENCE_UNIT, PhoneGraph, Unit, phone_graph, word_units
 from asrkit.lexicon.lexicon import Lexicon
@@ -26,6 +26,9 @@ from asrkit.text.marks import GLUE
 Metasymbols = Mapping[
     str, tuple[tuple[str, ...], ...]
 ]  # the phone sequences that each word-final symbol stands for
+
+
+_NOISE_SCORE = math.log(1e-3)  # about that of a fairly common word
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,9 @@ def lexicon_grammar(
             "Check lang, lm.text and lexicon.path.",
         )
     units = {SILENCE_UNIT: 0}
-    lexicon_fst = to_fst(_lexicon(entries, lm.words, units, width, silence_probability))
+    lexicon_fst = to_fst(
+        _lexicon(entries, lm.words, units, width, silence_probability, index.get(NOISE_PHONE))
+    )
     grammar_fst = to_fst(_grammar(lm))
     kaldifst.arcsort(lexicon_fst, sort_type="olabel")
     kaldifst.arcsort(grammar_fst, sort_type="ilabel")
@@ -111,11 +116,13 @@ def _lexicon(
     units: dict[Unit, int],
     width: int,
     silence_probability: float,
+    noise: int | None,
 ) -> Arcs:
     """L. It reads 1 for back-off, then the markers, then `units` (filled here), and writes G's inputs.
 
     With pieces of words it knows where it stands, so that no word has a pause inside it, begins
-    with a piece like `+ing` or ends with one like `un+`.
+    with a piece like `+ing` or ends with one like `un+`. The phone `noise` may stand wherever a pause
+    may.
     """
     first_unit = 2 + len(entries)
     tokens = [words[entry.word] for entry in entries]
@@ -133,6 +140,9 @@ def _lexicon(
     rows = [(state, state, 1, 1, 0.0) for state in between_tokens]
     pause = _log(silence_probability)
     rows += [(state, after_pause, first_unit, 0, pause) for state in range(after_prefix)]
+    if noise is not None:
+        reads = symbol((noise, FIRST | LAST, SILENCE, SILENCE))
+        rows += [(state, after_pause, reads, 0, _NOISE_SCORE) for state in range(after_prefix)]
     states = len(between_tokens)
     for label, (entry, token) in enumerate(zip(entries, tokens, strict=True)):
         first, *rest = word_units(entry.phones, width)

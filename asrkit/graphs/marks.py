@@ -14,6 +14,8 @@ SILENCE = (
     0  # its index in every phone set; it also stands for the edge of an utterance in a context
 )
 
+NOISE_PHONE = "<noise>"  # a noise, or a word that cannot be pronounced; not every model has it
+
 FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a word of one phone
 
 # A unit of a decoding graph may be at the edge of its token and yet inside a word. These bits say

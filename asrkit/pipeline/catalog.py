@@ -48,6 +48,12 @@ def source_fingerprint(config: RunConfig) -> str:
     return fingerprint([*tables, *([Path(config.source, "model.json")] if config.source else [])])
 
 
+def _untranscribed_files(config: RunConfig) -> str:
+    from asrkit.corpora.untranscribed import untranscribed_files
+
+    return fingerprint((), untranscribed_files(config.corpus))
+
+
 def _demo_files(_: RunConfig) -> str:
     return fingerprint([bundled("recipes") / "demo/sentences.txt"])
 
@@ -68,6 +74,8 @@ ADDED_SETTINGS = {
     "am.neural.network.mix": False,
     "am.neural.network.pitch": True,
     "am.neural.network.input_dropout": 0.2,
+    "am.neural.train.min_epochs": 8,
+    "select.max_phone_error": None,
     "am.neural.train.tuned_layers": None,
     "am.neural.train.tuned_rate": 0.0001,
     **ADDED_CORPUS_SETTINGS,
@@ -92,18 +100,33 @@ STAGES = {
         source_fingerprint,
         joint=True,
     ),
-    "lm": Stage("lm", ("lm", *_SPELLING), ("text", "lexicon"), _lm_files),
+    "lm": Stage("lm", ("lm", *_SPELLING), ("text", "lexicon"), _lm_files, version=2),
+    "selftrain": Stage(
+        "selftrain",
+        (
+            *("selftrain", "corpus.untranscribed", "am", "seed", "source", "features"),
+            *("graph", "decode", "lang", "lexicon", "lm.units", *_COMPUTING),
+        ),
+        ("prepare", "text", "lexicon", "features", "am", "lm"),
+        _untranscribed_files,
+    ),
     "graph": Stage(
-        "graph", ("graph", "lang", "lexicon", "lm.units"), ("text", "lexicon", "am", "lm")
+        "graph",
+        ("graph", "lang", "lexicon", "lm.units"),
+        ("text", "lexicon", "am", "selftrain", "lm"),
+        version=2,
     ),
     "decode": Stage(
         "decode",
         ("decode", "lm.units", *_SPELLING, *_COMPUTING),
-        ("text", "features", "am", "tones", "lm", "graph"),
-        version=2,
+        ("text", "features", "am", "selftrain", "tones", "lm", "graph"),
+        version=3,
     ),
     "score": Stage(
-        "score", ("features",), ("text", "am", "tones", "lm", "graph", "decode"), joint=True
+        "score",
+        ("features",),
+        ("text", "am", "selftrain", "tones", "lm", "graph", "decode"),
+        joint=True,
     ),
     "tones": Stage(
         "tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")

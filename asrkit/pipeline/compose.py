@@ -181,5 +181,11 @@ def _complete(config: RunConfig, name: str) -> None:
     config.lm.text = [absolute(path) for path in config.lm.text]
     if config.am.word_position is None:
         config.am.word_position = config.lm.units in ("auto", "word", "subword", "hybrid")
+    if (
+        config.corpus.untranscribed
+        and "graph" in config.stages
+        and "selftrain" not in config.stages
+    ):
+        config.stages.insert(config.stages.index("graph"), "selftrain")
     if config.lm.order is None and config.lm.units != "auto":
         config.lm.order = WORD_ORDER

@@ -80,6 +80,19 @@ class SelectConfig:
     min_words: int = 3
     # a run goes on across this many words, if they are spelt much like the text's
     max_gap: int = 2
+    # a word ends a run if a pass that knows no words hears more than this share of its phones
+    # otherwise; null makes no such pass
+    max_phone_error: float | None = 0.6
+
+
+@dataclass
+class SelfTrainConfig:
+    # the most rounds; they stop sooner when dev no longer improves
+    rounds: int = 3
+    # the share of the segments that a round trains on, surest first
+    keep: float = 0.8
+    # passes over the speech in a round
+    epochs: int = 3
 
 
 @dataclass
@@ -125,6 +138,8 @@ class RunConfig:
     decode: DecodeConfig = field(default_factory=DecodeConfig)
     # the tones stage of the vietnamese recipe
     tones: ToneConfig = field(default_factory=ToneConfig)
+    # the stage that corpus.untranscribed adds
+    selftrain: SelfTrainConfig = field(default_factory=SelfTrainConfig)
     # the lightly_supervised recipe
     select: SelectConfig = field(default_factory=SelectConfig)
     # the unwritten recipe

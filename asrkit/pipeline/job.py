@@ -27,6 +27,11 @@ class Job:
         return self.folders[stage][language or self.language]
 
     @property
+    def acoustic(self) -> Path:
+        """The folder of the latest acoustic model."""
+        return self.input("selftrain" if "selftrain" in self.folders else "am")
+
+    @property
     def languages(self) -> list[str]:
         """The codes of all the experiment's languages."""
         return list(next(iter(self.folders.values())))

@@ -27,7 +27,7 @@ _CHOICES = {
 _POSITIVE = """features.sample_rate features.bins lm.order lm.max_words graph.max_ngrams decode.beam decode.max_active
     decode.lattice_beam decode.lm_weight decode.adaptation_passes am.steps.*.minutes am.steps.*.leaves
     am.steps.*.gaussians am.steps.*.size am.steps.*.cepstra am.steps.*.dimensions tones.gaussians select.rounds
-    select.min_words discover.phones"""
+    select.min_words selftrain.* discover.phones"""
 _NOT_NEGATIVE = "seed am.steps.*.iterations am.steps.*.realign am.steps.*.deltas am.steps.*.splice am.steps.*.prior"
 
 
@@ -66,6 +66,11 @@ def validate(config: RunConfig) -> None:
             "lexicon.silence_probability must be between 0 and 1",
         ),
         (config.features.sample_rate % 100 == 0, "features.sample_rate must be a multiple of 100"),
+        (
+            not config.corpus.untranscribed or (kinds[-1:] == ["neural"] and not config.pool),
+            "corpus.untranscribed needs a neural model of one language, as crosslingual trains",
+        ),
+        (config.selftrain.keep <= 1, "selftrain.keep is a share, up to 1"),
         (bool(config.stages), "the recipe lists no stages"),
         (bool(kinds), "am.steps is empty"),
         (

@@ -44,4 +44,4 @@ def phone_reading(known: Sequence[str], inventory: Sequence[str] | None) -> Phon
         raise AsrkitError(cause, "Give one IPA phone on each line.")
     closest = phone_distances(known, inventory).argmin(1)
     nearest = {phone: inventory[i] for phone, i in zip(known, closest, strict=True)}
-    return PhoneReading(WEIGHTS, True, nearest)
+    return PhoneReading(WEIGHTS, consensus=True, nearest=nearest)

@@ -1,7 +1,7 @@
 """Reading written words off a lattice, and tuning on dev how that is done."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +9,13 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 from scipy.ndimage import uniform_filter
 
+from asrkit.arrays import BoolArray
 from asrkit.lattices.consensus import TimedWord, confusion_network, consensus
 from asrkit.lattices.decompose import decompose
-from asrkit.lattices.lattice import Lattice, Weights
+from asrkit.lattices.lattice import NULL, Lattice, Weights
 from asrkit.lattices.paths import best_path
 from asrkit.parallel import thread_map
+from asrkit.recognizer.confidence import Calibration, calibrated, right_words
 from asrkit.recognizer.config import DecodeConfig
 from asrkit.text.marks import word_spans
 
@@ -39,10 +41,11 @@ _TONE_SHARES = (0.0, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0)  # of the language mode
 
 @dataclass(frozen=True)
 class Reading:
-    """The weights of a lattice's scores, and whether to take its consensus rather than its best path."""
+    """How words are read off a lattice."""
 
     weights: Weights
-    consensus: bool = False
+    consensus: bool = False  # take the consensus, and not the best path
+    calibration: Calibration | None = None  # with none, a word's confidence is its posterior
 
     @classmethod
     def from_description(cls, stored: dict[str, Any]) -> "Reading":
@@ -53,24 +56,40 @@ class Reading:
         return [word.word for word in self.words(lattice, confidences=False)]
 
     def words(self, lattice: Lattice, confidences: bool = True) -> list[TimedWord]:
-        """A word made of several tokens has the confidence of its least certain one."""
+        """A word made of several tokens has the posterior of its least certain one."""
+        words = _written(self.tokens(lattice, confidences))
+        if not (confidences and self.calibration and words):
+            return words
+        chances = calibrated(words, self.calibration).tolist()
+        return [replace(word, confidence=p) for word, p in zip(words, chances, strict=True)]
+
+    def tokens(self, lattice: Lattice, confidences: bool = True) -> list[TimedWord]:
+        """The same in the language model's units, with their posteriors."""
         if self.consensus:
-            tokens = consensus(decompose(lattice, self.weights), self.weights)
-        else:
-            times, links = lattice.times, best_path(lattice, self.weights)
-            tokens = [
-                TimedWord(
-                    lattice.words[lattice.word[i]],
-                    float(times[lattice.source[i]]),
-                    float(times[lattice.target[i]]),
-                    1.0,
-                )
-                for i in links[lattice.word[links] >= 0]
-            ]
-            if confidences:
-                rivals = list(itertools.chain(*confusion_network(lattice, self.weights)))
-                tokens = [replace(token, confidence=_posterior(token, rivals)) for token in tokens]
-        return _written(tokens)
+            return consensus(decompose(lattice, self.weights), self.weights)
+        path = best_path(lattice, self.weights)
+        links = path[lattice.word[path] != NULL]
+        starts = lattice.times[lattice.source[links]].tolist()
+        ends = lattice.times[lattice.target[links]].tolist()
+        spans = zip(lattice.spell(links), starts, ends, strict=True)
+        tokens = [TimedWord(token, start, end, 1.0) for token, start, end in spans]
+        if not confidences:
+            return tokens
+        rivals = list(itertools.chain(*confusion_network(lattice, self.weights)))
+        return [replace(token, confidence=_posterior(token, rivals)) for token in tokens]
+
+
+def judged(
+    reading: Reading, lattices: Iterable[Lattice], references: Mapping[str, Sequence[str]]
+) -> tuple[list[TimedWord], BoolArray]:
+    """All the words of those `lattices` that have a reference by their name, and which are right."""
+    words: list[TimedWord] = []
+    right: list[bool] = []
+    known = (lattice for lattice in lattices if references[lattice.name])
+    for name, heard in thread_map(lambda lattice: (lattice.name, reading.words(lattice)), known):
+        words += heard
+        right += right_words([word.word for word in heard], references[name]).tolist()
+    return words, np.array(right, bool)
 
 
 def tune(

@@ -1,5 +1,5 @@
 stages: [recordings, "prepare:select", text, lexicon, features, am, lm, graph, decode, score]
-source: ???
+source: auto
 corpus:
   root: ???
   long: true

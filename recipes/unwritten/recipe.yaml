@@ -1,5 +1,5 @@
 stages: [prepare, features, "text:discover", lexicon, am, lm, graph, decode, score]
-source: ???
+source: auto
 corpus:
   root: ???
   long: true # lets transcripts be empty

@@ -66,6 +66,8 @@ class TrainConfig:
     epochs: int | None = None
     # the epochs for one hour of speech: four hours get half as many, a quarter of an hour twice
     effort: float = 28.0
+    # the fewest epochs that `effort` may give
+    min_epochs: int = 8
     # speech in one step, for each process
     batch_seconds: float = 50.0
     # muon (with Adam for what is not a hidden matrix) or adam
@@ -129,9 +131,7 @@ def check_config(config: NeuralConfig) -> None:
         "optimizer": ("muon", "adam"),
         "precision": ("auto", "float32", "bfloat16", "float16"),
     }
-    positive = (
-        "width layers bottleneck heads kernel subsampling phone_order epochs effort batch_seconds"
-    )
+    positive = "width layers bottleneck heads kernel subsampling phone_order epochs min_epochs effort batch_seconds"
     positive += " learning_rate checks patience average"
     rules = [
         (name, settings[name] in allowed, f"one of {', '.join(allowed)}")

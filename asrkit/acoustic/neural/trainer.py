@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 _SAVE_SECONDS = 120
 _DEV_UTTERANCES = 300
-_FEWEST_EPOCHS, _MOST_EPOCHS = 8, 80
+_MOST_EPOCHS = 80
 _LARGEST_GRADIENT = 5.0
 _FIRST_LOSS_SCALE = (
     2.0**12
@@ -90,7 +90,7 @@ class Trainer:
         self.utterances, self.fewest = usable[fits], fewest[fits]
         hours = job.train.features.lengths[self.utterances].sum() * FRAME_SECONDS / 3600
         by_effort = min(
-            max(round(self.config.effort / math.sqrt(hours)), _FEWEST_EPOCHS), _MOST_EPOCHS
+            max(round(self.config.effort / math.sqrt(hours)), self.config.min_epochs), _MOST_EPOCHS
         )
         self.epochs = self.config.epochs or by_effort
 

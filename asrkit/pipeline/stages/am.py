@@ -144,7 +144,7 @@ def _list_suspects(job: Job, speech: Speech, alignment: Alignment) -> None:
             i,
             cause="too short for its transcript"
             if speech.transcripts[i]
-            else "no words, or one with no pronunciation",
+            else "no words, or too many with no pronunciation",
         )
         for i in np.flatnonzero(failed).tolist()
     ]

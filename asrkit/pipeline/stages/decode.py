@@ -7,6 +7,8 @@ import time
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
+import numpy as np
+
 from asrkit.acoustic.model import AcousticModel, load_model
 from asrkit.acoustic.tones.model import load_tones
 from asrkit.audio.config import FRAME_SECONDS
@@ -26,8 +28,9 @@ from asrkit.parallel import thread_map, without_thread_teams
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.stages.lexicon import pronounce
 from asrkit.pipeline.stages.text import Transcript, load_transcripts
+from asrkit.recognizer.confidence import calibration_error, fit_calibration
 from asrkit.recognizer.decoder import Decoder
-from asrkit.recognizer.reading import Reading, tune
+from asrkit.recognizer.reading import Reading, judged, tune
 
 log = logging.getLogger(__name__)
 
@@ -36,61 +39,72 @@ _TUNING_UTTERANCES = 1000
 
 @without_thread_teams()
 def build(job: Job) -> None:
-    config, decoder = job.config, open_decoder(job)
+    decoder = open_decoder(job)
     dev, test = (references(job, split) for split in ("dev", "test"))
-    unit = "phone" if config.lm.units == "phone" else config.lang.unit
-    reading, seconds = _tune_on_dev(job, decoder, dev, unit)
-    if (
-        decoder.model.family == "neural"
-        and unit != "phone"
-        and _far_apart(reading.weights, decoder.weights)
-    ):
-        # How sure of itself a network is depends on how much speech it had, so no one weight suits every search.
-        decoder.search_with(_halfway(reading.weights, decoder.weights))
-        reading, seconds = _tune_on_dev(job, decoder, dev, unit)
+    reading = tune_on_dev(job, decoder, dev)
     write_lattices(job.folder / "dev.lat", read_lattices(job.work / "dev.lat"), reading.weights)
 
     began = time.perf_counter()
     write_lattices(job.folder / "test.lat", _lattices(job, decoder, "test", test), reading.weights)
-    seconds += time.perf_counter() - began
-    frames = sum(
-        len(FeatureStore(job.input("features") / f"{split}.f32").rows) for split in ("dev", "test")
-    )
-    write_hypotheses(job, reading, {"dev": dev, "test": test})
+    seconds = time.perf_counter() - began
+    frames = FeatureStore(job.input("features") / "test.f32").lengths.sum()
     speed = round(frames * FRAME_SECONDS / seconds, 1)
-    write_json(
-        job.folder / "decoding.json",
-        {
-            "unit": unit,
-            "config": asdict(config.decode),
-            "search": asdict(decoder.weights),
-            "reading": asdict(reading),
-        },
-    )
     write_json(job.folder / "speed.json", {"times_real_time": speed})
     log.debug("%s; %s times real time", reading, speed)
 
+    write_hypotheses(job, reading, {"dev": dev, "test": test})
+    decoding = {
+        "unit": scored_unit(job),
+        "config": asdict(job.config.decode),
+        "search": asdict(decoder.weights),
+        "reading": asdict(reading),
+        "calibration_error": _calibration_errors(job, reading, {"dev": dev, "test": test}),
+    }
+    write_json(job.folder / "decoding.json", decoding)
 
-def _tune_on_dev(
-    job: Job, decoder: Decoder, dev: list[Transcript], unit: str
-) -> tuple[Reading, float]:
-    """Decode dev into the work folder; return the best way to read its lattices, and the seconds that they took."""
-    began = time.perf_counter()
-    write_lattices(job.work / "dev.lat", _lattices(job, decoder, "dev", dev))
-    seconds = time.perf_counter() - began
-    words = {transcript.id: transcript.words for transcript in dev}
-    sample = itertools.islice(
-        read_lattices(job.work / "dev.lat"), 0, None, len(dev) // _TUNING_UTTERANCES + 1
-    )
-    lattices = [lattice for lattice in sample if words[lattice.name]]
-    references = [words[lattice.name] for lattice in lattices]
-    return tune(
-        lattices,
-        references,
-        decoder.weights,
-        job.config.decode,
-        "".join if unit == "char" else list,
-    ), seconds
+
+def scored_unit(job: Job) -> str:
+    return "phone" if job.config.lm.units == "phone" else job.config.lang.unit
+
+
+def tune_on_dev(job: Job, decoder: Decoder, dev: list[Transcript]) -> Reading:
+    """Decode dev into `dev.lat` in the work folder, and find the best way to read its lattices.
+
+    How sure of itself a network is depends on how much speech it had, so no one weight suits
+    every search: if the best is far from the search's, the decoder is changed and tries again.
+    """
+    said = {transcript.id: transcript.words for transcript in dev}
+    unit = scored_unit(job)
+
+    def decode() -> tuple[Reading, list[Lattice]]:
+        write_lattices(job.work / "dev.lat", _lattices(job, decoder, "dev", dev))
+        step = len(dev) // _TUNING_UTTERANCES + 1
+        sample = itertools.islice(read_lattices(job.work / "dev.lat"), 0, None, step)
+        lattices = [lattice for lattice in sample if said[lattice.name]]
+        wanted = [said[lattice.name] for lattice in lattices]
+        counted = "".join if unit == "char" else list
+        return tune(lattices, wanted, decoder.weights, job.config.decode, counted), lattices
+
+    reading, lattices = decode()
+    may_change = decoder.model.family == "neural" and unit != "phone"
+    if may_change and _far_apart(reading.weights, decoder.weights):
+        decoder.search_with(_halfway(reading.weights, decoder.weights))
+        reading, lattices = decode()
+    words, right = judged(reading, lattices, said)
+    return replace(reading, calibration=fit_calibration(words, right)) if words else reading
+
+
+def _calibration_errors(
+    job: Job, reading: Reading, splits: dict[str, list[Transcript]]
+) -> dict[str, float]:
+    errors = {}
+    for split, transcripts in splits.items():
+        said = {transcript.id: transcript.words for transcript in transcripts}
+        words, right = judged(reading, read_lattices(job.folder / f"{split}.lat"), said)
+        if words:
+            confidences = np.array([word.confidence for word in words])
+            errors[split] = round(calibration_error(confidences, right), 2)
+    return errors
 
 
 def _halfway(tuned: Weights, searched: Weights) -> Weights:
@@ -104,24 +118,17 @@ def _far_apart(tuned: Weights, searched: Weights) -> bool:
 
 
 def open_decoder(job: Job) -> Decoder:
-    device = choose_device(job.config.device)
-    model, lm = load_model(job.input("am")).to(device), load_lm(job.input("lm") / "lm.safetensors")
+    config = job.config
+    device = choose_device(config.device)
+    model = load_model(job.acoustic).to(device)
     model.cache_in(job.cache.root)
+    lm = load_lm(job.input("lm") / "lm.safetensors")
     graph = load_graph(job.input("graph") / "graph.safetensors", lm.words)
-    lexicon, engine = (
-        load_lexicon(job.input("graph") / "lexicon.json"),
-        choose_engine(job.config.engine, device),
-    )
-    return Decoder(
-        model,
-        graph,
-        lm,
-        lexicon,
-        engine,
-        job.config.decode,
-        model.language_index(job.language),
-        job.config.lm.units == "phone",
-    )
+    lexicon = load_lexicon(job.input("graph") / "lexicon.json")
+    engine = choose_engine(config.engine, device)
+    language = model.language_index(job.language)
+    of_phones = config.lm.units == "phone"
+    return Decoder(model, graph, lm, lexicon, engine, config.decode, language, of_phones)
 
 
 def improvised_decoder(

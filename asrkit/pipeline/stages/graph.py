@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def build(job: Job) -> None:
-    config, model = job.config, load_model(job.input("am"))
+    config, model = job.config, load_model(job.acoustic)
     hmms = model.hmms(model.language_index(job.language))
     lm = load_lm(job.input("lm") / "lm.safetensors")
     words = [word for word in lm.words if not word.startswith("<")]

@@ -43,6 +43,8 @@ def build(job: Job) -> None:
             }
         else:
             results[split]["cer"] = score_rows(rows[job.language], "char").error_rate
+            calibration = read_json(job.input("decode") / "decoding.json")["calibration_error"]
+            results[split]["calibration_error"] = calibration.get(split)
         everything = [row | {"language": code} for code in job.languages for row in rows[code]]
         write_json(job.folder / f"{split}.json", everything)
         for side in ("ref", "hyp"):
@@ -65,7 +67,7 @@ def score_rows(rows: list[dict[str, Any]], unit: str) -> Score:
 
 
 def _write_model(job: Job, folder: Path) -> None:
-    acoustic = job.input("am")
+    acoustic = job.acoustic
     for path in [*acoustic.glob("acoustic.*"), *acoustic.glob("gmm/acoustic.*")]:
         link_tree(path, folder / path.relative_to(acoustic))
     for index, code in enumerate(job.languages):

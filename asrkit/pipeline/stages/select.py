@@ -1,16 +1,20 @@
-"""Light supervision (Bisazza & Gretter 2013, sections 5.5 and 5.6), as a stage 1 that makes a corpus.
+"""Light supervision (Bisazza & Gretter 2013, sections 5.5 and 5.6), as a stage 1.
 
-Long recordings are transcribed, and the stretches that agree with their loose texts become the train split. With
-several rounds, a model trained on one round's stretches transcribes the next. The stages after this train the last.
+Long recordings are transcribed, and the stretches that agree with their loose texts become the
+train split. With several rounds, a model trained on one round's stretches transcribes the next.
+The stages after this train the last.
 """
 
 import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from lhotse import CutSet, MonoCut, SupervisionSegment
+from rapidfuzz.distance import Levenshtein
 
 from asrkit.acoustic.model import AcousticModel, load_model
 from asrkit.audio.config import FRAME_SECONDS
@@ -22,27 +26,30 @@ from asrkit.errors import AsrkitError
 from asrkit.files import write_json
 from asrkit.languages.registry import make_language
 from asrkit.lattices.consensus import TimedWord
+from asrkit.lexicon.inventory import phones_as_words
+from asrkit.lexicon.lexicon import Lexicon, phone_set, phones_of
 from asrkit.lm.config import WORD_ORDER
 from asrkit.lm.estimate import estimate
 from asrkit.lm.interpolate import interpolate
 from asrkit.lm.prune import prune_to_size
 from asrkit.parallel import progress, without_thread_teams
+from asrkit.phonetics.features import base_phone
 from asrkit.pipeline import runner
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.stages.decode import improvised_decoder
 from asrkit.pipeline.stages.lexicon import pronounce
 from asrkit.pipeline.stages.lm import normalized_text
+from asrkit.recognizer.decoder import Decoder
 from asrkit.recognizer.reading import Reading
 from asrkit.recognizer.segments import Segments, find_segments
 from asrkit.scoring.agreement import Stretch, agreeing_stretches
 
 log = logging.getLogger(__name__)
 
-_BACKGROUND_WORDS, _BACKGROUND_WEIGHT = (
-    1000,
-    0.3,
-)  # what lets a recording's own LM follow speech that its text lacks
+# A unigram of all the texts lets a recording's own LM skip words of its text, and insert others.
+_BACKGROUND_WORDS = 1000
+_BACKGROUND_WEIGHT = 0.3
 _MARGIN = 0.2  # seconds of the pause on each side of a stretch that are kept with it
 
 
@@ -54,59 +61,53 @@ class Recording:
 
 
 def build(job: Job) -> None:
-    config, corpus = job.config, load_corpus(job.input("recordings"))
+    config = job.config
     if not config.source:
-        raise AsrkitError(
-            "light supervision needs a seed model",
-            "Set source=EXP/model: a multilingual one will do.",
-        )
-    language, recordings = make_language(config.lang), []
-    with without_thread_teams():
-        for number, cut in enumerate(progress(list(corpus.splits["train"]), "finding speech")):
-            blocks, path = (
-                stream_samples(cut, config.features.sample_rate),
-                job.work / f"{number}.f32",
-            )
-            segments = find_segments(
-                blocks, config.features, lambda samples: extract(samples, config.features), path
-            )
-            recordings.append(
-                Recording(cut, language.normalize(cut.supervisions[0].text or ""), segments)
-            )
-    speech = sum(len(recording.segments.features.rows) for recording in recordings) * FRAME_SECONDS
+        raise AsrkitError("light supervision needs a seed model", "Set source=universal.")
+    corpus = load_corpus(job.input("recordings"))
+    recordings = _find_speech(job, corpus)
+    frames = sum(recording.segments.features.lengths.sum() for recording in recordings)
+    speech = float(frames) * FRAME_SECONDS / 3600
 
-    model, kept = load_model(Path(config.source)), []
+    def choose(model: AcousticModel, folder: Path, _: Path) -> None:
+        cuts = _select(job, model, recordings)
+        if not cuts:
+            cause = "nothing that was heard agrees with the texts"
+            raise AsrkitError(cause, "Check lang, or lower select.min_words.")
+        train = CutSet.from_cuts(cuts)
+        save_corpus(replace(corpus, splits=corpus.splits | {"train": train}), folder)
+
+    model = load_model(Path(config.source))
+    kept = []
     for number in range(1, config.select.rounds + 1):
-
-        def choose(folder: Path, _: Path, model: AcousticModel = model) -> None:
-            if not (cuts := list(_select(job, model, recordings))):
-                raise AsrkitError(
-                    "nothing that was heard agrees with the texts",
-                    "Check lang, or lower select.min_words.",
-                )
-            save_corpus(
-                replace(corpus, splits=corpus.splits | {"train": CutSet.from_cuts(cuts)}), folder
-            )
-
-        settings = job.identity["settings"] | {
-            "select": job.identity["settings"]["select"] | {"rounds": number}
-        }
-        folder = job.cached("selection", {**job.identity, "settings": settings}, choose)
-        selected: Corpus = load_corpus(folder)
+        settings = job.identity["settings"]
+        settings = settings | {"select": settings["select"] | {"rounds": number}}
+        identity = {**job.identity, "settings": settings}
+        folder = job.cached("selection", identity, partial(choose, model))
+        selected = load_corpus(folder)
         kept.append(sum(cut.duration for cut in selected.splits["train"]) / 3600)
-        log.info("round %d keeps %.2f of %.2f hours of speech", number, kept[-1], speech / 3600)
+        log.info("round %d keeps %.2f of %.2f hours of speech", number, kept[-1], speech)
         if number < config.select.rounds:
             model = _train(job, folder, number)
     save_corpus(selected, job.folder)
-    write_json(
-        job.folder / "loose.json", [recording.text for recording in recordings if recording.text]
-    )
-    hours = {
-        "recorded": sum(recording.cut.duration for recording in recordings) / 3600,
-        "speech": speech / 3600,
-        "kept": kept,
-    }
+    write_json(job.folder / "loose.json", [one.text for one in recordings if one.text])
+    recorded = sum(recording.cut.duration for recording in recordings) / 3600
+    hours = {"recorded": recorded, "speech": speech, "kept": kept}
     write_json(job.folder / "results.json", {"hours": hours})
+
+
+@without_thread_teams()
+def _find_speech(job: Job, corpus: Corpus) -> list[Recording]:
+    features = job.config.features
+    language = make_language(job.config.lang)
+    recordings = []
+    for number, cut in enumerate(progress(list(corpus.splits["train"]), "finding speech")):
+        blocks = stream_samples(cut, features.sample_rate)
+        path = job.work / f"{number}.f32"
+        segments = find_segments(blocks, features, partial(extract, config=features), path)
+        text = language.normalize(cut.supervisions[0].text or "")
+        recordings.append(Recording(cut, text, segments))
+    return recordings
 
 
 def _train(job: Job, corpus: Path, number: int) -> AcousticModel:
@@ -117,74 +118,99 @@ def _train(job: Job, corpus: Path, number: int) -> AcousticModel:
     return load_model(experiment / "05_am")
 
 
-def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> Iterator[MonoCut]:
-    config, texts = job.config, [recording.text for recording in recordings if recording.text]
-    if config.select.lm == "general":
-        if not config.lm.text:
-            raise AsrkitError("select.lm=general needs a text", "Give one with lm.text=[FILE].")
-        texts = [list(words) for path in config.lm.text for words in normalized_text(job, path)]
+@without_thread_teams()
+def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> list[MonoCut]:
+    config = job.config
+    texts = _texts(job, recordings)
     counts = Counter(word for text in texts for word in text)
-    lexicon, own = pronounce(counts, job)[0], config.select.lm == "recording"
-    vocabulary = [
-        word for word, _ in counts.most_common(_BACKGROUND_WORDS if own else config.lm.max_words)
-    ]
-    shared = prune_to_size(
-        estimate(texts, 1 if own else config.lm.order or WORD_ORDER, vocabulary=vocabulary),
-        config.graph.max_ngrams,
-    )
-    with without_thread_teams():
-        decoder = improvised_decoder(job, model, shared, lexicon)
-        for recording in progress(recordings, "transcribing"):
-            if own and recording.text:
-                lm = interpolate(
-                    [estimate([recording.text]), shared],
-                    [1 - _BACKGROUND_WEIGHT, _BACKGROUND_WEIGHT],
-                )
-                decoder = improvised_decoder(job, model, lm, lexicon)
-            for index, lattice in decoder.lattices(
-                recording.segments.features, recording.segments.speakers
-            ):
-                yield from _cuts(
-                    job,
-                    recording,
-                    index,
-                    Reading(decoder.weights).words(lattice, confidences=False),
-                )
+    lexicon = pronounce(counts, job)[0]
+    own_lm = config.select.lm == "recording"
+    commonest = counts.most_common(_BACKGROUND_WORDS if own_lm else config.lm.max_words)
+    order = 1 if own_lm else config.lm.order or WORD_ORDER
+    shared = estimate(texts, order, vocabulary=[word for word, _ in commonest])
+    shared = prune_to_size(shared, config.graph.max_ngrams)
+    general = improvised_decoder(job, model, shared, lexicon)
+    unbiased = None
+    if config.select.agreement and config.select.max_phone_error is not None:
+        bigram = estimate([phones_of(text, lexicon) for text in texts], 2)
+        unbiased = improvised_decoder(job, model, bigram, phones_as_words(phone_set(lexicon)), True)
+
+    cuts: list[MonoCut] = []
+    for recording in progress(recordings, "transcribing"):
+        decoder = general
+        if own_lm and recording.text:
+            weights = [1 - _BACKGROUND_WEIGHT, _BACKGROUND_WEIGHT]
+            lm = interpolate([estimate([recording.text]), shared], weights)
+            decoder = improvised_decoder(job, model, lm, lexicon)
+        phones = _transcribe(unbiased, recording) if unbiased else {}
+        for index, heard in _transcribe(decoder, recording).items():
+            words = [word.word for word in heard]
+            if unbiased:
+                sounds = [phone.word for phone in phones[index]]
+                words = confirmed(words, lexicon, sounds, config.select.max_phone_error)
+            cuts += _cuts(recording, index, heard, _stretches(job, words, recording.text))
+    return cuts
+
+
+def _texts(job: Job, recordings: Sequence[Recording]) -> list[list[str]]:
+    config = job.config
+    if config.select.lm != "general":
+        return [recording.text for recording in recordings if recording.text]
+    if not config.lm.text:
+        raise AsrkitError("select.lm=general needs a text", "Give one with lm.text=[FILE].")
+    return [list(words) for path in config.lm.text for words in normalized_text(job, path)]
+
+
+def _transcribe(decoder: Decoder, recording: Recording) -> dict[int, list[TimedWord]]:
+    lattices = decoder.lattices(recording.segments.features, recording.segments.speakers)
+    reading = Reading(decoder.weights)
+    return {index: reading.words(lattice, confidences=False) for index, lattice in lattices}
+
+
+def confirmed(
+    words: Sequence[str], lexicon: Lexicon, heard: Sequence[str], max_error: float
+) -> list[str]:
+    """`words`, with a blank for each that the phones `heard` by an unbiased pass contradict.
+
+    A recogniser that is biased to a text accepts the text's own mistakes. One wrong phone is no
+    evidence against a word, however short it is.
+    """
+    if not words:
+        return []
+    lengths = np.array([len(lexicon[word][0].phones) for word in words])
+    word_of_phone = np.repeat(np.arange(len(words)), lengths)
+    expected = [base_phone(phone) for phone in phones_of(words, lexicon)]
+    errors = np.zeros(len(words))
+    for edit in Levenshtein.editops(expected, [base_phone(phone) for phone in heard]):
+        errors[word_of_phone[min(edit.src_pos, len(expected) - 1)]] += 1
+    doubted = errors > np.maximum(max_error * lengths, 1)
+    return ["" if doubt else word for word, doubt in zip(words, doubted, strict=True)]
+
+
+def _stretches(job: Job, words: list[str], text: list[str]) -> list[Stretch]:
+    config = job.config.select
+    if config.agreement:
+        return agreeing_stretches(words, text, config.min_words, config.max_gap)
+    return [Stretch(0, len(words), tuple(words))] if words else []
 
 
 def _cuts(
-    job: Job, recording: Recording, index: int, heard: Sequence[TimedWord]
+    recording: Recording, index: int, heard: Sequence[TimedWord], stretches: Sequence[Stretch]
 ) -> Iterator[MonoCut]:
-    config, whole, segments, words = (
-        job.config.select,
-        recording.cut,
-        recording.segments,
-        [w.word for w in heard],
-    )
-    if config.agreement:
-        stretches = agreeing_stretches(words, recording.text, config.min_words, config.max_gap)
-    else:
-        stretches = [Stretch(0, len(words), tuple(words))] if words else []
-    length = min(
-        len(segments.features[index]) * FRAME_SECONDS, whole.duration - segments.starts[index]
-    )
+    """The `stretches` of the words `heard` in segment `index`."""
+    whole = recording.cut
+    segments = recording.segments
+    seconds = segments.features.lengths[index] * FRAME_SECONDS
+    length = min(float(seconds), whole.duration - segments.starts[index])
     for stretch in stretches:
-        start = max(
-            heard[stretch.start].start - _MARGIN,
-            heard[stretch.start - 1].end if stretch.start else 0,
-        )
-        end = min(
-            heard[stretch.stop - 1].end + _MARGIN,
-            heard[stretch.stop].start if heard[stretch.stop :] else length,
-        )
-        offset, duration = (
-            round(whole.start + segments.starts[index] + start, 2),
-            round(end - start, 2),
-        )
-        name, origin = (
-            f"{whole.id}-{round(offset * 100):07d}",
-            whole.supervisions[0].custom["origin"],
-        )
+        earliest = heard[stretch.start - 1].end if stretch.start else 0
+        latest = heard[stretch.stop].start if stretch.stop < len(heard) else length
+        start = max(heard[stretch.start].start - _MARGIN, earliest)
+        end = min(heard[stretch.stop - 1].end + _MARGIN, latest)
+        offset = round(whole.start + segments.starts[index] + start, 2)
+        duration = round(end - start, 2)
+        name = f"{whole.id}-{round(offset * 100):07d}"
+        origin = whole.supervisions[0].custom["origin"]
         said = SupervisionSegment(
             name,
             whole.recording_id,

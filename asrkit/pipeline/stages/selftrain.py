@@ -1,0 +1,191 @@
+"""Self-training: the model transcribes `corpus.untranscribed`, and learns from what it trusts.
+
+A round is kept only if it makes fewer errors on dev than the best before it. Each is cached by
+itself, so a run that was stopped goes on in the round where it was.
+"""
+
+import itertools
+import logging
+import math
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from asrkit.acoustic.data import Speech
+from asrkit.acoustic.model import load_model, save_model
+from asrkit.acoustic.neural import trainer
+from asrkit.acoustic.neural.align import align_speech
+from asrkit.acoustic.neural.model import NeuralModel
+from asrkit.acoustic.neural.training import train_neural, untrained
+from asrkit.audio.config import FRAME_SECONDS
+from asrkit.audio.store import write_features
+from asrkit.engines.engine import choose_device, choose_engine
+from asrkit.files import read_json, write_json
+from asrkit.graphs.marks import SILENCE_PHONE
+from asrkit.lattices.archive import read_lattices
+from asrkit.lattices.lattice import Lattice, Weights
+from asrkit.lexicon.lexicon import phone_set
+from asrkit.parallel import thread_map, without_thread_teams
+from asrkit.pipeline.cache import link_tree
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.speech import load_speech
+from asrkit.pipeline.stages import decode, graph
+from asrkit.pipeline.stages.lexicon import pronounce
+from asrkit.pipeline.untranscribed import Untranscribed, load_untranscribed
+from asrkit.recognizer.reading import Reading
+from asrkit.scoring.errors import score
+
+log = logging.getLogger(__name__)
+
+_TRANSCRIBED_SHARE = 0.3  # transcribed speech is repeated until it is about this share of the rest
+_MOST_REPEATS = 4
+
+
+@dataclass(frozen=True)
+class System:
+    """An acoustic model's folder, and one with its graph and how it did on dev."""
+
+    acoustic: Path
+    tried: Path
+
+    @property
+    def dev_error(self) -> float | None:
+        return read_json(self.tried / "dev.json")["error_rate"]
+
+    def job(self, job: Job) -> Job:
+        """`job` with this system in the place of the stages am and graph."""
+        own = {"am": {job.language: self.acoustic}, "graph": {job.language: self.tried}}
+        return replace(job, folders={**job.folders, **own})
+
+
+def build(job: Job) -> None:
+    audio = load_untranscribed(job)
+    best = _try_on_dev(job, job.input("am"), 0)
+    errors = [best.dev_error]
+    kept = []
+    for number in range(1, job.config.selftrain.rounds + 1):
+        learn = partial(_learn, job, best, audio)
+        model = job.cached("selftrain-round", _identity(job, number), learn)
+        system = _try_on_dev(job, model, number)
+        errors.append(system.dev_error)
+        kept.append(read_json(model / "training.json")["hours"])
+        speech = audio.hours["speech"]
+        log.info("round %d trained on %.2f of %.2f hours of speech", number, kept[-1], speech)
+        if system.dev_error is not None and best.dev_error is not None:
+            log.info("errors on dev: %.1f%% before, %.1f%% after", best.dev_error, system.dev_error)
+            if system.dev_error >= best.dev_error:
+                break
+        best = system
+    for path in [*best.acoustic.glob("acoustic.*"), *job.input("am").glob("gmm")]:
+        link_tree(path, job.folder / path.name)
+    summary = {"hours": audio.hours | {"kept": kept}, "dev_error_rates": errors}
+    write_json(job.folder / "results.json", {"selftrain": summary})
+
+
+def _identity(job: Job, number: int) -> dict[str, object]:
+    settings = job.identity["settings"]
+    own = settings["selftrain"] | {"rounds": number}
+    return {**job.identity, "settings": settings | {"selftrain": own}}
+
+
+def _try_on_dev(job: Job, acoustic: Path, number: int) -> System:
+    """Build the graph and tune on dev, just as the stages after this one will."""
+
+    @without_thread_teams()
+    def build_and_tune(folder: Path, work: Path) -> None:
+        own = replace(System(acoustic, folder).job(job), folder=folder, work=work)
+        graph.build(own)
+        decoder = decode.open_decoder(own)
+        dev = decode.references(own, "dev")
+        reading = decode.tune_on_dev(own, decoder, dev)
+        said = {transcript.id: transcript.words for transcript in dev}
+        heard = {lattice.name: reading.text(lattice) for lattice in read_lattices(work / "dev.lat")}
+        rate = (
+            score(said, heard, decode.scored_unit(job)).error_rate if any(said.values()) else None
+        )
+        found = {"reading": asdict(reading), "search": asdict(decoder.weights)}
+        write_json(folder / "dev.json", found | {"error_rate": rate})
+
+    return System(acoustic, job.cached("selftrain-dev", _identity(job, number), build_and_tune))
+
+
+def _learn(job: Job, teacher: System, audio: Untranscribed, folder: Path, work: Path) -> None:
+    config = job.config
+    if not (work / "trusted.json").exists():
+        write_json(work / "trusted.json", _trusted(job, teacher, audio))
+    trusted = {int(index): words for index, words in read_json(work / "trusted.json").items()}
+    speech, dev = _joined(job, audio, trusted, work)
+
+    device = choose_device(config.device)
+    source = load_model(teacher.acoustic)
+    assert isinstance(source, NeuralModel)
+    source.cache_in(job.cache.root)
+    alignment = None
+    if source.criterion == "lfmmi":
+        engine = choose_engine(config.engine, device)
+        alignment = align_speech(untrained(source, speech).to(device), speech, engine)
+    schedule = replace(config.am.neural.train, epochs=config.selftrain.epochs)
+    task = trainer.Job(
+        replace(config.am.neural, train=schedule),
+        speech,
+        dev,
+        alignment,
+        work / "neural",
+        str(device),
+        config.engine,
+        config.seed,
+        job.cache.root,
+        self_aligned=True,
+    )
+    model, report = train_neural(task, source)
+    save_model(model, folder)
+    hours = float(audio.features.lengths[list(trusted)].sum()) * FRAME_SECONDS / 3600
+    write_json(folder / "training.json", report | {"hours": hours})
+
+
+@without_thread_teams()
+def _trusted(job: Job, teacher: System, audio: Untranscribed) -> dict[int, list[str]]:
+    """The words of the segments that the teacher is surest of, by their index."""
+    tuned = read_json(teacher.tried / "dev.json")
+    reading = Reading.from_description(tuned["reading"])
+    decoder = decode.open_decoder(teacher.job(job))
+    decoder.search_with(Weights(**tuned["search"]))
+
+    def read(decoded: tuple[int, Lattice]) -> tuple[float, int, list[str]]:
+        index, lattice = decoded
+        tokens = reading.tokens(lattice)
+        confidence = sum(token.confidence for token in tokens) / max(len(tokens), 1)
+        return confidence, index, reading.text(lattice)
+
+    lattices = decoder.lattices(audio.features, [0] * len(audio.names), "transcribing")
+    ranked = sorted((heard for heard in thread_map(read, lattices) if heard[2]), reverse=True)
+    surest = ranked[: math.ceil(job.config.selftrain.keep * len(ranked))]
+    return dict(sorted((index, words) for _, index, words in surest))
+
+
+def _joined(
+    job: Job, audio: Untranscribed, trusted: dict[int, list[str]], work: Path
+) -> tuple[Speech, Speech]:
+    """The transcribed speech followed by the trusted segments, and dev, over one phone set."""
+    train, dev = load_speech(job)
+    lexicon = pronounce(set().union(*trusted.values()), job)[0] | train.lexicon
+    phones = (SILENCE_PHONE, *sorted({*train.phones[1:], *phone_set(lexicon)}))
+    new = [index for index, words in trusted.items() if all(word in lexicon for word in words)]
+    new_hours = audio.features.lengths[new].sum() * FRAME_SECONDS / 3600
+    repeats = round(_TRANSCRIBED_SHARE * new_hours / max(train.hours, 1e-6))
+    old = train.usable.tolist() * min(max(repeats, 1), _MOST_REPEATS)
+    frames = itertools.chain((train.features[i] for i in old), (audio.features[i] for i in new))
+    count = len(old) + len(new)
+    speech = replace(
+        train,
+        ids=[train.ids[i] for i in old] + [audio.names[i] for i in new],
+        features=write_features(work / "joined.f32", frames),
+        transcripts=[train.transcripts[i] for i in old] + [trusted[i] for i in new],
+        speaker=np.arange(count),
+        language=np.zeros(count, int),
+        lexicon=lexicon,
+        phones=phones,
+    )
+    return speech, replace(dev, lexicon=lexicon, phones=phones)

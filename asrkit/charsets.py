@@ -1,4 +1,4 @@
-"""From bytes to clean text: which encoding a file is in, and the invisible characters that editors leave in it."""
+"""From bytes to clean text: a file's encoding, and the invisible characters that editors leave."""
 
 import codecs
 import re
@@ -15,23 +15,29 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SPACES = "\u00a0\u2007\u2009\u202f"  # no-break, figure, thin, narrow no-break
-_NOTHINGS = "\u200b\u2060\ufeff\u00ad\x1a"  # zero-width space, word joiner, byte-order mark, soft hyphen, Ctrl-Z
+# Zero-width space, word joiner, byte-order mark, soft hyphen, Ctrl-Z.
+_NOTHINGS = "\u200b\u2060\ufeff\u00ad\x1a"
 _UNSPACED = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"  # Thai, Lao, Burmese and Khmer part words by U+200B
 )
 _ASCII = bytes(range(128))
 _REMEDY = (
-    "Save it as UTF-8, or name its encoding: with --encoding cp1252, or in `asrkit run` with the file's own setting "
-    "(corpus.encoding=cp1252, lexicon.encoding or lm.encoding)."
+    "Save it as UTF-8, or name its encoding: with --encoding cp1252, or in `asrkit run` with "
+    "the file's own setting (corpus.encoding=cp1252, lexicon.encoding or lm.encoding)."
 )
 
 
 def decode(chunks: Iterable[bytes], encoding: str | None, path: str | Path) -> Iterator[str]:
-    """Decode a stream. A byte-order mark or well-formed UTF-8 outranks `encoding`, so a corpus may mix them."""
+    """Decode a stream.
+
+    A byte-order mark or well-formed UTF-8 outranks `encoding`, so a corpus may mix them.
+    """
     _check_name(encoding)
-    decoder, name, line = None, "ascii", 1
+    decoder = None
+    name = "ascii"
+    line = 1
     for chunk in chunks:
-        # Every candidate reads plain ASCII alike, so the choice waits for the first chunk that has more.
+        # Every candidate reads plain ASCII alike, so the choice waits for a chunk with more.
         if decoder is None and (not chunk.isascii() or b"\0" in chunk or b"\x1b" in chunk):
             name = _choose(chunk, encoding)
             decoder = codecs.getincrementaldecoder(name)()
@@ -53,7 +59,10 @@ def decode(chunks: Iterable[bytes], encoding: str | None, path: str | Path) -> I
 
 
 def without_invisibles(text: str) -> str:
-    """`text` with plain spaces for no-break ones, and no zero-width ones. Joiners stay: they are spelling."""
+    """`text` with plain spaces for no-break ones, and no zero-width ones.
+
+    Joiners stay: they are spelling.
+    """
     if "\u200b" in text:
         text = re.sub(f"(?<={_UNSPACED})\u200b(?={_UNSPACED})", " ", text)
     for character in _SPACES + _NOTHINGS:
@@ -76,23 +85,24 @@ def _choose(sample: bytes, given: str | None) -> str:
         if sample.startswith(mark):
             return name
     if b"\0" in sample:
-        return (
-            _unmarked_utf16(sample) or given or "latin-1"
-        )  # which lets the zero bytes through, to be reported
+        # Latin-1 lets the zero bytes through, to be reported.
+        return _unmarked_utf16(sample) or given or "latin-1"
     sample = sample[re.search(b"[\x80-\xff]|$", sample).start() :][: 1 << 16]  # type: ignore[union-attr]
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     wide = len(text) - len(text.encode("ascii", "ignore"))
-    if (
-        wide > 5 * broken
-    ):  # a stray byte in UTF-8 is an error to report, not a sign of another encoding
+    # A stray byte in UTF-8 is an error to report, not a sign of another encoding.
+    if wide > 5 * broken:
         return "utf-8"
     return given or _unmistakable_code_page(sample) or "utf-8"
 
 
 def _unmarked_utf16(sample: bytes) -> str | None:
-    """In UTF-16 the zero bytes of spaces, digits and line ends all fall on one side, and never pair up."""
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    """In UTF-16 the zero bytes of spaces, digits and line ends all fall on one side, and never pair
+    up.
+    """
+    even = sample[0::2].count(0)
+    odd = sample[1::2].count(0)
     name = "utf-16-le" if odd > even else "utf-16-be"
     spaces = sample.count(b" ") + sample.count(b"\n") + sample.count(b"\t")
     one_sided = max(even, odd) > max(4 * min(even, odd), spaces // 2, len(sample) // 200)
@@ -100,15 +110,18 @@ def _unmarked_utf16(sample: bytes) -> str | None:
 
 
 def _unmistakable_code_page(sample: bytes) -> str | None:
-    """Windows' Arabic and Vietnamese pages leave a clear trace. Its Latin pages cannot be told apart."""
+    """Windows' Arabic and Vietnamese pages leave a clear trace.
+
+    Its Latin pages cannot be told apart.
+    """
     high = sample.translate(None, _ASCII)
     arabic = re.sub("[\u064b-\u0652]", "", high.decode("cp1256"))  # without its vowel signs
     in_words = sum(map(len, re.findall(b"[\x80-\xff]{2,}", sample)))
     if len(arabic) >= 20 and in_words > 0.8 * len(high):
-        alef, lam, others = (
-            sum(map(arabic.count, letters)) / len(arabic) for letters in ("اأإ", "ل", "يمونرتب")
-        )
-        if alef > 0.08 and lam > 0.04 and others > 0.2:
+        alef = arabic.count("ا") + arabic.count("أ") + arabic.count("إ")
+        lam = arabic.count("ل")
+        others = sum(map(arabic.count, "يمونرتب"))
+        if alef > 0.08 * len(arabic) and lam > 0.04 * len(arabic) and others > 0.2 * len(arabic):
             return "cp1256"
     vietnamese = sample.decode("cp1258", "replace").lower()
     tones = re.findall("(.?)([\u0300\u0301\u0303\u0309\u0323])", vietnamese)

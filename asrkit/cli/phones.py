@@ -1,4 +1,4 @@
-"""`asrkit phones`: which phones a pool's languages share, and which of them best cover a target language."""
+"""`asrkit phones`: which phones a pool's languages share, and which best cover a target."""
 
 import argparse
 import json
@@ -42,7 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     folders = pool_folders(args.pool)
-    target, spoken = "", []
+    target = ""
+    spoken = []
     if args.target:
         path = folders.get(args.target, Path(args.target))
         if not path.exists():
@@ -64,11 +65,9 @@ def run(args: argparse.Namespace) -> None:
     pool = {
         code: _read(folders[code], code, args.encoding) for code in progress(folders, "reading")
     }
-    units, sharing, matrix = (
-        unit_set(pool),
-        sharing_by_size(pool),
-        coverage_matrix(pool, WIDTHS[args.context]),
-    )
+    units = unit_set(pool)
+    sharing = sharing_by_size(pool)
+    matrix = coverage_matrix(pool, WIDTHS[args.context])
     choices = {
         name: greedy_sources(spoken, pool, width) for name, width in WIDTHS.items() if target
     }
@@ -130,9 +129,11 @@ def _read(path: Path, lang: str, encoding: str | None) -> list[Phones]:
 
 
 def _print_units(units: UnitSet) -> None:
-    shared, total = units.polyphonemes, len(units.languages)
+    shared = units.polyphonemes
+    total = len(units.languages)
     print(
-        f"{len(units.monophonemes)} languages, {total} phones, share factor {units.share_factor:.2f}"
+        f"{len(units.monophonemes)} languages, {total} phones, "
+        f"share factor {units.share_factor:.2f}"
     )
     print(f"\n{len(shared)} polyphonemes, by how many languages share them")
     for count, phones in groupby(shared, lambda phone: len(units.languages[phone])):

@@ -19,7 +19,8 @@ from asrkit.text.steps import make_steps, spelt_like
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add, default = parser.add_argument, CleaningConfig()
+    add = parser.add_argument
+    default = CleaningConfig()
     add(
         "inputs",
         nargs="*",
@@ -27,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="INPUT",
         help="text, HTML, a corpus file, a folder, or - for stdin",
     )
-    add("--lang", required=True, help="a language's code or YAML file")
+    add("--lang", required=True, help="a language's code or file")
     add("-o", "--output", type=Path, help="a sentence on each line (default: standard output)")
     add(
         "--corpus", type=Path, help="also write the documents with their sources, as .xml or .jsonl"

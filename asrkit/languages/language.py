@@ -73,7 +73,7 @@ class Language:
         return sorted({min(len(self.normalize(text[: tag.start()])), end) for tag in tags})
 
     def pronounce(self, word: str) -> list[Phones]:
-        """The pronunciations of a normalised word or a piece of one; none if there is no telling."""
+        """The pronunciations of a normalised word or of a piece of one, if any can be told."""
         if len(word) > LONGEST_WORD:
             return []
         variants = self._exceptions.get(word) or [
@@ -153,7 +153,7 @@ class Language:
         return text
 
     def _has_number(self, text: str) -> bool:
-        """Where digits are letters, as 7 is for a glottal stop, a number stands apart from words."""
+        """Where digits are letters, as 7 is for a glottal stop, a number has to stand alone."""
         if self.alphabet.has_digits and not self._as_released and any(map(str.isalpha, text)):
             return False
         return any(map(str.isdecimal, text))

@@ -12,7 +12,10 @@ _HOW = "Write a letter, a space and its sound on each line, as in `ng ŋ`."
 
 
 def read_letter_file(path: Path) -> dict[str, str]:
-    """Each spelling's sounds. As in Elpis, `#` starts a comment and a spelling's first line wins."""
+    """Each spelling's sounds.
+
+    As in Elpis, `#` starts a comment and a spelling's first line wins.
+    """
     letters: dict[str, str] = {}
     for number, line in enumerate(read_lines(path), 1):
         if not line.strip() or line.lstrip().startswith("#"):

@@ -14,7 +14,8 @@ _TAG = re.compile(r"<[^<>\s]*>|\[[^\[\]\s]*\](?!\w)")
 _SPACED_NUMBER = re.compile(r"(?<![\w.,:/])[1-9]\d{0,2}(?:[ \u00a0\u2007\u2009\u202f]\d{3})+(?!\d)")
 _DIGITS = re.compile(r"\d\d\d")
 _HAN = "々〇㐀-䶿一-鿿\uf900-\ufaff\U00020000-\U0003134f"
-_HIRAGANA, _KATAKANA = "ぁ-ゟ", "ァ-ヺー-ヿ"
+_HIRAGANA = "ぁ-ゟ"
+_KATAKANA = "ァ-ヺー-ヿ"
 # Kanji keep the kana that decides their reading, unless it is a particle.
 _SCRIPT_RUN = re.compile(
     f"[{_HAN}]+(?:(?![のはがをにでとへもやだ])[{_HIRAGANA}][ゃゅょ]?)?(?:(?<=っ)[{_HIRAGANA}])?"

@@ -1,6 +1,5 @@
 """A lexicon for a vocabulary, from a user's lexicon and the language's G2P."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
@@ -35,10 +34,11 @@ class LexiconReport:
 def build_lexicon(
     words: Iterable[str], language: Language, given: Lexicon | None = None
 ) -> tuple[Lexicon, LexiconReport]:
-    """Pronounce each of `words`, which may be marked tokens: `un+` sounds like `un`, and `a_b` like `a` then `b`.
+    """Pronounce each of `words`, which may be marked tokens: `un+` sounds like `un`, and `a_b` like
+    `a` then `b`.
 
-    The language's own affixes keep their mark, since they do not sound like the words that they are spelt as.
-    What `given` lacks comes from the G2P, rewritten in the phones that `given` uses.
+    The language's own affixes keep their mark, since they do not sound like the words that they are
+    spelt as. What `given` lacks comes from the G2P, rewritten in the phones that `given` uses.
     """
     given = given or {}
     parts = {
@@ -67,8 +67,12 @@ def build_lexicon(
         for token in lexicon.keys() - pieces.keys()
         if all(part in given for part in parts[token])
     }
-    groups = from_given, lexicon.keys() - from_given, parts.keys() - lexicon.keys()
-    return lexicon, LexiconReport(*(tuple(sorted(group)) for group in groups))
+    report = LexiconReport(
+        given=tuple(sorted(from_given)),
+        generated=tuple(sorted(lexicon.keys() - from_given)),
+        missing=tuple(sorted(parts.keys() - lexicon.keys())),
+    )
+    return lexicon, report
 
 
 def _parts(token: str, given: Lexicon) -> list[str]:
@@ -91,9 +95,8 @@ def _pieces(lexicon: Lexicon, given: Lexicon) -> Lexicon:
     rules = learn_rules(
         [(tuple(word.strip(GLUE)), lexicon[word][0].phones) for word in sample_words(words)]
     )
-    sounds = {
-        token: rewrite(tuple(token), rules) for token in pieces
-    }  # the mark hides the word's edge from the rules
+    # The mark hides the word's edge from the rules.
+    sounds = {token: rewrite(tuple(token), rules) for token in pieces}
     said = {
         token: tuple(phone for piece in sounds[token] for phone in piece or ()) for token in pieces
     }
@@ -104,18 +107,20 @@ def _join(parts: list[tuple[Pronunciation, ...]]) -> tuple[Pronunciation, ...]:
     """The likeliest ways to say one part after another."""
     joined = parts[0] if parts else ()
     for part in parts[1:]:
-        pairs = sorted(
-            product(joined, part), key=lambda pair: -math.prod(half.probability for half in pair)
-        )
-        joined = distinct(
-            Pronunciation(a.phones + b.phones, a.probability * b.probability) for a, b in pairs
-        )
-        joined = joined[:MAX_JOINED_VARIANTS]
+        variants = [
+            Pronunciation(first.phones + second.phones, first.probability * second.probability)
+            for first, second in product(joined, part)
+        ]
+        variants.sort(key=lambda variant: -variant.probability)
+        joined = distinct(variants)[:MAX_JOINED_VARIANTS]
     return joined
 
 
 def phone_strings(sentences: Iterable[str], language: Language) -> tuple[list[Phones], int]:
-    """Raw sentences as phones without tone, and how many words had no pronunciation. Silence stands for those."""
+    """Raw sentences as phones without tone, and how many words had no pronunciation.
+
+    Silence stands for those.
+    """
     normalized = [words for sentence in sentences if (words := language.normalize(sentence))]
     lexicon, _ = build_lexicon((word for words in normalized for word in words), language)
     sounds = {

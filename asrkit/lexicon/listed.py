@@ -1,4 +1,4 @@
-"""The entries of a lexicon that has one on each line: which fields are numbers, and which phones."""
+"""A lexicon with an entry on each line: which fields are numbers, and which are phones."""
 
 import logging
 from dataclasses import dataclass

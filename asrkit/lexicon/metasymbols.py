@@ -1,7 +1,8 @@
-"""Metasymbols: one last phone that stands for several word endings (Bisazza & Gretter 2013, section 3.3).
+"""Metasymbols: one last phone for several word endings (Bisazza & Gretter 2013, section 3.3).
 
-Both functions list a word that they change likeliest pronunciation first, ties by phones. So `expand` undoes `collapse`
-exactly for a lexicon in that order, and up to the order of a word's pronunciations for any other.
+Both functions list a word that they change likeliest pronunciation first, ties by phones. So
+`expand` undoes `collapse` exactly for a lexicon in that order, and up to the order of a word's
+pronunciations for any other.
 """
 
 from collections import defaultdict
@@ -14,7 +15,9 @@ Classes = Mapping[str, tuple[Phones, ...]]  # the phone sequences that each meta
 
 
 def collapse(lexicon: Lexicon, classes: Classes) -> Lexicon:
-    """Merge pronunciations that are equally probable and differ only by the endings of a class, largest class first."""
+    """Merge pronunciations that are equally probable and differ only by the endings of a class,
+    largest class first.
+    """
     largest_first = sorted(
         ((name, set(members)) for name, members in classes.items()), key=lambda item: -len(item[1])
     )

@@ -1,6 +1,7 @@
 """Pronunciation probabilities from alignments.
 
-They are relative to a word's likeliest pronunciation, which has 1, so that a word loses nothing by having many.
+They are relative to a word's likeliest pronunciation, which has 1, so that a word loses nothing by
+having many.
 """
 
 from collections.abc import Mapping
@@ -12,9 +13,11 @@ from asrkit.phonetics.ipa import Phones
 def reestimate(
     lexicon: Lexicon, counts: Mapping[tuple[str, Phones], float], prior: float = 1.0
 ) -> Lexicon:
-    """Weigh each pronunciation by how often it was aligned, plus `prior` (above 0) times its old probability.
+    """Weigh each pronunciation by how often it was aligned, plus `prior` (above 0) times its old
+    probability.
 
-    A word that was never aligned stays as it is; the others list their likeliest pronunciation first.
+    A word that was never aligned stays as it is; the others list their likeliest pronunciation
+    first.
     """
 
     def reestimate_word(word: str) -> tuple[Pronunciation, ...]:
@@ -33,7 +36,9 @@ def reestimate(
 
 
 def prune(lexicon: Lexicon, min_probability: float) -> Lexicon:
-    """Drop the pronunciations under `min_probability` times their word's likeliest, which always stays."""
+    """Drop the pronunciations under `min_probability` times their word's likeliest, which always
+    stays.
+    """
 
     def prune_word(variants: tuple[Pronunciation, ...]) -> tuple[Pronunciation, ...]:
         floor = min(min_probability, 1.0) * max(variant.probability for variant in variants)

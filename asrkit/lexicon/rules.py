@@ -1,7 +1,7 @@
-"""Learn from examples how one string of symbols is rewritten as another: letters as phones, or one notation as another.
+"""Learn from examples to rewrite symbols: letters as phones, or one notation as another.
 
-Each source symbol gives no, one or two target symbols. Viterbi training finds which; a rule then says what a symbol
-gives in a context, and the widest context that was seen often enough wins.
+Each source symbol gives no, one or two target symbols. Viterbi training finds which; a rule then
+says what a symbol gives in a context, and the widest context that was seen often enough wins.
 """
 
 import math
@@ -15,7 +15,8 @@ Context = tuple[Phones, str, Phones]  # left, symbol, right
 Rules = dict[Context, Phones]
 Cost = Callable[[str, Phones], float]
 
-FEWEST_EXAMPLES, MOST_EXAMPLES = 50, 4000
+FEWEST_EXAMPLES = 50
+MOST_EXAMPLES = 4000
 _WINDOWS = ((3, 3), (2, 3), (2, 2), (1, 2), (1, 1), (0, 1), (1, 0), (0, 0))  # widest first
 _PASSES = 3
 _MIN_COUNT = 2
@@ -59,7 +60,8 @@ def rewrite(source: Phones, rules: Rules) -> list[Phones | None]:
 
 
 def _contexts(source: Phones, index: int) -> Iterator[Context]:
-    padded, at = ("", "", "", *source, "", "", ""), index + 3
+    padded = ("", "", "", *source, "", "", "")
+    at = index + 3
     return (
         (padded[at - left : at], padded[at], padded[at + 1 : at + 1 + right])
         for left, right in _WINDOWS
@@ -67,7 +69,10 @@ def _contexts(source: Phones, index: int) -> Iterator[Context]:
 
 
 def _diagonal_counts(examples: Sequence[tuple[Phones, Phones]]) -> Counter[tuple[str, Phones]]:
-    """A first guess: a symbol gives the one that stands as far through the word. Pairs of one length count most."""
+    """A first guess: a symbol gives the one that stands as far through the word.
+
+    Pairs of one length count most.
+    """
     counts: Counter[tuple[str, Phones]] = Counter()
     for source, target in examples:
         for index, symbol in enumerate(source):
@@ -91,9 +96,8 @@ def _cost(counts: Counter[tuple[str, Phones]]) -> Cost:
 
 def _align(source: Phones, target: Phones, cost: Cost) -> list[Phones]:
     """The cheapest way to cut `target` into one piece for each symbol of `source`."""
-    paths: dict[int, tuple[float, list[Phones]]] = {
-        0: (0.0, [])
-    }  # by how much of the target is used
+    # The best cost and pieces for each length of the target that is used up.
+    paths: dict[int, tuple[float, list[Phones]]] = {0: (0.0, [])}
     for index, symbol in enumerate(source):
         least = len(target) - 2 * (len(source) - index - 1)
         extended: dict[int, tuple[float, list[Phones]]] = {}

@@ -1,4 +1,4 @@
-"""Lexicons that asrkit keeps for itself, as JSON, so that nothing has to be guessed when they are read again."""
+"""Lexicons that asrkit keeps for itself, as JSON, so that reading them needs no guesses."""
 
 import json
 from pathlib import Path

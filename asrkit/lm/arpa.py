@@ -46,7 +46,8 @@ class _Section:
 def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
     """Read a model with the probabilities that the file gives, whether or not they sum to 1.
 
-    A missing <s> is added, and so is each missing part of an n-gram, at the probability that backing off gives it.
+    A missing <s> is added, and so is each missing part of an n-gram, at the probability that
+    backing off gives it.
     """
     lines = enumerate(read_lines(path, encoding, verbatim=True), 1)
     sizes, (number, heading) = _read_header(lines, path)
@@ -81,7 +82,10 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
 
 
 def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, str]]:
-    """The number of n-grams of each order, and the line after them. Whatever precedes \\data\\ is comment."""
+    """The number of n-grams of each order, and the line after them.
+
+    Whatever precedes \\data\\ is comment.
+    """
     if not any(line.strip().lower() == "\\data\\" for _, line in lines):
         raise AsrkitError(
             "there is no \\data\\ line.", "Give a language model in ARPA format.", path
@@ -107,25 +111,24 @@ def _read_section(
     lines: Lines, n: int, index: dict[str, int], path: str | Path
 ) -> tuple[_Section, tuple[int, str]]:
     """The n-grams up to the next heading, and that heading. Unigrams add their words to `index`."""
-    words, scores, backoffs = array("i"), array("d"), array("d")
+    words = array("i")
+    scores = array("d")
+    backoffs = array("d")
     lookup = index.__getitem__ if n > 1 else lambda word: index.setdefault(word, len(index))
     for number, line in lines:
-        fields = line.replace("\t", " ").split(
-            " "
-        )  # other tools' words may hold any other kind of space
+        # Other tools' words may hold any other kind of space.
+        fields = line.replace("\t", " ").split(" ")
         if "" in fields and not (fields := list(filter(None, fields))):
             continue
         if fields[0][0] == "\\":
             rows = np.frombuffer(words, np.int32).reshape(-1, n)
-            return _Section(rows, np.frombuffer(scores), np.frombuffer(backoffs)), (
-                number,
-                line.strip().lower(),
-            )
+            section = _Section(rows, np.frombuffer(scores), np.frombuffer(backoffs))
+            return section, (number, line.strip().lower())
         try:
-            score, backoff = float(fields[0]), float(fields[-1]) if len(fields) == n + 2 else 0.0
-            if not (
-                n < len(fields) <= n + 2 and score < 0.01 and backoff < 100
-            ):  # some tools round up past zero
+            score = float(fields[0])
+            backoff = float(fields[-1]) if len(fields) == n + 2 else 0.0
+            # Some tools round a score up past zero.
+            if not (n < len(fields) <= n + 2 and score < 0.01 and backoff < 100):
                 raise ValueError
             words.extend(map(lookup, fields[1 : n + 1]))
         except ValueError:
@@ -143,7 +146,9 @@ def _read_section(
 
 
 def _composed(index: dict[str, int]) -> list[str]:
-    """The words in NFC, as all text is read, except where the model lists that spelling as another word."""
+    """The words in NFC, as all text is read, except where the model lists that spelling as another
+    word.
+    """
     spellings = ((word, unicodedata.normalize("NFC", word)) for word in index)
     return [word if composed in index else composed for word, composed in spellings]
 
@@ -174,7 +179,9 @@ def _assemble(listed: list[str], sections: list[_Section], path: str | Path) -> 
 
 
 def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
-    """Set the n-grams' scores, those of lower orders being set, and return how many came from `section`."""
+    """Set the n-grams' scores, those of lower orders being set, and return how many came from
+    `section`.
+    """
     level = model.levels[n - 1]
     if n > 1:
         lower = model.levels[n - 2]
@@ -192,13 +199,12 @@ def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
 def write_arpa(model: NgramModel, path: str | Path) -> None:
     """Write `model`, compressed if `path` ends in .gz or .xz."""
     encoded = [word.encode() for word in model.words]
-    letters, offsets = (
-        np.frombuffer(b"".join(encoded), np.uint8),
-        np.cumsum([0, *map(len, encoded)]),
-    )
+    letters = np.frombuffer(b"".join(encoded), np.uint8)
+    offsets = np.cumsum([0, *map(len, encoded)])
 
     def block(n: int, start: int) -> IntArray:
-        level, part = model.levels[n - 1], slice(start, start + BLOCK)
+        level = model.levels[n - 1]
+        part = slice(start, start + BLOCK)
         rows = model.ngrams(n, part)
         room = (offsets[rows + 1] - offsets[rows] + 1).sum() + 2 * NUMBER_WIDTH * len(rows)
         out = np.empty(room, np.uint8)
@@ -230,7 +236,7 @@ def _format_entries(
     letters: IntArray,
     offsets: IntArray,
 ) -> int:
-    """Write the lines of the n-grams `rows` [N, n] into the bytes `out`, and return their length."""
+    """Write the lines of the n-grams `rows` [N, n] into the bytes `out`; return their length."""
     end = 0
     for entry in range(len(rows)):
         end = _format_log10(out, end, score[entry])

@@ -64,7 +64,7 @@ def _renamed(model: NgramModel, spellings: list[str]) -> NgramModel:
         place = renamed.find(rows)
         probability = np.bincount(place, np.exp(old.score[keep], dtype=np.float64), len(new.key))
         new.backoff[place] = old.backoff[keep]
-        levels.append(replace(new, score=safe_log(probability)))
+        levels.append(replace(new, score=safe_log(probability.astype(np.float64))))
     if len(words) < len(spellings):
         return normalized(words, levels)
     return NgramModel(words, tuple(levels))

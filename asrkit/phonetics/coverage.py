@@ -1,4 +1,4 @@
-"""How languages share phones and cover each other's contexts (Schultz & Waibel 2001, sections 2.2, 2.3 and 5.1).
+"""How languages share phones and contexts (Schultz & Waibel 2001, sections 2.2, 2.3 and 5.1).
 
 Everything starts from a `Pool`: for each language, the phones of its utterances.
 """
@@ -73,8 +73,11 @@ def unit_set(pool: Pool) -> UnitSet:
 
 
 def sharing_by_size(pool: Pool, seed: int = 0) -> list[Sharing]:
-    """For each subset size from 1 up: over all subsets, or over MAX_SUBSETS random ones where there are more."""
-    inventories, draw = list(_inventories(pool).values()), random.Random(seed)
+    """For each subset size from 1 up: over all subsets, or over MAX_SUBSETS random ones where there
+    are more.
+    """
+    inventories = list(_inventories(pool).values())
+    draw = random.Random(seed)
     curve = []
     for size in range(1, len(inventories) + 1):
         subsets: Iterable[Sequence[set[str]]] = combinations(inventories, size)
@@ -88,7 +91,10 @@ def sharing_by_size(pool: Pool, seed: int = 0) -> list[Sharing]:
 
 
 def polyphones(utterances: Iterable[Sequence[str]], width: int) -> Polyphones:
-    """How often each phone occurs with `width` phones to each side. Beyond an utterance's ends is silence."""
+    """How often each phone occurs with `width` phones to each side.
+
+    Beyond an utterance's ends is silence.
+    """
     counts: Polyphones = Counter()
     for phones in utterances:
         padded = (*[SILENCE] * width, *phones, *[SILENCE] * width)
@@ -115,7 +121,8 @@ def coverage_matrix(pool: Pool, width: int = 1) -> dict[str, dict[str, Coverage]
 def greedy_sources(
     target: Sequence[Sequence[str]], pool: Pool, width: int = 1
 ) -> list[tuple[str, Coverage]]:
-    """The pool's languages, each next one covering the most occurrences that are still uncovered (figure 10).
+    """The pool's languages, each next one covering the most occurrences that are still uncovered
+    (figure 10).
 
     Each comes with the coverage by it and those before it together.
     """

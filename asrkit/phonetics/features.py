@@ -1,7 +1,8 @@
 """Articulatory features of phones, and the tree questions and distances that follow from them.
 
-The features are panphon's (Mortensen et al. 2016), read from its table because importing it is slow, and a few
-classes of the IPA chart that it cannot tell apart. Phones are IPA or ARPAbet; any other symbol has no features.
+The features are panphon's (Mortensen et al. 2016), read from its table because importing it is
+slow, and a few classes of the IPA chart that it cannot tell apart. Phones are IPA or ARPAbet; any
+other symbol has no features.
 """
 
 import unicodedata
@@ -31,23 +32,24 @@ __all__ = ["FEATURES", "articulatory_questions", "base_phone", "feature_matrix",
 
 # panphon's columns, each with our name for it and its weight in a distance.
 _PANPHON = {
-    "syl": ("syllabic", 1.0), "son": ("sonorant", 1.0), "cons": ("consonantal", 0.5), "cont": ("continuant", 0.75),
-    "delrel": ("delayed release", 0.25), "lat": ("lateral", 0.5), "nas": ("nasal", 0.5), "strid": ("strident", 0.25),
-    "voi": ("voiced", 0.4), "sg": ("aspirated", 0.15), "cg": ("glottalised", 0.15), "ant": ("anterior", 0.25),
-    "cor": ("coronal", 0.4), "distr": ("distributed", 0.125), "lab": ("labial", 0.4), "hi": ("high", 0.25),
-    "lo": ("low", 0.25), "back": ("back", 0.25), "round": ("round", 0.3), "velaric": ("click", 0.25),
-    "tense": ("tense", 0.1), "long": ("long", 0.1),
+    "syl": ("syllabic", 1.0), "son": ("sonorant", 1.0), "cons": ("consonantal", 0.5),
+    "cont": ("continuant", 0.75), "delrel": ("delayed release", 0.25), "lat": ("lateral", 0.5),
+    "nas": ("nasal", 0.5), "strid": ("strident", 0.25), "voi": ("voiced", 0.4),
+    "sg": ("aspirated", 0.15), "cg": ("glottalised", 0.15), "ant": ("anterior", 0.25),
+    "cor": ("coronal", 0.4), "distr": ("distributed", 0.125), "lab": ("labial", 0.4),
+    "hi": ("high", 0.25), "lo": ("low", 0.25), "back": ("back", 0.25), "round": ("round", 0.3),
+    "velaric": ("click", 0.25), "tense": ("tense", 0.1), "long": ("long", 0.1),
 }  # fmt: skip
 # Classes of the IPA chart: the letters or diacritics that put a phone in each, and its weight.
 _CHART = {
     "vowel": (VOWELS, 0.5), "front vowel": ("iyɪʏeøɛœæ", 0.2), "back vowel": ("ɯuʊɤoʌɔɑɒ", 0.15),
-    "central vowel": ("ɨʉɘɵəɜɞɐa", 0.1), "close vowel": ("iyɨʉɯu", 0.1), "open half": ("ɛœɜɞʌɔæɐaɶɑɒ", 0.15),
-    "near-open or open": ("æɐaɶɑɒ", 0.1), "rhotic": ("rɾɽɺɹɻʀʁ˞", 0.5), "trill": ("rʀʙ", 0.1),
-    "glide": ("jwɥɰʋ", 0.1),
-    "sibilant": ("szʃʒʂʐɕʑ", 0.25), "postalveolar": ("ʃʒʂʐɕʑ", 0.15), "retroflex": ("ʈɖɳɽʂʐɻɭ", 0.1),
-    "palatal": ("cɟɲçʝjʎɥɕʑʄʲ", 0.15), "velar": ("kɡŋxɣɰɠʟ", 0.15), "uvular": ("qɢɴʀχʁʛ", 0.1),
-    "guttural": ("ʔhɦħʕʜʢʡ", 0.3), "pharyngeal": ("ħʕˤ", 0.1), "labiodental": ("fvʋɱ", 0.1),
-    "unreleased": ("\u031a", 0.1),
+    "central vowel": ("ɨʉɘɵəɜɞɐa", 0.1), "close vowel": ("iyɨʉɯu", 0.1),
+    "open half": ("ɛœɜɞʌɔæɐaɶɑɒ", 0.15), "near-open or open": ("æɐaɶɑɒ", 0.1),
+    "rhotic": ("rɾɽɺɹɻʀʁ˞", 0.5), "trill": ("rʀʙ", 0.1), "glide": ("jwɥɰʋ", 0.1),
+    "sibilant": ("szʃʒʂʐɕʑ", 0.25), "postalveolar": ("ʃʒʂʐɕʑ", 0.15),
+    "retroflex": ("ʈɖɳɽʂʐɻɭ", 0.1), "palatal": ("cɟɲçʝjʎɥɕʑʄʲ", 0.15), "velar": ("kɡŋxɣɰɠʟ", 0.15),
+    "uvular": ("qɢɴʀχʁʛ", 0.1), "guttural": ("ʔhɦħʕʜʢʡ", 0.3), "pharyngeal": ("ħʕˤ", 0.1),
+    "labiodental": ("fvʋɱ", 0.1), "unreleased": ("\u031a", 0.1),
 }  # fmt: skip
 FEATURES = (*(name for name, _ in _PANPHON.values()), *_CHART, "silence")
 _WEIGHTS = np.array(
@@ -78,13 +80,16 @@ _CLASSES = {
     "high front": "high -back -consonantal",
     "high back": "high back -consonantal",
 }
-_OTHER_SYMBOL, _OTHER_TONE = 0.02, 0.01
+_OTHER_SYMBOL = 0.02
+_OTHER_TONE = 0.01
 
 
 def feature_matrix(phones: Sequence[str]) -> FloatArray:
-    """[phones, FEATURES]: 1 where a phone has the feature, -1 where it has not, and 0 where it does not apply.
+    """[phones, FEATURES]: 1 where a phone has the feature, -1 where it has not, and 0 where it does
+    not apply.
 
-    A diphthong is the mean of its parts, with the first counted twice. An unknown symbol is all zeros.
+    A diphthong is the mean of its parts, with the first counted twice. An unknown symbol is all
+    zeros.
     """
     arpabet = is_arpabet(phones)
     return np.array([_features(phone, arpabet) for phone in phones], np.float32).reshape(
@@ -93,7 +98,9 @@ def feature_matrix(phones: Sequence[str]) -> FloatArray:
 
 
 def phone_distances(a: Sequence[str], b: Sequence[str]) -> FloatArray:
-    """[len(a), len(b)]: the weighted count of features that differ. It is 0 only for the same symbol.
+    """[len(a), len(b)]: the weighted count of features that differ.
+
+    It is 0 only for the same symbol.
 
     One minor feature, such as length, costs about 0.1; voicing 0.4; a vowel against a stop about 5.
     """
@@ -106,7 +113,9 @@ def phone_distances(a: Sequence[str], b: Sequence[str]) -> FloatArray:
 
 
 def articulatory_questions(phones: Iterable[str]) -> dict[str, frozenset[str]]:
-    """Named sets of `phones`, all different and none empty or complete: features, natural classes and tones."""
+    """Named sets of `phones`, all different and none empty or complete: features, natural classes
+    and tones.
+    """
     symbols = sorted(set(phones))
     matrix = feature_matrix(symbols)
     has = {name: matrix[:, column] > 0 for column, name in enumerate(FEATURES)}
@@ -141,7 +150,8 @@ def _segment(segment: str) -> list[int]:
     header, table = _panphon()
     name = decompose(segment).lstrip("ᵐⁿᵑᶮᶬ").translate(_STAND_INS)
     first, tie, second = name.partition(TIE)
-    letters, marks = first[:1] + tie + second[:1], first[1:] + second[1:]
+    letters = first[:1] + tie + second[:1]
+    marks = first[1:] + second[1:]
     key = next((key for key in (letters, letters[-1:]) if key in table), "ə")
     for mark in marks:  # keep each diacritic that panphon allows here
         key += mark if key + mark in table else ""

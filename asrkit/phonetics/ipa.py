@@ -19,8 +19,9 @@ TONE_NUMBERS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 TIE = "\u0361"
 
 _ALIASES = {
-    "g": "ɡ", ":": "ː", "\u035c": TIE, "ε": "ɛ", "ǝ": "ə", "γ": "ɣ", "φ": "ɸ", "’": "ʼ", "ˁ": "ˤ", "ɚ": "ə˞",
-    "ɝ": "ɜ˞", "ᵻ": "ɪ", "ᵿ": "ʊ", "ʦ": "t͡s", "ʣ": "d͡z", "ʧ": "t͡ʃ", "ʤ": "d͡ʒ", "ʨ": "t͡ɕ", "ʥ": "d͡ʑ",
+    "g": "ɡ", ":": "ː", "\u035c": TIE, "ε": "ɛ", "ǝ": "ə", "γ": "ɣ", "φ": "ɸ", "’": "ʼ", "ˁ": "ˤ",
+    "ɚ": "ə˞", "ɝ": "ɜ˞", "ᵻ": "ɪ", "ᵿ": "ʊ", "ʦ": "t͡s", "ʣ": "d͡z", "ʧ": "t͡ʃ", "ʤ": "d͡ʒ",
+    "ʨ": "t͡ɕ", "ʥ": "d͡ʑ",
 }  # fmt: skip
 _SPELLING = str.maketrans(_ALIASES)
 _PRENASAL = "ᵐⁿᵑᶮᶬ"
@@ -54,7 +55,10 @@ def is_vowel(phone: str) -> bool:
 
 
 def segments(text: str) -> Phones:
-    """Each letter of `text` with its diacritics, or two that a tie bar joins. Stress and boundaries are dropped."""
+    """Each letter of `text` with its diacritics, or two that a tie bar joins.
+
+    Stress and boundaries are dropped.
+    """
     return tuple(
         unicodedata.normalize("NFC", segment) for segment in _SEGMENT.findall(decompose(text))
     )
@@ -68,8 +72,8 @@ def split_ipa(text: str) -> Phones:
 def broad_phones(text: str, strict: bool = False) -> Phones:
     """The phones of a G2P tool's output, without the detail in which tools differ.
 
-    Tones and fine diacritics go; diphthongs, long consonants, prenasalised stops and r-coloured vowels become two
-    phones. What is not IPA is skipped or, if `strict`, makes the result empty.
+    Tones and fine diacritics go; diphthongs, long consonants, prenasalised stops and r-coloured
+    vowels become two phones. What is not IPA is skipped or, if `strict`, makes the result empty.
     """
     text = decompose(re.sub(r"\([\w-]+\)", " ", text))  # espeak-ng's language switches
     text = re.sub(f"\\s+(?=[{_MODIFIERS}])", "", text)
@@ -109,7 +113,9 @@ def tone_of(phone: str) -> str:
 
 
 def with_tone(phones: Phones, tone: str) -> Phones:
-    """`phones` with tone letters or an accent on the first vowel or, if there is none, on the last phone."""
+    """`phones` with tone letters or an accent on the first vowel or, if there is none, on the last
+    phone.
+    """
     if not tone or not phones:
         return phones
     at = next((index for index, phone in enumerate(phones) if is_vowel(phone)), len(phones) - 1)

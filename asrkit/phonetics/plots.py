@@ -33,9 +33,8 @@ def plot_sharing(curve: Sequence[Sharing], path: Path) -> None:
 def plot_matrix(matrix: Mapping[str, Mapping[str, Coverage]], name: str, path: Path) -> None:
     """Each language's coverage by each other one. `name` says of what, such as "triphone"."""
     codes = list(matrix)
-    percent = 100 * np.array(
-        [[matrix[target][source] for source in codes] for target in codes]
-    )  # [target, source, 2]
+    # Percentages [target, source, 2].
+    percent = 100 * np.array([[matrix[target][source] for source in codes] for target in codes])
     percent[np.diag_indices(len(codes))] = np.nan
     top = max(float(np.nan_to_num(percent).max()), 1.0)
     side = 2.5 + 0.24 * len(codes)
@@ -57,7 +56,9 @@ def plot_matrix(matrix: Mapping[str, Mapping[str, Coverage]], name: str, path: P
 def plot_greedy(
     choices: Mapping[str, Sequence[tuple[str, Coverage]]], target: str, path: Path
 ) -> None:
-    """Coverage of `target` as sources are added: a panel for each width of context, in its own order."""
+    """Coverage of `target` as sources are added: a panel for each width of context, in its own
+    order.
+    """
     count = max(map(len, choices.values()))
     figure = Figure((max(6, 0.35 * count), 2.4 * len(choices)), layout="constrained")
     figure.suptitle(f"Coverage of {target} as the best next language is added")

@@ -46,7 +46,10 @@ _worker_steps: dict[str, DocumentStep] = {}
 def run_chain(
     documents: Iterable[Document], steps: Sequence[Step], write: Callable[[Document], object]
 ) -> Sizes:
-    """Give `write` each document that has text left after `steps`. The order does not depend on the cores."""
+    """Give `write` each document that has text left after `steps`.
+
+    The order does not depend on the cores.
+    """
     sizes: Sizes = {
         name: Counter(documents=0, blocks=0, words=0)
         for name in (INPUT, *(step.name for step in steps))
@@ -94,13 +97,15 @@ def _spread(
 
 
 def _batches(documents: Iterable[Document]) -> Iterator[list[Document]]:
-    batch, size = [], 0
+    batch = []
+    size = 0
     for document in documents:
         batch.append(document)
         size += len(document.html) + sum(map(len, document.blocks))
         if size > BATCH:
             yield batch
-            batch, size = [], 0
+            batch = []
+            size = 0
     if batch:
         yield batch
 
@@ -116,7 +121,10 @@ def _apply(steps: dict[str, DocumentStep], names: list[str], batch: list[Documen
 def _workers(
     steps: list[DocumentStep],
 ) -> Iterator[Callable[[list[str], list[Document]], Future[_Result]]]:
-    """A function that starts the named steps on a batch. Workers are forked, so steps need not be picklable."""
+    """A function that starts the named steps on a batch.
+
+    Workers are forked, so steps need not be picklable.
+    """
     named = {step.name: step for step in steps}
 
     def run_here(names: list[str], batch: list[Document]) -> Future[_Result]:

@@ -1,4 +1,4 @@
-"""A text with its source, and the XML or JSONL corpus file that holds many (Le et al. 2008, section 2.1.2)."""
+"""A text with its source, and XML or JSONL files of many (Le et al. 2008, section 2.1.2)."""
 
 import json
 import re
@@ -48,7 +48,10 @@ def corpus_writer(path: Path) -> Iterator[Callable[[Document], object]]:
 
 
 def read_jsonl(path: Path, encoding: str | None = None) -> Iterator[Document]:
-    """A document for each line's `text`. Other tools' files will do: `source` or `url` is optional."""
+    """A document for each line's `text`.
+
+    Other tools' files will do: `source` or `url` is optional.
+    """
     for number, line in enumerate(read_lines(path, encoding), 1):
         if not line.strip():
             continue

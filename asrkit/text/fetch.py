@@ -1,4 +1,4 @@
-"""Fetch pages politely: one at a time, as robots.txt allows, with a pause between requests to a site."""
+"""Fetch pages politely: one at a time, as robots.txt allows, with a pause between requests."""
 
 import math
 import time
@@ -34,12 +34,12 @@ class Fetcher:
     """Remembers each site's rules, and when it may next be asked."""
 
     def __init__(self, delay: float = 1.0, sleep: Callable[[float], object] = time.sleep) -> None:
-        self._delay, self._sleep = delay, sleep
+        self._delay = delay
+        self._sleep = sleep
         self._rules: dict[str, Protego | str] = {}  # or why the site is closed to us
         self._last_request: dict[str, float] = {}
-        self._opener = (
-            request.OpenerDirector()
-        )  # knows no other scheme, and follows no redirect by itself
+        # This opener knows no other scheme, and follows no redirect by itself.
+        self._opener = request.OpenerDirector()
         for handler in (request.ProxyHandler, request.HTTPHandler, request.HTTPSHandler):
             self._opener.add_handler(handler())
         self._opener.addheaders = [("User-Agent", AGENT)]
@@ -50,7 +50,8 @@ class Fetcher:
             url, (status, headers, content) = self._follow(url, self._get_if_allowed)
         except (OSError, HTTPException, ValueError) as error:
             raise AsrkitError(f"cannot be fetched: {error}.", path=url) from error
-        kind, encoding = headers.get_content_type(), headers.get_content_charset()
+        kind = headers.get_content_type()
+        encoding = headers.get_content_charset()
         if status != 200:
             raise AsrkitError(f"the server answered {status}.", path=url)
         if "html" in kind or "Content-Type" not in headers:
@@ -102,7 +103,8 @@ class Fetcher:
         return rules
 
     def _get(self, url: str, pause: float = 0.0) -> _Reply:
-        site, parts = host(url), urlsplit(url)
+        site = host(url)
+        parts = urlsplit(url)
         self._sleep(
             max(
                 0.0,
@@ -116,7 +118,8 @@ class Fetcher:
         )
         try:
             with self._opener.open(address, timeout=TIMEOUT) as response:
-                content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT
+                content = bytearray()
+                deadline = time.monotonic() + 10 * TIMEOUT
                 while len(content) <= MAX_PAGE_BYTES and (chunk := response.read1(1 << 16)):
                     content += chunk
                     if time.monotonic() > deadline:

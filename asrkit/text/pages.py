@@ -13,8 +13,9 @@ log = logging.getLogger(__name__)
 
 MAX_PAGE_BYTES = 10_000_000
 BLOCK_TAGS = (
-    "address", "article", "aside", "blockquote", "br", "dd", "div", "dt", "figcaption", "footer", "h1", "h2", "h3",
-    "h4", "h5", "h6", "header", "li", "main", "nav", "option", "p", "pre", "section", "td", "th",
+    "address", "article", "aside", "blockquote", "br", "dd", "div", "dt", "figcaption", "footer",
+    "h1", "h2", "h3", "h4", "h5", "h6", "header", "li", "main", "nav", "option", "p", "pre",
+    "section", "td", "th",
 )  # fmt: skip
 DECLARATION = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 WIKI_HEADING = re.compile(r"==.*==")
@@ -51,7 +52,10 @@ def main_text(document: Document) -> Document:
 
 
 def decode_page(content: bytes, source: str, encoding: str | None) -> str:
-    """What reads as UTF-8 is UTF-8, whatever it says. Otherwise `encoding` outranks the page's own declaration."""
+    """What reads as UTF-8 is UTF-8, whatever it says.
+
+    Otherwise `encoding` outranks the page's own declaration.
+    """
     if len(content) > MAX_PAGE_BYTES:
         raise AsrkitError(
             f"is larger than {MAX_PAGE_BYTES:,} bytes.",

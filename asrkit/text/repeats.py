@@ -1,4 +1,7 @@
-"""Remove text that occurs more than once. What has been seen is kept on disk, so memory stays flat."""
+"""Remove text that occurs more than once.
+
+What has been seen is kept on disk, so memory stays flat.
+"""
 
 import errno
 import json
@@ -21,7 +24,8 @@ def drop_duplicates(documents: Iterable[Document]) -> Iterator[Document]:
 
 
 def drop_site_repeats(documents: Iterable[Document], pages: int) -> Iterator[Document]:
-    """Remove every occurrence of a block that is on `pages` different pages of one site (Le et al. 2008, 2.1.1).
+    """Remove every occurrence of a block that is on `pages` different pages of one site (Le et al.
+    2008, 2.1.1).
 
     Documents without a site pass at once. The others follow when all have been counted.
     """
@@ -38,7 +42,8 @@ def drop_site_repeats(documents: Iterable[Document], pages: int) -> Iterator[Doc
             ):  # copies of a page must not outvote its text
                 keys = {(_digest(document.site, block),) for block in document.blocks}
                 database.executemany(
-                    "INSERT INTO counts VALUES (?, 1) ON CONFLICT (block) DO UPDATE SET pages = pages + 1",
+                    "INSERT INTO counts VALUES (?, 1) "
+                    "ON CONFLICT (block) DO UPDATE SET pages = pages + 1",
                     keys,
                 )
 
@@ -55,7 +60,10 @@ def drop_site_repeats(documents: Iterable[Document], pages: int) -> Iterator[Doc
 
 
 def word_runs(words: Sequence[str], length: int = 7) -> set[tuple[str, ...]]:
-    """Sentences that share one of these are near copies. One that is shorter than a run is its own."""
+    """Sentences that share one of these are near copies.
+
+    One that is shorter than a run is its own.
+    """
     return {tuple(words[i : i + length]) for i in range(max(len(words) - length, 0) + 1)} - {()}
 
 
@@ -65,7 +73,8 @@ def _scratch() -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect("")) as database:
             database.executescript(
-                "PRAGMA journal_mode = OFF; PRAGMA cache_size = -32000; CREATE TABLE seen (text INTEGER PRIMARY KEY)"
+                "PRAGMA journal_mode = OFF; PRAGMA cache_size = -32000; "
+                "CREATE TABLE seen (text INTEGER PRIMARY KEY)"
             )
             yield database
     except sqlite3.OperationalError as error:

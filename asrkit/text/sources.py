@@ -1,4 +1,4 @@
-"""Read documents from plain text, saved pages, corpus files, folders of these, and lists of addresses."""
+"""Read documents from text, saved pages, corpus files, folders, and lists of addresses."""
 
 import gzip
 import html
@@ -25,13 +25,19 @@ DOC_TAG = re.compile(r"</doc>|<doc(\s[^>]*)?>")  # as WikiExtractor writes them
 
 @dataclass
 class Reader:
-    """One bad page among thousands is skipped and counted. A file that the user names must be readable."""
+    """One bad page among thousands is skipped and counted.
+
+    A file that the user names must be readable.
+    """
 
     encoding: str | None = None
     skipped: list[str] = field(default_factory=list)  # each with its reason
 
     def read(self, path: Path) -> Iterator[Document]:
-        """The documents in a file or under a folder. The pages in one folder given here count as one site."""
+        """The documents in a file or under a folder.
+
+        The pages in one folder given here count as one site.
+        """
         if not path.is_dir():
             yield from self._read_file(path, str(path.parent))
             return
@@ -81,8 +87,13 @@ class Reader:
 
 
 def _read_plain(path: Path, encoding: str | None) -> Iterator[Document]:
-    """A block for each line. Documents are marked by <doc> tags, or else are pieces named by their first line."""
-    url, first, size = "", 1, 0
+    """A block for each line.
+
+    Documents are marked by <doc> tags, or else are pieces named by their first line.
+    """
+    url = ""
+    first = 1
+    size = 0
     lines: list[str] = []
     for number, line in enumerate(read_lines(path, encoding), 1):
         if not (tag := DOC_TAG.fullmatch(line.strip())):
@@ -91,7 +102,9 @@ def _read_plain(path: Path, encoding: str | None) -> Iterator[Document]:
         if tag or size > PIECE:
             if blocks := tidy(lines):
                 yield Document(url or f"{path}:{first}", blocks, host(url))
-            first, size, lines = number + 1, 0, []
+            first = number + 1
+            size = 0
+            lines = []
         if tag:
             address = re.search(r'\burl="([^"]*)"', line)
             url = html.unescape(address[1]) if address else ""

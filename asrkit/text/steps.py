@@ -1,4 +1,7 @@
-"""The steps from raw text to language-model text. What depends on the language comes in as functions."""
+"""The steps from raw text to language-model text.
+
+What depends on the language comes in as functions.
+"""
 
 from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
@@ -46,7 +49,9 @@ def make_steps(
 
 
 def spelt_like(words: Iterable[str]) -> Callable[[str], bool]:
-    """A test for native words in any language: each run of three letters also occurs in one of `words`."""
+    """A test for native words in any language: each run of three letters also occurs in one of
+    `words`.
+    """
     known = {run for word in words for run in _letter_runs(word)}
     return lambda word: known.issuperset(_letter_runs(word))
 

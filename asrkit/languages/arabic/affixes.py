@@ -1,4 +1,4 @@
-"""Dictionary-based splitting of clitics (Bisazza & Gretter 2013, section 3.1), and how the split ones sound."""
+"""Splitting clitics by dictionary (Bisazza & Gretter 2013, section 3.1), and how they sound."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -22,11 +22,16 @@ _ALSO = {"y": ["ya"], "k": ["ki", "k"], "h": ["h"]}  # after a long vowel, femin
 def affix_splitter(
     word_counts: Mapping[str, int], keep_whole: int, analyzer: Analyzer | None
 ) -> Callable[[Sequence[str]], list[str]]:
-    """A function from words to tokens, which splits all but the `keep_whole` most frequent words where it can."""
+    """A function from words to tokens, which splits all but the `keep_whole` most frequent words
+    where it can.
+    """
     frequent = set(sorted(word_counts, key=lambda word: (-word_counts[word], word))[:keep_whole])
 
     def preference(cut: tuple[str, str, str]) -> tuple[int, int]:
-        """A frequent word is not split further, even as a stem. Failing one, the commonest stem wins."""
+        """A frequent word is not split further, even as a stem.
+
+        Failing one, the commonest stem wins.
+        """
         stem = cut[1]
         return len(stem) if stem in frequent else 0, word_counts[stem]
 
@@ -46,7 +51,10 @@ def affix_splitter(
 
 
 def affix_forms(token: str) -> list[str]:
-    """The forms of a marked affix, or of a prefix that was written as a word. Empty for any other token."""
+    """The forms of a marked affix, or of a prefix that was written as a word.
+
+    Empty for any other token.
+    """
     letters = to_buckwalter(token)
     if prefix := PREFIXES.get(letters.removesuffix(GLUE)):
         # Before the article, the a of one stands for both: w+ alkitAb.
@@ -82,7 +90,10 @@ def _cuts(word: str) -> Iterator[tuple[str, str, str]]:
 def _vouched_for(
     cuts: list[tuple[str, str, str]], word: str, analyzer: Analyzer
 ) -> list[tuple[str, str, str]]:
-    """The cuts that take off only clitics, of a word that must have some. Any cut of a word unknown to the analyser."""
+    """The cuts that take off only clitics, of a word that must have some.
+
+    Any cut of a word unknown to the analyser.
+    """
     analyses = analyzer.analyze(to_buckwalter(word))
     clitics = {
         (from_buckwalter(prefix.clitic), from_buckwalter(suffix.clitic))

@@ -1,4 +1,4 @@
-"""The clitics, and the case and mood vowels that neither ordinary text nor Buckwalter's tables write."""
+"""The clitics, and the case and mood vowels that neither text nor Buckwalter's tables write."""
 
 CONJUNCTIONS = {"w": "wa", "f": "fa"}
 PARTICLES = {"b": "bi", "l": "li", "k": "ka", "s": "sa"}  # three prepositions and the future marker
@@ -20,9 +20,8 @@ def case_endings(noun: str, definite: bool, genitive: bool, diptote: bool = Fals
         return "ai" if genitive else "aiu"
     if definite:
         return "i" if genitive else "aiu"
-    construct = "o" * noun.endswith(
-        "p"
-    )  # speakers who drop case vowels still say the t of a possessed noun
+    # Speakers who drop case vowels still say the t of a possessed noun.
+    construct = "o" * noun.endswith("p")
     accusative = "F" * noun.endswith(("p", "A'", ">"))  # other nouns spell it with an alef
     return ("iK" if genitive else "aiuKN" + accusative) + construct
 

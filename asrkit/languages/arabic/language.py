@@ -24,6 +24,7 @@ from asrkit.languages.words import fold, split_words
 from asrkit.phonetics.ipa import Phones
 from asrkit.text.marks import GLUE
 
+# The classes of word endings (Bisazza & Gretter 2013, section 3.3).
 _CLASSES = [
     "KNaiu",
     "FKNaiu",
@@ -33,7 +34,7 @@ _CLASSES = [
     "Ki",
     "iu",
     "ai",
-]  # Bisazza & Gretter 2013, section 3.3
+]
 
 
 class Arabic(Language):
@@ -65,7 +66,9 @@ class Arabic(Language):
         return [phones for phones, _ in self.weighted_pronunciations(word)]
 
     def weighted_pronunciations(self, word: str) -> list[tuple[Phones, float]]:
-        """Each pronunciation of a word or marked affix, likeliest first, with its probability relative to that one."""
+        """Each pronunciation of a word or marked affix, likeliest first, with its probability
+        relative to that one.
+        """
         if word in self._exceptions:
             return [(phones, 1.0) for phones in self._exceptions[word]]
         variants: dict[Phones, float] = {}
@@ -81,7 +84,10 @@ class Arabic(Language):
     def affix_splitter(
         self, word_counts: Mapping[str, int], keep_whole: int
     ) -> Callable[[Sequence[str]], list[str]]:
-        """A function from words to marked tokens. A stem must be in `word_counts`, whose commonest words stay whole."""
+        """A function from words to marked tokens.
+
+        A stem must be in `word_counts`, whose commonest words stay whole.
+        """
         return affix_splitter(word_counts, keep_whole, self._analyzer)
 
     def _forms(self, token: str) -> dict[str, float]:
@@ -103,7 +109,6 @@ class Arabic(Language):
         for old, new in self.config.replace.items():
             chunk = chunk.replace(old, new)
         text = fold(unvocalize(standardize(chunk)), {})
-        spaced = WORD.sub(
-            r" \g<0> ", unvocalize(spell_numbers(text))
-        )  # apart from any other script
+        # Arabic words stand apart from any other script.
+        spaced = WORD.sub(r" \g<0> ", unvocalize(spell_numbers(text)))
         return split_words(spaced, self.config.joiners)

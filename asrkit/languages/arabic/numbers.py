@@ -24,12 +24,16 @@ _LONGEST = 12  # longer numbers, and those with a leading zero, are read digit b
 _NUMBER = re.compile(
     r"(?P<clitic>\b(?:[وف]?(?:[بك]?ال|لل|[بلك])|[وف]))?(?P<before>%)?"
     r"(?P<whole>[1-9]\d{0,2}(?:[,٬،]\d{3})+(?!\d)|[1-9]\d{0,2}(?:\.\d{3}){2,}(?!\d)|\d+)"
-    r"(?:(?<![.]\d)(?<![.]\d\d)[.,٫](?P<fraction>\d+)(?![.]?\d))?"  # but a date like 1.2.2013 has no fraction
+    # A date like 1.2.2013 has no fraction.
+    r"(?:(?<![.]\d)(?<![.]\d\d)[.,٫](?P<fraction>\d+)(?![.]?\d))?"
 )
 
 
 def spell_numbers(text: str) -> str:
-    """`text` with its ASCII digits and percent signs in words. A clitic written onto a numeral stays on."""
+    """`text` with its ASCII digits and percent signs in words.
+
+    A clitic written onto a numeral stays on.
+    """
     return _NUMBER.sub(_spell, text).replace("%", " في المائة ")
 
 

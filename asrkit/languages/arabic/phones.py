@@ -1,8 +1,8 @@
 """From vocalised spelling to phones.
 
-Between the two stands a *form*: a word as it sounds, one character to a sound, in Buckwalter's letters with `A I U`
-for the long vowels. Three things in a form are still open: `{` is an unstable hamza, `p` a ta marbuta, and a last
-letter from `aiuFKNo` an ending that is dropped before a pause.
+Between the two stands a *form*: a word as it sounds, one character to a sound, in Buckwalter's
+letters with `A I U` for the long vowels. Three things in a form are still open: `{` is an unstable
+hamza, `p` a ta marbuta, and a last letter from `aiuFKNo` an ending that is dropped before a pause.
 """
 
 import re
@@ -13,12 +13,14 @@ ENDINGS = "aiuFKNo"
 
 _SOUNDS = [
     # form, IPA, Arabic SAMPA
-    ("'", "ʔ", "?"), ("b", "b", "b"), ("t", "t", "t"), ("v", "θ", "T"), ("j", "d͡ʒ", "Z"), ("H", "ħ", "X\\"),
-    ("x", "x", "x"), ("d", "d", "d"), ("*", "ð", "D"), ("r", "r", "r"), ("z", "z", "z"), ("s", "s", "s"),
-    ("$", "ʃ", "S"), ("S", "sˤ", "s`"), ("D", "dˤ", "d`"), ("T", "tˤ", "t`"), ("Z", "ðˤ", "D`"), ("E", "ʕ", "?`"),
-    ("g", "ɣ", "G"), ("f", "f", "f"), ("q", "q", "q"), ("k", "k", "k"), ("l", "l", "l"), ("m", "m", "m"),
-    ("n", "n", "n"), ("h", "h", "h"), ("w", "w", "w"), ("y", "j", "j"), ("P", "p", "p"), ("J", "t͡ʃ", "tS"),
-    ("V", "v", "v"), ("G", "ɡ", "g"), ("a", "a", "a"), ("i", "i", "i"), ("u", "u", "u"), ("A", "aː", "a:"),
+    ("'", "ʔ", "?"), ("b", "b", "b"), ("t", "t", "t"), ("v", "θ", "T"), ("j", "d͡ʒ", "Z"),
+    ("H", "ħ", "X\\"), ("x", "x", "x"), ("d", "d", "d"), ("*", "ð", "D"), ("r", "r", "r"),
+    ("z", "z", "z"), ("s", "s", "s"), ("$", "ʃ", "S"), ("S", "sˤ", "s`"), ("D", "dˤ", "d`"),
+    ("T", "tˤ", "t`"), ("Z", "ðˤ", "D`"), ("E", "ʕ", "?`"), ("g", "ɣ", "G"), ("f", "f", "f"),
+    ("q", "q", "q"), ("k", "k", "k"), ("l", "l", "l"), ("m", "m", "m"), ("n", "n", "n"),
+    ("h", "h", "h"), ("w", "w", "w"), ("y", "j", "j"), ("P", "p", "p"), ("J", "t͡ʃ", "tS"),
+    ("V", "v", "v"), ("G", "ɡ", "g"), ("a", "a", "a"), ("i", "i", "i"), ("u", "u", "u"),
+    ("A", "aː", "a:"),
     ("I", "iː", "i:"), ("U", "uː", "u:"),
 ]  # fmt: skip
 _IPA = {letter: ipa for letter, ipa, _ in _SOUNDS} | {"p": "t", "R": "d͡ʒ"}
@@ -106,7 +108,9 @@ def to_form(vocalized: str) -> str:
 
 
 def guess_form(unvocalized: str) -> str:
-    """The form of a word with no known vowels: waw and ya are long vowels where they can be, as in foreign names."""
+    """The form of a word with no known vowels: waw and ya are long vowels where they can be, as in
+    foreign names.
+    """
     return to_form(_apply(_GUESSES, unvocalized))
 
 
@@ -122,7 +126,9 @@ def pausal(form: str) -> str:
 
 
 def to_phones(form: str) -> list[Phones]:
-    """The pronunciation of `form`; or two, without and with the glottal stop, if it begins with an unstable hamza."""
+    """The pronunciation of `form`; or two, without and with the glottal stop, if it begins with an
+    unstable hamza.
+    """
     ending = _ENDING_PHONES.get(form[-1:])
     body = form.removeprefix("{") if ending is None else form[:-1].removeprefix("{")
     phones = (*map(_IPA.__getitem__, body), *(ending or ()))

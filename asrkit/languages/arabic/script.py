@@ -5,21 +5,24 @@ import unicodedata
 
 from asrkit.languages.words import tidy
 
-_ARABIC = "ءآأؤإئابةتثجحخدذرزسشصضطظعغـفقكلمنهوىي\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652\u0670ٱپچڤگژ"
+_ARABIC = (
+    "ءآأؤإئابةتثجحخدذرزسشصضطظعغـفقكلمنهوىي"
+    "\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652\u0670ٱپچڤگژ"
+)
 _ASCII = "'|>&<}AbptvjHxd*rzs$SDTZEg_fqklmnhwYyFNKaui~o`{PJVGR"
-_TO_ASCII, _TO_ARABIC = str.maketrans(_ARABIC, _ASCII), str.maketrans(_ASCII, _ARABIC)
+_TO_ASCII = str.maketrans(_ARABIC, _ASCII)
+_TO_ARABIC = str.maketrans(_ASCII, _ARABIC)
 
 _VARIANTS = {
-    "ك": "کڪګ", "ي": "یےۍېێ", "ه": "ہھەۀۂ", "ة": "ۃ", "ئ": "ۓ", "ا": "ٲٳٵ", "و": "ۆۇۈۋ", "گ": "ڭݣڨ", "ڤ": "ڥ",
-    "ف": "ڢ", "ق": "ڧ", "%": "٪", "": "ـۥۦ۞۩",
+    "ك": "کڪګ", "ي": "یےۍېێ", "ه": "ہھەۀۂ", "ة": "ۃ", "ئ": "ۓ", "ا": "ٲٳٵ", "و": "ۆۇۈۋ", "گ": "ڭݣڨ",
+    "ڤ": "ڥ", "ف": "ڢ", "ق": "ڧ", "%": "٪", "": "ـۥۦ۞۩",
 }  # fmt: skip
 _STANDARD = str.maketrans(
     {variant: letter for letter, variants in _VARIANTS.items() for variant in variants}
 )
 _SPACING_DIACRITIC = re.compile("[\ufc5e-\ufc63\ufe70-\ufe7f]")  # NFKC puts a space before each
-_ORNAMENT = re.compile(
-    "[\u0610-\u061a\u0653-\u065f\u06d6-\u06ed\u08d3-\u08ff\ufe73]"
-)  # mostly signs for reciters
+# Mostly signs for reciters.
+_ORNAMENT = re.compile("[\u0610-\u061a\u0653-\u065f\u06d6-\u06ed\u08d3-\u08ff\ufe73]")
 _BARE = str.maketrans("آأإٱ", "اااا", "\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652\u0670")
 _BARE_ASCII = str.maketrans("|><{", "AAAA", "FNKaui~o`_")
 
@@ -27,7 +30,9 @@ WORD = re.compile(f"[{_ARABIC}]+")
 
 
 def standardize(text: str) -> str:
-    """`text` in the standard letters and ASCII digits, with its vowel signs and without tatweel or direction marks."""
+    """`text` in the standard letters and ASCII digits, with its vowel signs and without tatweel or
+    direction marks.
+    """
     text = _SPACING_DIACRITIC.sub(
         lambda match: unicodedata.normalize("NFKC", match[0]).strip(), text
     )

@@ -1,7 +1,7 @@
 """Which vocalisations a written word has, and how likely each is.
 
-A *reading* is a set of forms that differ only in their ending. It is known by their common pausal form, and they
-share its probability: an ending depends on the sentence, not on the word.
+A *reading* is a set of forms that differ only in their ending. It is known by their common pausal
+form, and they share its probability: an ending depends on the sentence, not on the word.
 """
 
 import logging
@@ -22,9 +22,8 @@ log = logging.getLogger(__name__)
 _UNSEEN = 0.5  # the count of a morpheme that the text lacks
 _ANALYZER_WEIGHT = 1.0  # how many occurrences of the word itself its morphemes' counts are worth
 _RARE, _RARE_WEIGHT = re.compile("Pass|Pref-La"), 0.1  # passive stems, and emphatic la-
-_UNVOWELLED = re.compile(
-    r"(?![Awy|<Yl])[^aiuoFKN~`](?=[^aiuoFKN~`AwyYp])"
-)  # a consonant with no sign, inside a word
+# A consonant with no sign, inside a word.
+_UNVOWELLED = re.compile(r"(?![Awy|<Yl])[^aiuoFKN~`](?=[^aiuoFKN~`AwyYp])")
 _ARTICLE = re.compile(r"(?:[wf]a)?(?:(?:bi|ka)?Al(?![aiu])|lil)")
 _PREPOSITION = re.compile(r"(?:[wf]a)?(?:(?:bi|ka)Al|lil)")
 
@@ -60,14 +59,18 @@ class Vocalizer:
         self._seen_forms: dict[tuple[str, str], set[str]] = defaultdict(set)
         self._morphemes: dict[tuple[str, str], float] = defaultdict(float)
         for word, count in vocalized.items():
-            spelling, form = skeleton(word), to_form(word)
+            spelling = skeleton(word)
+            form = to_form(word)
             self._seen.setdefault(spelling, Counter())[pausal(form)] += count
             self._seen_forms[spelling, pausal(form)].update([form, *_other_cases(word, form)])
         for spelling, readings in self._seen.items():
             self._count_morphemes(spelling, readings)
 
     def forms(self, word: str) -> dict[str, float]:
-        """The forms of an unvocalised word, pausal ones included. The likeliest have probability 1."""
+        """The forms of an unvocalised word, pausal ones included.
+
+        The likeliest have probability 1.
+        """
         weights: dict[str, float] = defaultdict(float)
         forms: dict[str, set[str]] = defaultdict(set)
         for analysis in self._analyze(word):
@@ -90,9 +93,8 @@ class Vocalizer:
             guess = guess_form(word)
             return dict.fromkeys([pausal(guess), guess] if guess.endswith("p") else [guess], 1.0)
         top = max(weights.values())
-        ranked = sorted(
-            weights, key=weights.__getitem__
-        )  # a form of two readings gets the likelier one's probability
+        # A form of two readings gets the likelier one's probability.
+        ranked = sorted(weights, key=weights.__getitem__)
         return {
             form: weights[reading] / top
             for reading in ranked
@@ -103,13 +105,17 @@ class Vocalizer:
         return self._analyzer.analyze(word) if self._analyzer else []
 
     def _find_in_text(self, word: str, analyzed: bool) -> tuple[str, str]:
-        """A vocalised conjunction and the spelling to look up: an unknown word may be a known one after wa- or fa-."""
+        """A vocalised conjunction and the spelling to look up: an unknown word may be a known one
+        after wa- or fa-.
+        """
         if analyzed or word in self._seen or word[0] not in CONJUNCTIONS:
             return "", word
         return CONJUNCTIONS[word[0]], word[1:]
 
     def _count_morphemes(self, spelling: str, readings: Iterable[str]) -> None:
-        """Each distinct reading counts once, since morpheme counts serve to predict words that were not seen."""
+        """Each distinct reading counts once, since morpheme counts serve to predict words that were
+        not seen.
+        """
         analyses = [
             (analysis, {pausal(group[0]) for group in analysis.forms()})
             for analysis in self._analyze(spelling)

@@ -20,23 +20,25 @@ from asrkit.languages.vietnamese.syllable import parse, place_tone
 from asrkit.languages.words import CACHED_CHUNKS, fold, split_words
 from asrkit.phonetics.ipa import Phones
 
-Reading = tuple[
-    tuple[str, ...], str
-]  # a chunk's words, and the cue that it leaves for the next chunk
+# A chunk's words, and the cue that it leaves for the next chunk.
+Reading = tuple[tuple[str, ...], str]
 
+# For each of a dialect's pronunciations, whether it is southern.
 _DIALECTS = {
     "": (False,),
     "north": (False,),
     "south": (True,),
     "both": (False, True),
-}  # whether each is southern
+}
 _ABBREVIATIONS = {
     "tp": "thành phố", "tphcm": "thành phố hồ chí minh", "hcm": "hồ chí minh", "vn": "việt nam",
-    "ubnd": "ủy ban nhân dân", "hđnd": "hội đồng nhân dân", "thpt": "trung học phổ thông", "thcs": "trung học cơ sở",
-    "tcn": "trước công nguyên", "nxb": "nhà xuất bản", "đh": "đại học", "tnhh": "trách nhiệm hữu hạn",
+    "ubnd": "ủy ban nhân dân", "hđnd": "hội đồng nhân dân", "thpt": "trung học phổ thông",
+    "thcs": "trung học cơ sở", "tcn": "trước công nguyên", "nxb": "nhà xuất bản", "đh": "đại học",
+    "tnhh": "trách nhiệm hữu hạn",
 }  # fmt: skip
 _AFTER_NUMBER = "0"  # the cue that a number leaves
 _CUES = DATE_CUES | {"tháng", "thứ", "kỷ", "kỉ", "khóa", "chương", "phần", "quý"}
+_SCALE_WORDS = {"nghìn", "ngàn", "triệu", "tỷ", "tỉ"}
 _UNIT = re.compile(f"^{UNIT}")
 _PER_UNIT = re.compile(rf"(?<=[^\W\d]{{3}})/({UNIT})")  # người/km²
 _ROMAN = re.compile(r"(?<![\w.])(?=[IVX])X{0,3}(?:IX|IV|V?I{0,3})(?!\w)")
@@ -61,7 +63,8 @@ class Vietnamese(Language):
 
     def normalize(self, text: str) -> list[str]:
         words: list[str] = []
-        cue, readings = "", self._readings
+        cue = ""
+        readings = self._readings
         for chunk in self._chunks(text):
             known = readings[cue]
             if (reading := known.get(chunk)) is None:
@@ -73,7 +76,9 @@ class Vietnamese(Language):
         return words
 
     def tone(self, syllable: str) -> int | None:
-        """0 to 5 for ngang, huyền, sắc, hỏi, ngã and nặng; None for a word that is not one Vietnamese syllable."""
+        """0 to 5 for ngang, huyền, sắc, hỏi, ngã and nặng; None for a word that is not one
+        Vietnamese syllable.
+        """
         parts = parse(syllable)
         return parts.tone if parts else None
 
@@ -100,11 +105,10 @@ class Vietnamese(Language):
         text = _PER_UNIT.sub(lambda match: f" trên {UNITS[match[1]]} ", text)
         spoken = spell_numbers(text, cue) if any(map(str.isdecimal, text)) else text
         words = tuple(part for word in split_words(spoken) for part in _standard_spelling(word))
-        if after_number or (
-            cue == _AFTER_NUMBER and text in ("nghìn", "ngàn", "triệu", "tỷ", "tỉ")
-        ):
+        if after_number or (cue == _AFTER_NUMBER and text in _SCALE_WORDS):
             return words, _AFTER_NUMBER
-        return words, words[-1] if words and words[-1] in _CUES and text[-1].isalpha() else ""
+        is_cue = words and words[-1] in _CUES and text[-1].isalpha()
+        return words, words[-1] if is_cue else ""
 
 
 @lru_cache(CACHED_CHUNKS)

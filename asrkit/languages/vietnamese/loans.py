@@ -6,17 +6,18 @@ import unicodedata
 from asrkit.languages.vietnamese.syllable import Syllable, parse
 
 LETTER_NAMES = {
-    "b": "bê", "c": "xê", "d": "đê", "đ": "đê", "f": "ép", "g": "gờ", "h": "hát", "j": "gi", "k": "ca", "l": "lờ",
-    "m": "mờ", "n": "nờ", "p": "pê", "q": "quy", "r": "rờ", "s": "ét", "t": "tê", "v": "vê", "w": "vê kép", "x": "ích",
-    "z": "dét",
+    "b": "bê", "c": "xê", "d": "đê", "đ": "đê", "f": "ép", "g": "gờ", "h": "hát", "j": "gi",
+    "k": "ca", "l": "lờ", "m": "mờ", "n": "nờ", "p": "pê", "q": "quy", "r": "rờ", "s": "ét",
+    "t": "tê", "v": "vê", "w": "vê kép", "x": "ích", "z": "dét",
 }  # fmt: skip
 
 _VOWELS = "aăâeêioôơuưy"
 _RESPELLINGS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
-        ("tion", "sân"), ("ck", "k"), ("c(?=[eiy])", "s"), ("(?<=.)x", "ks"), (r"([b-df-hj-np-tv-z])\1", r"\1"),
-        ("sch|sh", "s"), ("d", "đ"), ("dž|[jz]", "d"), ("f", "ph"), ("q(?!u)", "k"), ("ee|ea", "i"), ("oo|ou", "u"),
+        ("tion", "sân"), ("ck", "k"), ("c(?=[eiy])", "s"), ("(?<=.)x", "ks"),
+        (r"([b-df-hj-np-tv-z])\1", r"\1"), ("sch|sh", "s"), ("d", "đ"), ("dž|[jz]", "d"),
+        ("f", "ph"), ("q(?!u)", "k"), ("ee|ea", "i"), ("oo|ou", "u"),
         ("ew", "iu"), (f"(?<=[{_VOWELS}])w(?![{_VOWELS}])", "u"), (f"[eiu]r(?![{_VOWELS}])", "ơ"),
         (f"(?<=[{_VOWELS}])[rh](?![{_VOWELS}])", ""), (f"(?<=[{_VOWELS}][bcđgklmnpstv])e$", ""),
         (f"^y(?=[{_VOWELS}])", "d"), ("wh", "w"),
@@ -24,8 +25,8 @@ _RESPELLINGS = [
 ]  # fmt: skip
 _SOUND = re.compile(f"ng(?![{_VOWELS}])|nh|ch|gh|kh|ph|th|tr|qu|[bcdđghklmnprstvwx]|[{_VOWELS}]")
 _AS_CODA = {
-    "m": "m", "n": "n", "l": "n", "ng": "ng", "nh": "n", "b": "p", "p": "p", "ph": "p", "v": "p", "t": "t", "đ": "t",
-    "th": "t", "s": "t", "d": "t", "ch": "t", "c": "c", "k": "c", "g": "c",
+    "m": "m", "n": "n", "l": "n", "ng": "ng", "nh": "n", "b": "p", "p": "p", "ph": "p", "v": "p",
+    "t": "t", "đ": "t", "th": "t", "s": "t", "d": "t", "ch": "t", "c": "c", "k": "c", "g": "c",
 }  # fmt: skip
 
 
@@ -52,10 +53,14 @@ def loan_syllables(word: str) -> list[Syllable]:
 
 
 def _syllabify(sounds: list[str]) -> list[Syllable]:
-    """Each vowel takes one consonant on either side. A consonant left over gets an ơ, or is silent at the end."""
+    """Each vowel takes one consonant on either side.
+
+    A consonant left over gets an ơ, or is silent at the end.
+    """
     syllables: list[Syllable] = []
     for index, sound in enumerate(sounds):
-        before, after = sounds[index - 1] if index else "", "".join(sounds[index + 1 : index + 2])
+        before = sounds[index - 1] if index else ""
+        after = "".join(sounds[index + 1 : index + 2])
         is_open = before in set(_VOWELS) and not syllables[-1].coda
         if sound in _VOWELS:
             if is_open and sound in "iyou" and syllables[-1].nucleus not in ("i", "y", sound):

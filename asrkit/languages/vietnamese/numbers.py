@@ -8,12 +8,14 @@ _LONGEST = 15  # longer numbers, and those with a leading zero, are read digit b
 _ROMAN = {"I": 1, "V": 5, "X": 10}
 
 UNITS = {
-    "%": "phần trăm", "‰": "phần nghìn", "°c": "độ xê", "°f": "độ ép", "°": "độ", "km/h": "ki lô mét trên giờ",
-    "m/s": "mét trên giây", "km": "ki lô mét", "m": "mét", "dm": "đề xi mét", "cm": "xen ti mét", "mm": "mi li mét",
-    "nm": "na nô mét", "ha": "héc ta", "kg": "ki lô gam", "g": "gam", "mg": "mi li gam", "l": "lít",
-    "ml": "mi li lít", "h": "giờ", "kw": "ki lô oát", "kwh": "ki lô oát giờ", "mw": "mê ga oát", "hz": "héc",
-    "khz": "ki lô héc", "mhz": "mê ga héc", "ghz": "gi ga héc", "mb": "mê ga bai", "gb": "gi ga bai", "đ": "đồng",
-    "₫": "đồng", "vnđ": "đồng", "vnd": "đồng", "usd": "đô la", "$": "đô la", "€": "ơ rô", "£": "bảng",
+    "%": "phần trăm", "‰": "phần nghìn", "°c": "độ xê", "°f": "độ ép", "°": "độ",
+    "km/h": "ki lô mét trên giờ", "m/s": "mét trên giây", "km": "ki lô mét", "m": "mét",
+    "dm": "đề xi mét", "cm": "xen ti mét", "mm": "mi li mét", "nm": "na nô mét", "ha": "héc ta",
+    "kg": "ki lô gam", "g": "gam", "mg": "mi li gam", "l": "lít", "ml": "mi li lít", "h": "giờ",
+    "kw": "ki lô oát", "kwh": "ki lô oát giờ", "mw": "mê ga oát", "hz": "héc", "khz": "ki lô héc",
+    "mhz": "mê ga héc", "ghz": "gi ga héc", "mb": "mê ga bai", "gb": "gi ga bai", "đ": "đồng",
+    "₫": "đồng", "vnđ": "đồng", "vnd": "đồng", "usd": "đô la", "$": "đô la", "€": "ơ rô",
+    "£": "bảng",
 }  # fmt: skip
 UNITS |= {
     length + power: f"{UNITS[length]} {word}"
@@ -26,7 +28,8 @@ DATE_CUES = frozenset(
     {"ngày", "hôm", "sáng", "trưa", "chiều", "tối", "đêm", "mùng", "mồng", "từ", "đến", "lễ", "qua"}
 )
 
-_DAY, _MONTH = r"(3[01]|[12]\d|0?[1-9])", r"(1[0-2]|0?[1-9])"
+_DAY = r"(3[01]|[12]\d|0?[1-9])"
+_MONTH = r"(1[0-2]|0?[1-9])"
 _DATE = re.compile(rf"(?<![\d.,]){_DAY}([/.-]){_MONTH}\2(\d{{4}})(?!\d)")
 _MONTH_YEAR = re.compile(rf"(?<![\d.,/]){_MONTH}[/-]([12]\d{{3}})(?!\d)")
 _DAY_MONTH = re.compile(rf"(?<![\d.,/]){_DAY}[/-]{_MONTH}(?![\d/])")
@@ -38,12 +41,17 @@ _AMOUNT = re.compile(rf"([$€£])?({_NUMBER})({UNIT})?")
 
 
 def cardinal(number: int, inside: bool = False) -> str:
-    """2015 is "hai nghìn không trăm mười lăm". `inside` a larger number, empty hundreds and tens are spoken."""
+    """2015 is "hai nghìn không trăm mười lăm".
+
+    `inside` a larger number, empty hundreds and tens are spoken.
+    """
     if number >= 1000:
         scale, name = next(pair for pair in _SCALES if number >= pair[0])
         head, rest = divmod(number, scale)
         return f"{cardinal(head, inside)} {name}" + (f" {cardinal(rest, True)}" if rest else "")
-    hundreds, tens, ones = number // 100, number // 10 % 10, number % 10
+    hundreds = number // 100
+    tens = number // 10 % 10
+    ones = number % 10
     words = [_DIGITS[hundreds], "trăm"] if hundreds or inside else []
     if tens:
         words += ["mười"] if tens == 1 else [_DIGITS[tens], "mươi"]
@@ -65,11 +73,12 @@ def roman_value(numeral: str) -> int:
 
 
 def spell_numbers(text: str, cue: str = "") -> str:
-    """Lower-case `text` with its numbers in words. `cue`, the word before it, tells dates and ordinals."""
-    day, month = (
-        "" if cue in DATE_CUES - {"từ", "đến"} else "ngày",
-        "" if cue == "tháng" else "tháng",
-    )
+    """Lower-case `text` with its numbers in words.
+
+    `cue`, the word before it, tells dates and ordinals.
+    """
+    day = "" if cue in DATE_CUES - {"từ", "đến"} else "ngày"
+    month = "" if cue == "tháng" else "tháng"
     text = _DATE.sub(lambda m: f" {day} {int(m[1])} tháng {_month(m[3])} năm {m[4]} ", text)
     text = _MONTH_YEAR.sub(lambda m: f" {month} {_month(m[1])} năm {m[2]} ", text)
     if cue in DATE_CUES:
@@ -105,7 +114,8 @@ def _time(match: re.Match[str]) -> str:
 
 
 def _fraction(match: re.Match[str]) -> str:
-    above, below = int(match[1]), int(match[2])
+    above = int(match[1])
+    below = int(match[2])
     if above > below and above <= 31 and 1 <= below <= 12:  # 30/4
         return f" {above} tháng {_month(match[2])}"
     return f" {above} {'phần' if above < below else 'trên'} {'tư' if below == 4 else below} "

@@ -1,7 +1,8 @@
 """The sounds of a syllable in Hanoi and in Saigon.
 
-The symbols are those that other languages use for the nearest sound, since models are ported by symbol: b and d for
-the implosives, t͡ʃ for ch, a and ɐ for the long and the short a. Final stops are unreleased, and phones of their own.
+The symbols are those that other languages use for the nearest sound, since models are ported by
+symbol: b and d for the implosives, t͡ʃ for ch, a and ɐ for the long and the short a. Final stops
+are unreleased, and phones of their own.
 """
 
 from asrkit.languages.vietnamese.syllable import RISING, STOPS, Syllable
@@ -10,13 +11,15 @@ from asrkit.phonetics.ipa import Phones
 TONES = ("˧", "˨˩", "˧˥", "˧˩˧", "˧˨˥", "˧˩")  # ngang, huyền, sắc, hỏi, ngã, nặng
 
 _ONSETS = {
-    "": "ʔ", "c": "k", "q": "k", "ch": "t͡ʃ", "tr": "t͡ʃ", "d": "z", "gi": "z", "r": "z", "đ": "d", "g": "ɣ", "gh": "ɣ",
-    "kh": "x", "ng": "ŋ", "ngh": "ŋ", "nh": "ɲ", "ph": "f", "th": "tʰ", "x": "s",
+    "": "ʔ", "c": "k", "q": "k", "ch": "t͡ʃ", "tr": "t͡ʃ", "d": "z", "gi": "z", "r": "z", "đ": "d",
+    "g": "ɣ", "gh": "ɣ", "kh": "x", "ng": "ŋ", "ngh": "ŋ", "nh": "ɲ", "ph": "f", "th": "tʰ",
+    "x": "s",
 }  # fmt: skip
 _SOUTHERN_ONSETS = _ONSETS | {"ch": "c", "tr": "ʈ", "d": "j", "gi": "j", "r": "ɹ", "s": "ʂ"}
 _NUCLEI = {
-    "ă": "ɐ", "â": "ə", "ơ": "əː", "e": "ɛ", "ê": "e", "y": "i", "o": "ɔ", "oo": "ɔ", "ô": "o", "ôô": "o", "ư": "ɨ",
-    "ia": "i ə", "ya": "i ə", "iê": "i ə", "yê": "i ə", "ua": "u ə", "uô": "u ə", "ưa": "ɨ ə", "ươ": "ɨ ə",
+    "ă": "ɐ", "â": "ə", "ơ": "əː", "e": "ɛ", "ê": "e", "y": "i", "o": "ɔ", "oo": "ɔ", "ô": "o",
+    "ôô": "o", "ư": "ɨ", "ia": "i ə", "ya": "i ə", "iê": "i ə", "yê": "i ə", "ua": "u ə",
+    "uô": "u ə", "ưa": "ɨ ə", "ươ": "ɨ ə",
 }  # fmt: skip
 _CODAS = {
     "i": "j",
@@ -39,20 +42,17 @@ def syllable_phones(syllable: Syllable, south: bool = False) -> Phones:
         start = ["w"]
     else:
         start = [onset, "w"] if syllable.medial else [onset]
-    nucleus, coda = (_southern_rhyme if south else _northern_rhyme)(syllable)
-    tone = (
-        RISING if syllable.coda in STOPS and not syllable.tone else syllable.tone
-    )  # as in loans: top, net
+    nucleus, coda = _southern_rhyme(syllable) if south else _northern_rhyme(syllable)
+    # A final stop with no tone mark is rising, as in the loans top and net.
+    tone = RISING if syllable.coda in STOPS and not syllable.tone else syllable.tone
     letters = TONES[3 if south and tone == 4 else tone]
     return (*start, *(vowel + letters for vowel in nucleus.split()), *coda.split())
 
 
 def _plain_rhyme(syllable: Syllable) -> tuple[str, str]:
     """The nucleus and the coda, as far as the dialects agree."""
-    nucleus, coda = (
-        _NUCLEI.get(syllable.nucleus, syllable.nucleus),
-        _CODAS.get(syllable.coda, syllable.coda),
-    )
+    nucleus = _NUCLEI.get(syllable.nucleus, syllable.nucleus)
+    coda = _CODAS.get(syllable.coda, syllable.coda)
     if syllable.nucleus in ("o", "ô") and syllable.coda in ("ng", "c"):
         return "ɐ" if nucleus == "ɔ" else "ə", f"w {coda}"
     return nucleus, coda

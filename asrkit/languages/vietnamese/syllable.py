@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+# The accents of ngang, huyền, sắc, hỏi, ngã and nặng.
 TONE_ACCENTS = (
     "",
     "\u0300",
@@ -11,7 +12,7 @@ TONE_ACCENTS = (
     "\u0309",
     "\u0303",
     "\u0323",
-)  # ngang, huyền, sắc, hỏi, ngã, nặng
+)
 RISING = 2
 STOPS = ("p", "t", "c", "ch")
 
@@ -20,12 +21,13 @@ _ONSET = re.compile("ngh|ng|nh|ch|gh|gi|kh|ph|th|tr|q(?=u)|[bcdđghklmnprstvx]|"
 # Each way to write a medial and a nucleus, and the codas that may follow. "-" is none.
 _RHYMES = {
     "a": "- i y o u m n ng nh p t c ch", "ă": "m n ng p t c", "â": "y u m n ng p t c",
-    "e": "- o m n ng p t c", "ê": "- u m n ng nh p t c ch", "i": "- u m n nh p t c ch", "y": "- u m n nh p t ch",
-    "o": "- i m n ng p t c", "oo": "ng c", "ô": "- i m n ng p t c", "ôô": "ng c", "ơ": "- i u m n ng p t c",
-    "u": "- i m n ng p t c", "ư": "- i u m n ng t c", "ia": "-", "iê": "u m n ng p t c", "yê": "u m n ng t",
-    "ua": "-", "uô": "i m n ng p t c", "ưa": "-", "ươ": "i u m n ng p t c",
-    "o a": "- i y o m n ng nh p t c ch", "o ă": "m n ng p t c", "o e": "- o m n ng t", "u â": "y n ng t",
-    "u ê": "- u n nh t ch", "u ơ": "- i n", "u y": "- u n nh p t ch", "u ya": "-", "u yê": "n t",
+    "e": "- o m n ng p t c", "ê": "- u m n ng nh p t c ch", "i": "- u m n nh p t c ch",
+    "y": "- u m n nh p t ch", "o": "- i m n ng p t c", "oo": "ng c", "ô": "- i m n ng p t c",
+    "ôô": "ng c", "ơ": "- i u m n ng p t c", "u": "- i m n ng p t c", "ư": "- i u m n ng t c",
+    "ia": "-", "iê": "u m n ng p t c", "yê": "u m n ng t", "ua": "-", "uô": "i m n ng p t c",
+    "ưa": "-", "ươ": "i u m n ng p t c", "o a": "- i y o m n ng nh p t c ch", "o ă": "m n ng p t c",
+    "o e": "- o m n ng t", "u â": "y n ng t", "u ê": "- u n nh t ch", "u ơ": "- i n",
+    "u y": "- u n nh p t ch", "u ya": "-", "u yê": "n t",
 }  # fmt: skip
 _PARTS = {
     (medial + nucleus + coda): (bool(medial), nucleus, coda)
@@ -46,7 +48,9 @@ class Syllable(NamedTuple):
 
 
 def parse(word: str) -> Syllable | None:
-    """The parts of a lower-case syllable, wherever its tone mark stands, or None if it is not Vietnamese."""
+    """The parts of a lower-case syllable, wherever its tone mark stands, or None if it is not
+    Vietnamese.
+    """
     bare, accents = _without_tone(word)
     if len(accents) > 1:
         return None
@@ -65,7 +69,10 @@ def parse(word: str) -> Syllable | None:
 
 
 def place_tone(word: str) -> str:
-    """A syllable with its tone mark in the traditional place (hòa, thủy, hoàn). Other words are unchanged."""
+    """A syllable with its tone mark in the traditional place (hòa, thủy, hoàn).
+
+    Other words are unchanged.
+    """
     syllable = None if word.isascii() else parse(word)
     if not syllable or not syllable.tone:
         return word

@@ -1,4 +1,7 @@
-"""Stage 3: pronunciations of the words of train and dev. The graph stage adds the language model's."""
+"""Stage 3: pronunciations of the words of train and dev.
+
+The graph stage adds the language model's.
+"""
 
 import logging
 from collections import Counter

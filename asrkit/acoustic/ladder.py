@@ -6,12 +6,12 @@ from typing import Any
 from asrkit.acoustic.config import StepConfig
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.gmm import steps as training
-from asrkit.acoustic.gmm.trainer import Trained, Trainer, Workbench
+from asrkit.acoustic.gmm.trainer import GmmOptions, GmmTrainer, Trained
 from asrkit.acoustic.transfer import steps as porting
 from asrkit.errors import AsrkitError
 from asrkit.parallel import without_thread_teams
 
-_STEPS: dict[str, Callable[[Trainer, Any], Trained]] = {
+_STEPS: dict[str, Callable[[GmmTrainer, Any], Trained]] = {
     "mono": training.monophones,
     "tri": training.triphones,
     "lda_mllt": training.lda_mllt,
@@ -28,7 +28,7 @@ _STEPS: dict[str, Callable[[Trainer, Any], Trained]] = {
 
 
 def train_step(
-    speech: Speech, previous: Trained | None, step: StepConfig, bench: Workbench
+    speech: Speech, previous: Trained | None, step: StepConfig, options: GmmOptions
 ) -> Trained:
     """One rung. With no training speech only a transfer can be done, and the steps after it change nothing."""
     if previous is None and step.kind not in ("mono", "transfer"):
@@ -41,4 +41,4 @@ def train_step(
             raise AsrkitError("there is no training speech", remedy)
         return previous
     with without_thread_teams():
-        return _STEPS[step.kind](Trainer(speech, step, bench), previous)
+        return _STEPS[step.kind](GmmTrainer(speech, step, options), previous)

@@ -19,7 +19,7 @@ PRIOR = 4.0  # how many observations the smoothing distributions are worth
 
 
 @dataclass(frozen=True)
-class Batch:
+class LineGroup:
     """Consecutive lines, with a vocabulary of their own so that their counts are small."""
 
     span: slice  # of all the phones
@@ -60,7 +60,7 @@ class Aligner:
     def step(self, odds: FloatArray) -> None:
         """One EM iteration. `odds` [phones] is outside evidence for a word end at each phone."""
 
-        def expect(batch: Batch) -> tuple[float, tuple[FloatArray, ...]]:
+        def expect(batch: LineGroup) -> tuple[float, tuple[FloatArray, ...]]:
             tables = self.spelling[batch.rows], self.lengths[batch.rows], self.jumps
             counts = tuple(np.zeros_like(table) for table in tables)
             results = self.ends[batch.span], self.sources[batch.span]
@@ -95,7 +95,7 @@ class Aligner:
         """[V, P]: t(phone | source word) over the phone's frequency, from the model without target words."""
         table = np.tile(self.frequency, (len(self.lengths), 1))
 
-        def expect(batch: Batch) -> FloatArray:
+        def expect(batch: LineGroup) -> FloatArray:
             return _count_phones(batch.lines, table[batch.rows])
 
         for _ in range(iterations):
@@ -142,7 +142,7 @@ def _length_prior(
 
 def _batches(
     phones: IntArray, phone_offsets: IntArray, rows: IntArray, word_offsets: IntArray
-) -> Iterator[Batch]:
+) -> Iterator[LineGroup]:
     firsts = np.unique(
         np.searchsorted(phone_offsets, np.arange(0, len(phones), BATCH_PHONES), "right") - 1
     )
@@ -153,7 +153,7 @@ def _batches(
         ]
         used, words = np.unique(np.concatenate(lines), return_inverse=True)
         span = slice(offsets[0], offsets[-1])
-        yield Batch(
+        yield LineGroup(
             span, phones[span], offsets - offsets[0], words, np.cumsum([0, *map(len, lines)]), used
         )
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asrkit.arrays import BoolArray, FloatArray, IntArray
-from asrkit.discovery.aligner import Aligner, Batch, smooth
+from asrkit.discovery.aligner import Aligner, LineGroup, smooth
 from asrkit.discovery.hmm import MAX_JUMP, jump_bin, kernel
 from asrkit.parallel import thread_map
 
@@ -34,7 +34,7 @@ def train_model3p(aligner: Aligner, ends: BoolArray, sources: IntArray, iteratio
     for _ in range(iterations):
         tables = _estimate(aligner, ends, sources)
 
-        def climb(batch: Batch, tables: Tables = tables) -> None:
+        def climb(batch: LineGroup, tables: Tables = tables) -> None:
             local = Tables(*(table[batch.rows] for table in tables[:3]), tables.distortion)  # type: ignore[call-arg]
             _climb_lines(batch.lines, local, ends[batch.span], sources[batch.span])
 

@@ -7,7 +7,7 @@ from torch.nn.utils.rnn import pad_sequence
 
 from asrkit.acoustic.gmm.estimation import maximize
 from asrkit.acoustic.gmm.mixtures import with_powers
-from asrkit.acoustic.gmm.trainer import Trainer
+from asrkit.acoustic.gmm.trainer import GmmTrainer
 from asrkit.arrays import IntArray
 from asrkit.graphs.hmm import add_hmms
 from asrkit.parallel import progress, thread_map
@@ -18,7 +18,7 @@ _SCALES = np.geomspace(
 _BATCH = 16
 
 
-def anneal(trainer: Trainer) -> None:
+def anneal(trainer: GmmTrainer) -> None:
     """Improve the trainer's single Gaussians, and align with them."""
     speech, hmms = trainer.speech, trainer.tree.hmms()
     graphs = {i: add_hmms(speech.context_graph(i, 0), hmms) for i in trainer.utterances}
@@ -31,14 +31,14 @@ def anneal(trainer: Trainer) -> None:
         frames = pad_sequence(
             [torch.from_numpy(trainer.features[i]) for i in batch], batch_first=True
         )
-        powers = with_powers(frames.to(trainer.bench.device))
+        powers = with_powers(frames.to(trainer.options.device))
         scores = (
             (scale * powers @ trainer.mixtures.coefficients[0].T)
             .log_softmax(-1)
             .clamp(min=-30)
             .requires_grad_()
         )
-        totals = trainer.bench.engine.total_scores(
+        totals = trainer.options.engine.total_scores(
             [graphs[i] for i in batch], scores, torch.from_numpy(speech.features.lengths[batch])
         )
         (posteriors,) = torch.autograd.grad(totals[totals.isfinite()].sum(), scores)

@@ -25,7 +25,7 @@ _VARIANCE_FLOOR = 0.01  # as a share of the average over all Gaussians
 _FRAMES_PER_GAUSSIAN = 25
 
 
-class Batch(NamedTuple):
+class FrameBlocks(NamedTuple):
     """Blocks of frames, each block from one leaf."""
 
     leaves: Tensor  # [blocks]
@@ -50,20 +50,20 @@ class AlignedFrames:
             np.repeat(distinct & 0xFFFFFFFF, blocks),
         )
 
-    def batches(self, mixtures: Mixtures, features: FloatArray) -> Iterable[Batch]:
+    def batches(self, mixtures: Mixtures, features: FloatArray) -> Iterable[FrameBlocks]:
         return (
             self._batch(mixtures, features, start)
             for start in range(0, len(self.rows), _BLOCKS_AT_ONCE)
         )
 
     def map(
-        self, function: Callable[[Batch], R], mixtures: Mixtures, features: FloatArray
+        self, function: Callable[[FrameBlocks], R], mixtures: Mixtures, features: FloatArray
     ) -> Iterable[R]:
         """`function` of each batch, on all cores."""
         starts = range(0, len(self.rows), _BLOCKS_AT_ONCE)
         return thread_map(lambda start: function(self._batch(mixtures, features, start)), starts)
 
-    def _batch(self, mixtures: Mixtures, features: FloatArray, start: int) -> Batch:
+    def _batch(self, mixtures: Mixtures, features: FloatArray, start: int) -> FrameBlocks:
         device, rows = mixtures.means.device, self.rows[start : start + _BLOCKS_AT_ONCE]
         leaves = torch.from_numpy(self.leaves[start : start + _BLOCKS_AT_ONCE]).to(device)
         powers = with_powers(torch.from_numpy(features.take(rows, axis=0)).to(device))
@@ -72,13 +72,13 @@ class AlignedFrames:
         )
         odds = scores.sub_(scores.amax(1, keepdim=True)).clamp_(min=-30).mul_(LOG2_E).exp2_()
         present = torch.from_numpy(rows >= 0).to(device)[:, None]
-        return Batch(leaves, rows, powers, odds.mul_(present / odds.sum(1, keepdim=True)))
+        return FrameBlocks(leaves, rows, powers, odds.mul_(present / odds.sum(1, keepdim=True)))
 
 
 def accumulate(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Tensor:
     """Σ γ [1, x, x²] for each Gaussian of each leaf: [leaves, components, 1 + 2 dimensions]."""
 
-    def per_leaf(batch: Batch) -> tuple[Tensor, Tensor]:
+    def per_leaf(batch: FrameBlocks) -> tuple[Tensor, Tensor]:
         leaves, index = torch.unique(batch.leaves, return_inverse=True)
         sums = batch.posteriors @ batch.powers
         return leaves, sums.new_zeros(len(leaves), *sums.shape[1:]).index_add_(

@@ -12,7 +12,7 @@ from asrkit.acoustic.gmm.annealing import anneal
 from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate, maximize
 from asrkit.acoustic.gmm.frontend import FrontEnd, with_deltas, with_splicing
 from asrkit.acoustic.gmm.mixtures import Mixtures
-from asrkit.acoustic.gmm.trainer import Trained, Trainer
+from asrkit.acoustic.gmm.trainer import GmmTrainer, Trained
 from asrkit.acoustic.gmm.transforms import lda, mllt
 from asrkit.acoustic.gmm.tying import build_tree, extend_tree
 from asrkit.acoustic.tree.tree import monophone_tree
@@ -24,7 +24,7 @@ from asrkit.parallel import thread_map
 _TRANSFORM_FRAMES = 150_000  # a global transform is estimated on about this many
 
 
-def monophones(trainer: Trainer, previous: Trained | None) -> Trained:
+def monophones(trainer: GmmTrainer, previous: Trained | None) -> Trained:
     """Context-independent models on cepstra with deltas, from a flat start unless there is an alignment already."""
     speech, step = trainer.speech, trainer.step
     trainer.project(with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas))
@@ -39,7 +39,7 @@ def monophones(trainer: Trainer, previous: Trained | None) -> Trained:
     return trainer.finish()
 
 
-def triphones(trainer: Trainer, previous: Trained) -> Trained:
+def triphones(trainer: GmmTrainer, previous: Trained) -> Trained:
     """Tree-tied phones in cross-word context, on the previous step's features."""
     trainer.project(previous.model.front_end)
     trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
@@ -47,7 +47,7 @@ def triphones(trainer: Trainer, previous: Trained) -> Trained:
     return trainer.finish()
 
 
-def lda_mllt(trainer: Trainer, previous: Trained) -> Trained:
+def lda_mllt(trainer: GmmTrainer, previous: Trained) -> Trained:
     """The same on spliced cepstra, projected by LDA and decorrelated by MLLT."""
     speech, step = trainer.speech, trainer.step
     _discriminate(
@@ -62,7 +62,7 @@ def lda_mllt(trainer: Trainer, previous: Trained) -> Trained:
     return trainer.finish()
 
 
-def hlda(trainer: Trainer, previous: Trained) -> Trained:
+def hlda(trainer: GmmTrainer, previous: Trained) -> Trained:
     """The same on cepstra with `deltas` derivatives, projected by heteroscedastic LDA."""
     speech, step = trainer.speech, trainer.step
     whole = _discriminate(
@@ -80,7 +80,7 @@ def hlda(trainer: Trainer, previous: Trained) -> Trained:
     return trainer.finish()
 
 
-def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
+def speaker_adaptive(trainer: GmmTrainer, previous: Trained) -> Trained:
     """Training on features that fMLLR has adapted to each speaker. With a `prior` the tree is kept and MAP is used."""
     step, transforms = trainer.step, dict[int, Tensor]()
     trainer.resume(previous)
@@ -110,7 +110,7 @@ def speaker_adaptive(trainer: Trainer, previous: Trained) -> Trained:
     return trainer.finish(unadapted, alignment)
 
 
-def tied_mixtures(trainer: Trainer, previous: Trained) -> Trained:
+def tied_mixtures(trainer: GmmTrainer, previous: Trained) -> Trained:
     """Grow the tree on, giving new leaves their own weights over their parent's Gaussians, as ML-tag does."""
     trainer.resume(previous)
     old = trainer.mixtures
@@ -122,7 +122,7 @@ def tied_mixtures(trainer: Trainer, previous: Trained) -> Trained:
     return trainer.finish()
 
 
-def _discriminate(trainer: Trainer, previous: Trained, front_end: FrontEnd) -> FrontEnd:
+def _discriminate(trainer: GmmTrainer, previous: Trained, front_end: FrontEnd) -> FrontEnd:
     """Project `front_end` on the directions that best separate the previous leaves; return it with all directions."""
     trainer.tree = previous.model.tree
     trainer.follow(previous.alignment)
@@ -132,7 +132,7 @@ def _discriminate(trainer: Trainer, previous: Trained, front_end: FrontEnd) -> F
     return whole
 
 
-def _decorrelate(trainer: Trainer, whole: FrontEnd) -> FrontEnd:
+def _decorrelate(trainer: GmmTrainer, whole: FrontEnd) -> FrontEnd:
     """One round of MLLT on `whole`, whose first outputs are the model's features; return it transformed."""
     frames, leaves = _sample(trainer, trainer.utterances, whole, _TRANSFORM_FRAMES)
     old, kept = trainer.mixtures, len(trainer.front_end.matrix)
@@ -148,7 +148,7 @@ def _decorrelate(trainer: Trainer, whole: FrontEnd) -> FrontEnd:
     return whole.then(transform)
 
 
-def _speaker_transforms(trainer: Trainer, current: dict[int, Tensor]) -> dict[int, Tensor]:
+def _speaker_transforms(trainer: GmmTrainer, current: dict[int, Tensor]) -> dict[int, Tensor]:
     fmllr, speaker = Fmllr(trainer.mixtures), trainer.speech.speaker
     aligned = np.unique(trainer.alignment.utterance)
     speakers = np.unique(speaker[aligned]).tolist()
@@ -163,7 +163,7 @@ def _speaker_transforms(trainer: Trainer, current: dict[int, Tensor]) -> dict[in
 
 
 def _sample(
-    trainer: Trainer, utterances: IntArray, front_end: FrontEnd, limit: int
+    trainer: GmmTrainer, utterances: IntArray, front_end: FrontEnd, limit: int
 ) -> tuple[FloatArray, IntArray]:
     """Frames of speech through `front_end`, from evenly spaced utterances of about `limit` frames, and their leaves."""
     store = trainer.speech.features

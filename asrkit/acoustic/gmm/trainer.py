@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Workbench:
+class GmmOptions:
     """What a step is given besides its data and its settings."""
 
     engine: Engine
@@ -57,7 +57,7 @@ class Trained:
     curve: tuple[float, ...] = ()  # log likelihood per frame, at each iteration
 
 
-class Trainer:
+class GmmTrainer:
     """Holds the parts of a model and the alignment that they are being estimated from."""
 
     front_end: FrontEnd
@@ -67,14 +67,14 @@ class Trainer:
     alignment: Alignment
     frames: AlignedFrames
 
-    def __init__(self, speech: Speech, step: StepConfig, bench: Workbench) -> None:
-        self.speech, self.step, self.bench = speech, step, bench
-        self.generator = torch.Generator().manual_seed(bench.seed)
+    def __init__(self, speech: Speech, step: StepConfig, options: GmmOptions) -> None:
+        self.speech, self.step, self.options = speech, step, options
+        self.generator = torch.Generator().manual_seed(options.seed)
         self.curve: list[float] = []
         self.log_jacobian = (
             0.0  # of the step's transforms, which keeps the curve comparable across them
         )
-        shuffled = np.random.default_rng(bench.seed).permutation(speech.usable)
+        shuffled = np.random.default_rng(options.seed).permutation(speech.usable)
         lengths = speech.features.lengths[shuffled]
         chosen = (np.cumsum(lengths) - lengths) * FRAME_SECONDS < 60 * (step.minutes or np.inf)
         self.utterances, self.frame_count = np.sort(shuffled[chosen]), int(lengths[chosen].sum())
@@ -94,7 +94,7 @@ class Trainer:
         self.project(previous.model.front_end)
         self.tree, self.mixtures = (
             previous.model.tree,
-            previous.model.mixtures.to(self.bench.device),
+            previous.model.mixtures.to(self.options.device),
         )
         self.follow(previous.alignment)
 
@@ -116,7 +116,7 @@ class Trainer:
             transformed, (range(start, min(start + 64, count)) for start in range(0, count, 64))
         )
         self.features = write_features(
-            self.bench.folder / "frames.f32", (x for batch in batches for x in batch)
+            self.options.folder / "frames.f32", (x for batch in batches for x in batch)
         )
 
     def follow(self, alignment: Alignment) -> None:
@@ -136,7 +136,7 @@ class Trainer:
 
     def align(self, utterances: IntArray) -> Alignment:
         return align_speech(
-            self.speech, utterances, self.features, self.tree, self.mixtures, self.bench.engine
+            self.speech, utterances, self.features, self.tree, self.mixtures, self.options.engine
         )
 
     def restart(self, tree: ContextTree, alignment: Alignment) -> None:
@@ -144,7 +144,7 @@ class Trainer:
         self.tree = tree
         self.follow(alignment)
         self.mixtures = single_gaussians(
-            self.frames, self.features.rows, tree.size, self.bench.device
+            self.frames, self.features.rows, tree.size, self.options.device
         )
 
     def statistics(self) -> Tensor:

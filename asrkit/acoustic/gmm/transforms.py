@@ -7,7 +7,7 @@ import torch
 from numba import njit
 from torch import Tensor
 
-from asrkit.acoustic.gmm.estimation import AlignedFrames, Batch
+from asrkit.acoustic.gmm.estimation import AlignedFrames, FrameBlocks
 from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.arrays import FloatArray, IntArray
 
@@ -111,7 +111,7 @@ def apply(transform: Tensor, frames: Tensor) -> Tensor:
     return torch.addmm(transform[:, -1], frames, transform[:, :-1].T)
 
 
-def _fmllr_batch(mixtures: Mixtures, batch: Batch, features: FloatArray) -> RowStats:
+def _fmllr_batch(mixtures: Mixtures, batch: FrameBlocks, features: FloatArray) -> RowStats:
     present = batch.rows.ravel() >= 0
     frames = features[batch.rows.ravel()[present]]
     table = mixtures.coefficients.transpose(0, 1).index_select(0, batch.leaves)[:, :, 1:]

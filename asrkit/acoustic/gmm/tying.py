@@ -5,7 +5,7 @@ import torch
 
 from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.gmm.estimation import maximize, split
-from asrkit.acoustic.gmm.trainer import Trainer
+from asrkit.acoustic.gmm.trainer import GmmTrainer
 from asrkit.acoustic.tree.grow import grow
 from asrkit.acoustic.tree.questions import context_questions, language_questions
 from asrkit.acoustic.tree.statistics import (
@@ -22,7 +22,7 @@ _CODEBOOK_DOUBLINGS = (
 )
 
 
-def build_tree(trainer: Trainer, alignment: Alignment) -> ContextTree:
+def build_tree(trainer: GmmTrainer, alignment: Alignment) -> ContextTree:
     """A new tree of the size that the step asks for."""
     trainer.restart(monophone_tree(trainer.speech.phones), alignment)
     if trainer.step.criterion == "entropy":
@@ -42,14 +42,14 @@ def build_tree(trainer: Trainer, alignment: Alignment) -> ContextTree:
     return trainer.tree
 
 
-def extend_tree(trainer: Trainer, new_leaves: int) -> torch.Tensor:
+def extend_tree(trainer: GmmTrainer, new_leaves: int) -> torch.Tensor:
     """Grow the trainer's tree on its alignment, and return each leaf's old leaf. The mixtures are left as they were."""
     speech, step, tree = trainer.speech, trainer.step, trainer.tree
     width = max(step.width, tree.width)
     stats = gaussian = gaussian_stats(trainer.features, trainer.alignment, speech.language, width)
     if step.criterion == "entropy":
         stats = _weight_stats(trainer, width)
-    questions = context_questions(speech, gaussian, step.width, trainer.bench.word_position)
+    questions = context_questions(speech, gaussian, step.width, trainer.options.word_position)
     if step.sharing == "tag":
         questions += language_questions(speech)
     old_leaves: IntArray = np.arange(tree.size)
@@ -64,7 +64,7 @@ def extend_tree(trainer: Trainer, new_leaves: int) -> torch.Tensor:
     return torch.from_numpy(old_leaves[parents]).long()
 
 
-def _weight_stats(trainer: Trainer, width: int) -> ContextStats:
+def _weight_stats(trainer: GmmTrainer, width: int) -> ContextStats:
     """How often each context uses each Gaussian of its present leaf (Finke & Rogina's entropy criterion)."""
     alignment, store = trainer.alignment, trainer.features
     contexts, states, of_stay = distinct_contexts(alignment, trainer.speech.language, width)

@@ -21,7 +21,7 @@ from asrkit.acoustic.model import load_model, save_model
 from asrkit.acoustic.neural.config import AugmentConfig, NetworkConfig, NeuralConfig, TrainConfig
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.acoustic.neural.ranks import gather
-from asrkit.acoustic.neural.trainer import Job, Trainer
+from asrkit.acoustic.neural.trainer import NeuralTrainer, TrainingTask
 from asrkit.audio.config import FeatureConfig
 from asrkit.audio.store import FeatureStore
 from asrkit.errors import AsrkitError
@@ -29,8 +29,8 @@ from asrkit.files import read_json, write_json
 from asrkit.lexicon.lexicon import Pronunciation
 
 
-def launch(model: NeuralModel, job: Job) -> dict[str, Any]:
-    """As `Trainer(model, job).run()`, through the command in `train.launcher`. Every node must see `job.work`."""
+def launch(model: NeuralModel, job: TrainingTask) -> dict[str, Any]:
+    """As `NeuralTrainer(model, job).run()`, through the command in `train.launcher`. Every node must see `job.work`."""
     _write_job(job)
     save_model(model, job.work / "initial")
     command = list(job.config.train.launcher)
@@ -57,7 +57,7 @@ def _train_one_rank(work: Path) -> None:
     distributed.init_process_group("nccl" if on_gpu else "gloo")
     first = distributed.get_rank() == 0
     logging.basicConfig(level=logging.INFO if first else logging.WARNING, format="%(message)s")
-    report = Trainer(model, job).run()
+    report = NeuralTrainer(model, job).run()
     if (
         len(
             set(
@@ -75,7 +75,7 @@ def _train_one_rank(work: Path) -> None:
     distributed.destroy_process_group()
 
 
-def _write_job(job: Job) -> None:
+def _write_job(job: TrainingTask) -> None:
     def describe(speech: Speech) -> dict[str, Any]:
         return {
             field.name: getattr(speech, field.name) for field in fields(speech) if field.init
@@ -108,7 +108,7 @@ def _write_job(job: Job) -> None:
     write_json(job.work / "job.json", {"version": 1, **settings, **speech})
 
 
-def _read_job(work: Path) -> Job:
+def _read_job(work: Path) -> TrainingTask:
     def speech(stored: dict[str, Any]) -> Speech:
         lexicon = {
             w: tuple(Pronunciation(tuple(p), q) for p, q in found)
@@ -127,7 +127,7 @@ def _read_job(work: Path) -> Job:
     )
     alignment = load_alignment(work / "alignment.safetensors") if job["aligned"] else None
     train, dev = speech(job["train"]), job["dev"] and speech(job["dev"])
-    return Job(
+    return TrainingTask(
         config,
         train,
         dev,

@@ -40,7 +40,7 @@ _TOO_SHORT = "too short for its transcript"
 
 
 @dataclass(frozen=True)
-class Job:
+class TrainingTask:
     """What to train on, and where. `work` holds the checkpoints, and belongs to this job alone."""
 
     config: NeuralConfig
@@ -55,8 +55,8 @@ class Job:
     self_aligned: bool = False  # see `Objective`
 
 
-class Trainer:
-    def __init__(self, model: NeuralModel, job: Job) -> None:
+class NeuralTrainer:
+    def __init__(self, model: NeuralModel, job: TrainingTask) -> None:
         self.job, self.config, self.device = job, job.config.train, torch.device(job.device)
         self.rank, self.ranks = rank_and_count()
         self.precision = choose_precision(self.config.precision, self.device)

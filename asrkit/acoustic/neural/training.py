@@ -16,7 +16,7 @@ from asrkit.acoustic.neural.model import Architecture, NeuralModel
 from asrkit.acoustic.neural.outputs import output_tree
 from asrkit.acoustic.neural.pieces import respell, train_pieces
 from asrkit.acoustic.neural.pretrained import PretrainedEncoder
-from asrkit.acoustic.neural.trainer import Job, Trainer, tuned_layers
+from asrkit.acoustic.neural.trainer import NeuralTrainer, TrainingTask, tuned_layers
 from asrkit.acoustic.neural.transfer import transfer
 from asrkit.acoustic.pretrained.backbone import SAMPLE_RATE
 from asrkit.acoustic.pretrained.checkpoint import find_checkpoint
@@ -28,37 +28,41 @@ log = logging.getLogger(__name__)
 _ON_WAVEFORM = ("pretrained", "wav2vec2")
 
 
-def train_neural(job: Job, source: NeuralModel | None = None) -> tuple[NeuralModel, dict[str, Any]]:
-    """Train a new model, or resume the training in `job.work`. Returns it with a report for JSON.
+def train_neural(
+    task: TrainingTask, source: NeuralModel | None = None
+) -> tuple[NeuralModel, dict[str, Any]]:
+    """Train a new model, or resume the training in `task.work`. Returns it with a report for JSON.
 
-    With a `source`, the model has that one's network and criterion, whatever `job.config` says,
-    and starts from its weights (see `transfer`). The tree is grown anew on `job.train` either way.
+    With a `source`, the model has that one's network and criterion, whatever `task.config` says,
+    and starts from its weights (see `transfer`). The tree is grown anew on `task.train` either way.
     With a source and no speech, the result is the source with an output for each new phone.
     """
     if source is not None:
         network = source.architecture.network
-        job = replace(job, config=replace(job.config, criterion=source.criterion, network=network))
-    check_config(job.config)
-    _check_features(job.config, job.train, source)
-    if not len(job.train.usable):
+        task = replace(
+            task, config=replace(task.config, criterion=source.criterion, network=network)
+        )
+    check_config(task.config)
+    _check_features(task.config, task.train, source)
+    if not len(task.train.usable):
         if source is None:
             cause = "there is no transcribed speech to train a network on"
             raise AsrkitError(cause, "See `asrkit check`.")
-        model = untrained(source, job.train)
+        model = untrained(source, task.train)
         nothing = {"epochs": 0, "curve": [], "averaged": [], "left_out": {}}
         return model, {"leaves": model.tree.size, **nothing}
 
-    job.work.mkdir(parents=True, exist_ok=True)
-    if job.config.criterion == "ctc" and job.config.pieces:
-        units = train_pieces(job.train, job.config.pieces)
-        dev = job.dev and _in_units(job.dev, units)
-        job = replace(job, train=_in_units(job.train, units), dev=dev)
-    tree = output_tree(job.config, job.train, job.alignment, job.work)
-    torch.manual_seed(job.seed)
-    model = transfer(source, tree, job.train.languages) if source else _new_model(job, tree)
+    task.work.mkdir(parents=True, exist_ok=True)
+    if task.config.criterion == "ctc" and task.config.pieces:
+        units = train_pieces(task.train, task.config.pieces)
+        dev = task.dev and _in_units(task.dev, units)
+        task = replace(task, train=_in_units(task.train, units), dev=dev)
+    tree = output_tree(task.config, task.train, task.alignment, task.work)
+    torch.manual_seed(task.seed)
+    model = transfer(source, tree, task.train.languages) if source else _new_model(task, tree)
     if isinstance(model.encoder, PretrainedEncoder):
-        _hear_speech(model.encoder, job, is_new=source is None)
-    report = launch(model, job) if job.config.train.launcher else Trainer(model, job).run()
+        _hear_speech(model.encoder, task, is_new=source is None)
+    report = launch(model, task) if task.config.train.launcher else NeuralTrainer(model, task).run()
     if left_out := report["left_out"]:
         examples = "; ".join(f"{name}: {why}" for name, why in list(left_out.items())[:3])
         log.warning("%d utterances were left out of neural training (%s)", len(left_out), examples)
@@ -87,13 +91,13 @@ def _check_features(config: NeuralConfig, speech: Speech, source: NeuralModel | 
         raise AsrkitError(cause, "Use the features settings that it was trained with.")
 
 
-def _new_model(job: Job, tree: ContextTree) -> NeuralModel:
-    network = job.config.network
-    frames = job.train.features.rows
+def _new_model(task: TrainingTask, tree: ContextTree) -> NeuralModel:
+    network = task.config.network
+    frames = task.train.features.rows
 
     def make(**pretrained: Any) -> NeuralModel:
         architecture = Architecture(network, frames.shape[1], **pretrained)
-        return NeuralModel(architecture, tree, job.config.criterion, job.train.languages)
+        return NeuralModel(architecture, tree, task.config.criterion, task.train.languages)
 
     if network.kind not in _ON_WAVEFORM:
         model = make()
@@ -113,14 +117,14 @@ def _new_model(job: Job, tree: ContextTree) -> NeuralModel:
     return model
 
 
-def _hear_speech(encoder: PretrainedEncoder, job: Job, is_new: bool) -> None:
+def _hear_speech(encoder: PretrainedEncoder, task: TrainingTask, is_new: bool) -> None:
     """Cache the states of a backbone that will stay frozen, and scale a new TDNN's inputs."""
-    device = torch.device(job.device)
-    augment = job.config.augment
-    encoder.to(device).cache_in(job.cache or job.work)
-    if not tuned_layers(encoder, job.config.train, device):
-        fill_cache(encoder, job.train, augment, copy_count(augment, job.train))
-        if job.dev is not None:
-            fill_cache(encoder, job.dev, augment, 0)
+    device = torch.device(task.device)
+    augment = task.config.augment
+    encoder.to(device).cache_in(task.cache or task.work)
+    if not tuned_layers(encoder, task.config.train, device):
+        fill_cache(encoder, task.train, augment, copy_count(augment, task.train))
+        if task.dev is not None:
+            fill_cache(encoder, task.dev, augment, 0)
     if is_new:
-        encoder.standardize(sample_states(encoder, job.train))
+        encoder.standardize(sample_states(encoder, task.train))

@@ -9,7 +9,7 @@ from asrkit.acoustic.gmm.adaptation import mllr
 from asrkit.acoustic.gmm.estimation import maximize
 from asrkit.acoustic.gmm.mixtures import UNUSED, Mixtures
 from asrkit.acoustic.gmm.model import GmmModel
-from asrkit.acoustic.gmm.trainer import Trained, Trainer
+from asrkit.acoustic.gmm.trainer import GmmTrainer, Trained
 from asrkit.acoustic.gmm.tying import build_tree, extend_tree
 from asrkit.acoustic.transfer.mapping import (
     articulatory_distances,
@@ -33,7 +33,7 @@ log = logging.getLogger(__name__)
 _MONOPHONE_COMPONENTS = 32
 
 
-def transfer(trainer: Trainer, previous: Trained | None) -> Trained:
+def transfer(trainer: GmmTrainer, previous: Trained | None) -> Trained:
     """Borrow each phone's models from its nearest source phone, training nothing. `width=0` drops the contexts."""
     source = _source(trainer)
     if previous is None and trainer.step.mapping == "confusion":
@@ -43,7 +43,7 @@ def transfer(trainer: Trainer, previous: Trained | None) -> Trained:
     return _borrow(trainer, source, _distances(trainer, previous))
 
 
-def clustered(trainer: Trainer, previous: Trained) -> Trained:
+def clustered(trainer: GmmTrainer, previous: Trained) -> Trained:
     """Build the target's own tree, and give each leaf the nearest source leaf's mixture (Le et al. 2008, eq. 5)."""
     source, speech = _source(trainer), trainer.speech
     trainer.project(source.front_end)
@@ -63,61 +63,61 @@ def clustered(trainer: Trainer, previous: Trained) -> Trained:
     )
     comparable = (leaf_states(tree)[:, None] == leaf_states(source.tree)) & theirs.any((1, 2))
     nearest = np.where(comparable, distances, np.inf).argmin(1)
-    trainer.mixtures = source.mixtures.select(torch.from_numpy(nearest)).to(trainer.bench.device)
+    trainer.mixtures = source.mixtures.select(torch.from_numpy(nearest)).to(trainer.options.device)
     return trainer.finish(alignment=previous.alignment)
 
 
-def viterbi(trainer: Trainer, previous: Trained) -> Trained:
+def viterbi(trainer: GmmTrainer, previous: Trained) -> Trained:
     """Re-estimate the Gaussians along the alignment: by maximum likelihood, or by MAP if there is a `prior`."""
     trainer.resume(previous)
     return _retrain(trainer, trainer.step.prior)
 
 
-def map_adaptation(trainer: Trainer, previous: Trained) -> Trained:
+def map_adaptation(trainer: GmmTrainer, previous: Trained) -> Trained:
     trainer.resume(previous)
     return _retrain(trainer, trainer.step.prior or 10.0)
 
 
-def mllr_adaptation(trainer: Trainer, previous: Trained) -> Trained:
+def mllr_adaptation(trainer: GmmTrainer, previous: Trained) -> Trained:
     trainer.resume(previous)
     trainer.iterate(lambda stats: mllr(trainer.mixtures, stats))
     return trainer.finish()
 
 
-def specialize(trainer: Trainer, previous: Trained) -> Trained:
+def specialize(trainer: GmmTrainer, previous: Trained) -> Trained:
     """PDTS (Schultz & Waibel 2001, section 5.2): grow the tree on, each new leaf starting as a copy of its parent."""
     trainer.resume(previous)
     if len(trainer.utterances):
         parents = extend_tree(trainer, trainer.step.leaves or trainer.leaves // 2)
-        trainer.mixtures = trainer.mixtures.select(parents.to(trainer.bench.device))
+        trainer.mixtures = trainer.mixtures.select(parents.to(trainer.options.device))
     return _retrain(trainer, trainer.step.prior)
 
 
-def _retrain(trainer: Trainer, prior: float) -> Trained:
+def _retrain(trainer: GmmTrainer, prior: float) -> Trained:
     start = trainer.mixtures
     trainer.iterate(lambda stats: maximize(start if prior else trainer.mixtures, stats, prior))
     return trainer.finish()
 
 
-def _source(trainer: Trainer) -> GmmModel:
-    if trainer.bench.source is None:
+def _source(trainer: GmmTrainer) -> GmmModel:
+    if trainer.options.source is None:
         remedy = (
             "Set source=EXP/model, from a run of the multilingual recipe whose steps include a GMM."
         )
         raise AsrkitError(f"the step {trainer.step.kind} needs a GMM to start from", remedy)
-    return trainer.bench.source
+    return trainer.options.source
 
 
-def _distances(trainer: Trainer, previous: Trained | None) -> FloatArray:
+def _distances(trainer: GmmTrainer, previous: Trained | None) -> FloatArray:
     speech, source, method = trainer.speech, _source(trainer), trainer.step.mapping
     if method == "articulatory":
         return articulatory_distances(speech.phones, source.tree.phones)
     if method == "confusion" and previous:
-        return confusion_distances(speech, previous.alignment, source, trainer.bench.engine)
+        return confusion_distances(speech, previous.alignment, source, trainer.options.engine)
     return table_distances(method, speech.phones, source.tree.phones)
 
 
-def _borrow(trainer: Trainer, source: GmmModel, distances: FloatArray) -> Trained:
+def _borrow(trainer: GmmTrainer, source: GmmModel, distances: FloatArray) -> Trained:
     phones, stand_in = trainer.speech.phones, distances.argmin(1)
     log.debug(
         "phone mapping: %s",
@@ -128,7 +128,7 @@ def _borrow(trainer: Trainer, source: GmmModel, distances: FloatArray) -> Traine
         tree, mixtures = _without_context(tree, mixtures, source.polyphones.numpy())
     trainer.project(source.front_end)
     trainer.tree, leaves = rename_phones(tree, phones, stand_in)
-    trainer.mixtures = mixtures.select(torch.from_numpy(leaves).long()).to(trainer.bench.device)
+    trainer.mixtures = mixtures.select(torch.from_numpy(leaves).long()).to(trainer.options.device)
     return trainer.finish()
 
 

@@ -17,7 +17,7 @@ from asrkit.acoustic.alignment import Alignment, load_alignment, save_alignment
 from asrkit.acoustic.config import StepConfig
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.gmm.model import GmmModel, load_gmm
-from asrkit.acoustic.gmm.trainer import Trained, Workbench
+from asrkit.acoustic.gmm.trainer import GmmOptions, Trained
 from asrkit.acoustic.ladder import train_step
 from asrkit.acoustic.model import load_model, save_model
 from asrkit.acoustic.pronunciations import pronunciation_counts
@@ -77,8 +77,8 @@ def _climb_gmms(
         speech = speech.analysed(spectral or FeatureConfig(), job.work / "spectra.f32")
     source = load_gmm(Path(config.source)) if config.source else None
     device = choose_device(config.device)
-    bench = partial(
-        Workbench,
+    options = partial(
+        GmmOptions,
         choose_engine(config.engine, device),
         device,
         seed=config.seed,
@@ -87,7 +87,7 @@ def _climb_gmms(
     )
 
     def climb(step: StepConfig, previous: Trained | None, folder: Path, work: Path) -> None:
-        _save(train_step(speech, previous, step, bench(work)), folder)
+        _save(train_step(speech, previous, step, options(work)), folder)
 
     trained = None
     curves = []

@@ -38,7 +38,7 @@ def train(
             alignment = align_speech(untrained(source, speech).to(device), heard, engine)
 
     self_aligned = source_aligns and start is not None
-    task = trainer.Job(
+    task = trainer.TrainingTask(
         config.am.neural,
         speech,
         dev,

@@ -127,7 +127,7 @@ def _learn(job: Job, teacher: System, audio: Untranscribed, folder: Path, work: 
         engine = choose_engine(config.engine, device)
         alignment = align_speech(untrained(source, speech).to(device), speech, engine)
     schedule = replace(config.am.neural.train, epochs=config.selftrain.epochs)
-    task = trainer.Job(
+    task = trainer.TrainingTask(
         replace(config.am.neural, train=schedule),
         speech,
         dev,

@@ -4,7 +4,7 @@ import pytest
 from asrkit.acoustic.alignment import from_marks
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural.config import AugmentConfig, NetworkConfig, NeuralConfig, TrainConfig
-from asrkit.acoustic.neural.trainer import Job
+from asrkit.acoustic.neural.trainer import TrainingTask
 from asrkit.audio.config import FeatureConfig
 from asrkit.audio.store import write_features
 from asrkit.graphs.marks import pack
@@ -71,7 +71,7 @@ def make_job(tmp_path):
             "augment": AugmentConfig(warp=0.01, time_masks=0.02),
             "train": TrainConfig(**schedule | (train or {})),
         }
-        return Job(
+        return TrainingTask(
             NeuralConfig(**small | settings),
             speech,
             dev,

@@ -7,7 +7,7 @@ import torch
 from asrkit.acoustic.model import load_model, save_model
 from asrkit.acoustic.neural import trainer
 from asrkit.acoustic.neural.config import NetworkConfig, NeuralConfig, TrainConfig, check_config
-from asrkit.acoustic.neural.trainer import Trainer
+from asrkit.acoustic.neural.trainer import NeuralTrainer
 from asrkit.acoustic.neural.training import train_neural
 from asrkit.errors import AsrkitError
 
@@ -45,7 +45,7 @@ def test_a_model_learns_and_survives_saving(make_job, tmp_path, aligned, setting
 def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(
     make_job, monkeypatch, deaths
 ):
-    batches, step, pending = [], Trainer._step, []
+    batches, step, pending = [], NeuralTrainer._step, []
 
     def mortal_step(self, batch, done):
         if pending and self.progress.steps == pending[0]:
@@ -54,7 +54,7 @@ def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(
         batches.append(batch)
         step(self, batch, done)
 
-    monkeypatch.setattr(Trainer, "_step", mortal_step)
+    monkeypatch.setattr(NeuralTrainer, "_step", mortal_step)
     monkeypatch.setattr(trainer, "_SAVE_SECONDS", -1)
     unbroken, expected = train_neural(make_job("unbroken", train={"epochs": 3}))
     in_order, batches[:], pending[:] = batches[:], [], deaths
@@ -93,7 +93,9 @@ def test_float16_finds_a_loss_scale_without_losing_a_batch(make_job, monkeypatch
 
 def test_training_stops_when_dev_stops_improving_and_keeps_the_best(make_job, monkeypatch):
     errors = iter([50, 10, 30, 40, 20])  # the last is that of the average
-    monkeypatch.setattr(Trainer, "_score_dev", lambda _: {"dev_error": next(errors), "dev_loss": 1})
+    monkeypatch.setattr(
+        NeuralTrainer, "_score_dev", lambda _: {"dev_error": next(errors), "dev_loss": 1}
+    )
     _, report = train_neural(make_job(train={"epochs": 3, "checks": 9, "patience": 2}))
     assert (len(report["curve"]), report["averaged"]) == (4, [1])
 

@@ -1,8 +1,7 @@
-"""Open any audio as a libsndfile stream: directly, with its header mended, or through ffmpeg or a command."""
+"""Open any audio as a libsndfile stream: directly, with its header mended, or once converted."""
 
 import io
 import os
-import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,13 +10,16 @@ from typing import IO, Any
 
 import soundfile
 
-from asrkit.audio.conversion import Command, Source, converted, damaged, is_headerless
-from asrkit.audio.truncation import (
-    mp4_is_cut_short,
-    ogg_is_cut_short,
-    sphere_is_cut_short,
-    wav_length,
+from asrkit.audio.conversion import (
+    ArchiveMember,
+    Conversion,
+    SharedFile,
+    Source,
+    converted,
+    damaged,
+    is_headerless,
 )
+from asrkit.audio.truncation import Patch, ogg_is_cut_short, sphere_is_cut_short, wav_length
 from asrkit.errors import AsrkitError
 
 _HEADERLESS = {
@@ -36,7 +38,10 @@ class Sound(soundfile.SoundFile):
     cut_short = False  # the container shows that its end is missing
 
     def seekable(self) -> bool:
-        """Stop `read` from seeking after every block, which restarts MP3 and Opus decoders. `seek` still works."""
+        """Stop `read` from seeking after every block, which restarts MP3 and Opus decoders.
+
+        `seek` still works.
+        """
         return False
 
 
@@ -45,18 +50,19 @@ def open_sound(source: Source) -> Iterator[Sound]:
     """Open `source`. Whatever goes wrong, then or while it is read, is an `AsrkitError`."""
     try:
         with ExitStack() as stack:
-            if isinstance(source, Command):
-                sound = _open_native(converted(source, 0))
-            else:
+            if isinstance(source, str | os.PathLike):
                 file = stack.enter_context(_open_file(source))
-                sound = _open_any(file, Path(source))
+                sound = _open_any(SharedFile(file), Path(source))
+            elif isinstance(source, ArchiveMember):
+                sound = _open_converted(converted(source, os.stat(source.archive).st_mtime_ns))
+            else:
+                sound = _open_converted(converted(source))
             yield stack.enter_context(sound)
     except soundfile.LibsndfileError as error:
         raise damaged(source, error.error_string) from error
     except OSError as error:
-        raise AsrkitError(
-            f"cannot be read: {error.strerror}", "Check the path.", str(source)
-        ) from error
+        cause = f"cannot be read: {error.strerror}"
+        raise AsrkitError(cause, "Check the path.", str(source)) from error
 
 
 def _open_file(path: str | Path) -> IO[bytes]:
@@ -68,70 +74,71 @@ def _open_file(path: str | Path) -> IO[bytes]:
     return open(path, "rb", buffering=0)
 
 
-def _open_any(file: IO[bytes], path: Path) -> Sound:
-    if is_headerless(path) and os.pread(file.fileno(), 4, 0) not in (b"ajkg", b"RIFF"):
+def _open_any(file: SharedFile, path: Path) -> Sound:
+    """libsndfile seeks exactly and needs no temporary file, so it is tried before FFmpeg."""
+    if is_headerless(path) and file.read_at(0, 4) not in (b"ajkg", b"RIFF"):
         return Sound(_View(file), **_HEADERLESS)
     try:
-        sound = _open_native(file)
-    except soundfile.LibsndfileError as error:
-        if not shutil.which("ffmpeg"):
-            remedy = (
-                "If it is M4A, video or shorten-compressed, install ffmpeg, or convert it to WAV."
-            )
-            raise AsrkitError(
-                "is damaged, or in a format that needs ffmpeg", remedy, path
-            ) from error
+        sound = _open_native(file, path)
+    except soundfile.LibsndfileError:
+        pass
     else:
-        if not (_length_is_a_guess(sound, file) and shutil.which("ffmpeg")):
+        if not _length_is_a_guess(sound, file):
             return sound
         sound.close()
-    sound = _open_native(converted(path, os.fstat(file.fileno()).st_mtime_ns))
-    sound.cut_short = ogg_is_cut_short(file) or mp4_is_cut_short(file)
+    sound = _open_converted(converted(path, path.stat().st_mtime_ns))
+    sound.cut_short |= ogg_is_cut_short(file)
     return sound
 
 
-def _open_native(file: IO[bytes]) -> Sound:
+def _open_converted(conversion: Conversion) -> Sound:
+    sound = _open_native(conversion)
+    sound.cut_short |= conversion.cut_short
+    return sound
+
+
+def _open_native(file: SharedFile, path: Path | None = None) -> Sound:
     patch, cut_short = wav_length(file)
-    # Each reader of a shared temporary file needs a position of its own, which a view has.
-    direct = not patch and not isinstance(file.name, int)
-    sound = Sound(os.fsencode(file.name) if direct and not _named_raw(file) else _View(file, patch))
+    # soundfile takes .raw to mean that there is no header, whatever the file holds.
+    if path is None or patch or path.suffix.lower() == ".raw":
+        sound = Sound(_View(file, patch))
+    else:
+        # Windows needs a name as text, and the others as bytes if the locale cannot encode it.
+        sound = Sound(str(path) if os.name == "nt" else os.fsencode(path))
     sound.cut_short = cut_short or ogg_is_cut_short(file) or sphere_is_cut_short(sound, file)
     return sound
 
 
-def _named_raw(file: IO[bytes]) -> bool:
-    """soundfile takes this suffix to mean that there is no header, whatever the file holds."""
-    return os.fspath(file.name).lower().endswith(".raw")
-
-
-def _length_is_a_guess(sound: Sound, file: IO[bytes]) -> bool:
-    """libsndfile stops at the length that it expects, and for an MP3 file with no Xing frame it can only guess."""
+def _length_is_a_guess(sound: Sound, file: SharedFile) -> bool:
+    """libsndfile stops at the length that it expects, which for MP3 only a Xing frame states."""
+    if sound.format == "WAV":  # its header was mended
+        return False
     if sound.format != "MP3":
         return not 0 < sound.frames < _UNKNOWN_LENGTH
-    tag = os.pread(file.fileno(), 10, 0)
-    tag_size = (
-        sum(byte << 7 * place for place, byte in enumerate(tag[:5:-1]))
-        if tag.startswith(b"ID3")
-        else 0
-    )
-    first_frame = os.pread(file.fileno(), 256, tag_size)
+    tag = file.read_at(0, 10)
+    tag_size = 0
+    if tag.startswith(b"ID3"):
+        for byte in tag[6:]:
+            tag_size = tag_size << 7 | byte
+    first_frame = file.read_at(tag_size, 256)
     return b"Xing" not in first_frame and b"Info" not in first_frame
 
 
 class _View(io.RawIOBase):
     """A file with a position of its own, and with the bytes at some offsets replaced."""
 
-    def __init__(self, file: IO[bytes], patch: dict[int, bytes] | None = None) -> None:
-        self.file, self.patch, self.position = file, patch or {}, 0
+    def __init__(self, file: SharedFile, patch: Patch | None = None) -> None:
+        self.file = file
+        self.patch = patch or {}
+        self.position = 0
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self.position = max(
-            0, offset + (0, self.position, os.fstat(self.file.fileno()).st_size)[whence]
-        )
+        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self.position, os.SEEK_END: self.file.size}
+        self.position = max(0, origins[whence] + offset)
         return self.position
 
     def readinto(self, buffer: Any) -> int:
-        data = bytearray(os.pread(self.file.fileno(), len(buffer), self.position))
+        data = bytearray(self.file.read_at(self.position, len(buffer)))
         for offset, replacement in self.patch.items():
             for index, byte in enumerate(replacement, offset - self.position):
                 if 0 <= index < len(data):

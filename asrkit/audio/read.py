@@ -16,7 +16,9 @@ log = logging.getLogger(__name__)
 
 Samples = NDArray[np.float32]
 
-SILENCE = 2e-4  # peak to peak, of a full scale of 2: a few steps of 16-bit audio, so that dither is silence
+# Peak to peak, of a full scale of 2: a few steps of 16-bit audio, so that dither is silence.
+SILENCE = 2e-4
+_INVERTED = -0.8  # a channel that correlates less with the first has the opposite polarity
 RATES = range(1_000, 768_001)
 _BLOCK = 1 << 18  # samples decoded at a time
 _TAIL_SECONDS = 0.1  # how much of its stated length a compressed file may lack
@@ -51,20 +53,24 @@ def read_audio(
     duration: float | None = None,
     channel: int | None = None,
 ) -> Samples:
-    """[samples] from `start` seconds on, fewer if the file ends early. Channels count from 0; None mixes them."""
+    """[samples] from `start` seconds on, fewer if the file ends early.
+
+    Channels count from 0, and None mixes them.
+    """
     with open_sound(path) as sound:
-        blocks = list(
-            _resampled(_blocks(sound, path, start, duration, channel), sound.samplerate, rate)
-        )
+        original = _blocks(sound, path, start, duration, channel)
+        blocks = list(_resampled(original, sound.samplerate, rate))
     return np.concatenate(blocks) if blocks else np.zeros(0, np.float32)
 
 
-def stream_audio(path: Source, rate: int, seconds: float) -> Iterator[Samples]:
-    """The samples of `read_audio`, in blocks of `seconds` (the last is shorter) and in flat memory."""
+def stream_audio(
+    path: Source, rate: int, seconds: float, channel: int | None = None
+) -> Iterator[Samples]:
+    """The samples of `read_audio` in flat memory: blocks of `seconds`, and a last shorter one."""
     size = max(1, round(seconds * rate))
     pending = np.zeros(0, np.float32)
     with open_sound(path) as sound:
-        for block in _resampled(_blocks(sound, path), sound.samplerate, rate):
+        for block in _resampled(_blocks(sound, path, channel=channel), sound.samplerate, rate):
             pending = np.concatenate([pending, block])
             while len(pending) >= size:
                 yield pending[:size]
@@ -78,17 +84,23 @@ def is_silent(
 ) -> bool:
     """Whether a stretch holds no signal at all.
 
-    Lossless audio is read through, so that damage inside it is an error here. Ogg and MP3, which are slow to decode
-    and play on past damage, are read only up to the first sound.
+    Lossless audio is read through, so that damage inside it is an error here. Ogg and MP3, which
+    are slow to decode and play on past damage, are read only up to the first sound.
     """
     with open_sound(path) as sound:
         is_cheap = sound.format not in ("OGG", "MP3")
         size = _BLOCK if is_cheap else sound.samplerate // 25
-        loud = (
-            np.ptp(block) >= SILENCE
-            for block in _blocks(sound, path, start, duration, channel, size)
-        )
+        blocks = _blocks(sound, path, start, duration, channel, size)
+        loud = (np.ptp(block) >= SILENCE for block in blocks)
         return not (sum(loud) if is_cheap else any(loud))
+
+
+def has_inverted_channel(path: Source, start: float = 0.0) -> bool:
+    """Whether, in the two seconds from `start`, mixing has to turn a channel over."""
+    with open_sound(path) as sound:
+        _skip(sound, round(start * sound.samplerate))
+        block = sound.read(2 * sound.samplerate, "float32", always_2d=True)
+    return bool(len(block) and (_polarities(block) < 0).any())
 
 
 def _check(sound: Sound, path: Source) -> None:
@@ -144,8 +156,20 @@ def _blocks(
             raise AsrkitError(
                 "holds samples that are not numbers", "Export the recording again.", str(path)
             )
-        mixed = channel is None and sound.channels > 1
-        yield block.mean(axis=1) if mixed else np.ascontiguousarray(block[:, channel or 0])
+        if channel is None and sound.channels > 1:
+            yield (block * _polarities(block)).mean(axis=1)
+        else:
+            yield np.ascontiguousarray(block[:, channel or 0])
+
+
+def _polarities(block: Samples) -> Samples:
+    """[channels] for [samples, channels]: -1 for a channel that would cancel the first, else 1."""
+    channels = np.array(block.T, np.float64, order="C")
+    channels -= channels.mean(axis=1, keepdims=True)
+    products = np.einsum("cs,s->c", channels, channels[0])
+    norms = np.sqrt(np.einsum("cs,cs->c", channels, channels))
+    inverted = products < _INVERTED * norms * norms[0]
+    return np.where(inverted, -1, 1).astype(np.float32)
 
 
 def _skip(sound: Sound, samples: int) -> None:

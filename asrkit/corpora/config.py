@@ -1,7 +1,7 @@
 """Settings of the prepare stage."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 VIVOS_URL = "https://zenodo.org/records/7068130/files/vivos.tar.gz"
 VIVOS_SHA256 = "147477f7a7702cbafc2ee3808d1c142989d0dbc8d9fce8e07d5f329d5119e4ca"
@@ -13,7 +13,7 @@ JoinedSplits = Literal["unused", "evaluate", "train"]
 @dataclass
 class CorpusConfig:
     # the corpus's folder, or one table, manifest or annotation file; [A,B] joins several
-    root: str = ""
+    root: Any = ""  # str | list[str], which OmegaConf cannot declare
     # detected, or one of the names in docs/formats.md
     layout: str = "auto"
     # of the text files that are not Unicode, such as cp1252

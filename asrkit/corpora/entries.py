@@ -1,20 +1,36 @@
-"""What every layout's reader produces: utterances as the corpus lists them, before any audio is opened."""
+"""What a layout's reader produces: utterances as the corpus lists them, before audio is opened."""
 
+import json
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
+from asrkit.audio.conversion import ArchiveMember, Command, Derived, LhotseCut, Source
+from asrkit.errors import AsrkitError
+
 SPLITS = ("train", "dev", "test")
+UNTRANSCRIBED = "it has no transcript"  # the fault of a recording that is noted, and not bad
 
 _SPLIT_WORDS = {
     **dict.fromkeys(["train", "training"], "train"),
     **dict.fromkeys(["dev", "devel", "development", "val", "valid", "validation"], "dev"),
     **dict.fromkeys(["test", "testing", "eval", "evaluation"], "test"),
 }
+_GIVEN_NAMES = {"val", "dev"}
+_TIME = re.compile(
+    r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d{1,9}(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?0?\d)?)"
+)
+
+
+class Ambiguous(AsrkitError):
+    """The corpus can be read in several ways. The remedy names the setting that chooses."""
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One utterance. A reader reports a bad one by giving it a `fault`, and goes on."""
+
     file: Path  # where it is listed
     line: int | None
     audio: Path | None = None
@@ -26,31 +42,87 @@ class Entry:
     end: float | None = None  # None is the recording's end
     channel: int | None = None  # None mixes them
     translation: str = ""
-    command: str = ""  # prints the audio, in place of a file
+    derived: Derived | None = None  # in place of `audio`
+    derived_from: tuple[Path, ...] = ()  # the files that `derived` reads, where they are known
+    place: str = ""  # its tier and time, which mean more to a person than a line of XML
     fault: str = ""  # why it cannot be used
+    blank: bool = False  # its fault is only that nobody has transcribed it yet
 
     @property
     def origin(self) -> str:
+        if self.place:
+            recording = f" ({self.audio.name})" if self.audio else ""
+            return f"{self.file}{recording}, {self.place}"
         return f"{self.file}, line {self.line}" if self.line else str(self.file)
 
     @property
     def source(self) -> str:
         """The same string for all entries of one recording; empty if there is none."""
-        return self.command or str(self.audio or "")
+        return pack_source(self.derived)[1] if self.derived else str(self.audio or "")
+
+
+def pack_source(source: Source) -> tuple[str, str]:
+    """The `type` and `source` that stand for it in a cut's manifest."""
+    if isinstance(source, Command):
+        return "command", source.line
+    if isinstance(source, LhotseCut):
+        return "cut", source.manifest
+    if isinstance(source, ArchiveMember):
+        return "tar", json.dumps(astuple(source))
+    return "file", str(source)
+
+
+def unpack_source(kind: str, text: str) -> Source:
+    if kind == "command":
+        return Command(text)
+    if kind == "cut":
+        return LhotseCut(text)
+    if kind == "tar":
+        archive, offset, size = json.loads(text)
+        return ArchiveMember(str(archive), int(offset), int(size))
+    return text
+
+
+def original_name(name: str) -> str:
+    """`name` without what Lhotse adds for a perturbed copy: `a` for `a_sp0.9`."""
+    return re.sub(r"(_(sp|tp|vp)\d+\.\d+|_rvb)+$", "", name)
 
 
 def split_named(name: str) -> str | None:
-    """The split that a name such as `Train`, `dev-clean` or `cuts_test.jsonl` speaks of. The last word decides."""
-    words = re.findall("[a-z]+", name.lower())
-    return next((_SPLIT_WORDS[word] for word in reversed(words) if word in _SPLIT_WORDS), None)
+    """The split that a name such as `Train` or `cuts_test.jsonl` means. The last word decides."""
+    return _SPLIT_WORDS.get(_split_word(name))
+
+
+def names_a_person(name: str, others: Collection[str]) -> bool:
+    """Whether `name` is a speaker called Val or Dev, by the `others` that are listed beside it."""
+    if _split_word(name) not in _GIVEN_NAMES:
+        return False
+    splits = [other for other in others if _split_word(other) not in ("", *_GIVEN_NAMES)]
+    if any(split_named(other) == "train" for other in splits):
+        return False
+    people = [other for other in others if not split_named(other)]
+    if splits:  # `Val` beside `Ana` and `test`, but not `dev`
+        return bool(people) and name[0].isupper() and all(other.islower() for other in splits)
+    return bool(people) or any(_split_word(other) != _split_word(name) for other in others)
+
+
+def _split_word(name: str) -> str:
+    words = re.findall(r"[^\W\d_]+", name.lower())
+    return next((word for word in reversed(words) if word in _SPLIT_WORDS), "")
 
 
 def parse_seconds(text: str) -> float:
-    """Read `75.5`, `75,5`, `1:15.5` or `0:01:15.5`. Anything else is a ValueError that can be shown to the user."""
-    match = re.fullmatch(
-        r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d{1,9}(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?0?\d)?)", text
-    )
+    """Read `75.5`, `75,5`, `1:15.5` or `0:01:15.5`. Else the ValueError is fit for the user."""
+    match = _TIME.fullmatch(text)
     if not match:
         raise ValueError(f"{text[:40]!r} is not a time in seconds")
     hours, minutes, seconds = match.groups("0")
     return 3600 * int(hours) + 60 * int(minutes) + float(seconds.replace(",", "."))
+
+
+def clock(seconds: float) -> str:
+    """`1:15.500`, or from an hour on `1:01:15.500`."""
+    minutes, milliseconds = divmod(round(1000 * max(0.0, seconds)), 60_000)
+    hours, minutes = divmod(minutes, 60)
+    lead = f"{hours}:{minutes:02d}" if hours else str(minutes)
+    return f"{lead}:{milliseconds / 1000:06.3f}"

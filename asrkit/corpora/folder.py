@@ -5,48 +5,64 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from asrkit.audio.conversion import Command
 from asrkit.corpora.config import CorpusConfig
-from asrkit.corpora.entries import Entry, split_named
+from asrkit.corpora.entries import Entry, names_a_person, split_named
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
 
 AUDIO_SUFFIX = re.compile(
     r"\.(wav|flac|mp3|ogg|oga|opus|sph|nist|aiff?|au|caf|w64|adc(\.shn)?|shn"
-    r"|m4a|aac|wma|amr|3gp|mp4|m4v|mov|mkv|webm|avi|mpe?g|mts|wmv)\b",
+    r"|m4a|aac|wma|amr|3gp|mp4|m4v|mov|mkv|mka|webm|avi|mpe?g|mts|m2ts|mxf|flv|ogv|wmv)\b",
     re.IGNORECASE,
 )
 PREPARED = "prepared.json"  # marks a folder that `save_corpus` wrote
+# The names of folders that say where files are kept, and not who speaks.
+STORAGE = re.compile(
+    r"wavs?|waves|audios?|clips|recordings|sounds?|media|data|flac|mp3|videos?|(un)?transcribed",
+    re.IGNORECASE,
+)
 
 _AUDIO_ENDING = re.compile(AUDIO_SUFFIX.pattern + "$", re.IGNORECASE)
 _DIRECTION_MARKS = "\u200e\u200f\u202a\u202b\u202c"  # Windows copies them along with a path
 _COMPRESSED = re.compile(r"\.(gz|xz|bz2)$")
+_LISTED = 6  # names in a note
+_HEAD = 8192  # characters that tell a file's format
 
 
 class Folder:
-    """It remembers the text files that were read, for the cache key, and what the user should be told."""
+    """One corpus's files, as a layout's reader sees them.
+
+    It remembers the text files that were read, for the cache key, and what to tell the user.
+    """
 
     def __init__(self, config: CorpusConfig) -> None:
-        if not config.root:
+        if not config.roots:
             raise AsrkitError("no corpus was named", "Set corpus.root to its folder.")
-        given = Path(os.path.abspath(os.path.expanduser(config.root)))
+        [named] = config.roots
+        given = Path(os.path.abspath(os.path.expanduser(named)))
         if not os.path.exists(given):
-            raise AsrkitError("does not exist", "Name the corpus's folder.", config.root)
+            raise AsrkitError("does not exist", "Name the corpus's folder.", named)
         self.config = config
         self.chosen = None if given.is_dir() else given  # the one file that the user named
         self.root = given.parent if self.chosen else given
         self.texts: set[Path] = set()
         self.notes: list[str] = []
+        self._people: dict[Path, bool] = {}
 
     @cached_property
     def files(self) -> list[Path]:
-        """All but hidden files, spreadsheets' lock files and asrkit's own output, in a fixed order."""
-        found, seen = [], set()
+        """All but hidden files, spreadsheets' lock files and prepared corpora, in a fixed order."""
+        found = []
+        seen = set()
         for folder, folders, names in os.walk(self.root, followlinks=True):
-            parent, real = Path(folder), os.path.realpath(folder)
+            parent = Path(folder)
+            real = os.path.realpath(folder)
             if real in seen or (PREPARED in names and parent != self.root):
                 folders.clear()
                 continue
@@ -75,25 +91,72 @@ class Folder:
 
     def numbered(self, path: Path) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, trimmed, with their numbers."""
-        return (
-            (number, line.strip())
-            for number, line in enumerate(self.lines(path), 1)
-            if line.strip()
-        )
+        for number, line in enumerate(self.lines(path), 1):
+            if line.strip():
+                yield number, line.strip()
+
+    def head(self, path: Path) -> str:
+        """The first lines of a file, to tell its format by, whatever its encoding."""
+        head = ""
+        for encoding in (self.config.encoding, "latin-1"):
+            with suppress(AsrkitError):
+                for line in read_lines(path, encoding):
+                    head += line + "\n"
+                    if len(head) >= _HEAD:
+                        break
+                break
+        return head.lstrip()
 
     def split_of(self, path: Path) -> str | None:
         """The split named by `path` or else by the nearest folder above it, below the root."""
-        parts = path.parts[len(self.root.parts) :] if path != self.chosen else ()
-        return next(filter(None, map(split_named, reversed(parts))), None)
+        if path == self.chosen or len(path.parts) <= len(self.root.parts):
+            return None
+        return split_named(path.name) if self.is_split(path) else self.split_of(path.parent)
+
+    def is_split(self, path: Path) -> bool:
+        """Whether a file or folder is named after a split, and not after a speaker called Val."""
+        if split_named(path.name) != "dev":
+            return split_named(path.name) is not None
+        if path not in self._people:
+            self._people[path] = self._is_a_person(path)
+            if self._people[path]:
+                self.notes.append(
+                    f"{self.relative(path)} is taken for a speaker, not for the dev split; "
+                    "call it `development` if it is the split"
+                )
+        return not self._people[path]
+
+    def _is_a_person(self, path: Path) -> bool:
+        if path.is_dir():
+            others = self._audio_subfolders.get(path.parent, set()) - {path.name}
+            others = {name for name in others if not STORAGE.fullmatch(name)}
+            others |= {name for name in os.listdir(path.parent) if split_named(name) == "train"}
+            if self.split_of(path.parent) in ("train", "test"):
+                others.add("a speaker")  # a split has no splits within it
+        elif path.name[0].isupper():
+            beside = (other for _, other in self._documents if other.parent == path.parent)
+            others = {other.name for other in beside if other.suffix == path.suffix} - {path.name}
+            if len(others) < 2:  # as with Corpus.csv and Dev.csv
+                return False
+        else:
+            return False
+        return names_a_person(path.name, others)
+
+    def relative(self, path: Path) -> str:
+        inside = path.is_relative_to(self.root)
+        return readable(path.relative_to(self.root).as_posix() if inside else str(path))
+
+    def listed(self, paths: Sequence[Path]) -> str:
+        """The first few of `paths`, for a note."""
+        more = [f"and {len(paths) - _LISTED} more"] if len(paths) > _LISTED else []
+        return ", ".join([*map(self.relative, paths[:_LISTED]), *more])
 
     def pass_over(
         self, paths: Sequence[Path], keep: Callable[[Path], object], reason: str
     ) -> list[Path]:
         """Those of `paths` to `keep`. The user is told of the others."""
-        if others := [str(path.relative_to(self.root)) for path in paths if not keep(path)]:
-            self.notes.append(
-                f"not read, {reason}: {', '.join(others[:6])}{', ...' * (len(others) > 6)}"
-            )
+        if others := [path for path in paths if not keep(path)]:
+            self.notes.append(f"not read, {reason}: {self.listed(others)}")
         return [path for path in paths if keep(path)]
 
     def with_audio(self, entry: Entry, name: str) -> Entry:
@@ -101,9 +164,8 @@ class Folder:
         if not name:
             return replace(entry, fault=entry.fault or "no audio file is named")
         if re.match(r"(?!file:)\w\w+://", name):
-            return replace(
-                entry, fault=entry.fault or f"{name} is a URL, and asrkit reads only local audio"
-            )
+            fault = f"{name} is a URL, and asrkit reads only local audio"
+            return replace(entry, fault=entry.fault or fault)
         found = self.locate(name, entry.file.parent)
         if len(found) == 1:
             return replace(entry, audio=found[0])
@@ -112,22 +174,32 @@ class Folder:
 
     def with_command(self, entry: Entry, command: str) -> Entry:
         if self.config.allow_commands:
-            return replace(entry, command=command)
-        fault = f"its audio comes from a command ({command[:60]}); if you trust it, set corpus.allow_commands=true"
+            return replace(entry, derived=Command(command))
+        fault = (
+            f"its audio comes from a command ({command[:60]}); "
+            "if you trust it, set corpus.allow_commands=true"
+        )
         return replace(entry, fault=entry.fault or fault)
 
     def locate(self, name: str, near: Path) -> list[Path]:
         """The recordings that `name` may mean, in a file in the folder `near`.
 
-        A path from another machine, in another letter case or with another suffix is matched by its last parts.
+        A path from another machine, in another letter case or with another suffix is matched by
+        its last parts.
         """
         name = name.strip(_DIRECTION_MARKS).replace("\\", "/").removeprefix("file://")
+        if os.name == "nt":
+            name = re.sub(r"^/(?=[A-Za-z]:/)", "", name)  # what is left of file:///C:/...
         bases = [f"{near}/clips", str(near)]
         if "/" in name:  # Kaldi and Lhotse write paths relative to the folder that they ran in
             bases += [*map(str, near.parents[:3]), os.getcwd()]
         for base in bases:
             if os.path.isfile(path := os.path.join(base, name)):
                 return [Path(os.path.abspath(path))]
+        return self._namesakes(name, near)
+
+    def _namesakes(self, name: str, near: Path) -> list[Path]:
+        """The recordings called `name` whose folders fit it best."""
         folders = [fold(part) for part in name.split("/")[:-1]]
         ranked = defaultdict(list)
         for candidate in self._by_stem.get(fold(stem(name)), []):
@@ -135,14 +207,12 @@ class Folder:
             shared = _common_length(folders[::-1], own[::-1])
             # A namesake in another speaker's or split's folder is not the missing file.
             misplaced = not shared and folders and folders[-1] in self._audio_folders
-            if (
-                not misplaced
-                and len({self.split_of(near), self.split_of(candidate.parent)} - {None}) < 2
-            ):
-                closeness = _common_length(near.parts, candidate.parts)
-                ranked[shared, closeness, fold(name).endswith(fold(candidate.name))].append(
-                    candidate
-                )
+            splits = {self.split_of(near), self.split_of(candidate.parent)} - {None}
+            if misplaced or len(splits) > 1:
+                continue
+            closeness = _common_length(near.parts, candidate.parts)
+            same_suffix = fold(name).endswith(fold(candidate.name))
+            ranked[shared, closeness, same_suffix].append(candidate)
         best = ranked[max(ranked)] if ranked else []
         return [min(best, key=quality)] if len({path.parent for path in best}) == 1 else best
 
@@ -154,15 +224,28 @@ class Folder:
         return index
 
     @cached_property
+    def _audio_parents(self) -> set[Path]:
+        return {path.parent for path in self.recordings}
+
+    @cached_property
     def _audio_folders(self) -> set[str]:
-        return {fold(parent.name) for parent in {path.parent for path in self.recordings}}
+        return {fold(parent.name) for parent in self._audio_parents}
+
+    @cached_property
+    def _audio_subfolders(self) -> dict[Path, set[str]]:
+        """For each folder, the names of those in it that hold recordings, however deep."""
+        names = defaultdict(set)
+        for parent in self._audio_parents:
+            for folder in (parent, *parent.parents):
+                names[folder.parent].add(folder.name)
+        return names
 
 
 def _common_length(first: Sequence[str], second: Sequence[str]) -> int:
-    pairs = zip(first, second, strict=False)
-    return next(
-        (index for index, (a, b) in enumerate(pairs) if a != b), min(len(first), len(second))
-    )
+    for index, (ours, theirs) in enumerate(zip(first, second, strict=False)):
+        if ours != theirs:
+            return index
+    return min(len(first), len(second))
 
 
 def plain_name(path: Path) -> str:
@@ -171,16 +254,22 @@ def plain_name(path: Path) -> str:
 
 
 def stem(name: str) -> str:
-    """A recording's name without its folders and its audio suffix. Other dots are part of the name."""
+    """A recording's name without its folders and its audio suffix. Other dots are part of it."""
     return _AUDIO_ENDING.sub("", re.split(r"[/\\]", name)[-1])
 
 
+def identity(recording: Path) -> tuple[Path, str]:
+    """The same for the copies of a recording in several formats."""
+    return recording.parent, fold(stem(recording.name))
+
+
 def fold(name: str) -> str:
-    """`name` as the file systems of Windows and macOS compare it, also if the locale left its bytes undecoded."""
+    """`name` as the file systems of Windows and macOS compare it."""
     return unicodedata.normalize("NFC", readable(name)).casefold()
 
 
 def readable(name: str) -> str:
+    """`name` as UTF-8, also if the locale left its bytes undecoded."""
     return name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 

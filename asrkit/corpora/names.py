@@ -1,4 +1,4 @@
-"""Give recordings and utterances names that are unique, and safe as file names and as fields of a line."""
+"""Name recordings and utterances: uniquely, and safely for a file's name or a line's field."""
 
 import hashlib
 import unicodedata
@@ -13,16 +13,18 @@ MAX_NAME_BYTES = 160
 
 
 def safe_name(name: str) -> str:
-    """`name` with only letters, digits, marks and `.-_`, starting with neither a dot nor a dash."""
+    """`name` with only letters, digits, marks and `.-_`, and no dot or dash at its start."""
     name = unicodedata.normalize("NFC", readable(name))
-    safe = "".join(
-        c if c in ".-" or unicodedata.category(c)[0] in "LMN" else "_" for c in name
-    ).replace("..", "__")
+    safe = "".join(c if c in ".-" or unicodedata.category(c)[0] in "LMN" else "_" for c in name)
+    safe = safe.replace("..", "__")
     if not safe or safe[0] in ".-":
         safe = "_" + safe[1:]
-    if len(encoded := safe.encode()) > MAX_NAME_BYTES:
-        safe = f"{encoded[: MAX_NAME_BYTES - 9].decode(errors='ignore')}-{hashlib.sha256(encoded).hexdigest()[:8]}"
-    return safe
+    encoded = safe.encode()
+    if len(encoded) <= MAX_NAME_BYTES:
+        return safe
+    checksum = hashlib.sha256(encoded).hexdigest()[:8]
+    start = encoded[: MAX_NAME_BYTES - 1 - len(checksum)].decode(errors="ignore")
+    return f"{start}-{checksum}"
 
 
 class Names:
@@ -41,22 +43,25 @@ class Names:
 
 
 def recording_names(entries: Sequence[Entry]) -> dict[str, str]:
-    """A name for each source: its file's, after its folder's where files in several folders share one."""
+    """A name for each source: its file's, after its folder's where several files share one."""
     wanted = {
-        e.source: e.id if e.command else stem(e.source) for e in reversed(entries) if e.source
+        entry.source: entry.id if entry.derived else stem(entry.source)
+        for entry in reversed(entries)
+        if entry.source
     }
-    counts, names = Counter(wanted.values()), Names()
+    counts = Counter(wanted.values())
     files = {entry.source for entry in entries if entry.audio}
-    return {
-        source: names.claim(
-            f"{Path(source).parent.name}-{name}" if counts[name] > 1 and source in files else name
-        )
-        for source, name in sorted(wanted.items())
-    }
+    names = Names()
+    claimed = {}
+    for source, name in sorted(wanted.items()):
+        if counts[name] > 1 and source in files:
+            name = f"{Path(source).parent.name}-{name}"
+        claimed[source] = names.claim(name)
+    return claimed
 
 
 def utterance_name(entry: Entry, recording: str) -> str:
-    """The corpus's own name for it; or its recording's, with the segment's times in milliseconds."""
+    """The corpus's own name for it, or its recording's with its times in milliseconds."""
     if entry.id:
         return entry.id
     if entry.end is None and not entry.start:

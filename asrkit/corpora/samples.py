@@ -3,27 +3,32 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from asrkit.audio.conversion import Command
+from asrkit.audio.conversion import Source
 from asrkit.audio.read import Samples, read_audio, stream_audio
+from asrkit.corpora.entries import unpack_source
 
 if TYPE_CHECKING:
     from lhotse import MonoCut
 
+_BLOCK_SECONDS = 10
+
 
 def load_samples(cut: "MonoCut", rate: int) -> Samples:
-    """[samples], mono at `rate`. Unlike `cut.load_audio`, this reads everything that `prepare` accepts."""
-    channel = None if (cut.custom or {}).get("downmix") else cut.channel
-    return read_audio(_source(cut), rate, cut.start, cut.duration, channel)
+    """[samples], mono at `rate`. Unlike `cut.load_audio`, it reads all that `prepare` accepts."""
+    return read_audio(_source(cut), rate, cut.start, cut.duration, _channel(cut))
 
 
 def stream_samples(cut: "MonoCut", rate: int) -> Iterator[Samples]:
-    """The same in blocks, and in flat memory if the cut is a whole recording with its channels mixed."""
-    mixed = (cut.custom or {}).get("downmix") or cut.recording.num_channels == 1
-    if mixed and cut.duration >= cut.recording.duration - 0.01:
-        return stream_audio(_source(cut), rate, 10)
+    """The same in blocks, and in flat memory if the cut is a whole recording."""
+    if cut.duration >= cut.recording.duration - 0.01:
+        return stream_audio(_source(cut), rate, _BLOCK_SECONDS, _channel(cut))
     return iter([load_samples(cut, rate)])
 
 
-def _source(cut: "MonoCut") -> str | Command:
+def _channel(cut: "MonoCut") -> int | None:
+    return None if (cut.custom or {}).get("downmix") else cut.channel
+
+
+def _source(cut: "MonoCut") -> Source:
     source = cut.recording.sources[0]
-    return Command(source.source) if source.type == "command" else source.source
+    return unpack_source(source.type, source.source)

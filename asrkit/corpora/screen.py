@@ -1,16 +1,17 @@
-"""Hold a corpus's entries against their audio, and say what is wrong with those that cannot be used."""
+"""Check a corpus's entries against their audio, and say what is wrong with the bad ones."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from asrkit.audio.conversion import Command, Source
-from asrkit.audio.read import AudioInfo, is_silent, probe
+from asrkit.audio.read import AudioInfo, has_inverted_channel, is_silent, probe
 from asrkit.charsets import without_invisibles
 from asrkit.corpora.config import CorpusConfig
-from asrkit.corpora.entries import Entry
+from asrkit.corpora.entries import Entry, original_name
 from asrkit.corpora.names import Names, recording_names, safe_name, utterance_name
 from asrkit.errors import AsrkitError
 from asrkit.parallel import thread_map
@@ -29,6 +30,7 @@ class Utterance:
     recording: str
     info: AudioInfo | None = None
     repeated: bool = False  # another utterance stands for the same speech
+    inverted: bool = False  # one of its recording's channels is turned over before mixing
 
     @property
     def duration(self) -> float:
@@ -37,57 +39,51 @@ class Utterance:
 
 def screen(entries: Sequence[Entry], config: CorpusConfig) -> list[Utterance]:
     """An utterance for each entry, in the same order."""
-    utterances = _identify(entries)
+    utterances = [_with_text_checked(utterance, config) for utterance in _identify(entries)]
     by_source = defaultdict(list)
     for index, utterance in enumerate(utterances):
-        fault = utterance.entry.fault or _text_fault(utterance.entry, config)
-        if fault:
-            utterances[index] = _faulty(utterance, fault)
-        else:
+        if not utterance.entry.fault:
             by_source[utterance.entry.source].append(index)
     groups = [[utterances[index] for index in indices] for indices in by_source.values()]
     tasks = [
         groups[first : first + _RECORDINGS_PER_TASK]
         for first in range(0, len(groups), _RECORDINGS_PER_TASK)
     ]
-    results = thread_map(partial(_listen_to_all, config=config), tasks, "checking audio")
-    heard = [utterance for result in results for utterance in result]
-    for index, utterance in zip(
-        (index for indices in by_source.values() for index in indices), heard, strict=True
-    ):
-        utterances[index] = utterance
+    results = thread_map(partial(_check_recordings, config=config), tasks, "checking audio")
+    indices = chain.from_iterable(by_source.values())
+    for index, checked in zip(indices, chain.from_iterable(results), strict=True):
+        utterances[index] = checked
     return utterances
 
 
 def _identify(entries: Sequence[Entry]) -> list[Utterance]:
-    """Name each entry and mark repeats. Test and dev come first, so that their speech is kept out of training."""
-    recordings, names = recording_names(entries), Names()
+    """Name each entry and mark repeats. Test and dev come first, so training loses its copy."""
+    recordings = recording_names(entries)
+    names = Names()
     stretches: dict[tuple, Entry] = {}
     ids: dict[tuple, Entry] = {}
     utterances = {}
-    for index, entry in sorted(
-        enumerate(entries), key=lambda item: (item[1].split != "test", item[1].split != "dev")
-    ):
-        recording = (
-            recordings.get(entry.source) or entry.id or f"{entry.file.stem}-{entry.line or 0}"
-        )
-        fault, repeated = entry.fault, False
+    precedence = {"test": 0, "dev": 1}
+    order = sorted(range(len(entries)), key=lambda i: precedence.get(entries[i].split or "", 2))
+    for index in order:
+        entry = entries[index]
+        unlocated = entry.id or f"{entry.file.stem}-{entry.line or 0}"
+        recording = recordings.get(entry.source) or unlocated
+        fault = entry.fault
+        repeated = False
         if not fault and entry.text.strip():
-            same_speech = stretches.setdefault(
-                (entry.source, entry.start, entry.end, entry.channel), entry
-            )
+            stretch = (entry.source, entry.start, entry.end, entry.channel)
+            same_speech = stretches.setdefault(stretch, entry)
             same_id = ids.setdefault((entry.split, entry.id), entry) if entry.id else entry
             if same_speech is not entry:
-                fault, repeated = (
-                    f"duplicate of {same_speech.origin}: both transcribe {_label(entry)}",
-                    True,
-                )
+                fault = f"duplicate of {same_speech.origin}: both transcribe {_label(entry)}"
+                repeated = True
             elif same_id is not entry:
                 fault = f"duplicate ID {entry.id}, also in {same_id.origin}"
         named = replace(
             entry,
             id=names.claim(utterance_name(entry, recording)),
-            speaker=safe_name(entry.speaker or recording),
+            speaker=safe_name(entry.speaker or original_name(recording)),
             text=" ".join(without_invisibles(entry.text).split()),
             fault=fault,
         )
@@ -95,62 +91,75 @@ def _identify(entries: Sequence[Entry]) -> list[Utterance]:
     return [utterances[index] for index in range(len(entries))]
 
 
-def _text_fault(entry: Entry, config: CorpusConfig) -> str:
-    if config.long and entry.split not in ("dev", "test"):
-        return ""
+def _with_text_checked(utterance: Utterance, config: CorpusConfig) -> Utterance:
+    entry = utterance.entry
+    if entry.fault or (config.long and entry.split not in ("dev", "test")):
+        return utterance
     if not any(map(str.isalnum, entry.text)):
-        return f"the transcript of {_label(entry)} is empty"
+        fault = f"the transcript of {_label(entry)} is empty"
+        return replace(utterance, entry=replace(entry, fault=fault, blank=True))
     if len(entry.text) > MAX_TEXT_LENGTH and not config.long:
-        return f"the transcript has {len(entry.text):,} characters, over the limit of {MAX_TEXT_LENGTH:,}"
-    return ""
+        length = f"{len(entry.text):,} characters"
+        fault = f"the transcript has {length}, over the limit of {MAX_TEXT_LENGTH:,}"
+        return _faulty(utterance, fault)
+    return utterance
 
 
-def _listen_to_all(groups: Sequence[Sequence[Utterance]], config: CorpusConfig) -> list[Utterance]:
-    return [utterance for group in groups for utterance in _listen(group, config)]
+def _check_recordings(
+    groups: Sequence[Sequence[Utterance]], config: CorpusConfig
+) -> list[Utterance]:
+    return [utterance for group in groups for utterance in _check_recording(group, config)]
 
 
-def _listen(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
+def _check_recording(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
     """Check the utterances of one recording."""
     first = utterances[0].entry
-    source: Source = Command(first.command) if first.command else first.source
+    source: Source = first.derived or first.source
     try:
         info = probe(source)
-        return [
-            _fitted(replace(utterance, info=info), source, info, config) for utterance in utterances
-        ]
+        checked = [_fitted(utterance, source, info, config) for utterance in utterances]
+        sound = checked[0].entry
+        if info.channels > 1 and sound.channel is None and not sound.fault:
+            checked[0] = replace(checked[0], inverted=has_inverted_channel(source, sound.start))
     except AsrkitError as error:
         return [_faulty(utterance, f"{_label(first)} {error.cause}") for utterance in utterances]
+    return checked
 
 
 def _fitted(
     utterance: Utterance, source: Source, info: AudioInfo, config: CorpusConfig
 ) -> Utterance:
-    entry, label = utterance.entry, _label(utterance.entry)
+    """`utterance` with its end and channel settled, or with its fault."""
+    utterance = replace(utterance, info=info)
+    entry = utterance.entry
     end = info.duration if entry.end is None else entry.end
     duration = min(end, info.duration) - entry.start
     channel = entry.channel if info.channels > 1 else None
-    if info.truncated and (entry.end is None or end > info.duration):
-        return _faulty(
-            utterance, f"{label} is truncated: only its first {info.duration:.2f} s are there"
-        )
-    if entry.start < 0 or end <= entry.start:
-        return _faulty(
-            utterance, f"the segment from {entry.start:g} s to {end:g} s of {label} is impossible"
-        )
-    if end > info.duration + MAX_OVERSHOOT or duration <= 0:
-        return _faulty(
-            utterance, f"the segment ends at {end:g} s, but {label} is {info.duration:.2f} s long"
-        )
-    if duration < MIN_SECONDS:
-        return _faulty(utterance, f"{label} lasts {duration:.3f} s here, too short for speech")
-    if duration > config.max_seconds and not config.long:
-        limit = f"over corpus.max_seconds={config.max_seconds:g}; cut it up, or use the lightly_supervised recipe"
-        return _faulty(utterance, f"{label} lasts {duration:.0f} s here, {limit}")
+    if fault := _time_fault(entry, end, info, config):
+        return _faulty(utterance, fault)
     if is_silent(source, entry.start, duration, channel):
-        return _faulty(
-            utterance, f"{label} is silent{'' if entry.end is None else ' in this segment'}"
-        )
+        where = "" if entry.end is None else " in this segment"
+        return _faulty(utterance, f"{_label(entry)} is silent{where}")
     return replace(utterance, entry=replace(entry, end=entry.start + duration, channel=channel))
+
+
+def _time_fault(entry: Entry, end: float, info: AudioInfo, config: CorpusConfig) -> str:
+    label = _label(entry)
+    duration = min(end, info.duration) - entry.start
+    if info.truncated and (entry.end is None or end > info.duration):
+        return f"{label} is truncated: only its first {info.duration:.2f} s are there"
+    if entry.start < 0 or end <= entry.start:
+        return f"the segment from {entry.start:g} s to {end:g} s of {label} is impossible"
+    if end > info.duration + MAX_OVERSHOOT or duration <= 0:
+        return f"the segment ends at {end:g} s, but {label} is {info.duration:.2f} s long"
+    if duration < MIN_SECONDS:
+        return f"{label} lasts {duration:.3f} s here, too short for speech"
+    if duration > config.max_seconds and not config.long:
+        return (
+            f"{label} lasts {duration:.0f} s here, over corpus.max_seconds={config.max_seconds:g}; "
+            "cut it up, or use the lightly_supervised recipe"
+        )
+    return ""
 
 
 def _faulty(utterance: Utterance, fault: str) -> Utterance:
@@ -159,9 +168,10 @@ def _faulty(utterance: Utterance, fault: str) -> Utterance:
 
 def _label(entry: Entry) -> str:
     """The recording, as briefly as the file that lists it allows."""
-    if entry.command:
-        return f"the command `{entry.command[:60]}`"
+    if isinstance(entry.derived, Command):
+        return f"the command `{entry.derived.line[:60]}`"
+    if entry.derived:
+        return f"the audio of {entry.id}"
     audio = entry.audio or Path(entry.id)
-    return str(
-        audio.relative_to(entry.file.parent) if audio.is_relative_to(entry.file.parent) else audio
-    )
+    near = entry.file.parent
+    return str(audio.relative_to(near) if audio.is_relative_to(near) else audio)

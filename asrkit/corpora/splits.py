@@ -1,70 +1,164 @@
-"""Hold out dev and test speech where a corpus has none, and cut nested subsets of the training speech."""
+"""Hold out dev and test speech where a corpus has none, and cut nested subsets of the rest."""
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
+from asrkit.corpora.entries import original_name
+from asrkit.corpora.history import EarlierSplits, held_out_note
 from asrkit.corpora.screen import Utterance
 
 HELD_OUT_SHARE = 0.1  # of the speech, for each split that is made
+MAX_HELD_OUT_SHARE = 0.3
 MAX_HELD_OUT_SECONDS = 3600.0
 MIN_SPEAKERS = 3  # with fewer, a held-out speaker would take half of the speech along
 
+_TENTHS = ("test", "dev")  # a draw in the first tenth is for test, and one in the second for dev
+
+Groups = dict[str, list[Utterance]]  # the utterances that go to one split together
+
 
 def hold_out(
-    train: Sequence[Utterance], names: Sequence[str], seed: int
+    train: Sequence[Utterance],
+    names: Sequence[str],
+    seed: int,
+    earlier: EarlierSplits | None = None,
+    published: bool = False,
 ) -> tuple[dict[str, list[Utterance]], list[str]]:
-    """Take the splits `names` from `train`. Returns them, with what is left as "train", and notes for the user."""
-    splits = {"train": list(train)}
+    """Take the splits `names` from `train`. Returns them with the rest as "train", and notes.
+
+    An utterance keeps the split that it had `earlier`. A `published` corpus has some splits of its
+    own and is not expected to grow, so the others are cut to size.
+    """
     if len(train) <= len(names):
-        return splits, [f"too few utterances to hold out {' and '.join(names)}"]
+        return {"train": list(train)}, [f"too few utterances to hold out {' and '.join(names)}"]
     speakers = len({utterance.entry.speaker for utterance in train})
     by_speaker = speakers >= MIN_SPEAKERS
-    target = min(
-        HELD_OUT_SHARE * sum(utterance.duration for utterance in train), MAX_HELD_OUT_SECONDS
-    )
+    kept = earlier.splits_of(train, names) if earlier else {}
+    if published and not kept:
+        chosen = _cut_to_size(_groups(train, by_speaker), names, seed)
+    else:
+        chosen = _draw_splits(train, names, seed, by_speaker, kept)
+    splits: dict[str, list[Utterance]] = {name: [] for name in ("train", *names)}
+    for utterance in train:
+        splits[chosen.get(utterance.entry.id, "train")].append(utterance)
+    notes = [_note(name, splits) for name in names if splits[name]]
+    if earlier and kept:
+        moved = sum(chosen.get(name, "train") != split for name, split in kept.items())
+        notes.append(f"{len(kept) - moved} utterances keep their splits from {earlier.folder}")
+        if moved:
+            notes.append(f"{moved} utterances leave training, as a held-out split would be empty")
+    return splits, notes
 
-    def group(utterance: Utterance) -> str:
-        return utterance.entry.speaker if by_speaker else utterance.entry.id
 
+def _note(name: str, splits: Mapping[str, Sequence[Utterance]]) -> str:
+    trained = {utterance.entry.speaker for utterance in splits["train"]}
+    if trained.isdisjoint(utterance.entry.speaker for utterance in splits[name]):
+        return f"{held_out_note(name)} by speaker"
+    return f"{held_out_note(name)} by utterance: it shares its voices with training"
+
+
+def _groups(utterances: Iterable[Utterance], by_speaker: bool) -> Groups:
+    groups = defaultdict(list)
+    for utterance in utterances:
+        entry = utterance.entry
+        groups[entry.speaker if by_speaker else original_name(entry.id)].append(utterance)
+    return dict(groups)
+
+
+def _seconds(utterances: Iterable[Utterance]) -> float:
+    return sum(utterance.duration for utterance in utterances)
+
+
+def _draw_splits(
+    train: Sequence[Utterance],
+    names: Sequence[str],
+    seed: int,
+    by_speaker: bool,
+    kept: Mapping[str, str],
+) -> dict[str, str]:
+    """Each utterance's split, by its ID. A group's draw depends on its name and the seed alone."""
+    chosen, groups = _inherit(train, by_speaker, kept)
+    limit = min(MAX_HELD_OUT_SHARE * _seconds(train), 1.5 * MAX_HELD_OUT_SECONDS)
     for name in names:
-        seconds: dict[str, float] = defaultdict(float)
-        for utterance in splits["train"]:
-            seconds[group(utterance)] += utterance.duration
-        chosen = _choose(seconds, target, seed)
-        splits[name] = [utterance for utterance in splits["train"] if group(utterance) in chosen]
-        splits["train"] = [
-            utterance for utterance in splits["train"] if group(utterance) not in chosen
-        ]
-    how = (
-        "by speaker"
-        if by_speaker
-        else f"by utterance: with only {speakers} speaker(s), it shares their voices"
-    )
-    return splits, [f"the corpus has no {name} split, so one was held out {how}" for name in names]
+        total = _seconds(each for each in train if chosen.get(each.entry.id) == name)
+        for group in _shuffled(groups, f"split {seed}"):
+            is_drawn = int(_draw(group, f"split {seed}") / HELD_OUT_SHARE) == _TENTHS.index(name)
+            seconds = _seconds(groups[group])
+            if is_drawn and total < MAX_HELD_OUT_SECONDS and total + seconds <= limit:
+                total += seconds
+                chosen.update((utterance.entry.id, name) for utterance in groups.pop(group))
+    for name in names:
+        if name not in chosen.values():
+            rest = [each for each in train if chosen.get(each.entry.id, "train") == "train"]
+            everything = _groups(rest, by_speaker)
+            if len(everything) < 2:
+                everything = _groups(rest, by_speaker=False)
+            unplaced = {
+                group: own for group, own in groups.items() if own[0].entry.id not in chosen
+            }
+            if len(everything) > 1:
+                stand_in = _stand_in(unplaced or everything, limit, seed)
+                chosen.update((utterance.entry.id, name) for utterance in stand_in)
+    return chosen
 
 
-def _choose(seconds: dict[str, float], target: float, seed: int) -> set[str]:
-    """Groups that together last about `target`, or else the smallest one."""
-    chosen, total = set(), 0.0
-    for name in _shuffled(seconds, f"split {seed}"):
-        if total < target and total + seconds[name] <= 1.5 * target:
-            chosen.add(name)
-            total += seconds[name]
-    return chosen or {min(seconds, key=lambda name: (seconds[name], name))}
+def _inherit(
+    train: Sequence[Utterance], by_speaker: bool, kept: Mapping[str, str]
+) -> tuple[dict[str, str], Groups]:
+    """The splits that an earlier run settles, by ID, and the groups that are left to draw."""
+    chosen = dict(kept)
+    groups: Groups = {}
+    for speaker, own in _groups(train, by_speaker=True).items():
+        new = [utterance for utterance in own if utterance.entry.id not in kept]
+        homes = {kept[utterance.entry.id] for utterance in own if utterance.entry.id in kept}
+        if by_speaker and not homes:
+            groups[speaker] = new
+        elif by_speaker and len(homes) == 1:
+            [home] = homes
+            chosen.update((utterance.entry.id, home) for utterance in new)
+        else:
+            for name, copies in _groups(new, by_speaker=False).items():
+                groups.setdefault(name, []).extend(copies)
+    return chosen, groups
+
+
+def _stand_in(groups: Groups, limit: float, seed: int) -> list[Utterance]:
+    """For a split that drew nothing: the first group that is not much larger than need be."""
+    seconds = {group: _seconds(own) for group, own in groups.items()}
+    limit = max(limit, 2 * min(seconds.values()))
+    order = _shuffled(groups, f"split {seed}")
+    return groups[next(group for group in order if seconds[group] <= limit)]
+
+
+def _cut_to_size(groups: Groups, names: Sequence[str], seed: int) -> dict[str, str]:
+    """Each split gets groups that together last about a tenth, or else the smallest one."""
+    seconds = {group: _seconds(own) for group, own in groups.items()}
+    target = min(HELD_OUT_SHARE * sum(seconds.values()), MAX_HELD_OUT_SECONDS)
+    chosen = {}
+    for name in names:
+        taken = []
+        total = 0.0
+        for group in _shuffled(seconds, f"split {seed}"):
+            if total < target and total + seconds[group] <= 1.5 * target:
+                taken.append(group)
+                total += seconds[group]
+        if not taken and len(seconds) > 1:
+            taken = [min(seconds, key=lambda group: (seconds[group], group))]
+        for group in taken:
+            del seconds[group]
+            chosen.update({utterance.entry.id: name for utterance in groups[group]})
+    return chosen
 
 
 def subset(
     train: Sequence[Utterance], minutes: float | None, speakers: int | None, seed: int
 ) -> list[Utterance]:
-    """At most `speakers` speakers and `minutes` minutes: the start of one seeded order, so subsets are nested."""
+    """At most `speakers` and `minutes`: the start of one seeded order, so subsets are nested."""
     if speakers is not None:
-        kept = set(
-            _shuffled({utterance.entry.speaker for utterance in train}, f"speakers {seed}")[
-                :speakers
-            ]
-        )
+        everyone = {utterance.entry.speaker for utterance in train}
+        kept = set(_shuffled(everyone, f"speakers {seed}")[:speakers])
         train = [utterance for utterance in train if utterance.entry.speaker in kept]
     if minutes is not None:
         seconds = {utterance.entry.id: utterance.duration for utterance in train}
@@ -76,5 +170,14 @@ def subset(
 
 
 def _shuffled(names: Iterable[str], seed: str) -> list[str]:
-    """An order that does not depend on the order of a table's rows, nor on which other names there are."""
-    return sorted(names, key=lambda name: hashlib.sha256(f"{seed} {name}".encode()).digest())
+    """An order that depends neither on a table's order, nor on which other names there are."""
+    return sorted(names, key=lambda name: _checksum(name, seed))
+
+
+def _draw(name: str, seed: str) -> float:
+    """From 0 to 1, in the order of `_shuffled`."""
+    return int.from_bytes(_checksum(name, seed)[:6], "big") / 2**48
+
+
+def _checksum(name: str, seed: str) -> bytes:
+    return hashlib.sha256(f"{seed} {name}".encode()).digest()

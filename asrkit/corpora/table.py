@@ -1,41 +1,38 @@
-"""Parse tables as people and spreadsheets save them: TSV, CSV with any usual delimiter, and Excel workbooks."""
+"""Parse tables as people and spreadsheets save them: TSV, CSV and Excel workbooks."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from asrkit.corpora.columns import (
+    Roles,
+    check_names,
+    find_roles,
+    in_unknown_units,
+    is_header,
+    numbered_roles,
+    roles_of_three,
+)
+from asrkit.corpora.entries import Ambiguous
 from asrkit.corpora.folder import AUDIO_SUFFIX
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
 from asrkit.workbooks import read_workbook
 
-# Each role's usual column names, best first, in lower case and without spaces or punctuation.
-COLUMNS = {
-    "audio": "path audiopath audiofilepath audiofile audiofilename filepath filename wavfilename wavpath wavfile wav "
-    "audio file soundfile sound recording clip media recordingid fileid audioid utteranceid uttid id",
-    "text": "sentence text transcript transcription transcripts rawtranscription normalizedtext orthography "
-    "utterance words wrd prompt phrase label",
-    "speaker": "clientid speaker speakerid speakername spk spkid spkr talker participant consultant",
-    "id": "utteranceid uttid utt segmentid id",
-    "split": "split subset partition set",
-    "start": "start starttime begin begintime onset offset",
-    "end": "end endtime stop stoptime",
-    "duration": "duration",
-    "translation": "translation freetranslation",
-}
 HEADER_WITHIN = 30  # rows
 _DELIMITERS = "\t,;|"
+_BY_NUMBER = "+corpus.columns.text=2 (--column text=2)"
 
 Cells = tuple[int, list[str]]  # a row's line number and cells
 
 
 @dataclass(frozen=True)
 class Row:
-    line: int
+    line: int | None
     cells: dict[str, str]  # by role
+    columns: Mapping[str, str]  # the name or number of each role's column
     sheet: str = ""
     fault: str = ""
 
@@ -48,48 +45,61 @@ def read_table(
     path: Path, encoding: str | None = None, names: Mapping[str, str] | None = None
 ) -> Iterator[Row]:
     """The rows below the header, without blank ones. `names` gives the columns of some roles."""
-    wanted = _wanted(names or {})
+    names = names or {}
+    check_names(names)
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        sheets = read_workbook(path)
-        usable = {name: rows for name, rows in sheets.items() if _has_header(rows, wanted)}
-        if not usable:
-            raise _no_header(path, [row for rows in sheets.values() for row in rows], wanted)
-        for name, rows in usable.items():
-            yield from _rows(iter(rows), wanted, name)
-        return
-    text = "\n".join(read_lines(path, encoding))
+        return _workbook_rows(path, names)
+    return _text_rows(path, "\n".join(read_lines(path, encoding)), names)
+
+
+def _workbook_rows(path: Path, names: Mapping[str, str]) -> Iterator[Row]:
+    sheets = read_workbook(path)
+    usable = {sheet: rows for sheet, rows in sheets.items() if _has_header(rows, names)}
+    if not usable:
+        raise _no_header(path, [row for rows in sheets.values() for row in rows], names)
+    for sheet, rows in usable.items():
+        yield from _below_header(path, iter(rows), names, sheet)
+
+
+def _text_rows(path: Path, text: str, names: Mapping[str, str]) -> Iterator[Row]:
     heads = {
         delimiter: list(islice(split_rows(text, delimiter), HEADER_WITHIN))
         for delimiter in _DELIMITERS
     }
     for delimiter, head in heads.items():
-        if _has_header(head, wanted):
-            yield from _rows(split_rows(text, delimiter), wanted)
-            return
-    for delimiter, head in heads.items():
-        if not names and _is_bare_list(head, delimiter):
-            for line, cells in split_rows(text, delimiter):
-                yield _row(line, cells, {"audio": 0, "text": len(head[0][1]) - 1}, len(head[0][1]))
-            return
-    raise _no_header(path, [row for head in heads.values() for row in head], wanted)
+        if _has_header(head, names):
+            return _below_header(path, split_rows(text, delimiter), names)
+    # A comma in a sentence is likelier than a bar, and a bar likelier than a tab.
+    for delimiter in "\t|;,":
+        head = heads[delimiter]
+        if roles := _bare_roles(path, head, delimiter, names):
+            width = max(len(cells) for _, cells in head) if delimiter == "|" else len(head[0][1])
+            columns = {role: str(column + 1) for role, column in roles.items()}
+            rows = split_rows(text, delimiter)
+            return (_row(line, cells, roles, columns, width) for line, cells in rows)
+    raise _no_header(path, [row for head in heads.values() for row in head], names)
 
 
 def split_rows(text: str, delimiter: str) -> Iterator[Cells]:
     """Split delimited text into rows of trimmed cells, leaving out blank rows.
 
-    Quotes count only around a whole cell, and never take in a TSV's tab or, across lines, the name of a recording.
-    So the lone quotes of Common Voice sentences stay text, and cannot swallow the rows that follow.
+    Quotes count only around a whole cell, and never take in a TSV's tab or, across lines, the name
+    of a recording. So the lone quotes of Common Voice sentences stay text, and cannot swallow the
+    rows that follow.
     """
     stop = re.escape(delimiter)
     inside = '[^"\t]*' if delimiter == "\t" else '[^"]*'
     quoted = re.compile(rf' *"({inside}(?:""{inside})*)" *(?=[{stop}\n]|\Z)')
     bare = re.compile(rf"[^{stop}\n]*")
-    position, line = 0, 1
+    position = 0
+    line = 1
     while position < len(text):
-        start, end = position, text.find("\n", position)
+        start = position
+        end = text.find("\n", position)
         end = len(text) if end < 0 else end
         if text.find('"', start, end) < 0:
-            cells, position = text[start:end].split(delimiter), end + 1
+            cells = text[start:end].split(delimiter)
+            position = end + 1
         else:
             cells = []
             while not cells or text[position - 1 : position] == delimiter:
@@ -104,78 +114,87 @@ def split_rows(text: str, delimiter: str) -> Iterator[Cells]:
         line += text.count("\n", start, position)
 
 
-def _wanted(names: Mapping[str, str]) -> dict[str, list[str]]:
-    if unknown := sorted(names.keys() - COLUMNS.keys()):
-        raise AsrkitError(
-            f"corpus.columns has no role {unknown[0]!r}", f"The roles are {', '.join(COLUMNS)}."
-        )
-    return {
-        role: [_key(names[role])] if role in names else usual.split()
-        for role, usual in COLUMNS.items()
-    }
+def _has_header(rows: Sequence[Cells], names: Mapping[str, str]) -> bool:
+    return any(is_header(cells, names) for _, cells in rows[:HEADER_WITHIN])
 
 
-def _key(name: str) -> str:
-    name = unicodedata.normalize("NFC", name).casefold()
-    return re.sub(r"[(\[_ ](s|secs?|seconds)[)\]]?$|[\W_]", "", name)
+def _bare_roles(
+    path: Path, head: Sequence[Cells], delimiter: str, names: Mapping[str, str]
+) -> Roles:
+    """The roles in a table with no header, or none if it is no such table."""
+    rows = [cells for _, cells in head]
+    if not rows:
+        return {}
+    if names:
+        roles = numbered_roles(names)
+        return roles if roles and max(roles.values()) < len(rows[0]) else {}
+    widths = {len(cells) for cells in rows}
+    if delimiter == "|" and widths == {2}:
+        return {"audio": 0, "text": 1}
+    if delimiter == "|" and widths <= {2, 3}:
+        if roles := roles_of_three(rows):
+            return roles
+        cause = f"has no header, and either column may be the transcript: {'|'.join(rows[0])!r}"
+        raise Ambiguous(cause, f"Say which, as in {_BY_NUMBER}.", path, head[0][0])
+    is_list = all(
+        len(cells) == 2 and AUDIO_SUFFIX.search(cells[0]) and any(map(str.isalpha, cells[1]))
+        for cells in rows[:3]
+    )
+    return {"audio": 0, "text": 1} if is_list else {}
 
 
-def _roles(cells: Sequence[str], wanted: Mapping[str, list[str]]) -> dict[str, int]:
-    keys = [_key(cell[:100]) for cell in cells]
-    roles: dict[str, int] = {}
-    for role, usual in wanted.items():
-        if found := [
-            keys.index(name)
-            for name in usual
-            if name in keys and keys.index(name) not in roles.values()
-        ]:
-            roles[role] = found[0]
+def _below_header(
+    path: Path, rows: Iterator[Cells], names: Mapping[str, str], sheet: str = ""
+) -> Iterator[Row]:
+    header_line, header = next(row for row in rows if is_header(row[1], names))
+    roles = header_roles(header, names, path, header_line)
+    columns = {role: header[column] for role, column in roles.items()}
+    for line, cells in rows:
+        if cells != header:  # tables that were joined end to end repeat it
+            yield _row(line, cells, roles, columns, len(header), sheet)
+
+
+def header_roles(
+    header: Sequence[str], names: Mapping[str, str], path: Path, line: int | None
+) -> Roles:
+    """Times that cannot be read are an error, since each row would get its whole recording."""
+    roles = find_roles(header, names)
+    if "start" not in roles and (unknown := in_unknown_units(header)):
+        cause = f"the times in {unknown[0]!r} are in neither seconds nor milliseconds"
+        raise AsrkitError(cause, "Add the columns start and end, in seconds.", path, line)
     return roles
 
 
-def _has_header(rows: Sequence[Cells], wanted: Mapping[str, list[str]]) -> bool:
-    return any(_is_header(cells, wanted) for _, cells in rows[:HEADER_WITHIN])
-
-
-def _is_header(cells: Sequence[str], wanted: Mapping[str, list[str]]) -> bool:
-    return {"audio", "text"} <= _roles(cells, wanted).keys()
-
-
-def _is_bare_list(head: Sequence[Cells], delimiter: str) -> bool:
-    """With no header, only `recording, text` and LJSpeech's `name|text|normalised text` are beyond doubt."""
-    if delimiter == "|":
-        return bool(head) and all(len(cells) in (2, 3) for _, cells in head)
-    return bool(head) and all(
-        len(cells) == 2 and AUDIO_SUFFIX.search(cells[0]) and any(map(str.isalpha, cells[1]))
-        for _, cells in head[:3]
-    )
-
-
-def _rows(rows: Iterator[Cells], wanted: Mapping[str, list[str]], sheet: str = "") -> Iterator[Row]:
-    header = next(cells for _, cells in rows if _is_header(cells, wanted))
-    roles = _roles(header, wanted)
-    for line, cells in rows:
-        if cells != header:  # tables that were joined end to end repeat it
-            yield _row(line, cells, roles, len(header), sheet)
-
-
 def _row(
-    line: int, cells: Sequence[str], roles: Mapping[str, int], width: int, sheet: str = ""
+    line: int,
+    cells: Sequence[str],
+    roles: Roles,
+    columns: Mapping[str, str],
+    width: int,
+    sheet: str = "",
 ) -> Row:
     values = {
         role: " ".join(cells[index].splitlines()) if index < len(cells) else ""
         for role, index in roles.items()
     }
+    fault = ""
     if any(cells[width:]) and not sheet:
-        fault = f"the row has {len(cells)} cells and the table {width} columns; put quotes around text with delimiters"
-        return Row(line, values, sheet, fault)
-    return Row(line, values, sheet)
+        fault = (
+            f"the row has {len(cells)} cells and the table {width} columns; "
+            "put quotes around text with delimiters"
+        )
+    return Row(line, values, columns, sheet, fault)
 
 
-def _no_header(path: Path, rows: Sequence[Cells], wanted: Mapping[str, list[str]]) -> NoHeader:
+def _no_header(path: Path, rows: Sequence[Cells], names: Mapping[str, str]) -> NoHeader:
     if not rows:
         return NoHeader("is empty", "A table needs a header, and a row for each utterance.", path)
-    line, cells = max(rows, key=lambda row: (len(_roles(row[1], wanted)), -row[0], len(row[1])))
-    missing = " or ".join(role for role in ("audio", "text") if role not in _roles(cells, wanted))
-    remedy = "Call the columns path and sentence, or name them: +corpus.columns.audio=NAME +corpus.columns.text=NAME."
+    line, cells = max(rows, key=lambda row: (len(find_roles(row[1], names)), -row[0], len(row[1])))
+    found = find_roles(cells, names)
+    missing = " or ".join(role for role in ("audio", "text") if role not in found)
+    remedy = (
+        "Call the columns path and sentence, or name them: "
+        "+corpus.columns.audio=NAME +corpus.columns.text=NAME.\n"
+        f"If the table has no header, give their numbers, as in {_BY_NUMBER}."
+    )
     return NoHeader(f"no {missing} column among {', '.join(cells)[:200]!r}", remedy, path, line)

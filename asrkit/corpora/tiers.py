@@ -1,16 +1,16 @@
 """Parse the tiers of ELAN and Praat annotation files."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
+from asrkit.corpora.xmltree import parse_xml
 from asrkit.errors import AsrkitError
 
-# Praat reads only the strings and free-standing numbers of a file, which makes its long and short forms one.
+# Praat reads only a file's strings and free-standing numbers, so its long and short forms are one.
 _PRAAT_VALUE = re.compile(
     r'"([^"]*(?:""[^"]*)*)"|(?<!\S)(-?\d+(?:\.\d*)?(?:[eE][+-]?\d\d?)?)(?!\S)|!.*'
 )
@@ -30,134 +30,160 @@ class Tier:
     intervals: list[Interval]  # those with text
     participant: str = ""
     parent: str = ""
+    type: str = ""  # the name of ELAN's linguistic type
+    subdivides: bool = False  # its intervals are timed parts of its parent's
+    blanks: list[Interval] = field(default_factory=list)  # ELAN's annotations without text
 
 
 @dataclass(frozen=True)
 class Annotation:
     tiers: list[Tier]
-    media: dict[str, float] = field(
-        default_factory=dict
-    )  # each linked recording, and its time when the tiers' is 0
+    # each linked recording, and its time when the tiers' is 0
+    media: dict[str, float] = field(default_factory=dict)
 
 
 def parse_textgrid(text: str, path: Path) -> Annotation:
     """The interval tiers of a TextGrid in either text form."""
-    values, line = _praat_values(text), 1
-
-    def take(kind: type) -> str:
-        nonlocal line
-        line, found, value = next(values, (line, None, ""))
-        if found is not kind:
-            cause = (
-                f"expected {'text in quotes' if kind is str else 'a number'}"
-                if found
-                else "ends too soon"
-            )
-            raise AsrkitError(
-                cause, "Open the TextGrid in Praat and save it as a text file.", path, line
-            )
-        return value
-
-    if not take(str).startswith("ooTextFile") or take(str) != "TextGrid":
-        raise AsrkitError("is not a TextGrid", "Save it from Praat as a text file.", path, line)
-    tiers = []
-    _, _, size = take(float), take(float), take(float)
-    for _tier in range(int(float(size[:9]))):
-        kind, name, _, _, count = take(str), take(str), take(float), take(float), take(float)
-        intervals = []
-        for _item in range(int(float(count[:9]))):
-            start = float(take(float))
-            end = float(take(float)) if kind == "IntervalTier" else None
-            if (label := " ".join(take(str).split())) and end is not None:
-                intervals.append(Interval(line, start, end, label))
-        tiers.append(Tier(name.strip(), intervals))
-    return Annotation(tiers)
+    reader = _PraatReader(text, path)
+    if not reader.string().startswith("ooTextFile") or reader.string() != "TextGrid":
+        remedy = "Save it from Praat as a text file."
+        raise AsrkitError("is not a TextGrid", remedy, path, reader.line)
+    reader.skip_extent()
+    return Annotation([_praat_tier(reader) for _ in range(reader.count())])
 
 
-def _praat_values(text: str) -> Iterator[tuple[int, type, str]]:
-    line, position = 1, 0
-    for match in _PRAAT_VALUE.finditer(text):
-        line, position = line + text.count("\n", position, match.start()), match.start()
-        if match[1] is not None:
-            yield line, str, match[1].replace('""', '"')
-        elif match[2]:
-            yield line, float, match[2]
+class _PraatReader:
+    """The values of a Praat text file, one after another."""
+
+    def __init__(self, text: str, path: Path) -> None:
+        self.path = path
+        self.line = 1
+        self._values = self._scan(text)
+
+    def string(self) -> str:
+        return self._take(1, "text in quotes").replace('""', '"')
+
+    def number(self) -> float:
+        return float(self._take(2, "a number"))
+
+    def count(self) -> int:
+        return int(min(self.number(), 1e9))
+
+    def skip_extent(self) -> None:
+        self.number()
+        self.number()
+
+    def _take(self, group: int, expected: str) -> str:
+        match = next(self._values, None)
+        if match is None or match[group] is None:
+            cause = f"expected {expected}" if match else "ends too soon"
+            remedy = "Open the TextGrid in Praat and save it as a text file."
+            raise AsrkitError(cause, remedy, self.path, self.line)
+        return match[group]
+
+    def _scan(self, text: str) -> Iterator[re.Match[str]]:
+        position = 0
+        for match in _PRAAT_VALUE.finditer(text):
+            if match.lastindex:  # else it is a comment
+                self.line += text.count("\n", position, match.start())
+                position = match.start()
+                yield match
+
+
+def _praat_tier(reader: _PraatReader) -> Tier:
+    kind = reader.string()
+    name = reader.string()
+    reader.skip_extent()
+    intervals = []
+    for _ in range(reader.count()):
+        start = reader.number()
+        end = reader.number() if kind == "IntervalTier" else None
+        label = " ".join(reader.string().split())
+        if label and end is not None:
+            intervals.append(Interval(reader.line, start, end, label))
+    return Tier(name.strip(), intervals)
 
 
 def parse_eaf(text: str, path: Path) -> Annotation:
     """The tiers of an ELAN file. An annotation that refers to another takes its times."""
-    root, lines = _parse_xml(text, path)
+    root, lines = parse_xml(text, path, "Open it in ELAN and save it again.")
     if root.tag != "ANNOTATION_DOCUMENT":
         raise AsrkitError("is not an ELAN file", "Save it from ELAN as .eaf.", path)
-    slots = {
-        slot.get("TIME_SLOT_ID"): _seconds(slot.get("TIME_VALUE"))
+    times = {
+        slot.get("TIME_SLOT_ID", ""): _seconds(slot.get("TIME_VALUE"))
         for slot in root.iter("TIME_SLOT")
     }
-    by_id = {
-        element.get("ANNOTATION_ID"): element for element in root.iterfind("TIER/ANNOTATION/*")
-    }
-    tiers, depth = [], len(root.findall("TIER"))
+    annotations = root.iterfind("TIER/ANNOTATION/*")
+    by_id = {element.get("ANNOTATION_ID", ""): element for element in annotations}
+    by_id.pop("", None)
+    tiers = []
     for tier in root.iterfind("TIER"):
-        parts: dict[
-            Element, list[Element]
-        ] = {}  # the words that subdivide one aligned annotation are one interval
-        for element in tier.iterfind("ANNOTATION/*"):
-            anchor = element
-            for _ in range(depth):
-                anchor = by_id.get(anchor.get("ANNOTATION_REF", ""), anchor)
-            parts.setdefault(anchor, []).append(element)
-        intervals = []
-        for anchor, elements in parts.items():
-            if words := [
-                word
-                for element in elements
-                for word in element.findtext("ANNOTATION_VALUE", "").split()
-            ]:
-                start, end = (slots.get(anchor.get(f"TIME_SLOT_REF{side}", "")) for side in (1, 2))
-                intervals.append(Interval(lines[elements[0]], start, end, " ".join(words)))
-        name, participant, parent = (
-            tier.get(key, "").strip() for key in ("TIER_ID", "PARTICIPANT", "PARENT_REF")
+        intervals = _elan_intervals(tier, by_id, times, lines)
+        parent = tier.get("PARENT_REF", "").strip()
+        is_timed = tier.find("ANNOTATION/ALIGNABLE_ANNOTATION") is not None
+        tiers.append(
+            Tier(
+                name=tier.get("TIER_ID", "").strip(),
+                intervals=[interval for interval in intervals if interval.text],
+                participant=tier.get("PARTICIPANT", "").strip(),
+                parent=parent,
+                type=tier.get("LINGUISTIC_TYPE_REF", "").strip(),
+                subdivides=bool(parent) and is_timed,
+                blanks=[interval for interval in intervals if not interval.text],
+            )
         )
-        tiers.append(Tier(name, intervals, participant, parent))
-    descriptors = sorted(
-        root.iter("MEDIA_DESCRIPTOR"), key=lambda media: "audio" not in media.get("MIME_TYPE", "")
-    )
-    media = {
+    return Annotation(tiers, _elan_media(root))
+
+
+def _elan_intervals(
+    tier: Element,
+    by_id: Mapping[str, Element],
+    times: Mapping[str, float | None],
+    lines: Mapping[Element, int],
+) -> list[Interval]:
+    """Annotations that no time tells apart, such as the words of a sentence, are one interval."""
+    by_slots: dict[tuple[str, str], list[Element]] = {}
+    for element in tier.iterfind("ANNOTATION/*"):
+        aligned = _aligned_ancestor(element, by_id)
+        slots = (aligned.get("TIME_SLOT_REF1", ""), aligned.get("TIME_SLOT_REF2", ""))
+        by_slots.setdefault(slots, []).append(element)
+    # A time subdivision's inner slots may have no time. Each leads from one part to the next.
+    onward = {first: second for first, second in by_slots if first and times.get(first) is None}
+    intervals = []
+    for first, second in sorted(by_slots, key=lambda slots: times.get(slots[0]) is None):
+        elements = by_slots.pop((first, second), None)
+        if elements is None:
+            continue
+        while (second, onward.get(second)) in by_slots:
+            elements += by_slots.pop((second, onward[second]))
+            second = onward[second]
+        values = " ".join(element.findtext("ANNOTATION_VALUE", "") for element in elements)
+        interval = Interval(lines[elements[0]], times.get(first), times.get(second), "")
+        intervals.append(replace(interval, text=" ".join(values.split())))
+    return intervals
+
+
+def _aligned_ancestor(element: Element, by_id: Mapping[str, Element]) -> Element:
+    seen = set()
+    while element not in seen:  # a damaged file may refer in a circle
+        seen.add(element)
+        element = by_id.get(element.get("ANNOTATION_REF", ""), element)
+    return element
+
+
+def _elan_media(root: Element) -> dict[str, float]:
+    """Audio comes before video, and a relative address before an absolute one."""
+    descriptors = list(root.iter("MEDIA_DESCRIPTOR"))
+    descriptors.sort(key=lambda descriptor: "audio" not in descriptor.get("MIME_TYPE", ""))
+    return {
         unquote(url): _seconds(descriptor.get("TIME_ORIGIN")) or 0.0
         for descriptor in descriptors
         for url in (descriptor.get("RELATIVE_MEDIA_URL"), descriptor.get("MEDIA_URL"))
         if url
     }
-    return Annotation(tiers, media)
 
 
 def _seconds(milliseconds: str | None) -> float | None:
-    return (
-        int(milliseconds) / 1000
-        if milliseconds and re.fullmatch(r"\d{1,12}", milliseconds)
-        else None
-    )
-
-
-def _parse_xml(text: str, path: Path) -> tuple[Element, dict[Element, int]]:
-    """The tree and each element's line. Entity declarations, which can expand without bound, are refused."""
-    builder, parser, lines = TreeBuilder(), expat.ParserCreate(), {}
-    remedy = "Open it in ELAN and save it again."
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        lines[builder.start(tag, attributes)] = parser.CurrentLineNumber
-
-    def refuse(*_: object) -> None:
-        raise AsrkitError(
-            "declares XML entities, which ELAN never does", remedy, path, parser.CurrentLineNumber
-        )
-
-    parser.StartElementHandler, parser.EndElementHandler = start, builder.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse
-    try:
-        parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
-        raise AsrkitError(
-            f"is not valid XML: {expat.ErrorString(error.code)}", remedy, path, error.lineno
-        ) from error
-    return builder.close(), lines
+    if milliseconds and re.fullmatch(r"\d{1,12}", milliseconds):
+        return int(milliseconds) / 1000
+    return None

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from asrkit.audio.conversion import Command
-from asrkit.audio.read import is_silent, probe, read_audio, stream_audio
+from asrkit.audio.read import has_inverted_channel, is_silent, probe, read_audio, stream_audio
 from asrkit.errors import AsrkitError
 
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is not installed")
@@ -121,8 +121,7 @@ def test_mistakes_are_named(tmp_path):
 
 
 @pytest.mark.parametrize("format", ["WAV", "FLAC", "OGG", "MP3", "NIST"])
-def test_damage_raises_only_our_error(tmp_path, monkeypatch, format):
-    monkeypatch.setenv("PATH", "")
+def test_damage_raises_only_our_error(tmp_path, format):
     path, rng = written(tmp_path / "a", seconds=0.3, format=format), random.Random(1)
     content = path.read_bytes()
     assert probe(path).duration == 0.3
@@ -136,14 +135,55 @@ def test_damage_raises_only_our_error(tmp_path, monkeypatch, format):
 
 
 @needs_ffmpeg
-def test_m4a_goes_through_ffmpeg(tmp_path, monkeypatch):
+def test_m4a_needs_no_program(tmp_path, monkeypatch):
     path = tmp_path / "-a: b.m4a"
     ffmpeg("-i", written(tmp_path / "a.wav", 44100, 2), "-movflags", "faststart", path)
+    monkeypatch.setenv("PATH", "")
     assert probe(path).duration == pytest.approx(2.0, abs=0.05) and not probe(path).truncated
     assert error(read_audio(path, 16000, 1.2, 0.4), chirp(16000)[19200:25600]) < 0.02
+    (tmp_path / "cut.m4a").write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert probe(tmp_path / "cut.m4a").truncated
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv", "a.avi"])
+def test_the_sound_of_a_video(tmp_path, name):
+    picture = [
+        "-f",
+        "lavfi",
+        "-i",
+        "color=size=32x32:duration=3",
+        "-i",
+        written(tmp_path / "a.wav"),
+    ]
+    codecs = ["-c:v", "mpeg4", "-c:a", "aac" if name == "a.mp4" else "pcm_s16le"]
+    ffmpeg(*picture, *codecs, tmp_path / name)
+    assert not probe(tmp_path / name).truncated
+    assert error(read_audio(tmp_path / name, 16000, 1.2, 0.4), chirp(16000)[19200:25600]) < 0.02
+    ffmpeg(*picture, *codecs, "-an", tmp_path / f"mute-{name}")
+    with pytest.raises(AsrkitError, match="no sound track"):
+        probe(tmp_path / f"mute-{name}")
+
+
+@needs_ffmpeg
+def test_an_mp3_file_with_a_large_padded_tag_is_whole(tmp_path, monkeypatch):
+    plain = ["-write_xing", "0", "-id3v2_version", "0", "-b:a", "128k"]
+    ffmpeg("-i", written(tmp_path / "a.wav", 44100), *plain, tmp_path / "raw.mp3")
+    tag = b"ID3\3\0\0\0\x09\x16\x3c" + bytes(150_749)
+    (tmp_path / "a.mp3").write_bytes(tag + (tmp_path / "raw.mp3").read_bytes())
     monkeypatch.setenv("PATH", "")
-    with pytest.raises(AsrkitError, match="install ffmpeg"):
-        probe(path)
+    info = probe(tmp_path / "a.mp3")
+    assert not info.truncated and info.duration == pytest.approx(2.0, abs=0.06)
+
+
+@pytest.mark.parametrize("gain", [-1.0, -0.7, 0.7])
+def test_an_inverted_channel_does_not_cancel_the_other(tmp_path, gain):
+    path = tmp_path / "a.wav"
+    soundfile.write(path, np.outer(chirp(16000), [1, gain]), 16000)
+    assert not is_silent(path)
+    assert has_inverted_channel(path) == (gain < 0)
+    assert error(read_audio(path, 16000), chirp(16000) * (1 + abs(gain)) / 2) < 1e-4
+    assert error(next(stream_audio(path, 16000, 2, channel=1)), gain * chirp(16000)) < 1e-4
 
 
 @needs_ffmpeg
@@ -157,7 +197,6 @@ def test_an_mp3_file_that_states_no_length_is_read_whole(tmp_path):
     assert probe(tmp_path / "a.mp3").duration == pytest.approx(2.55, abs=0.1)
 
 
-@needs_ffmpeg
 def test_a_playlist_cannot_make_ffmpeg_open_other_files(tmp_path):
     written(tmp_path / "other.wav")
     (tmp_path / "a.m4a").write_text("ffconcat version 1.0\nfile other.wav\n")
@@ -166,7 +205,7 @@ def test_a_playlist_cannot_make_ffmpeg_open_other_files(tmp_path):
 
 
 def shorten(samples):
-    """Shorten version 2 with first-order prediction and no audio header, as GlobalPhone stores its speech."""
+    """Shorten version 2 with first-order prediction and no header, as GlobalPhone has it."""
 
     def rice(value, bits):
         return (
@@ -188,7 +227,6 @@ def shorten(samples):
     return b"ajkg\2" + int(bits, 2).to_bytes(len(bits) // 8)
 
 
-@needs_ffmpeg
 def test_bare_shorten_is_decoded_exactly(tmp_path):
     samples = np.round(chirp(16000) * 32768).astype(int)
     (tmp_path / "a.adc.shn").write_bytes(shorten(samples))

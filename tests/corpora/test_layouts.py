@@ -5,6 +5,8 @@ import unicodedata
 
 import pytest
 
+from asrkit.corpora.entries import Entry
+from asrkit.corpora.layouts.registry import LAYOUTS, register_layout
 from asrkit.corpora.sources import pool_folders, source_files
 from asrkit.errors import AsrkitError
 
@@ -195,10 +197,9 @@ def test_transcripts_beside_or_parallel_to_their_audio(corpus):
         ("bob", "a b", "1.flac"),
         ("cy", "far", "1.wav"),
     ]
-    assert [problem.origin for problem in found.problems] == [
-        f"{corpus.root}/bob/2.txt",
-        f"{corpus.root}/ann/2.wav",
-    ]
+    assert found.problems == []
+    assert "not read, for want of a recording: bob/2.txt" in found.notes
+    assert any("(ann/2.wav)" in note and "corpus.untranscribed" in note for note in found.notes)
 
 
 def test_lhotse_manifests_as_lhotse_writes_them(corpus):
@@ -275,3 +276,134 @@ def test_listing_is_light_and_works_in_the_c_locale(corpus):
         command, capture_output=True, text=True, env={"LC_ALL": "C", "PYTHONUTF8": "0"}
     )
     assert result.stdout == "1 set()\n"
+
+
+def test_common_voice_spontaneous_speech(corpus):
+    corpus.audio(*(f"audios/{number}.wav" for number in range(5)))
+    corpus.text(
+        "ss-corpus-en.tsv",
+        "client_id\taudio_file\tduration_ms\tprompt\ttranscription\tsplit",
+        "c\t0.wav\t1000\tWhy?\tone\ttrain",
+        "c\t1.wav\t1000\tWhy?\ttwo\ttest",
+        "c\t2.wav\t1000\tWhy?\t\tunassigned",
+        "c\t3.wav\t1000\tWhy?\tdrei\t",
+    )
+    reported = [f"c\t{number}.wav\tWhy?\tdifferent_language" for number in (3, 4)]
+    corpus.text("ss-reported-audios-en.tsv", "client_id\taudio_file\tprompt\treason", *reported)
+    assert corpus.read("text", "split") == [("one", "train"), ("two", "test")]
+    assert any("(audios/2.wav)" in note for note in corpus.survey().notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "times"),
+    [
+        ("Begin Time - ss.msec\tEnd Time - ss.msec", "1.0\t2.5"),
+        ("Begin Time - hh:mm:ss.ms\tDuration - hh:mm:ss.ms", "00:00:01.000\t00:00:01.500"),
+        ("Begin Time - PAL\tBegin Time - msec\tEnd Time - msec", "00:00:01:00\t1000\t2500"),
+        ("tmin\ttmax", "1\t2.5"),
+        ("start_ms\tend_ms", "1000\t2,500"),
+        ("startTime\tduration (ms)", "1\t1500"),
+        ("onset\toffset\tduration", "1\t2.5\t1.5"),
+        ("offset\tduration", "1\t1.5"),
+        ("from\tto", "1\t2.5"),
+    ],
+)
+def test_time_columns_under_their_usual_names(corpus, header, times):
+    corpus.audio("a.wav", seconds=3)
+    corpus.text("t.tsv", f"{header}\ttext\tfile", f"{times}\tta\ta.eaf")
+    assert corpus.read("start", "end") == [(1.0, 2.5)]
+    assert "a.wav, from 0:01.000 to 0:02.500, no speaker and the transcript 'ta'" in str(
+        corpus.survey().notes
+    )
+
+
+def test_columns_that_are_no_times_in_seconds(corpus):
+    corpus.audio("a.wav")
+    corpus.text("t.csv", "path,text,from,to", "a.wav,ta,vi,en")
+    assert corpus.read("start", "end") == [(0.0, 1.0)]
+    corpus.text("t.csv", "path,text,start_sample,end_sample", "a.wav,ta,0,8000")
+    with pytest.raises(AsrkitError, match="'start_sample' are in neither seconds"):
+        corpus.survey()
+
+
+@pytest.mark.parametrize(
+    ("row", "text", "speaker"),
+    [
+        ("good morning|0", "good morning", "0"),
+        ("yes|12", "yes", "12"),
+        ("ann|good morning", "good morning", "ann"),
+        ("Dr. Lee came|Doctor Lee came", "Doctor Lee came", "a"),
+    ],
+)
+def test_the_third_column_of_a_bare_list(corpus, row, text, speaker):
+    corpus.audio("a.wav")
+    corpus.text("metadata.csv", f"a.wav|{row}")
+    assert corpus.read("text", "speaker") == [(text, speaker)]
+
+
+def test_a_bare_list_with_two_texts_needs_a_choice(corpus):
+    corpus.audio("a.wav")
+    corpus.text("metadata.csv", "a|ta mùri|the dog sleeps")
+    with pytest.raises(AsrkitError, match=r"corpus\.columns\.text=2"):
+        corpus.survey()
+    columns = {"text": "2", "translation": "3"}
+    assert corpus.read("text", "translation", columns=columns) == [("ta mùri", "the dog sleeps")]
+
+
+def test_nemo_and_hugging_face_json(corpus):
+    corpus.audio("a.wav", "test/b.wav", seconds=3)
+    nemo = {"audio_filepath": "/x/a.wav", "duration": 1.5, "text": "xin chào", "speaker": 7}
+    lines = [json.dumps(nemo | {"offset": offset}) for offset in (0, 1.5)]
+    corpus.text("train_manifest.json", *lines)
+    corpus.text("test.jsonl", json.dumps({"audio": {"path": "b.wav"}, "sentence": "ta"}))
+    assert corpus.read("start", "end", "text", "speaker", "split") == [
+        (0, 1.5, "xin chào", "7", "train"),
+        (1.5, 3, "xin chào", "7", "train"),
+        (0, 3, "ta", "b", "test"),
+    ]
+    assert len(corpus.read("text", root=str(corpus.path("train_manifest.json")))) == 2
+    corpus.text("test/metadata.json", json.dumps([{"file_name": "b.wav", "text": "so"}], indent=1))
+    assert corpus.read("text", root=str(corpus.path("test"))) == [("so",)]
+
+
+def test_librispeech(corpus):
+    for part, speaker in (("train-clean-100", 19), ("dev-clean", 84), ("dev-other", 116)):
+        corpus.audio(f"{part}/{speaker}/1/{speaker}-1-0000.flac")
+        corpus.text(f"{part}/{speaker}/1/{speaker}-1.trans.txt", f"{speaker}-1-0000 A WORD")
+    corpus.text("SPEAKERS.TXT", "19 | F | train-clean-100")
+    assert corpus.read("id", "speaker", "text", "split") == [
+        ("19-1-0000", "19", "A WORD", "train"),
+        ("84-1-0000", "84", "A WORD", "dev"),
+        ("116-1-0000", "116", "A WORD", "dev"),
+    ]
+
+
+def test_sphinx(corpus):
+    corpus.audio("wav/ann/1.sph", "wav/bob/1.sph", "wav/cy/2.sph", format="NIST")
+    corpus.text("etc/x_train.fileids", "ann/1", "bob/1")
+    corpus.text("etc/x_train.transcription", "<s> A(2) <sil> B </s> (1)", "<s> C </s> (1)")
+    corpus.text("etc/x_test.fileids", "cy/2")
+    corpus.text("etc/x_test.transcription", "D (2)")
+    assert corpus.read("id", "speaker", "text", "split") == [
+        ("ann-1", "ann", "A B", "train"),
+        ("bob-1", "bob", "C", "train"),
+        ("2", "cy", "D", "test"),
+    ]
+
+
+def test_a_registered_layout(corpus, monkeypatch):
+    class Arrows:
+        def find(self, folder):
+            return folder.named(r".*\.arrows")
+
+        def read(self, folder, paths):
+            for number, line in folder.numbered(paths[0]):
+                text, _, name = line.partition(" <- ")
+                yield folder.with_audio(Entry(paths[0], number, text=text), name)
+
+    monkeypatch.setitem(LAYOUTS, "arrows", None)  # so that it is taken out again
+    register_layout("arrows", Arrows())
+    corpus.audio("a.wav")
+    corpus.text("all.arrows", "ta mùri <- a")
+    assert corpus.read("id", "text", layout="arrows") == [("a", "ta mùri")]
+    assert source_files(corpus.config(layout="arrows"))[0] == [corpus.path("all.arrows")]

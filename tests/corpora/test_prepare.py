@@ -7,6 +7,8 @@ from asrkit.corpora.config import CorpusConfig
 from asrkit.corpora.names import Names
 from asrkit.corpora.prepare import load_corpus, prepare, save_corpus
 from asrkit.corpora.samples import load_samples
+from asrkit.corpora.sources import source_files
+from asrkit.corpora.untranscribed import untranscribed_cuts, untranscribed_files
 from asrkit.errors import AsrkitError
 from asrkit.files import read_json, write_json
 
@@ -144,7 +146,7 @@ def test_made_splits_share_no_speaker(corpus, speakers):
     made = values(corpus.survey(split=True), "speaker")
     assert all(a.isdisjoint(b) for a, b in combinations(made.values(), 2))
     assert sum(map(len, made.values())) == speakers
-    assert {len(made["dev"]), len(made["test"])} <= ({1} if speakers == 3 else {2, 3})
+    assert (len(made["dev"]), len(made["test"])) == ((1, 1) if speakers == 3 else (3, 1))
 
 
 def test_the_seed_alone_decides_the_splits(corpus):
@@ -181,7 +183,8 @@ def test_subsets_are_nested_and_leave_evaluation_alone(corpus):
     by_minutes = [
         values(corpus.survey(split=True, train_minutes=m), "id") for m in (0, 0.055, 0.155, 99)
     ]
-    assert [len(found["train"]) for found in by_minutes] == [0, 5, 15, 32]
+    assert [len(found["train"]) for found in by_minutes[:3]] == [0, 5, 15]
+    assert by_minutes[3] == values(corpus.survey(split=True), "id")
     assert by_minutes[1]["train"] < by_minutes[2]["train"]
     assert by_minutes[0]["test"] == by_minutes[3]["test"]
     two, five = (
@@ -225,3 +228,62 @@ def test_saved_cuts_come_back_and_lhotse_accepts_them(corpus):
 def test_a_real_corpus_with_no_training_speech(data):
     found = prepare(CorpusConfig(str(data / "speech/ar")), 0)
     assert [len(cuts) for cuts in found.splits.values()] == [0, 29, 71] and not found.problems
+
+
+def test_rows_that_wait_for_a_transcript_do_not_stop_the_run(corpus):
+    corpus.audio("a.wav", "b.wav")
+    corpus.text("t.csv", "path,text", "a.wav,ta", "b.wav,")
+    assert [problem.id for problem in prepare(corpus.config()).problems] == ["b"]
+    with pytest.raises(AsrkitError, match="1 of 2"):
+        prepare(corpus.config(on_bad="stop"))
+
+
+def test_an_inverted_channel_is_noted(corpus):
+    corpus.audio("a.wav", levels=(0.3, -0.3))
+    corpus.text("a.txt", "ta")
+    found = corpus.survey()
+    assert not found.problems and any("polarity" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("setting", "train", "test"),
+    [
+        ("unused", {"1", "b-1"}, {"2"}),
+        ("evaluate", {"1", "b-1"}, {"2", "b-2"}),
+        ("train", {"1", "b-1", "b-2"}, {"2"}),
+    ],
+)
+def test_joined_corpora_stay_apart(corpus, setting, train, test):
+    for name in "ab":
+        corpus.audio(f"{name}/1.wav", f"{name}/2.wav")
+        corpus.text(f"{name}/train.csv", "path,text,speaker", "1.wav,x,ann")
+        corpus.text(f"{name}/test.csv", "path,text,speaker", "2.wav,x,bob")
+    roots = [str(corpus.path(name)) for name in "ab"]
+    found = corpus.survey(split=True, root=roots, joined_splits=setting)
+    assert values(found, "id") == {"train": train, "dev": set(), "test": test}
+    assert values(found, "speaker")["train"] >= {"ann", "b-ann"}
+    texts, audio = source_files(corpus.config(root=roots))
+    assert (len(texts), len(audio)) == (4, 4)
+
+
+def test_a_joined_corpus_cannot_train_on_the_firsts_test_speech(corpus):
+    corpus.audio("a/1.wav", seconds=3)
+    corpus.text("a/test.csv", "path,start,end,text", "1.wav,0,1,x")
+    corpus.text("b/all.csv", "path,start,end,text", "../a/1.wav,0.1,1.1,x", "../a/1.wav,1,2,x")
+    found = corpus.survey(split=True, root=[str(corpus.path(name)) for name in "ab"])
+    assert values(found, "start") == {"train": {1.0}, "dev": set(), "test": {0.0}}
+
+
+def test_untranscribed_recordings_are_whole_cuts_outside_the_corpus(corpus):
+    corpus.audio("a.wav", "new/b.wav", "new/b.mp3", seconds=61, rate=8000)
+    corpus.audio("new/silent.wav", levels=(0,))
+    corpus.text("t.csv", "path,start,end,text", "a.wav,0,1,x")
+    config = corpus.config(untranscribed=str(corpus.root))
+    assert [path.name for path in untranscribed_files(config)] == ["a.wav", "b.wav", "silent.wav"]
+    prepared = prepare(config)
+    assert sum(map(len, prepared.splits.values())) == 1
+    [cut] = untranscribed_cuts(config, prepared)
+    assert (cut.id, cut.duration, cut.supervisions[0].text) == ("b", 61, "")
+    assert untranscribed_files(corpus.config()) == []
+    with pytest.raises(AsrkitError, match=r"corpus\.untranscribed"):
+        untranscribed_files(corpus.config(untranscribed=str(corpus.path("gone"))))

@@ -1,4 +1,4 @@
-"""GlobalPhone: `trl/XX008.trl` (or romanised, `rmn/XX008.rmn`) transcribes `adc/008/XX008_10.adc.shn`."""
+"""GlobalPhone: `trl/XX008.trl`, or `rmn/XX008.rmn`, transcribes `adc/008/XX008_10.adc.shn`."""
 
 import re
 from collections.abc import Iterator
@@ -19,22 +19,18 @@ def find_romanized(folder: Folder) -> list[Path]:
 
 def read(folder: Folder, path: Path) -> Iterator[Entry]:
     speaker = path.name.partition(".")[0]
+    split = folder.split_of(path.parent)
     entries: list[Entry] = []
     for number, line in folder.numbered(path):
         if heading := re.fullmatch(r";\s*(\d+)\s*:", line):
             name = f"{speaker}_{heading[1]}"
-            entry = Entry(
-                path, number, id=name, speaker=speaker, split=folder.split_of(path.parent)
-            )
+            entry = Entry(path, number, id=name, speaker=speaker, split=split)
             entries.append(folder.with_audio(entry, name))
         elif line.startswith(";"):
             continue
         elif entries:
             entries[-1] = replace(entries[-1], text=f"{entries[-1].text} {line}".lstrip())
         else:
-            yield Entry(
-                path,
-                number,
-                fault="text comes before the first heading of an utterance, such as '; 1:'",
-            )
+            fault = "text comes before the first heading of an utterance, such as '; 1:'"
+            yield Entry(path, number, fault=fault)
     yield from entries

@@ -1,4 +1,4 @@
-"""Kaldi data folders, and the corpora that list `id text` as they do: ALFFA and VIVOS."""
+"""Kaldi data folders, and the corpora that list `id text` too: ALFFA, VIVOS and LibriSpeech."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,44 +21,42 @@ def find(folder: Folder) -> list[Path]:
 
 
 def _lists_utterances(folder: Folder, path: Path) -> bool:
-    """Whether its lines start with the names of recordings, unlike those of a text for the LM or a table's header."""
-    if plain_name(path) == "text" and any(
-        path.with_name(name).exists() for name in ("wav.scp", "utt2spk", "segments")
-    ):
+    """Whether its lines start with the names of recordings, unlike an LM's text or a header."""
+    companions = (path.with_name(name) for name in ("wav.scp", "utt2spk", "segments"))
+    if plain_name(path) == "text" and any(map(Path.exists, companions)):
         return True
     try:
-        first = next(filter(None, map(str.split, read_lines(path, folder.config.encoding))), None)
+        lines = read_lines(path, folder.config.encoding)
+        first = next((line.split() for line in lines if line.strip()), None)
     except AsrkitError:
         return plain_name(path) == "text"  # its fault is reported if this layout is chosen
-    return bool(first and folder.locate(first[0], path.parent))
+    return bool(first and "|" not in first[0] and folder.locate(first[0], path.parent))
 
 
 def read(folder: Folder, path: Path) -> Iterator[Entry]:
-    """ALFFA's wav.scp files are absent or hold their authors' paths, so audio is also found by name."""
-    scp, segments_file = path.with_name("wav.scp"), path.with_name("segments")
-    recordings, segments = _keyed(folder, scp), _keyed(folder, segments_file)
-    texts, speakers = _keyed(folder, path), _keyed(folder, path.with_name("utt2spk"))
+    """ALFFA's wav.scp is absent or holds its authors' paths, so audio is also found by name."""
+    scp_file = path.with_name("wav.scp")
+    segments_file = path.with_name("segments")
+    recordings = _keyed(folder, scp_file)
+    segments = _keyed(folder, segments_file)
+    texts = _keyed(folder, path)
+    speakers = _keyed(folder, path.with_name("utt2spk"))
     split = folder.split_of(path.parent)
     for name, listings in texts.items():
         speaker = speakers[name][0][1] if name in speakers else ""
+        if speakers and not speaker:
+            folder.notes.append("an utterance that utt2spk lacks has its recording for a speaker")
         for line, text in listings:
-            entry, recording = (
-                Entry(path, line, text=text, id=name, speaker=speaker, split=split),
-                name,
-            )
+            entry = Entry(path, line, text=text, id=name, speaker=speaker, split=split)
+            recording = name
             if segments:
                 entry, recording = _with_segment(entry, segments.get(name, []), segments_file)
             yield _with_recording(folder, entry, recording, recordings)
-    file, listed = (segments_file, segments) if segments else (scp, recordings)
-    for name, listings in listed.items():
+    listing_file = segments_file if segments else scp_file
+    for name, listings in (segments or recordings).items():
         if name not in texts:
-            yield Entry(
-                file,
-                listings[0][0],
-                id=name,
-                split=split,
-                fault=f"{name} has no line in {path.name}",
-            )
+            fault = f"{name} has no line in {path.name}"
+            yield Entry(listing_file, listings[0][0], id=name, split=split, fault=fault, blank=True)
 
 
 def _keyed(folder: Folder, path: Path) -> Keyed:
@@ -108,3 +106,17 @@ def read_vivos(folder: Folder, path: Path) -> Iterator[Entry]:
         for line, text in listings:
             entry = Entry(path, line, text=text, id=name, speaker=speaker, split=split)
             yield folder.with_audio(entry, f"waves/{speaker}/{name}.wav")
+
+
+def find_librispeech(folder: Folder) -> list[Path]:
+    return folder.named(r".*\.trans\.txt")
+
+
+def read_librispeech(folder: Folder, path: Path) -> Iterator[Entry]:
+    """`19/198/19-198.trans.txt` lists one chapter of speaker 19."""
+    split = folder.split_of(path.parent)
+    for name, listings in _keyed(folder, path).items():
+        speaker = name.partition("-")[0]
+        for line, text in listings:
+            entry = Entry(path, line, text=text, id=name, speaker=speaker, split=split)
+            yield folder.with_audio(entry, f"{name}.flac")

@@ -1,246 +1,370 @@
-"""Recordings that each have a file of their own name: plain text (.txt, .lab), ELAN or a Praat TextGrid."""
+"""Recordings that each have a transcript file: plain text, ELAN, Praat, subtitles and the like."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from asrkit.corpora.entries import Entry, split_named
-from asrkit.corpora.folder import Folder, fold, plain_name, quality, readable, stem
-from asrkit.corpora.tiers import Annotation, Interval, Tier, parse_eaf, parse_textgrid
+from asrkit.corpora.entries import UNTRANSCRIBED, Ambiguous, Entry, clock
+from asrkit.corpora.folder import (
+    STORAGE,
+    Folder,
+    fold,
+    identity,
+    plain_name,
+    quality,
+    readable,
+    stem,
+)
+from asrkit.corpora.segments import Segment, Transcript
+from asrkit.corpora.timed import kind_of, read_transcript
 from asrkit.errors import AsrkitError
 
-KINDS = ("eaf", "lab", "textgrid", "txt")  # where a recording has several, the first is read
+# Where a recording has several, the first that has text is read.
+KINDS = ("eaf", "lab", "textgrid", "flextext", "xml", "vtt", "srt", "json", "ctm", "txt")
 
+_LINKING = ("eaf", "flextext", "xml", "json", "ctm")  # these name their recordings
+_SIGNATURES = {  # of the kinds whose suffix says little
+    "xml": re.compile(r"<(TEXT|WORDLIST)[\s>]"),
+    "json": re.compile(r'"(words|segments)"\s*:\s*\[\s*(\]|\{[^\[\]]*"start"\s*:)'),
+}
 _ABOUT_THE_CORPUS = re.compile(
-    r"(readme|licen[cs]e|copying|notes?|lexicon|dict(ionary)?|speakers|citation)\b"
+    r"(readme|licen[cs]e|copying|notes?|lexicon|dict(ionary)?|speakers|citation|problems|phones)\b"
 )
-_STORAGE = re.compile(r"wavs?|waves|audios?|clips|recordings|sounds?|media|data|flac|mp3")
-_SPEECH = {
-    "tx",
-    "txt",
-    "text",
-    "transcript",
-    "transcription",
-    "utterance",
-    "utterances",
-    "utt",
-    "sentence",
-}
-_SPEECH |= {"sentences", "phrase", "phrases", "orthography", "ortho", "ort", "speech", "default"}
-_TRANSLATION = {"ft", "translation", "translations", "gls", "free"}
-_WORDS = {"word", "words"}
-_NOT_SPEECH = (
-    _TRANSLATION
-    | _WORDS
-    | {"phone", "phones", "phoneme", "phonemes", "syllable", "syllables", "tone"}
-)
-_NOT_SPEECH |= {
-    "tones",
-    "ref",
-    "segnum",
-    "mb",
-    "ge",
-    "ps",
-    "pos",
-    "gloss",
-    "morph",
-    "morphemes",
-    "nt",
-    "note",
-}
-_NOT_SPEECH |= {"notes", "comment", "comments", "noise", "gesture", "gestures", "title"}
+_TRANSCRIPT_FOLDER = re.compile(r"\b(transcri\w*|txt|texts?|labs?|labels|corrected)\b")
+_LANGUAGE_SUFFIX = re.compile(r"\.[a-z]{2,3}(-\w+)?$")  # as in talk.pt-BR.vtt
+_DRAFT_SPEAKER = re.compile(r"speaker\d+")  # numbered anew in each recording
+_NAME_THEM = "Name the transcripts' files, as in corpus.transcripts={} (--transcripts)."
+
+Identity = tuple[Path, str]
 
 
 def find(folder: Folder, kinds: Sequence[str] = KINDS) -> list[Path]:
+    if folder.config.transcripts:
+        pattern = fold(_pattern(folder)).replace("[", "[[]")
+        return [
+            path
+            for path in folder.named(".*")
+            if fnmatchcase("/" + fold(folder.relative(path)), f"*/{pattern}")
+        ]
     paths = folder.named(rf".*\.({'|'.join(kinds)})")
-    paths = [
-        path
+    return sorted(path for path in paths if _may_be_a_transcript(folder, path))
+
+
+def holds_corpus(folder: Folder, paths: Sequence[Path]) -> bool:
+    """Whether `paths` are more than stray text files."""
+    return any(
+        kind_of(path) in _LINKING or folder.locate(_name_of(folder, path), path.parent)
         for path in paths
-        if not _ABOUT_THE_CORPUS.match(path.name.lower()) or _beside(folder, path)
-    ]
-    best: dict[tuple[Path, str], Path] = {}
-    for path in sorted(paths, key=lambda path: KINDS.index(_kind(path))):
-        best.setdefault((path.parent, fold(name_of(path))), path)
-    return sorted(best.values())
+    )
 
 
 def read(folder: Folder, paths: Sequence[Path]) -> Iterator[Entry]:
-    """Recordings with no transcript, and transcripts with no recording, are entries with a fault."""
-    transcribed = {(path.parent, fold(name_of(path))) for path in paths}
-    claimed = set(transcribed)
-    has_speaker_folders = len({_speaker_folder(folder, path) for path in folder.recordings}) > 1
+    """A file with no recording is noted. A recording with no transcript is `UNTRANSCRIBED`."""
+    groups = defaultdict(list)
+    for path in sorted(paths, key=_rank):
+        groups[path.parent, fold(_name_of(folder, path))].append(path)
+    transcribed = set(groups)
+    entries = [
+        entry
+        for group in sorted(groups.values())
+        for entry in _first_with_text(folder, group, transcribed)
+    ]
+    entries = _without_strays(folder, entries)
+    entries = _without_numbers(folder, entries)
+    entries = _one_transcript_each(folder, entries)
+    entries += _untranscribed(folder, entries)
+    used = [entry.audio for entry in entries if entry.audio and entry.fault != UNTRANSCRIBED]
+    has_speaker_folders = len({_speaker_folder(folder, audio) for audio in set(used)}) > 1
+    for entry in entries:
+        if entry.audio and has_speaker_folders and not entry.speaker:
+            entry = replace(entry, speaker=_speaker_folder(folder, entry.audio))
+        yield entry
+
+
+def unknown_suffixes(folder: Folder) -> list[str]:
+    """The suffixes, of no known kind, of the files that are named after recordings."""
+    names = {fold(stem(recording.name)) for recording in folder.recordings}
+    paths = [path for path in folder.named(r".+\..+") if fold(stem(path.stem)) in names]
+    return sorted({path.suffix for path in paths if kind_of(path) not in (*KINDS, "pfsx")})
+
+
+def _pattern(folder: Folder) -> str:
+    """`corpus.transcripts` as a pattern, also if it is a suffix or a folder."""
+    setting = (folder.config.transcripts or "").replace("\\", "/").removeprefix("./")
+    if "*" in setting:
+        return setting
+    return f"{setting.rstrip('/')}/*" if (folder.root / setting).is_dir() else f"*{setting}"
+
+
+def _may_be_a_transcript(folder: Folder, path: Path) -> bool:
+    signature = _SIGNATURES.get(kind_of(path))
+    if signature and not signature.search(folder.head(path)):
+        return False
+    if not _ABOUT_THE_CORPUS.match(path.name.lower()):
+        return True
+    found = folder.locate(_name_of(folder, path), path.parent)
+    return any(recording.parent == path.parent for recording in found)
+
+
+def _rank(path: Path) -> int:
+    return KINDS.index(kind_of(path)) if kind_of(path) in KINDS else len(KINDS)
+
+
+def _name_of(folder: Folder, path: Path) -> str:
+    """`a` for `a.txt`, for `a.wav.txt`, and for `a_orig.txt` if the pattern is `*_orig.txt`."""
+    if folder.config.transcripts:
+        before, _, after = _pattern(folder).rpartition("/")[2].partition("*")
+        if after and "*" not in after:
+            return stem(path.name[len(before) : -len(after)].removesuffix("."))
+    name = stem(path.name[: len(plain_name(path).rsplit(".", 1)[0])])
+    if kind_of(path) in ("vtt", "srt") and not folder.locate(name, path.parent):
+        return _LANGUAGE_SUFFIX.sub("", name)
+    return name
+
+
+def _first_with_text(
+    folder: Folder, paths: Sequence[Path], transcribed: set[Identity]
+) -> list[Entry]:
+    """Read one of the files that share a folder and a name."""
+    first = paths[0]
+    rivals = [path for path in paths if kind_of(path) == kind_of(first) in ("vtt", "srt")]
+    if len(rivals) > 1 and _named_audio(folder, first, transcribed).audio:
+        suffix = first.name.removeprefix(_name_of(folder, first))
+        cause = f"the subtitles {folder.listed(rivals)} are for one recording"
+        raise Ambiguous(cause, _NAME_THEM.format(suffix), folder.root)
     for path in paths:
-        for entry in _read_one(folder, _with_audio(folder, path, transcribed)):
-            if entry.audio:
-                claimed.add(_identity(entry.audio))
-            if entry.audio and has_speaker_folders and not entry.speaker:
-                entry = replace(entry, speaker=_speaker_folder(folder, entry.audio))
-            yield entry
-    for path in (
-        []
-        if folder.chosen
-        else sorted(folder.recordings, key=lambda path: (path.parent, quality(path)))
-    ):
-        if _identity(path) not in claimed:
-            claimed.add(_identity(path))
-            speaker = _speaker_folder(folder, path) if has_speaker_folders else ""
-            fault = "" if folder.config.long else "it has no transcript of the same name"
-            yield Entry(
-                path, None, path, speaker=speaker, split=folder.split_of(path.parent), fault=fault
-            )
-
-
-def _kind(path: Path) -> str:
-    return plain_name(path).rpartition(".")[2]
-
-
-def name_of(path: Path) -> str:
-    """`a` for `a.txt`, and for `a.wav.txt`."""
-    return stem(path.name[: plain_name(path).rindex(".")])
-
-
-def _identity(recording: Path) -> tuple[Path, str]:
-    return recording.parent, fold(stem(recording.name))
-
-
-def _beside(folder: Folder, path: Path) -> bool:
-    return any(found.parent == path.parent for found in folder.locate(name_of(path), path.parent))
-
-
-def _speaker_folder(folder: Folder, recording: Path) -> str:
-    names = (
-        recording.parent.parts[len(folder.root.parts) :]
-        if recording.is_relative_to(folder.root)
-        else ()
-    )
-    return readable(
-        "-".join(
-            name for name in names if not split_named(name) and not _STORAGE.fullmatch(name.lower())
+        entries = _read_file(folder, _named_audio(folder, path, transcribed))
+        if any(entry.text or entry.fault not in ("", UNTRANSCRIBED) for entry in entries):
+            break
+    if others := sorted({f".{kind_of(other)}" for other in paths} - {f".{kind_of(path)}"}):
+        folder.notes.append(
+            f"a recording's .{kind_of(path)} file is read, and not its {', '.join(others)}; "
+            "corpus.transcripts (--transcripts) changes that"
         )
-    )
+    return entries
 
 
-def _with_audio(folder: Folder, path: Path, transcribed: set[tuple[Path, str]]) -> Entry:
-    """The recording may be in another folder (`wav/anna/` for `txt/anna/`), unless it has a transcript there."""
-    entry, name = Entry(path, None, split=folder.split_of(path.parent)), name_of(path)
+def _named_audio(folder: Folder, path: Path, transcribed: set[Identity]) -> Entry:
+    """The recording may be elsewhere (`wav/anna/` for `txt/anna/`), if not transcribed there."""
+    entry = Entry(path, None, split=folder.split_of(path.parent))
+    name = _name_of(folder, path)
     found = folder.locate(f"{path.parent.name}/{name}", path.parent)
+    if not found and STORAGE.fullmatch(path.parent.name):  # corrected, and moved to transcribed/
+        found = folder.locate(name, path.parent)
     found = [
         audio
         for audio in found
-        if audio.parent == path.parent or _identity(audio) not in transcribed
+        if audio.parent == path.parent or identity(audio) not in transcribed
     ]
     if len(found) == 1:
         return replace(entry, audio=found[0])
     return replace(entry, id=name, fault=f"{len(found) or 'no'} recordings are called {name}")
 
 
-def _read_one(folder: Folder, entry: Entry) -> list[Entry]:
+def _read_file(folder: Folder, entry: Entry) -> list[Entry]:
     path = entry.file
+    folder.texts.add(path)
     try:
-        text = "\n".join(folder.lines(path))
-        if _kind(path) in ("txt", "lab"):
-            return [replace(entry, text=_plain_text(text))]
-        annotation = (parse_eaf if _kind(path) == "eaf" else parse_textgrid)(text, path)
+        transcript = read_transcript(path, folder.config.encoding, folder.config.tiers)
     except AsrkitError as error:
-        if error.path is None:  # a setting is wrong, not this file
-            raise
-        return [replace(entry, line=error.line, fault=f"{error.cause}. {error.remedy}")]
-    return list(_annotated(folder, entry, annotation))
+        is_stray = _lacks_recording(entry) and kind_of(path) not in _LINKING
+        if error.path is None or (isinstance(error, Ambiguous) and not is_stray):
+            raise  # a setting is wrong, not this file
+        fault = entry.fault if is_stray else f"{error.cause}. {error.remedy}"
+        return [replace(entry, line=error.line, fault=fault)]
+    entry, origin = _with_linked_audio(folder, entry, transcript)
+    if not transcript.segments:
+        is_loose = folder.config.long
+        return [replace(entry, fault=entry.fault or ("" if is_loose else UNTRANSCRIBED))]
+    names = {segment.media for segment in transcript.segments}
+    by_media = {name: _with_media(folder, entry, name, len(names) == 1) for name in names}
+    if any(linked.audio for linked in by_media.values()):
+        folder.notes += transcript.notes
+    return [_entry(by_media[segment.media], segment, origin) for segment in transcript.segments]
 
 
-def _plain_text(text: str) -> str:
-    """A .lab file from HTK has times before each label."""
-    lines = [line for line in text.splitlines() if line.strip()]
-    labels = [re.fullmatch(r"\s*[\d.]+\s+[\d.]+\s+(\S.*)", line) for line in lines]
-    return " ".join(
-        [label[1] for label in labels if label] if len(lines) > 1 and all(labels) else lines
-    )
-
-
-def _annotated(folder: Folder, entry: Entry, annotation: Annotation) -> Iterator[Entry]:
-    entry, origin = _with_linked_audio(folder, entry, annotation)
-    tiers = [tier for tier in annotation.tiers if tier.intervals]
-    chosen = _speech_tiers(tiers, folder.config.tiers)
-    if not chosen:
-        names = ", ".join(tier.name for tier in tiers) or "none"
-        yield replace(
-            entry,
-            fault=f"no tier of transcripts (tiers with text: {names}); name it with corpus.tiers",
-        )
-        return
-    if len(tiers) > 1 and not folder.config.tiers:
-        used, present = (", ".join(tier.name for tier in some) for some in (chosen, tiers))
-        folder.notes.append(
-            f"of the tiers {present}, transcripts come from {used}; corpus.tiers changes that"
-        )
-    translations = {}
-    for tier in tiers:
-        if _words(tier) & _TRANSLATION:
-            translations.update(
-                {(interval.start, interval.end): interval.text for interval in tier.intervals}
-            )
-    for tier in chosen:
-        speaker = _speaker(tier, tiers)
-        for interval in tier.intervals:
-            found = replace(entry, line=interval.line, id="", text=interval.text, speaker=speaker)
-            if interval.start is None or interval.end is None:
-                yield replace(found, fault="the annotation is not aligned to the recording")
-            else:
-                translation = translations.get((interval.start, interval.end), "")
-                yield replace(
-                    found,
-                    start=origin + interval.start,
-                    end=origin + interval.end,
-                    translation=translation,
-                )
-
-
-def _with_linked_audio(folder: Folder, entry: Entry, annotation: Annotation) -> tuple[Entry, float]:
-    for name, origin in annotation.media.items():
+def _with_linked_audio(folder: Folder, entry: Entry, transcript: Transcript) -> tuple[Entry, float]:
+    """`entry` with the recording that the file links, and its time when the file's is 0."""
+    for name, origin in transcript.media.items():
         if len(found := folder.locate(name, entry.file.parent)) == 1:
             return replace(entry, audio=found[0], fault=""), origin
-    return entry, 0.0
+    if not entry.audio or not any(transcript.media.values()):
+        return entry, 0.0
+    # The linked recording was renamed after this file, which keeps its offset.
+    suffix = entry.audio.suffix.lower()
+    alike = {origin for name, origin in transcript.media.items() if name.lower().endswith(suffix)}
+    origins = alike or set(transcript.media.values())
+    if len(origins) > 1:
+        fault = (
+            f"its linked media are missing and have different offsets (TIME_ORIGIN); "
+            f"link {entry.audio.name} in ELAN"
+        )
+        return replace(entry, fault=fault), 0.0
+    [origin] = origins
+    if origin:
+        folder.notes.append(
+            f"the media that {folder.relative(entry.file)} links are missing, so "
+            f"{entry.audio.name} is read, with their offset (TIME_ORIGIN) of {origin:g} s"
+        )
+    return entry, origin
 
 
-def _words(tier: Tier) -> set[str]:
-    return set(re.findall("[a-z]+", tier.name.lower().partition("@")[0]))
+def _with_media(folder: Folder, entry: Entry, name: str, is_only: bool) -> Entry:
+    """`entry` with the recording that a segment names. The file's own name counts for more."""
+    if not name or (is_only and entry.audio):
+        return entry
+    near = entry.file.parent
+    found = folder.locate(name, near) or folder.locate(name.replace("_", " "), near)
+    if len(found) == 1:
+        return replace(entry, audio=found[0], id="", fault="")
+    return replace(entry, audio=None, fault=f"{len(found) or 'no'} recordings are called {name}")
 
 
-def _speech_tiers(tiers: Sequence[Tier], patterns: Sequence[str]) -> list[Tier]:
-    """The tiers asked for; or those named as transcripts; or the independent ones; or a tier of words, joined."""
-    if patterns:
-        return [
-            tier
-            for tier in tiers
-            if any(
-                fold(tier.name) == fold(name) or fnmatchcase(fold(tier.name), fold(name))
-                for name in patterns
-            )
-        ]
-    possible = [tier for tier in tiers if not _words(tier) & _NOT_SPEECH]
-    named = [tier for tier in possible if _words(tier) & _SPEECH]
-    named = [tier for tier in named if tier.parent not in {other.name for other in named}]
-    independent = [tier for tier in possible if not tier.parent]
-    return named or independent or [_joined(tier) for tier in tiers if _words(tier) & _WORDS]
-
-
-def _joined(tier: Tier) -> Tier:
-    first, last = tier.intervals[0], tier.intervals[-1]
-    text = " ".join(
-        interval.text for interval in tier.intervals if interval.text not in ("sil", "sp", "<eps>")
+def _entry(entry: Entry, segment: Segment, origin: float) -> Entry:
+    speaker = segment.speaker
+    is_drafted = not segment.tier or segment.tier.startswith("utterances@")
+    if entry.audio and is_drafted and _DRAFT_SPEAKER.fullmatch(speaker):
+        speaker = f"{stem(entry.audio.name)}-{speaker}"
+    entry = replace(
+        entry,
+        line=segment.line,
+        text=segment.text,
+        speaker=speaker,
+        translation=segment.translation,
+        channel=segment.channel,
     )
-    return replace(tier, intervals=[Interval(first.line, first.start, last.end, text)])
+    if segment.start == 0 and segment.end is None and kind_of(entry.file) != "eaf":
+        return entry
+    if segment.tier:
+        time = f"text {segment.text[:30]!r}"
+        if segment.start is not None:
+            time = f"at {clock(segment.start)}"
+        entry = replace(entry, place=f"tier {segment.tier}, {time}")
+    if segment.start is None or segment.end is None:
+        fault = entry.fault or "the annotation is not aligned to the recording"
+        return replace(entry, id="", fault=fault)
+    return replace(entry, id="", start=origin + segment.start, end=origin + segment.end)
 
 
-def _speaker(tier: Tier, tiers: Sequence[Tier]) -> str:
-    """The participant, or what the tier's name holds besides its role: `tx@Anna`, `Anna - words`, `Anna`."""
-    participants = [
-        tier.participant,
-        *(other.participant for other in tiers if other.name == tier.parent),
+def _lacks_recording(entry: Entry) -> bool:
+    return entry.fault.startswith("no recordings are called")
+
+
+def _without_strays(folder: Folder, entries: Sequence[Entry]) -> list[Entry]:
+    """In dev and test a transcript without its recording stays, to be counted as errors."""
+    kept = []
+    strays = {}
+    for entry in entries:
+        if _lacks_recording(entry) and entry.split not in ("dev", "test"):
+            strays[entry.file] = entry
+        else:
+            kept.append(entry)
+    if not kept:
+        first = next(iter(strays.values()))
+        remedy = "Name a folder that holds both the transcripts and the recordings."
+        raise AsrkitError(first.fault, remedy, first.file)
+    if strays:
+        folder.notes.append(f"not read, for want of a recording: {folder.listed(list(strays))}")
+    return kept
+
+
+def _without_numbers(folder: Folder, entries: list[Entry]) -> list[Entry]:
+    """A folder of files without one letter holds frame numbers or the like, or spoken digits."""
+    if folder.config.transcripts or folder.chosen:
+        return entries
+    with_text = [entry for entry in entries if entry.text.strip()]
+    worded = {entry.file.parent for entry in with_text if any(map(str.isalpha, entry.text))}
+    numeric = [
+        entry
+        for entry in with_text
+        if entry.file.parent not in worded and kind_of(entry.file) in ("txt", "lab")
     ]
-    rest = [
-        part for part in re.split(r"[\s@_-]+", tier.name) if part.lower() not in _SPEECH | _WORDS
+    if not numeric:
+        return entries
+    suffixes = unknown_suffixes(folder)
+    doubtful = {
+        entry.file: entry
+        for entry in numeric
+        if (suffixes and not worded) or not _is_in_place(folder, entry)
+    }
+    if doubtful and not worded:
+        first = next(iter(doubtful.values()))
+        cause = f"holds only numbers ({first.text[:40]!r}), which may not be a transcript"
+        raise Ambiguous(cause, _NAME_THEM.format((suffixes or [first.file.suffix])[0]), first.file)
+    if doubtful:
+        folder.notes.append(f"not read, as they hold only numbers: {folder.listed(list(doubtful))}")
+    return [entry for entry in entries if entry.file not in doubtful]
+
+
+def _is_beside(entry: Entry) -> bool:
+    return entry.audio is not None and entry.audio.parent == entry.file.parent
+
+
+def _is_in_place(folder: Folder, entry: Entry) -> bool:
+    """Whether it lies beside its recording, or in a folder that is named for transcripts."""
+    name = folder.relative(entry.file.parent).lower().replace("_", " ")
+    return _is_beside(entry) or bool(_TRANSCRIPT_FOLDER.search(name))
+
+
+def _one_transcript_each(folder: Folder, entries: Sequence[Entry]) -> list[Entry]:
+    """Of several files for one recording, read those in the likeliest folder, of the best kind."""
+    rivals: dict[Identity, dict[Path, Entry]] = defaultdict(dict)
+    for entry in entries:
+        if entry.audio:
+            rivals[identity(entry.audio)].setdefault(entry.file, entry)
+    losers = set()
+    for recording, firsts in rivals.items():
+        if len(firsts) == 1:
+            continue
+        ranks = {
+            path: (not entry.text, not _is_beside(entry), not _is_in_place(folder, entry))
+            for path, entry in firsts.items()
+        }
+        best = [path for path, rank in ranks.items() if rank == min(ranks.values())]
+        if len({path.parent for path in best}) > 1 and firsts[best[0]].text:
+            cause = f"{folder.listed(best)} are all for one recording"
+            example = f"'{folder.relative(best[0].parent)}/*{best[0].suffix}'"
+            raise Ambiguous(cause, _NAME_THEM.format(example), folder.root)
+        best = [path for path in best if _rank(path) == min(map(_rank, best))]
+        losers |= {(recording, path) for path in firsts if path not in best}
+    if losers:
+        names = folder.listed(sorted({path for _, path in losers}))
+        folder.notes.append(
+            f"not read, as another file transcribes the recording: {names}; "
+            "corpus.transcripts (--transcripts) changes that"
+        )
+    return [
+        entry
+        for entry in entries
+        if not entry.audio or (identity(entry.audio), entry.file) not in losers
     ]
-    return next(filter(None, participants), " ".join(rest).strip())
+
+
+def _untranscribed(folder: Folder, entries: Sequence[Entry]) -> list[Entry]:
+    """With `corpus.long` they are part of the corpus."""
+    if folder.chosen:
+        return []
+    claimed = {identity(entry.audio) for entry in entries if entry.audio}
+    fault = "" if folder.config.long else UNTRANSCRIBED
+    found = []
+    for path in sorted(folder.recordings, key=lambda path: (path.parent, quality(path))):
+        if identity(path) not in claimed:
+            claimed.add(identity(path))
+            found.append(Entry(path, None, path, split=folder.split_of(path.parent), fault=fault))
+    return found
+
+
+def _speaker_folder(folder: Folder, recording: Path) -> str:
+    """The folders above a recording, but for those that name its split or only store it."""
+    if not recording.is_relative_to(folder.root):
+        return ""
+    depth = len(recording.parent.parts) - len(folder.root.parts)
+    names = [
+        parent.name
+        for parent in reversed(recording.parents[:depth])
+        if not folder.is_split(parent) and not STORAGE.fullmatch(parent.name)
+    ]
+    return readable("-".join(names))

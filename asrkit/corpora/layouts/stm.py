@@ -7,8 +7,8 @@ from pathlib import Path
 
 from asrkit.corpora.entries import Entry, parse_seconds
 from asrkit.corpora.folder import Folder
+from asrkit.corpora.hypotheses import CHANNELS
 
-_CHANNELS = {"a": 0, "1": 0, "b": 1, "2": 1}
 _LINE = re.compile(r"(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)(?:\s+<[^<>\s]*>(?!\S))?\s*(.*)")
 
 
@@ -32,12 +32,8 @@ def read(folder: Folder, path: Path) -> Iterator[Entry]:
                 "a stretch that its STM file marks as having no words to score is left out"
             )
             continue
-        entry = replace(
-            entry,
-            text=_first_alternatives(text),
-            speaker=speaker,
-            channel=_CHANNELS.get(channel.lower()),
-        )
+        words = _first_alternatives(text)
+        entry = replace(entry, text=words, speaker=speaker, channel=CHANNELS.get(channel.lower()))
         try:
             entry = replace(entry, start=parse_seconds(start), end=parse_seconds(end))
         except ValueError as error:

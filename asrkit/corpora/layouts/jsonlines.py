@@ -1,0 +1,78 @@
+"""JSON with an object for each utterance: NeMo's manifests, and Hugging Face's metadata.jsonl."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from unicodedata import normalize
+
+from asrkit.corpora.columns import Roles, is_header
+from asrkit.corpora.entries import Entry
+from asrkit.corpora.folder import Folder
+from asrkit.corpora.layouts.tables import read_rows
+from asrkit.corpora.table import Row, header_roles
+from asrkit.errors import AsrkitError
+from asrkit.files import parse_json
+
+_KEY = re.compile(r'"([^"\\]{1,100})"\s*:')
+# What Lhotse's manifests and transcripts of whole recordings have, and a flat list has not.
+_NESTED = re.compile(r'"(words|segments|supervisions|tracks)"\s*:\s*\[|"recording_id"\s*:')
+
+
+def find(folder: Folder) -> list[Path]:
+    return [path for path in folder.named(r".*\.(jsonl?|ndjson)") if _is_manifest(folder, path)]
+
+
+def _is_manifest(folder: Folder, path: Path) -> bool:
+    head = folder.head(path)
+    keys = _KEY.findall(head)
+    if _NESTED.search(head) and "audio_filepath" not in keys:
+        return False
+    if folder.locate(path.stem, path.parent):  # it describes one recording
+        return False
+    return is_header([key for key in keys if key != "id"], folder.config.columns)
+
+
+def read(folder: Folder, path: Path) -> Iterator[Entry]:
+    roles_by_keys: dict[tuple[str, ...], Roles] = {}
+    rows = []
+    for line, record in records(folder, path):
+        if not isinstance(record, dict):
+            rows.append(Row(line, {}, {}, fault="the line is not a JSON object"))
+            continue
+        keys = tuple(record)
+        if keys not in roles_by_keys:
+            roles_by_keys[keys] = header_roles(keys, folder.config.columns, path, line)
+        columns = {role: keys[index] for role, index in roles_by_keys[keys].items()}
+        cells = {role: _cell(record[key]) for role, key in columns.items()}
+        rows.append(Row(line, {role: cell for role, cell in cells.items() if cell}, columns))
+    return read_rows(folder, path, rows)
+
+
+def records(folder: Folder, path: Path) -> Iterator[tuple[int | None, Any]]:
+    """The values of a file with one on each line, or with one list of them, whatever its suffix."""
+    lines = [line.strip().lstrip("\ufeff") for line in folder.lines(path, verbatim=True)]
+    first = next(filter(None, lines), "")
+    if first.startswith("[") or (first and not first.endswith("}")):
+        try:
+            whole = parse_json("\n".join(lines), path)
+        except AsrkitError:
+            if not first.endswith("]"):
+                raise
+        else:
+            yield from ((None, item) for item in (whole if isinstance(whole, list) else [whole]))
+            return
+    for number, line in enumerate(lines, 1):
+        if line:
+            yield number, parse_json(line, path, number)
+
+
+def json_text(value: object) -> str:
+    """JSON escapes can spell what no text file holds: zero bytes and halves of surrogate pairs."""
+    return "" if value is None else re.sub("[\0\ud800-\udc7f\udd00-\udfff]", "", str(value))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, dict):  # Hugging Face's {"path": ..., "sampling_rate": ...}
+        value = value.get("path")
+    return "" if isinstance(value, list | dict) else normalize("NFC", json_text(value)).strip()

@@ -1,0 +1,182 @@
+"""Check, split and join corpora. This needs neither Lhotse nor torch."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import get_args
+
+from asrkit.corpora.config import CorpusConfig, JoinedSplits, OnBad
+from asrkit.corpora.entries import SPLITS
+from asrkit.corpora.history import EarlierSplits, Placement, placements
+from asrkit.corpora.joining import free_prefix, renamed, without_repeats
+from asrkit.corpora.screen import Utterance, screen
+from asrkit.corpora.sources import each_corpus, list_corpus
+from asrkit.corpora.splits import hold_out, subset
+from asrkit.errors import AsrkitError
+
+_SHOWN = 10  # problems in a message or on the console
+
+# Called only if a split has to be held out.
+FindEarlier = Callable[[], EarlierSplits | None]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why an utterance was left out."""
+
+    origin: str  # its file, and its line or its tier and time
+    cause: str
+    id: str
+    split: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.origin}: {self.cause}"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A corpus before it becomes cuts."""
+
+    layout: str
+    splits: dict[str, list[Utterance]]
+    bad: list[Utterance]
+    listed: int  # utterances, sound or bad
+    notes: list[str]
+    placements: list[Placement] = field(default_factory=list)  # if any split was held out
+
+    @property
+    def sound(self) -> list[Utterance]:
+        return [utterance for split in self.splits.values() for utterance in split]
+
+    @property
+    def problems(self) -> list[Problem]:
+        entries = (utterance.entry for utterance in self.bad)
+        return [Problem(entry.origin, entry.fault, entry.id, entry.split) for entry in entries]
+
+
+def survey(
+    config: CorpusConfig, seed: int = 0, split: bool = True, earlier: FindEarlier | None = None
+) -> Survey:
+    """What `prepare` would make of a corpus, however much of it is bad."""
+    _validate(config)
+    first, *others = each_corpus(config)
+    found = _survey_one(first, seed, split, earlier)
+    for other in others:
+        is_evaluated = config.joined_splits == "evaluate"
+        addition = _survey_one(other, seed, split and is_evaluated, earlier)
+        found = _join(found, addition, other, config.joined_splits if split else "evaluate")
+    if config.train_minutes is None and config.train_speakers is None:
+        return found
+    available = found.splits["train"]
+    train = subset(available, config.train_minutes, config.train_speakers, seed)
+    minutes = sum(utterance.duration for utterance in train) / 60
+    note = f"training on {len(train)} of {len(available)} utterances, {minutes:.1f} minutes"
+    return replace(found, splits=found.splits | {"train": train}, notes=[*found.notes, note])
+
+
+def enforce_policy(found: Survey, config: CorpusConfig) -> None:
+    """Stop if more of the corpus is bad than `config.on_bad` allows."""
+    count = len(found.bad)
+    has_sound = count < found.listed
+    # Rows that wait for a transcript are no sign that the corpus is misread.
+    blank = sum(each.entry.blank for each in found.bad) if config.on_bad == "limit" else 0
+    allowed = {"stop": 0.0, "limit": config.max_bad_share, "skip": 1.0}[config.on_bad]
+    if has_sound and (count - blank) / (found.listed - blank) <= allowed:
+        return
+    cause = f"{count} of {found.listed} utterances cannot be used"
+    remedy = "Mend them (asrkit check lists them all)"
+    if has_sound:
+        if config.on_bad == "limit":
+            cause += f", more than corpus.max_bad_share={allowed:g}"
+        remedy += ", or set corpus.on_bad=skip to go on without them"
+    place = ", ".join(config.roots)
+    raise AsrkitError(f"{cause}:\n{first_few(found.problems)}", f"{remedy}.", place)
+
+
+def first_few(problems: Sequence[Problem]) -> str:
+    more = [f"and {len(problems) - _SHOWN} more"] if len(problems) > _SHOWN else []
+    return "\n".join(f"  {line}" for line in [*problems[:_SHOWN], *more])
+
+
+def _survey_one(
+    config: CorpusConfig, seed: int, split: bool, earlier: FindEarlier | None
+) -> Survey:
+    listing = list_corpus(config)
+    utterances = screen(listing.entries, config)
+    notes = list(listing.notes)
+    splits: dict[str, list[Utterance]] = {name: [] for name in SPLITS}
+    bad: list[Utterance] = []
+    for utterance in utterances:
+        home = bad if utterance.entry.fault else splits[utterance.entry.split or "train"]
+        home.append(utterance)
+    if inverted := [utterance.recording for utterance in utterances if utterance.inverted]:
+        notes.append(
+            f"in {len(inverted)} recording(s), such as {inverted[0]}, a channel has the opposite "
+            "polarity, and is turned over before the channels are mixed"
+        )
+    if not any(entry.speaker for entry in listing.entries):
+        notes.append(
+            "the corpus does not say who speaks, so each recording counts as a speaker; "
+            "corpus.speaker_pattern takes speakers from their names"
+        )
+    own = {entry.split for entry in listing.entries} - {None}
+    missing = [name for name in ("test", "dev") if name not in own]
+    placed = []
+    if split and missing and splits["train"] and not config.long:
+        before = earlier() if earlier else None
+        made, remarks = hold_out(splits["train"], missing, seed, before, published=bool(own))
+        placed = placements(made)
+        splits |= made
+        notes += remarks
+    return Survey(listing.layout, splits, bad, len(utterances), notes, placed)
+
+
+def _join(found: Survey, addition: Survey, config: CorpusConfig, its_splits: str) -> Survey:
+    """`addition` is the corpus that `config` names. `its_splits` says what its dev and test are."""
+    prefix = free_prefix(config.root, found.sound + found.bad)
+    notes = [*addition.notes, f"its IDs and speakers start with {prefix}"]
+    splits = dict(addition.splits)
+    bad = addition.bad
+    listed = addition.listed
+    held_out = splits["dev"] + splits["test"]
+    if its_splits == "train":
+        splits = {"train": addition.sound, "dev": [], "test": []}
+        bad = [replace(each, entry=replace(each.entry, split="train")) for each in bad]
+    elif its_splits == "unused":
+        splits = {"train": splits["train"], "dev": [], "test": []}
+        bad = [each for each in bad if each.entry.split not in ("dev", "test")]
+        listed = len(splits["train"]) + len(bad)
+        if held_out:
+            notes.append(
+                f"its {len(held_out)} dev and test utterances are not used; "
+                "corpus.joined_splits=evaluate or train changes that"
+            )
+    new = {name: without_repeats(splits[name], found.sound) for name in SPLITS}
+    if repeats := sum(len(splits[name]) - len(new[name]) for name in SPLITS):
+        notes.append(f"{repeats} utterances are left out, as an earlier corpus has their audio")
+    return Survey(
+        layout=", ".join(dict.fromkeys([*found.layout.split(", "), addition.layout])),
+        splits={
+            name: found.splits[name] + [renamed(each, prefix) for each in new[name]]
+            for name in SPLITS
+        },
+        bad=found.bad + [renamed(each, prefix) for each in bad],
+        listed=found.listed + listed - repeats,
+        notes=found.notes + [f"{config.root}: {note}" for note in notes],
+        placements=found.placements + addition.placements,
+    )
+
+
+def _validate(config: CorpusConfig) -> None:
+    for key, kind in (("on_bad", OnBad), ("joined_splits", JoinedSplits)):
+        value = getattr(config, key)
+        *others, last = get_args(kind)
+        if value not in get_args(kind):
+            remedy = f"Choose {', '.join(others)} or {last}."
+            raise AsrkitError(f"corpus.{key} cannot be {value!r}", remedy)
+    if not 0 <= config.max_bad_share <= 1:
+        cause = f"corpus.max_bad_share cannot be {config.max_bad_share}"
+        raise AsrkitError(cause, "Give a share from 0 to 1.")
+    for key in ("train_minutes", "train_speakers", "max_seconds"):
+        value = getattr(config, key)
+        if not (value or 0) >= 0:
+            raise AsrkitError(f"corpus.{key} cannot be {value}", "Give a number from 0 up.")

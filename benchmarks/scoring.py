@@ -1,4 +1,4 @@
-"""Scoring Vietnamese sentences with seeded random errors, and ten times as many, beside sclite and jiwer.
+"""Scoring Vietnamese sentences with seeded random errors, at two sizes, beside sclite and jiwer.
 
 Each tool is timed as a whole command, start-up included.
 """
@@ -20,8 +20,9 @@ from asrkit.files import read_lines
 
 JIWER = """
 import jiwer
-ref, hyp = ([line.rpartition("(")[0] for line in open(name, encoding="utf-8")] for name in ("ref", "hyp"))
-result = jiwer.process_words(ref, hyp)
+def read(name):
+    return [line.rpartition("(")[0] for line in open(name, encoding="utf-8")]
+result = jiwer.process_words(read("ref"), read("hyp"))
 print(result.substitutions + result.deletions + result.insertions)
 """
 
@@ -65,28 +66,17 @@ def write_pair(sentences: list[list[str]], count: int, folder: str) -> None:
 def main() -> None:
     lines = read_lines(Path(os.environ["ASRKIT_DATA"]) / "text/vi/spoken.txt.xz")
     sentences = [words for line in lines if (words := re.findall(r"\w+", line.lower()))]
-    tools = [
-        tool
-        for tool, found in (
-            (asrkit, True),
-            (sclite, shutil.which("sctk")),
-            (jiwer, find_spec("jiwer")),
-        )
-        if found
-    ]
+    installed = {asrkit: True, sclite: shutil.which("sctk"), jiwer: find_spec("jiwer")}
+    tools = [tool for tool, found in installed.items() if found]
     print("| Tool | Utterances | Wall (s) | Errors |\n|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        write_pair(sentences, 1, folder)
-        asrkit(folder)  # compiles the kernel
         for count in (5_000, 50_000):
             write_pair(sentences, count, folder)
             for tool in tools:
                 start = time.perf_counter()
                 errors = tool(folder)
-                print(
-                    f"| {tool.__name__} | {count:,} | {time.perf_counter() - start:.2f} | {errors:,} |",
-                    flush=True,
-                )
+                seconds = time.perf_counter() - start
+                print(f"| {tool.__name__} | {count:,} | {seconds:.2f} | {errors:,} |", flush=True)
 
 
 if __name__ == "__main__":

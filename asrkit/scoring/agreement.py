@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-MIN_RESEMBLANCE = (
-    0.5  # of the letters on the two sides of a disagreement, for it to pass as a misrecognition
-)
+# Of the letters on the two sides of a disagreement, for it to pass as a misrecognition.
+MIN_RESEMBLANCE = 0.5
 
 
 class Stretch(NamedTuple):
@@ -22,11 +21,12 @@ class Stretch(NamedTuple):
 def agreeing_stretches(
     hypothesis: Sequence[str], text: Sequence[str], min_words: int = 3, max_gap: int = 0
 ) -> list[Stretch]:
-    """The stretches of `hypothesis` in which at least `min_words` words agree with `text`, in order and apart.
+    """The stretches of `hypothesis` in which at least `min_words` words agree with `text`.
 
-    The text may leave things out, add others and tell them in another order; each of its words is used once.
-    A stretch goes on across a disagreement of up to `max_gap` words on each side if the two are spelt alike, and there
-    takes the text's words. Sides that are not alike mean that the text, not the recogniser, has strayed.
+    They are in order and apart. The text may leave things out, add others and tell them in another
+    order; each of its words is used once. A stretch goes on across a disagreement of up to
+    `max_gap` words on each side if the two are spelt alike, and there takes the text's words. Sides
+    that are not alike mean that the text, not the recogniser, has strayed.
     """
     heard: list[object] = list(hypothesis)
     written: list[object] = list(text)
@@ -41,8 +41,9 @@ def agreeing_stretches(
         if not chains:
             return sorted(stretches)
         for chain in chains:
-            (start, first, _), last = chain[0], chain[-1]
-            stop, end = last.a + last.size, last.b + last.size
+            start, first, _ = chain[0]
+            stop = chain[-1].a + chain[-1].size
+            end = chain[-1].b + chain[-1].size
             stretches.append(Stretch(start, stop, tuple(text[first:end])))
             heard[start:stop] = [object() for _ in range(start, stop)]  # used words equal nothing
             written[first:end] = [object() for _ in range(first, end)]
@@ -65,11 +66,9 @@ def _chains(
 
 
 def _alike(heard: list[object], written: list[object], max_gap: int) -> bool:
-    if max(len(heard), len(written)) > max_gap or not all(
-        isinstance(word, str) for word in heard + written
-    ):
+    if max(len(heard), len(written)) > max_gap:
         return False
-    return (
-        Indel.normalized_similarity("".join(map(str, heard)), "".join(map(str, written)))
-        >= MIN_RESEMBLANCE
-    )
+    if not all(isinstance(word, str) for word in heard + written):
+        return False
+    resemblance = Indel.normalized_similarity("".join(map(str, heard)), "".join(map(str, written)))
+    return resemblance >= MIN_RESEMBLANCE

@@ -1,165 +1,168 @@
-"""Align a hypothesis with its reference as NIST's sclite does, alternatives and optional words included."""
+"""Align hypotheses with their references as NIST's sclite does.
 
+Plain transcripts are aligned many at a time with numpy. Only those with alternatives or optional
+words need the compiled kernel, which takes longer to load than most test sets take to score.
+"""
+
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple, cast
+from itertools import accumulate, chain, count, pairwise
 
-import numba
 import numpy as np
 
 from asrkit.arrays import IntArray
-from asrkit.errors import AsrkitError
+from asrkit.scoring.items import (
+    CORRECT,
+    DELETION,
+    INSERTION,
+    KINDS,
+    SKIP_COST,
+    SUBSTITUTION,
+    SUBSTITUTION_COST,
+    Choice,
+    Edit,
+    Item,
+    Optional,
+    check_size,
+    is_plain,
+)
 
-CORRECT, SUBSTITUTION, DELETION, INSERTION = KINDS = "CSDI"
-MAX_CELLS = 250_000_000  # reference tokens times hypothesis tokens, at four bytes each
+__all__ = [
+    "CORRECT", "DELETION", "INSERTION", "KINDS", "SUBSTITUTION",
+    "Choice", "Edit", "Item", "Optional", "align", "align_all", "is_plain",
+]  # fmt: skip
 
-# sclite's costs, in thousandths. Passing over an empty alternative is not quite free, so words are preferred.
-_SUBSTITUTE, _SKIP, _SKIP_OPTIONAL, _SKIP_NOTHING = 4000, 3000, 2000, 1
-_UNREACHABLE = 2**31 - 1
-
-
-@dataclass(frozen=True)
-class Choice:
-    """`{ a / b c / @ }`: any one of the options is right. An option may be empty."""
-
-    options: tuple[tuple["Item", ...], ...]
-
-
-@dataclass(frozen=True)
-class Optional:
-    """`(uh)`: a word that counts as correct when the other side lacks it."""
-
-    word: str
-
-
-Item = str | Optional | Choice
-
-
-class Edit(NamedTuple):
-    """One column of an alignment. The side that has no token there is None."""
-
-    kind: str  # one of KINDS
-    ref: str | None
-    hyp: str | None
-
-
-_edit = lru_cache(maxsize=1 << 16)(
-    Edit
-)  # most columns recur, and sharing them saves time and memory
-
-
-def is_plain(items: Sequence[Item]) -> bool:
-    """Whether they are all words, as nearly all transcripts are."""
-    return set(map(type, items)) <= {str}
+_BATCH_CELLS = 1_000_000
+_PAIR, _INSERT, _DELETE, _DONE = range(4)  # the step that leads into a cell
+_ABSENT = 0  # the number of the token on the empty side of a column
 
 
 def align(ref: Sequence[Item], hyp: Sequence[Item]) -> list[Edit]:
     """The cheapest alignment when a substitution costs 4, and an insertion or a deletion 3."""
-    numbers: dict[str | None, int] = {None: -1}
-    (ref_words, ref_arcs), (hyp_words, hyp_arcs) = _network(ref, numbers), _network(hyp, numbers)
-    if len(ref_words) * len(hyp_words) > MAX_CELLS:
-        cause = f"an utterance of {len(ref_words) - 2} tokens is too long to align with one of {len(hyp_words) - 2}."
-        raise AsrkitError(cause, "Score it in shorter segments.")
-    edits = []
-    for i, j in _cheapest_path(ref_arcs, hyp_arcs).tolist():
-        said, heard = ref_words[i], hyp_words[j]
-        if said is not None and heard is not None:
-            edits.append(_edit(CORRECT if said == heard else SUBSTITUTION, said, heard))
-        elif said is not None:
-            edits.append(_edit(DELETION if ref_arcs[_COST, i] == _SKIP else CORRECT, said, None))
-        elif heard is not None:
-            edits.append(_edit(INSERTION if hyp_arcs[_COST, j] == _SKIP else CORRECT, None, heard))
-    return edits
+    alignments, _ = align_all([ref], [hyp])
+    return alignments[0]
 
 
-_WORD, _COST, _AFTER, _OR_AFTER = range(4)
+def align_all(
+    refs: Sequence[Sequence[Item]], hyps: Sequence[Sequence[Item]]
+) -> tuple[list[list[Edit]], IntArray]:
+    """The alignment of each pair, and how many columns of each of KINDS it has: [pairs, 4]."""
+    numbers: dict[object, int] = defaultdict(count(_ABSENT + 1).__next__, {None: _ABSENT})
+    ref_side = _Side(refs, numbers)
+    hyp_side = _Side(hyps, numbers)
+    tokens = list(numbers)
+    if all(isinstance(token, str) for token in tokens[1:]):
+        return _align_plain(ref_side, hyp_side, tokens)
+    from asrkit.scoring.networks import align_networks
+
+    alignments = [align_networks(ref, hyp) for ref, hyp in zip(refs, hyps, strict=True)]
+    kinds = ([edit.kind for edit in alignment] for alignment in alignments)
+    return alignments, np.array([[each.count(kind) for kind in KINDS] for each in kinds])
 
 
-def _network(
-    items: Sequence[Item], numbers: dict[str | None, int]
-) -> tuple[Sequence[str | None], IntArray]:
-    """The A arcs of `items` in order, between a first and a last arc that have no word.
+class _Side:
+    """The references or the hypotheses, as the numbers of their tokens."""
 
-    Returns their words and [4, A]: the word's number, the cost of skipping it, and the two arcs that it may follow.
-    They are the same arc except where options meet again.
+    def __init__(self, utterances: Sequence[Sequence[Item]], numbers: dict[object, int]) -> None:
+        self.lengths = np.array(list(map(len, utterances)), np.int64)
+        self.offsets = np.cumsum(self.lengths) - self.lengths
+        tokens = chain(chain.from_iterable(utterances), [None])
+        self.tokens = np.fromiter(map(numbers.__getitem__, tokens), np.int32)
+
+    def padded(self, batch: IntArray) -> IntArray:
+        """[1 + longest, batch]: token i is in row i + 1. The other rows hold anything."""
+        rows = np.arange(-1, self.lengths[batch].max())
+        return self.tokens.take(rows[:, None] + self.offsets[batch], mode="clip")
+
+
+def _align_plain(ref: _Side, hyp: _Side, tokens: list) -> tuple[list[list[Edit]], IntArray]:
+    counts = np.zeros((len(ref.lengths), len(KINDS)), np.int64)
+    if not len(counts):
+        return [], counts
+    batches = _batches(ref.lengths, hyp.lengths)
+    columns = []  # each as one number, from those of its two tokens
+    for batch in batches:
+        said, heard = _trace(
+            ref.padded(batch), hyp.padded(batch), ref.lengths[batch], hyp.lengths[batch]
+        )
+        kinds = _kinds(said, heard)
+        is_column = (said != _ABSENT) | (heard != _ABSENT)
+        for kind in range(len(KINDS)):
+            counts[batch, kind] = (is_column & (kinds == kind)).sum(1)
+        columns.append(said[is_column] * len(tokens) + heard[is_column])
+    edits = _edits(np.concatenate(columns), tokens)
+    order = np.concatenate(batches)
+    bounds = accumulate(counts.sum(1)[order].tolist(), initial=0)
+    alignments = [edits[start:stop] for start, stop in pairwise(bounds)]
+    return [alignments[place] for place in np.argsort(order).tolist()], counts
+
+
+def _batches(ref_lengths: IntArray, hyp_lengths: IntArray) -> list[IntArray]:
+    """Indices of pairs of about the same size."""
+    largest = int(np.argmax(ref_lengths * hyp_lengths))
+    check_size(int(ref_lengths[largest]), int(hyp_lengths[largest]))
+    sizes = np.maximum(ref_lengths, hyp_lengths) + 1
+    order = np.argsort(sizes, kind="stable")
+    totals = np.cumsum(sizes[order] ** 2) // _BATCH_CELLS
+    octaves = np.log2(sizes[order]).astype(int)  # a batch is padded to its longest pair
+    return np.split(order, np.flatnonzero(np.diff(totals + octaves)) + 1)
+
+
+def _steps(ref: IntArray, hyp: IntArray) -> IntArray:
+    """[ref rows, hyp rows, batch]: the last step of the cheapest way to each cell.
+
+    Ties go as in sclite: to a pair, then to an insertion.
     """
-    if is_plain(items):
-        plain, table = [None, *cast(Sequence[str], items), None], _plain_arcs(len(items)).copy()
-        table[_WORD] = [numbers.setdefault(word, len(numbers)) for word in plain]
-        return plain, table
-    arcs: list[tuple[str | None, int, int, int]] = [(None, 0, 0, 0)]
+    steps = np.full((len(ref), *hyp.shape), _DELETE, np.int8)
+    steps[0] = _INSERT
+    steps[0, 0] = _DONE
+    insertions = SKIP_COST * np.arange(len(hyp), dtype=np.int32)[:, None]
+    cost = np.broadcast_to(insertions, hyp.shape)
+    for row in range(1, len(ref)):
+        paired = cost[:-1] + np.int32(SUBSTITUTION_COST) * (hyp[1:] != ref[row])
+        cost = cost + SKIP_COST
+        np.minimum(cost[1:], paired, out=cost[1:])
+        cost = np.minimum.accumulate(cost - insertions) + insertions
+        steps[row, 1:][cost[1:] == cost[:-1] + SKIP_COST] = _INSERT
+        steps[row, 1:][cost[1:] == paired] = _PAIR
+    return steps
 
-    def add(word: str | None, cost: int, after: int, or_after: int) -> int:
-        arcs.append((word, cost, after, or_after))
-        return len(arcs) - 1
 
-    def chain(items: Sequence[Item], last: int) -> int:
-        for item in items:
-            if isinstance(item, str):
-                last = add(item, _SKIP, last, last)
-            elif isinstance(item, Optional):
-                last = add(item.word, _SKIP_OPTIONAL, last, last)
-            else:
-                last, *others = [
-                    chain(option, last) if option else add(None, _SKIP_NOTHING, last, last)
-                    for option in item.options
-                ]
-                for other in others:
-                    last = add(None, 0, last, other)
-        return last
+def _trace(
+    ref: IntArray, hyp: IntArray, ref_lengths: IntArray, hyp_lengths: IntArray
+) -> tuple[IntArray, IntArray]:
+    """Each column's reference and hypothesis token: [batch, columns], padded at the front."""
+    steps = _steps(ref, hyp)
+    pairs = np.arange(len(ref_lengths))
+    i, j = ref_lengths.copy(), hyp_lengths.copy()
+    said = np.full((len(pairs), (i + j).max()), _ABSENT, np.int64)
+    heard = said.copy()
+    for column in reversed(range(said.shape[1])):
+        step = steps[i, j, pairs]
+        if (step == _DONE).all():
+            break
+        reads_ref = (step == _PAIR) | (step == _DELETE)
+        reads_hyp = (step == _PAIR) | (step == _INSERT)
+        said[:, column] = np.where(reads_ref, ref[i, pairs], _ABSENT)
+        heard[:, column] = np.where(reads_hyp, hyp[j, pairs], _ABSENT)
+        i -= reads_ref
+        j -= reads_hyp
+    return said, heard
 
-    last = chain(items, 0)
-    add(None, 0, last, last)
-    words, *columns = zip(*arcs, strict=True)
-    return words, np.array(
-        [[numbers.setdefault(word, len(numbers)) for word in words], *columns], np.int32
+
+def _kinds(said: IntArray, heard: IntArray) -> IntArray:
+    """Each column's index in KINDS."""
+    return np.select(
+        [said == heard, heard == _ABSENT, said == _ABSENT],
+        [KINDS.index(CORRECT), KINDS.index(DELETION), KINDS.index(INSERTION)],
+        KINDS.index(SUBSTITUTION),
     )
 
 
-@lru_cache(maxsize=256)
-def _plain_arcs(length: int) -> IntArray:
-    """The arcs of so many words in a row, but for their numbers."""
-    after = np.r_[0, np.arange(length + 1)]
-    return np.array([after, np.r_[0, np.full(length, _SKIP), 0], after, after], np.int32)
-
-
-@numba.njit(cache=True, nogil=True)
-def _cheapest_path(ref: IntArray, hyp: IntArray) -> IntArray:
-    """[steps, 2] the reference arc and the hypothesis arc that each step reads; 0 for a side that stays."""
-    cost = np.zeros((ref.shape[1], hyp.shape[1]), np.int32)
-    for i in range(ref.shape[1]):
-        for j in range(0 if i else 1, hyp.shape[1]):
-            cost[i, j] = _best_step(cost, ref, hyp, i, j)[0]
-    path = np.zeros((ref.shape[1] + hyp.shape[1], 2), np.int32)
-    first, i, j = len(path), ref.shape[1] - 1, hyp.shape[1] - 1
-    while i or j:
-        _, from_i, from_j = _best_step(cost, ref, hyp, i, j)
-        first -= 1
-        path[first, 0], path[first, 1] = i * (from_i != i), j * (from_j != j)
-        i, j = from_i, from_j
-    return path[first:]
-
-
-@numba.njit(inline="always")
-def _best_step(
-    cost: IntArray, ref: IntArray, hyp: IntArray, i: int, j: int
-) -> tuple[int, int, int]:
-    """The lowest cost of reading up to arcs i and j, and the cell before. Ties are settled in sclite's order."""
-    up, left = ref[_AFTER, i], hyp[_AFTER, j]
-    if i and ref[_COST, i] == 0:
-        up = up if cost[up, j] <= cost[ref[_OR_AFTER, i], j] else ref[_OR_AFTER, i]
-        return cost[up, j], up, j
-    if j and hyp[_COST, j] == 0:
-        left = left if cost[i, left] <= cost[i, hyp[_OR_AFTER, j]] else hyp[_OR_AFTER, j]
-        return cost[i, left], i, left
-    paired = inserted = deleted = _UNREACHABLE
-    if ref[_WORD, i] >= 0 and hyp[_WORD, j] >= 0:
-        paired = cost[up, left] + (0 if ref[_WORD, i] == hyp[_WORD, j] else _SUBSTITUTE)
-    if j:
-        inserted = cost[i, left] + hyp[_COST, j]
-    if i:
-        deleted = cost[up, j] + ref[_COST, i]
-    if paired <= min(inserted, deleted):
-        return paired, up, left
-    return (inserted, i, left) if inserted <= deleted else (deleted, up, j)
+def _edits(columns: IntArray, tokens: list) -> list[Edit]:
+    """Most columns recur, and sharing one Edit among them saves time and memory."""
+    distinct, which = np.unique(columns, return_inverse=True)
+    said, heard = np.divmod(distinct, len(tokens))
+    rows = zip(_kinds(said, heard).tolist(), said.tolist(), heard.tolist(), strict=True)
+    edits = [Edit(KINDS[kind], tokens[ref], tokens[hyp]) for kind, ref, hyp in rows]
+    return list(map(edits.__getitem__, which.tolist()))

@@ -1,14 +1,17 @@
 """Error rates in words, syllables, characters or phones: overall, per speaker and per utterance."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple, cast
 
 from asrkit.errors import AsrkitError
-from asrkit.scoring.alignment import CORRECT, KINDS, Choice, Edit, Item, Optional, align, is_plain
-from asrkit.scoring.bootstrap import bootstrap_interval
+from asrkit.scoring.alignment import align_all
+from asrkit.scoring.items import CORRECT, KINDS, Choice, Edit, Item, Optional, is_plain
+from asrkit.scoring.resampling import bootstrap_interval
 from asrkit.text.marks import JOINER
 
 UNITS = ("word", "syllable", "char", "phone")
@@ -47,10 +50,14 @@ class Utterance:
     id: str
     speaker: str | None
     alignment: list[Edit]
+    counted: Tally | None = field(default=None, compare=False, repr=False)  # saves counting
 
-    @cached_property
+    @property
     def tally(self) -> Tally:
-        return Tally(*map([edit.kind for edit in self.alignment].count, KINDS))
+        if self.counted:
+            return self.counted
+        kinds = [edit.kind for edit in self.alignment]
+        return Tally._make(map(kinds.count, KINDS))
 
 
 @dataclass(frozen=True)
@@ -70,11 +77,14 @@ class Score:
 
     @cached_property
     def interval(self) -> tuple[float, float]:
-        """The error rate's 95% bootstrap interval."""
+        """The error rate's 95% bootstrap interval: not numbers if there is only one utterance."""
         tallies = [utterance.tally for utterance in self.utterances]
-        return bootstrap_interval(
-            [tally.errors for tally in tallies], [tally.ref_len for tally in tallies]
-        )
+        errors = [tally.errors for tally in tallies]
+        return bootstrap_interval(errors, [tally.ref_len for tally in tallies])
+
+    @property
+    def has_interval(self) -> bool:
+        return not math.isnan(self.interval[0])
 
     def by_speaker(self) -> dict[str, Tally]:
         groups = defaultdict(list)
@@ -85,14 +95,15 @@ class Score:
 
     def confusions(self, limit: int = 20) -> list[tuple[Edit, int]]:
         """The commonest errors, with how often each was made."""
-        edits = (edit for utterance in self.utterances for edit in utterance.alignment)
-        return Counter(edit for edit in edits if edit.kind != CORRECT).most_common(limit)
+        edits = chain.from_iterable(utterance.alignment for utterance in self.utterances)
+        errors = [edit for edit in edits if edit.kind != CORRECT]
+        return Counter(errors).most_common(limit)
 
     def as_dict(self) -> dict[str, Any]:
         return {
             **self.tally.as_dict(),
             "unit": self.unit,
-            "interval": list(self.interval),
+            "interval": list(self.interval) if self.has_interval else None,
             "utterances": len(self.utterances),
             "missing": self.missing,
             "unmatched": self.unmatched,
@@ -112,26 +123,27 @@ def score(
 ) -> Score:
     """Align every reference with the hypothesis of the same id, or with nothing if there is none.
 
-    For "syllable" a token `a_b` is split at its joiners; for "char" every token is split into its code points, and
-    spaces do not count. Words and phones are scored as they are given.
+    For "syllable" a token `a_b` is split at its joiners; for "char" every token is split into its
+    code points, and spaces do not count. Words and phones are scored as they are given.
     """
     if unit not in UNITS:
         raise AsrkitError(
             f"errors cannot be counted in {unit!r}.", f"Choose one of {', '.join(UNITS)}."
         )
+    alignments, counts = align_all(
+        [in_unit(ref, unit) for ref in refs.values()],
+        [in_unit(hyps.get(name, ()), unit) for name in refs],
+    )
+    speaker_of = (speakers or {}).get
     utterances = [
-        Utterance(
-            name,
-            (speakers or {}).get(name),
-            align(_in_unit(ref, unit), _in_unit(hyps.get(name, ()), unit)),
-        )
-        for name, ref in refs.items()
+        Utterance(name, speaker_of(name), alignment, Tally._make(row))
+        for name, alignment, row in zip(refs, alignments, counts.tolist(), strict=True)
     ]
     return Score(unit, utterances, len(refs.keys() - hyps.keys()), len(hyps.keys() - refs.keys()))
 
 
 def pooled(scores: Mapping[str, Score]) -> Score:
-    """The scores of several languages as one test set. Each id begins with its language, since ids may recur."""
+    """The scores of several languages as one test set. Each id begins with its language."""
     utterances = [
         replace(one, id=f"{code}:{one.id}")
         for code, part in scores.items()
@@ -141,7 +153,7 @@ def pooled(scores: Mapping[str, Score]) -> Score:
 
 
 def rewrite(items: Sequence[Item], change: Callable[[list[str]], Iterable[str]]) -> list[Item]:
-    """`items` with `change` applied to each run of plain words. Choices and optional words stay what they are."""
+    """`items` with `change` applied to each run of words, in choices and optional words too."""
     if is_plain(items):
         return list(change(cast(list[str], list(items))))
     result: list[Item] = []
@@ -159,13 +171,12 @@ def rewrite(items: Sequence[Item], change: Callable[[list[str]], Iterable[str]])
     return [*result, *change(run)]
 
 
-def _in_unit(items: Sequence[Item], unit: str) -> Sequence[Item]:
+def in_unit(items: Sequence[Item], unit: str) -> Sequence[Item]:
     if unit == "syllable":
         return rewrite(items, lambda words: " ".join(words).replace(JOINER, " ").split())
     return rewrite(items, "".join) if unit == "char" else items
 
 
 def _total(utterances: Sequence[Utterance]) -> Tally:
-    return Tally(
-        *(sum(utterance.tally[kind] for utterance in utterances) for kind in range(len(KINDS)))
-    )
+    tallies = [utterance.tally for utterance in utterances]
+    return Tally._make(map(sum, zip(Tally(0, 0, 0, 0), *tallies, strict=True)))

@@ -1,14 +1,18 @@
-"""What the files of references and hypotheses have in common: their lines, and NIST's notation for words."""
+"""What files of references and hypotheses have in common: lines, and NIST's notation."""
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
-from asrkit.scoring.alignment import Choice, Item, Optional
+from asrkit.scoring.errors import rewrite
+from asrkit.scoring.items import Choice, Item, Optional
 
 MAX_NESTING = 20
+
+_MARKUP = re.compile("[{}(@;]")
 
 
 @dataclass
@@ -19,6 +23,11 @@ class Transcripts:
     hyps: dict[str, list[Item]] = field(default_factory=dict)
     speakers: dict[str, str] = field(default_factory=dict)
 
+    def rewritten(self, change: Callable[[list[str]], Iterable[str]]) -> "Transcripts":
+        refs = {name: rewrite(items, change) for name, items in self.refs.items()}
+        hyps = {name: rewrite(items, change) for name, items in self.hyps.items()}
+        return Transcripts(refs, hyps, self.speakers)
+
 
 def numbered_lines(path: str | Path, encoding: str | None) -> list[tuple[int, str]]:
     """The lines that are neither blank nor comments, with their numbers."""
@@ -27,14 +36,15 @@ def numbered_lines(path: str | Path, encoding: str | None) -> list[tuple[int, st
 
 
 def parse_markup(text: str, path: str | Path, line: int) -> list[Item]:
-    """NIST's notation: `{ a / b c / @ }` for alternatives, `(uh)` for an optional word, `word;tag` for a comment."""
-    if not re.search("[{}(@;]", text):
+    """`{ a / b c / @ }` are alternatives, `(uh)` is an optional word, and `;tag` is a comment."""
+    if not _MARKUP.search(text):
         return list(text.split())
-    open_choices: list[list[list[Item]]] = [
-        [[]]
-    ]  # the options so far of each, below them the utterance itself
+    remedy = "Write alternatives as { a / b }."
+    # The options so far of each choice that is open, and below them the utterance itself.
+    open_choices: list[list[list[Item]]] = [[[]]]
     for chunk in re.findall(r"[{}]|[^\s{}]+", text):
-        for token in filter(None, re.split("(/)", chunk)) if len(open_choices) > 1 else [chunk]:
+        tokens = re.split("(/)", chunk) if len(open_choices) > 1 else [chunk]
+        for token in filter(None, tokens):
             if token == "{" and len(open_choices) <= MAX_NESTING:
                 open_choices.append([[]])
             elif token == "/" and len(open_choices) > 1:
@@ -43,13 +53,11 @@ def parse_markup(text: str, path: str | Path, line: int) -> list[Item]:
                 options = open_choices.pop()
                 open_choices[-1][-1].append(Choice(tuple(map(tuple, options))))
             elif token in "{}":
-                raise AsrkitError(
-                    f"this {token} is out of place.", "Write alternatives as { a / b }.", path, line
-                )
+                raise AsrkitError(f"this {token} is out of place.", remedy, path, line)
             else:
                 open_choices[-1][-1].extend(parse_word(token))
     if len(open_choices) > 1:
-        raise AsrkitError("a { is never closed.", "Write alternatives as { a / b }.", path, line)
+        raise AsrkitError("a { is never closed.", remedy, path, line)
     return open_choices[0][0]
 
 
@@ -57,4 +65,5 @@ def parse_word(token: str) -> list[Item]:
     word = re.split(r"(?<=[^\\]);", token)[0].replace("\\;", ";") if ";" in token else token
     if word == "@":
         return []
-    return [Optional(word[1:-1]) if len(word) > 2 and word[0] == "(" and word[-1] == ")" else word]
+    is_optional = len(word) > 2 and word[0] == "(" and word[-1] == ")"
+    return [Optional(word[1:-1]) if is_optional else word]

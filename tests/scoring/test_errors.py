@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from asrkit.errors import AsrkitError
-from asrkit.scoring.alignment import Choice, Edit, Optional, align
+from asrkit.scoring.alignment import Choice, Edit, Optional, align, align_all
 from asrkit.scoring.bootstrap import bootstrap_interval, paired_bootstrap
-from asrkit.scoring.errors import score
+from asrkit.scoring.errors import Utterance, score
+from asrkit.scoring.networks import align_networks
 
 
 def test_an_alignment():
@@ -72,3 +73,18 @@ def test_pairing_shows_a_gain_that_the_separate_intervals_hide():
     assert paired_bootstrap(worse, worse).p_value == 1
     with pytest.raises(AsrkitError, match="same utterances"):
         paired_bootstrap(worse, score({"0": ["a"]}, {}))
+
+
+def test_one_utterance_has_no_interval():
+    summary = score({"1": list("abcde")}, {"1": list("axxxx")}).as_dict()
+    assert (summary["error_rate"], summary["interval"]) == (80, None)
+
+
+def test_aligning_many_at_once_gives_what_the_compiled_kernel_gives_for_each():
+    rng = np.random.default_rng(0)
+    lengths = [*rng.integers(0, 9, (400, 2)), (0, 300), (300, 0), (1100, 1000)]
+    refs = [rng.choice(list("abc"), length).tolist() for length, _ in lengths]
+    hyps = [rng.choice(list("abd"), length).tolist() for _, length in lengths]
+    alignments, counts = align_all(refs, hyps)
+    assert alignments == list(map(align_networks, refs, hyps))
+    assert counts.tolist() == [list(Utterance("", None, each).tally) for each in alignments]

@@ -102,3 +102,27 @@ def test_the_command_normalises_both_sides_alike(files, capsys, options, expecte
     assert main(["score", *paths, "--json", *options]) == 0
     result = json.loads(capsys.readouterr().out)
     assert (result["unit"], result["errors"], result["ref_len"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("ref_channels", "hyp_channels", "errors"),
+    [
+        ("AA", "11", 0),
+        ("AB", "12", 0),
+        ("12", "AB", 0),
+        ("AB", "21", 2),
+        ("AB", "11", 0),
+        ("BB", "11", 0),
+        ("AB", "AA", 2),
+    ],
+)
+def test_channels_under_other_names(files, ref_channels, hyp_channels, errors):
+    stm = "rec {} ann 0 1 one\nrec {} bo 1 2 two\n".format(*ref_channels)
+    ctm = "rec {} 0.2 0.5 one\nrec {} 1,2 0,5 two\n".format(*hyp_channels)
+    pair = read_transcripts(*files(stm, ctm, ("ref.stm", "hyp.ctm")))
+    assert score(pair.refs, pair.hyps).tally.errors == errors
+
+
+def test_the_command_prints_no_interval_for_one_utterance(files, capsys):
+    assert main(["score", *files("u1 a b c d e", "u1 a x x x x")]) == 0
+    assert "80.00% (one utterance gives no interval)" in capsys.readouterr().out

@@ -1,0 +1,74 @@
+"""Pair references and hypotheses by recording, and within a recording by time."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from asrkit.scoring.items import Item
+from asrkit.scoring.notation import Transcripts
+from asrkit.scoring.overlap import Paired, pair_by_time, pair_in_order
+from asrkit.scoring.timed import Segment
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Transcript:
+    """What one side says of a recording."""
+
+    segments: list[Segment]
+    is_timed: bool = True  # if not, only the order of the segments counts
+
+
+def pair_recordings(
+    refs: Mapping[str, Transcript],
+    hyps: Mapping[str, Transcript],
+    tokenize: Callable[[list[Item]], list[Item]],
+    annotated_only: bool = False,
+) -> Transcripts:
+    """An utterance for each reference segment.
+
+    What is said where the reference has nothing is an utterance of insertions, unless
+    `annotated_only`.
+    """
+    pair = Transcripts()
+    unannotated = 0
+    for recording, ref in refs.items():
+        hyp = hyps.get(recording, Transcript([]))
+        is_timed = ref.is_timed and hyp.is_timed
+        parts = (pair_by_time if is_timed else pair_in_order)(
+            _tokenized(ref.segments, tokenize), _tokenized(hyp.segments, tokenize)
+        )
+        for place, part in enumerate(parts, 1):
+            if part.ref is None:
+                unannotated += len(part.words)
+                if annotated_only:
+                    continue
+            name = _name(recording, part, place, ref)
+            while name in pair.refs:
+                name += "+"
+            pair.refs[name] = part.ref.words if part.ref else []
+            if part.ref and part.ref.speaker:
+                pair.speakers[name] = part.ref.speaker
+            if recording in hyps:
+                pair.hyps[name] = part.words
+    pair.hyps.update({recording: [] for recording in hyps if recording not in refs})
+    if unannotated:
+        fate = "are left out" if annotated_only else "count as inserted; see --annotated-only"
+        log.warning("%d tokens lie where the reference has no text, and %s", unannotated, fate)
+    return pair
+
+
+def _name(recording: str, part: Paired, place: int, ref: Transcript) -> str:
+    if ref.is_timed:
+        return f"{recording}@{part.start:.2f}"
+    return f"{recording}-{place:04d}" if len(ref.segments) > 1 else recording
+
+
+def _tokenized(
+    segments: Sequence[Segment], tokenize: Callable[[list[Item]], list[Item]]
+) -> list[Segment]:
+    return [
+        segment if segment.is_ignored else replace(segment, words=tokenize(segment.words))
+        for segment in segments
+    ]

@@ -1,8 +1,10 @@
 """Speech recognition recipes for languages with minutes or hours of speech.
 
-`load` and the command line are the public interface. The subpackages are internal, and may change in any release.
+`load` and the command line are the public interface. The subpackages are internal, and may change
+in any release.
 """
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -21,8 +23,13 @@ def load(
     lang: str | None = None,
     device: str = "auto",
     engine: str = "auto",
+    phones: Sequence[str] | None = None,
 ) -> "Recognizer":
-    """Open the `model` folder of an experiment. `lang` chooses among the languages of a multilingual model."""
+    """Open the `model` folder of an experiment, or the shipped model "universal".
+
+    `lang` chooses among the languages of a multilingual model. `phones` are the IPA phones that
+    "universal" may print.
+    """
     from asrkit.recognizer.recognizer import Recognizer
 
-    return Recognizer(path, lang, device, engine)
+    return Recognizer(path, lang, device, engine, phones)

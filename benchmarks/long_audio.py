@@ -1,4 +1,4 @@
-"""Speech detection and speaker clustering, on real clips joined with synthetic pauses, music and noise."""
+"""Finding speech and speakers, in real clips joined with synthetic pauses, music and noise."""
 
 import argparse
 import os
@@ -36,7 +36,8 @@ def clips(
 
 def detection(speech: list[np.ndarray], under: str, rng: np.random.Generator) -> list[str]:
     """The share of each kind of frame that is kept."""
-    parts, kinds = [], []
+    parts = []
+    kinds = []
     for clip in speech:
         power = (clip[: len(clip) // FRAME * FRAME].reshape(-1, FRAME) ** 2).mean(1)
         kinds += np.where(power > power.max() / 10 ** (LOUD / 10), "speech", "").tolist()
@@ -45,7 +46,8 @@ def detection(speech: list[np.ndarray], under: str, rng: np.random.Generator) ->
         for kind, samples in between_clips(clip.std(), rng):
             kinds += [kind] * (len(samples) // FRAME)
             parts.append(samples[: len(samples) // FRAME * FRAME])
-    kept, began = np.zeros(len(kinds), bool), time.process_time()
+    kept = np.zeros(len(kinds), bool)
+    began = time.process_time()
     for start, end, _ in speech_segments(parts, RATE):
         kept[round(start * 100) : round(end * 100)] = True
     per_hour = (time.process_time() - began) * 360_000 / len(kept)
@@ -64,10 +66,8 @@ def purity(groups: list, others: list) -> float:
 
 
 def clustering(spoken: list[tuple[str, np.ndarray]]) -> list[object]:
-    speakers, statistics = (
-        [speaker for speaker, _ in spoken],
-        [voice_statistics(clip, RATE) for _, clip in spoken],
-    )
+    speakers = [speaker for speaker, _ in spoken]
+    statistics = [voice_statistics(clip, RATE) for _, clip in spoken]
     began = time.process_time()
     found = cluster_speakers(statistics)
     seconds = time.process_time() - began
@@ -81,17 +81,15 @@ def main() -> None:
     parser.add_argument(
         "--music", nargs="+", default=[], help="recordings without speech, to try as well"
     )
-    args, root = parser.parse_args(), Path(os.environ["ASRKIT_DATA"], "speech")
+    args = parser.parse_args()
+    root = Path(os.environ["ASRKIT_DATA"], "speech")
     rng = np.random.default_rng(0)
     corpora = {name: [root / name] for name in ("mboshi", "an4", "ar-commands")} | {
         "pool": sorted(root.glob("pool/*"))
     }
     spoken = {name: clips(folders, args.split, 600, rng) for name, folders in corpora.items()}
-    print(
-        "| Clips | 10 dB under them | Speech kept | Music kept | Noise kept | CPU seconds an hour |\n"
-        + "|---" * 6
-        + "|"
-    )
+    headings = "Clips | 10 dB under them | Speech kept | Music kept | Noise kept"
+    print(f"| {headings} | CPU seconds an hour |\n" + "|---" * 6 + "|")
     for name in "mboshi", "pool":
         for under in "", "music", "noise":
             cells = detection([clip for _, clip in spoken[name][:200]], under, rng)

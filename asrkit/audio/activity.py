@@ -1,8 +1,9 @@
 """Find the speech in a recording of any length, with no trained model.
 
-Syllables make the level of speech rise and fall several times a second, while its harmonics glide. Noise keeps its
-level, and music keeps its pitches or its beat. A frame is speech if it stands out from the background and the sound
-around it is of the first kind. Doubt counts for speech, which the recogniser can still take for silence.
+Syllables make the level of speech rise and fall several times a second, while its harmonics glide.
+Noise keeps its level, and music keeps its pitches or its beat. A frame is speech if it stands out
+from the background and the sound around it is of the first kind. Doubt counts for speech, which
+the recogniser can still take for silence.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,7 +14,8 @@ from scipy import fft, ndimage
 
 from asrkit.arrays import BoolArray, FloatArray
 
-HOP, WINDOW = 0.02, 0.064  # seconds; the window is long enough to resolve harmonics
+HOP = 0.02  # seconds
+WINDOW = 0.064  # long enough to resolve harmonics
 BAND_EDGES = np.array([90, 310, 560, 950, 1500, 2450, 4000])  # Hz
 MIN_MODULATION = 0.95  # dB of syllable-rate change; steady noise has about 0.7
 STEADINESS_COST = 5.0  # further dB that a sound needs if its harmonics do not move at all
@@ -23,10 +25,23 @@ MIN_RISE = 7.0  # dB over the background, in some band
 QUIETEST = 1e-4  # the amplitude under which sound is faint enough to be rounding noise
 
 # Lengths in frames.
-_SYLLABLE, _CONTEXT, _BACKGROUND, _PITCH_LAG = 25, 75, 201, 6
-_BEAT_LAGS, _BEAT_CONTEXT = range(12, 110), 250
-_SHORTEST, _PADDING, _LONGEST_PAUSE = 4, 12, 30
-_CHUNK, _MARGIN = 1500, 250  # judged at once, and seen on either side of that
+_SYLLABLE = 25
+_CONTEXT = 75
+_BACKGROUND = 201
+_PITCH_LAG = 6
+_BEAT_LAGS = range(12, 110)
+_BEAT_CONTEXT = 250
+_SHORTEST = 4
+_PADDING = 12
+_LONGEST_PAUSE = 30
+_CHUNK = 1500  # judged at once
+_MARGIN = 250  # seen on either side of a chunk
+
+# Lengths in seconds, for clips.
+_ONE_WORD = 1.5  # a clip this short may be all speech, with no background to stand out from
+_SURE_GAP = 1.0  # a shorter stretch without speech may be the detector's mistake
+_CLICK = 0.04
+_CLICK_FRAME = 0.005
 
 
 class Segment(NamedTuple):
@@ -40,18 +55,19 @@ def speech_segments(
 ) -> Iterator[Segment]:
     """The stretches of speech in mono `blocks` of any size, in order and in flat memory.
 
-    Each keeps a little of the pause around it. One that would pass `max_seconds` is cut where it is quietest.
+    Each keeps a little of the pause around it. One that would pass `max_seconds` is cut where it
+    is quietest.
     """
     hop = round(HOP * rate)
     longest = max(1, int(max_seconds * rate / hop))
-    samples, speech, level = np.zeros(0, np.float32), np.zeros(0, bool), np.zeros(0)
+    samples = np.zeros(0, np.float32)
+    speech = np.zeros(0, bool)
+    level = np.zeros(0)
     done = 0  # frames before these
     for chunk, its_speech, its_level, last in _judged_chunks(blocks, rate):
-        samples, speech, level = (
-            np.r_[samples, chunk],
-            np.r_[speech, its_speech],
-            np.r_[level, its_level],
-        )
+        samples = np.r_[samples, chunk]
+        speech = np.r_[speech, its_speech]
+        level = np.r_[level, its_level]
         keep = len(speech)
         for start, stop in _runs(speech):
             while stop - start > longest:
@@ -62,12 +78,49 @@ def speech_segments(
                 keep = start
             else:
                 yield _segment(samples[start * hop : stop * hop], (done + start) * hop, rate)
-        samples, speech, level, done = (
-            samples[keep * hop :],
-            speech[keep:],
-            level[keep:],
-            done + keep,
-        )
+        samples = samples[keep * hop :]
+        speech = speech[keep:]
+        level = level[keep:]
+        done += keep
+
+
+def speech_in_clip(samples: FloatArray, rate: int) -> list[Segment]:
+    """Where a clip may have words: nowhere, or everywhere but in its long gaps."""
+    duration = len(samples) / rate
+    segments = list(speech_segments([samples], rate))
+    if not segments and 0 < duration <= _ONE_WORD:
+        padded = np.pad(samples - samples.mean(), rate // 2)
+        is_word = any(speech_segments([padded], rate))
+        segments = [Segment(0.0, duration, samples)] if is_word else []
+    spans: list[tuple[float, float]] = []
+    for start, end, sound in segments:
+        if is_clicks(sound, rate):
+            continue
+        if spans and start - spans[-1][1] < _SURE_GAP:
+            start = spans.pop()[0]
+        if start < _SURE_GAP:
+            start = 0.0
+        if duration - end < _SURE_GAP:
+            end = duration
+        spans.append((start, end))
+    return [
+        Segment(start, end, samples[round(start * rate) : round(end * rate)])
+        for start, end in spans
+    ]
+
+
+def is_clicks(samples: FloatArray, rate: int) -> bool:
+    """Whether something stands far out from the background, but nothing for as long as a vowel."""
+    width = round(_CLICK_FRAME * rate)
+    frames = samples[: len(samples) // width * width].reshape(-1, width)
+    if not len(frames):
+        return True
+    level = 10 * np.log10(frames.var(1) + QUIETEST**2)
+    rise = level - np.median(level)
+    if rise.max() < 3 * MIN_RISE:
+        return False
+    longest = max(stop - start for start, stop in _runs(_widen(rise > MIN_RISE, 1)))
+    return longest * _CLICK_FRAME < _CLICK
 
 
 def _segment(samples: FloatArray, offset: int, rate: int) -> Segment:
@@ -81,56 +134,56 @@ def _runs(mask: BoolArray) -> list[list[int]]:
 
 def _quietest(level: FloatArray, longest: int) -> int:
     """Where to cut a run that is too long, leaving no scrap on either side."""
-    first, last = max(1, longest // 3), min(longest, len(level) - longest // 10)
+    first = max(1, longest // 3)
+    last = min(longest, len(level) - longest // 10)
     return first + int(np.argmin(level[first : last + 1]))
 
 
 def _judged_chunks(
     blocks: Iterable[FloatArray], rate: int
 ) -> Iterator[tuple[FloatArray, BoolArray, FloatArray, bool]]:
-    """Consecutive samples, whether each of their frames is speech, its level, and whether they are the last."""
+    """Runs of samples, whether each frame is speech, its level, and whether the run is the last."""
     hop = round(HOP * rate)
-    buffer, past = (
-        np.zeros(0, np.float32),
-        0,
-    )  # the buffer starts with `past` frames that were already given out
+    buffer = np.zeros(0, np.float32)
+    past = 0  # the buffer starts with so many frames that were already given out
     for block in blocks:
         buffer = np.concatenate([buffer, block], dtype=np.float32)
         while len(buffer) >= (past + _CHUNK + _MARGIN) * hop:
             stop = past + _CHUNK
             speech, level = _judge(buffer[: (stop + _MARGIN) * hop], rate)
             yield buffer[past * hop : stop * hop], speech[past:stop], level[past:stop], False
-            buffer, past = buffer[(stop - _MARGIN) * hop :], _MARGIN
+            buffer = buffer[(stop - _MARGIN) * hop :]
+            past = _MARGIN
     if len(buffer):
         speech, level = _judge(buffer, rate)
         yield buffer[past * hop :], speech[past:], level[past:], True
 
 
 def _judge(samples: FloatArray, rate: int) -> tuple[BoolArray, FloatArray]:
-    """Whether each frame belongs to a segment of speech, and its level in dB, smoothed: both [frames]."""
+    """Whether each frame is in a segment of speech, and its smoothed level in dB: both [frames]."""
     power = _spectrogram(samples, rate)
     starts = np.rint((BAND_EDGES[:-1] - BAND_EDGES[0]) * WINDOW).astype(int)
-    bands = _mean(10 * np.log10(np.add.reduceat(power, starts[starts < power.shape[1]], axis=1)), 3)
+    band_power = np.add.reduceat(power, starts[starts < power.shape[1]], axis=1)
+    bands = _mean(10 * np.log10(band_power), 3)
     level = 10 * np.log10(power.sum(1))
     modulation = (_modulation(bands) + _modulation(_mean(level, 3)[:, None])) / 2
-    musical = STEADINESS_COST * _steadiness(power, level).clip(0) + np.interp(
-        _beat(bands), BEAT_RANGE, (0, BEAT_COST)
-    )
-    speechlike = modulation > MIN_MODULATION + musical
-    audible = (bands - ndimage.minimum_filter1d(_mean(bands, 5), _BACKGROUND, axis=0)).max(
-        1
-    ) > MIN_RISE
-    speech = _widen(~_widen(~(speechlike & audible), _SHORTEST // 2), _SHORTEST // 2 + _PADDING)
+    steadiness_cost = STEADINESS_COST * _steadiness(power, level).clip(0)
+    beat_cost = np.interp(_beat(bands), BEAT_RANGE, (0, BEAT_COST))
+    speechlike = modulation > MIN_MODULATION + (steadiness_cost + beat_cost)
+    background = ndimage.minimum_filter1d(_mean(bands, 5), _BACKGROUND, axis=0)
+    audible = (bands - background).max(1) > MIN_RISE
+    lasting = ~_widen(~(speechlike & audible), _SHORTEST // 2)
+    speech = _widen(lasting, _SHORTEST // 2 + _PADDING)
     for start, stop in _runs(~speech):
-        speech[start:stop] = (
-            start > 0 and stop < len(speech) and stop - start + 2 * _PADDING <= _LONGEST_PAUSE
-        )
+        is_inside = start > 0 and stop < len(speech)
+        speech[start:stop] = is_inside and stop - start + 2 * _PADDING <= _LONGEST_PAUSE
     return speech, _mean(level, 9)
 
 
 def _spectrogram(samples: FloatArray, rate: int) -> FloatArray:
     """Power between the outer band edges: [frames, bins]."""
-    hop, width = round(HOP * rate), round(WINDOW * rate)
+    hop = round(HOP * rate)
+    width = round(WINDOW * rate)
     padded = np.pad(samples, ((width - hop) // 2, width), "reflect")
     frames = np.lib.stride_tricks.sliding_window_view(padded, width)[: len(samples) : hop]
     low, high = np.rint(BAND_EDGES[[0, -1]] * WINDOW).astype(int)
@@ -148,7 +201,7 @@ def _modulation(levels: FloatArray) -> FloatArray:
 
 
 def _steadiness(power: FloatArray, level: FloatArray) -> FloatArray:
-    """How well the spectral peaks of the loud frames nearby correlate with those a moment earlier: [frames]."""
+    """How like the spectral peaks of nearby loud frames are to those just before: [frames]."""
     peaks = np.maximum(np.log(power / ndimage.convolve1d(power, np.full(21, 1 / 21), axis=1)), -2)
     peaks -= ndimage.uniform_filter1d(peaks, 21, axis=1)
     peaks /= np.linalg.norm(peaks, axis=1, keepdims=True) + 1e-3
@@ -159,15 +212,15 @@ def _steadiness(power: FloatArray, level: FloatArray) -> FloatArray:
 
 
 def _beat(bands: FloatArray) -> FloatArray:
-    """How well the changes of level nearby correlate with themselves, at the best of the lags: [frames]."""
+    """The autocorrelation of the changes of level nearby, at the best of the lags: [frames]."""
     change = np.diff(bands, axis=0, prepend=bands[:1])
     products = np.zeros((len(change), len(_BEAT_LAGS)), change.dtype)
     for column, lag in enumerate(_BEAT_LAGS):
         product = np.einsum("tb,tb->t", change[lag:], change[:-lag])
         products[lag // 2 : lag // 2 + len(product), column] = product
-    return np.asarray(
-        _mean(products, _BEAT_CONTEXT).max(1) / (_mean((change**2).sum(1), _BEAT_CONTEXT) + 1e-3)
-    )
+    best = _mean(products, _BEAT_CONTEXT).max(1)
+    energy = _mean((change**2).sum(1), _BEAT_CONTEXT)
+    return np.asarray(best / (energy + 1e-3))
 
 
 def _mean(values: FloatArray, frames: int) -> FloatArray:

@@ -1,7 +1,7 @@
 """Group segments of speech by voice, with the Bayesian information criterion (BIC).
 
-A voice is one full-covariance Gaussian over cepstra. Clusters merge, best pair first, for as long as one Gaussian
-explains both well enough to make up for the parameters that it saves.
+A voice is one full-covariance Gaussian over cepstra. Clusters merge, best pair first, for as long
+as one Gaussian explains both well enough to make up for the parameters that it saves.
 """
 
 from collections.abc import Sequence
@@ -20,28 +20,44 @@ _VARIANCE_FLOOR = 0.1
 
 
 def voice_statistics(samples: FloatArray, rate: int) -> FloatArray:
-    """All that clustering needs of a segment: the sum of x xᵀ over its frames x = (1, cepstra), [1 + D, 1 + D]."""
+    """The sum of x xᵀ over a segment's frames x = (1, cepstra): [1 + D, 1 + D]."""
     cepstra = extract(samples, FeatureConfig("mfcc", rate, bins=24)).astype(np.float64)
     frames = cepstra[cepstra[:, 0] >= np.quantile(cepstra[:, 0], _QUIET_SHARE), : 1 + CEPSTRA]
     frames[:, 0] = 1  # in place of the level, which says little about a voice
     return frames.T @ frames
 
 
-def cluster_speakers(statistics: Sequence[FloatArray], penalty: float = PENALTY) -> list[int]:
-    """Each segment's cluster, numbered as they first appear. A higher `penalty` gives fewer clusters."""
-    labels, clusters = np.zeros(0, int), list[FloatArray]()
+def cluster_speakers(
+    statistics: Sequence[FloatArray], penalty: float = PENALTY, at_most: int | None = None
+) -> list[int]:
+    """Each segment's cluster, numbered as they first appear.
+
+    A higher `penalty` gives fewer clusters. They go on merging until `at_most` are left.
+    """
+    labels = np.zeros(0, int)
+    clusters: list[FloatArray] = []
     for start in range(0, len(statistics), _BATCH):
         batch = statistics[start : start + _BATCH]
         merged, into = _agglomerate(np.array([*clusters, *batch]), penalty)
-        labels, clusters = np.r_[into[labels], into[len(clusters) :]], list(merged)
+        labels = np.r_[into[labels], into[len(clusters) :]]
+        clusters = list(merged)
+    if at_most and len(clusters) > at_most:
+        _, into = _agglomerate(np.array(clusters), penalty, at_most)
+        labels = into[labels]
     return list(labels.tolist())
 
 
-def _agglomerate(clusters: FloatArray, penalty: float) -> tuple[FloatArray, IntArray]:
-    """Merge `clusters` [N, 1 + D, 1 + D] in place. Returns those that are left, and which of them each went into."""
+def _agglomerate(
+    clusters: FloatArray, penalty: float, at_most: int | None = None
+) -> tuple[FloatArray, IntArray]:
+    """Merge `clusters` [N, 1 + D, 1 + D] in place.
+
+    Returns those that are left, and which of them each went into.
+    """
     count, size = clusters.shape[:2]
     parameters = size * (size + 1) / 2 - 1
-    cost, into = _cost(clusters), np.arange(count)
+    cost = _cost(clusters)
+    into = np.arange(count)
     delta = np.full((count, count), np.inf)
 
     def compare(one: int, others: IntArray) -> None:
@@ -51,7 +67,7 @@ def _agglomerate(clusters: FloatArray, penalty: float) -> tuple[FloatArray, IntA
 
     for one in range(1, count):
         compare(one, np.arange(one))
-    while delta.min() < 0:
+    while delta.min() < 0 or (at_most and len(set(into)) > at_most):
         kept, gone = sorted(divmod(int(delta.argmin()), count))
         clusters[kept] += clusters[gone]
         cost[kept] = _cost(clusters[kept, None])[0]

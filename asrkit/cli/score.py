@@ -3,17 +3,24 @@
 import argparse
 import gc
 import json
-import sys
+import logging
 import unicodedata
 from collections.abc import Callable
 
-from asrkit.scoring.errors import UNITS, Score, Tally, rewrite, score
-from asrkit.scoring.transcripts import read_speakers, read_transcripts
+from asrkit.scoring.errors import UNITS, Score, Tally, in_unit, rewrite, score
+from asrkit.scoring.items import Item
+from asrkit.scoring.notation import Transcripts
+from asrkit.scoring.transcripts import are_paired_by_id, read_speakers, read_transcripts
+
+log = logging.getLogger(__name__)
+
+Tokenizer = Callable[[list[str]], list[str]]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("ref", metavar="REF", help="references: Kaldi text, TRN or .stm")
-    parser.add_argument("hyp", metavar="HYP", help="hypotheses: Kaldi text, TRN or .ctm")
+    kinds = "Kaldi text, TRN, STM, CTM, EAF, TextGrid, SRT, VTT, JSON, or a folder of files"
+    parser.add_argument("ref", metavar="REF", help=f"references: {kinds}")
+    parser.add_argument("hyp", metavar="HYP", help="hypotheses: any of the same")
     parser.add_argument(
         "--lang", help="normalise both sides as this language, and count in its usual unit"
     )
@@ -26,6 +33,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speakers", metavar="UTT2SPK", help="a file of utterance ids and their speakers"
     )
+    parser.add_argument(
+        "--tier", metavar="NAME", action="append", default=[], help="of REF to read; else guessed"
+    )
+    parser.add_argument(
+        "--hyp-tier", metavar="NAME", action="append", default=[], help="the same for HYP"
+    )
+    parser.add_argument(
+        "--annotated-only",
+        action="store_true",
+        help="do not count what is said where a time-aligned REF has no text",
+    )
+    parser.add_argument(
+        "--plain", action="store_true", help="text files hold one recording's words, without ids"
+    )
     parser.add_argument("--encoding", help="of the files, where it cannot be detected")
     parser.add_argument(
         "--alignments", action="store_true", help="also show each utterance's alignment"
@@ -34,7 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    gc.disable()  # scoring makes millions of small objects and no cycles, so collecting would double its time
+    gc.disable()  # millions of small objects and no cycles: collecting would double the time
     try:
         _score(args)
     finally:
@@ -43,47 +64,58 @@ def run(args: argparse.Namespace) -> None:
 
 def _score(args: argparse.Namespace) -> None:
     unit, tokenize = _tokenizer(args)
-    pair = read_transcripts(args.ref, args.hyp, args.encoding)
-    refs, hyps = (
-        {name: rewrite(items, tokenize) for name, items in side.items()}
-        for side in (pair.refs, pair.hyps)
-    )
-    result = score(
-        refs,
-        hyps,
-        unit,
-        read_speakers(args.speakers, args.encoding) if args.speakers else pair.speakers,
-    )
+    pair = _read(args, unit, tokenize)
+    speakers = pair.speakers
+    if args.speakers:
+        speakers = read_speakers(args.speakers, args.encoding)
+        if unlisted := [name for name in pair.refs if name not in speakers]:
+            some = f"{len(unlisted)} references, such as {unlisted[0]}"
+            log.warning("%s gives no speaker for %s", args.speakers, some)
+    result = score(pair.refs, pair.hyps, unit, speakers)
     if result.missing:
-        print(
-            f"warning: {result.missing} references have no hypothesis and count as deleted",
-            file=sys.stderr,
-        )
+        log.warning("%d references have no hypothesis and count as deleted", result.missing)
     if result.unmatched:
-        print(
-            f"warning: {result.unmatched} hypotheses have no reference and are not scored",
-            file=sys.stderr,
-        )
+        log.warning("%d hypotheses have no reference and are not scored", result.unmatched)
     if args.json:
-        aligned = (
-            {"alignments": {each.id: each.alignment for each in result.utterances}}
-            if args.alignments
-            else {}
-        )
-        print(json.dumps(result.as_dict() | aligned, ensure_ascii=False))
+        facts = result.as_dict()
+        if args.alignments:
+            facts["alignments"] = {each.id: each.alignment for each in result.utterances}
+        print(json.dumps(facts, ensure_ascii=False))
         return
     if args.alignments:
         _print_alignments(result)
     _print_summary(result)
 
 
-def _tokenizer(args: argparse.Namespace) -> tuple[str, Callable[[list[str]], list[str]]]:
+def _read(args: argparse.Namespace, unit: str, tokenize: Tokenizer) -> Transcripts:
+    """Both sides, tokenised and paired."""
+    by_recording = args.plain or args.annotated_only
+    if not by_recording and are_paired_by_id(args.ref, args.hyp, args.encoding):
+        if args.lang is None:  # folding each line as it is read is much the quicker
+            return read_transcripts(args.ref, args.hyp, args.encoding, _case_folder(args))
+        return read_transcripts(args.ref, args.hyp, args.encoding).rewritten(tokenize)
+    from asrkit.recognizer.drafts.reading import Side, read_sides
+    from asrkit.scoring.recordings import pair_recordings
+
+    def tokens(items: list[Item]) -> list[Item]:
+        return list(in_unit(rewrite(items, tokenize), unit))
+
+    ref_side = Side(args.ref, args.tier, args.encoding, args.plain)
+    hyp_side = Side(args.hyp, args.hyp_tier, args.encoding, args.plain, likely_tiers=args.tier)
+    return pair_recordings(*read_sides(ref_side, hyp_side), tokens, args.annotated_only)
+
+
+def _case_folder(args: argparse.Namespace) -> Callable[[str], str]:
+    if args.case_sensitive or args.unit == "phone":
+        return str
+    return lambda text: unicodedata.normalize("NFC", text.lower())
+
+
+def _tokenizer(args: argparse.Namespace) -> tuple[str, Tokenizer]:
     """The unit to count, and the function that prepares both sides' words for it."""
     if args.lang is None:
-        fold = str if args.case_sensitive or args.unit == "phone" else str.lower
-        return args.unit or "word", lambda words: unicodedata.normalize(
-            "NFC", fold(" ".join(words))
-        ).split()
+        fold = _case_folder(args)
+        return args.unit or "word", lambda words: fold(" ".join(words)).split()
     from asrkit.languages.registry import find_language, make_language
 
     language = make_language(find_language(args.lang))
@@ -92,20 +124,18 @@ def _tokenizer(args: argparse.Namespace) -> tuple[str, Callable[[list[str]], lis
         return language.normalize(" ".join(words))
 
     def phones(words: list[str]) -> list[str]:
-        return [
-            phone
-            for word in normalize(words)
-            for phone in next(iter(language.pronounce(word)), (word,))
-        ]
+        firsts = (next(iter(language.pronounce(word)), (word,)) for word in normalize(words))
+        return [phone for pronunciation in firsts for phone in pronunciation]
 
     return args.unit or language.config.unit, phones if args.unit == "phone" else normalize
 
 
 def _print_summary(result: Score) -> None:
     low, high = result.interval
-    print(
-        f"{result.unit} error rate {result.error_rate:.2f}% (95% interval {low:.2f} to {high:.2f})\n"
-    )
+    interval = f"95% interval {low:.2f} to {high:.2f}"
+    if not result.has_interval:
+        interval = "one utterance gives no interval"
+    print(f"{result.unit} error rate {result.error_rate:.2f}% ({interval})\n")
     rows = [*result.by_speaker().items(), ("all", result.tally)]
     width = max(len("speaker"), *(len(name) for name, _ in rows))
     headings = ("reference", "correct", "substituted", "deleted", "inserted", "errors", "rate")
@@ -119,10 +149,8 @@ def _print_summary(result: Score) -> None:
 
 
 def _row(tally: Tally) -> str:
-    return (
-        "".join(f"{count:12}" for count in (tally.ref_len, *tally, tally.errors))
-        + f"{tally.error_rate:12.2f}"
-    )
+    counts = "".join(f"{count:12}" for count in (tally.ref_len, *tally, tally.errors))
+    return f"{counts}{tally.error_rate:12.2f}"
 
 
 def _print_alignments(result: Score) -> None:
@@ -133,9 +161,6 @@ def _print_alignments(result: Score) -> None:
         ]
         print(utterance.id)
         for row, label in enumerate(("ref", "hyp", "   ")):
-            print(
-                " ".join(
-                    [label, *(column[row].ljust(max(map(len, column))) for column in columns)]
-                ).rstrip()
-            )
+            cells = [column[row].ljust(max(map(len, column))) for column in columns]
+            print(" ".join([label, *cells]).rstrip())
         print()

@@ -27,20 +27,17 @@ def find_segments(
     extract: Callable[[FloatArray], FloatArray],
     path: Path,
 ) -> Segments:
-    """`extract` turns a segment's samples into its frames, which are written to `path` and normalised there."""
-    starts, voices = [], []
+    """`extract` turns samples into frames, which are written to `path` and normalised there."""
+    starts = []
+    voices = []
 
     def analyse(segment: Segment) -> tuple[float, FloatArray, FloatArray]:
-        return (
-            segment.start,
-            voice_statistics(segment.samples, config.sample_rate),
-            extract(segment.samples),
-        )
+        voice = voice_statistics(segment.samples, config.sample_rate)
+        return segment.start, voice, extract(segment.samples)
 
     def features() -> Iterator[FloatArray]:
-        for start, voice, frames in thread_map(
-            analyse, speech_segments(_from_a_thread(blocks), config.sample_rate)
-        ):
+        segments = speech_segments(from_a_thread(blocks), config.sample_rate)
+        for start, voice, frames in thread_map(analyse, segments):
             starts.append(start)
             voices.append(voice)
             yield frames
@@ -51,8 +48,8 @@ def find_segments(
     return Segments(starts, speakers, store)
 
 
-def _from_a_thread(blocks: Iterable[FloatArray]) -> Iterator[FloatArray]:
-    """In the main thread, libsndfile's callbacks would swallow Ctrl-C and take it for the end of the file."""
+def from_a_thread(blocks: Iterable[FloatArray]) -> Iterator[FloatArray]:
+    """In the main thread, libsndfile's callbacks would take Ctrl-C for the end of the file."""
     remaining = iter(blocks)
     with ThreadPoolExecutor(1) as pool:
         while (block := pool.submit(next, remaining, None).result()) is not None:

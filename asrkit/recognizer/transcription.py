@@ -1,148 +1,215 @@
-"""From recordings of any length to timed words."""
+"""From recordings of any length to utterances with timed words."""
 
 import itertools
 import logging
 import os
-import tempfile
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
 import soxr
 
-from asrkit.acoustic.tones.syllables import VOICED, tone_frames
 from asrkit.arrays import FloatArray
-from asrkit.audio.features import normalize_speaker
+from asrkit.audio.activity import Segment, is_clicks, speech_in_clip, speech_segments
 from asrkit.audio.read import probe, read_audio, stream_audio
-from asrkit.audio.store import Utterances
+from asrkit.audio.speakers import cluster_speakers, voice_statistics
 from asrkit.errors import AsrkitError
 from asrkit.lattices.consensus import TimedWord
-from asrkit.lattices.lattice import Lattice
-from asrkit.parallel import thread_map, without_thread_teams
+from asrkit.parallel import progress, thread_map, without_thread_teams
 from asrkit.recognizer.saved import SavedModel
-from asrkit.recognizer.segments import find_segments
+from asrkit.recognizer.segments import from_a_thread
+from asrkit.recognizer.streaming import decode_segments, decode_together, needs_speakers
+from asrkit.recognizer.utterances import Utterance, cut_at_pauses, words_of
 
 log = logging.getLogger(__name__)
 
-Audio = (
-    str | os.PathLike[str] | Any
-)  # a file, or samples as an array or tensor: [samples] or [channels, samples]
+# A file, or samples as an array or tensor: [samples] or [channels, samples].
+Audio = str | os.PathLike[str] | Any
 
 LONG_SECONDS = 30.0  # a longer recording is cut at its pauses, and its speakers are told apart
-_AT_ONCE = 32
+_CLIPS_AT_ONCE = 16
+_BLOCK_SECONDS = 10
+_LOUD_GAP = 0.03  # of the power of the speech
+_SHORTEST_SPAN = 0.05  # seconds
+
+
+@dataclass(frozen=True)
+class Source:
+    """A recording, or one channel of a file."""
+
+    audio: Audio
+    sample_rate: int | None = None  # of samples; by default the model's
+    channel: int | None = None  # None mixes them
+
+    @property
+    def is_file(self) -> bool:
+        return isinstance(self.audio, str | os.PathLike)
+
+    def duration(self, rate: int) -> float:
+        if not self.is_file:
+            return max(np.shape(cast(Any, self.audio)), default=0) / (self.sample_rate or rate)
+        info = probe(os.fspath(self.audio))
+        if info.truncated:
+            log.warning("%s is cut short; what there is of it is transcribed", self.audio)
+        return info.duration
+
+    def blocks(self, rate: int) -> Iterable[FloatArray]:
+        """The mono samples at `rate`, a few seconds at a time."""
+        if self.is_file:
+            return stream_audio(os.fspath(self.audio), rate, _BLOCK_SECONDS, self.channel)
+        samples = _mono(self.audio, self.sample_rate, rate)
+        size = _BLOCK_SECONDS * rate
+        return [samples[start : start + size] for start in range(0, len(samples), size)]
 
 
 def recognize(
     model: SavedModel, recordings: Iterable[Audio], sample_rate: int | None = None
 ) -> Iterator[list[TimedWord]]:
-    """The words of each recording in turn. No recording affects another's."""
-    rate = model.features.sample_rate
+    """The words of each recording in turn."""
+    for result in transcribe(model, (Source(audio, sample_rate) for audio in recordings)):
+        if isinstance(result, AsrkitError):
+            raise result
+        yield words_of(result)
 
-    def frames(audio: Audio) -> FloatArray | None:
-        if _seconds(audio, sample_rate or rate) > LONG_SECONDS:
-            return None
-        samples = (
-            read_audio(os.fspath(audio), rate)
-            if _is_file(audio)
-            else _samples(audio, sample_rate, rate)
-        )
-        return normalize_speaker([_frames(model, samples)], model.features)[0]
 
-    remaining = iter(recordings)
-    while batch := list(itertools.islice(remaining, _AT_ONCE)):
+def transcribe(
+    model: SavedModel,
+    sources: Iterable[Source],
+    diarize: bool = False,
+    max_speakers: int | None = None,
+) -> Iterator[list[Utterance] | AsrkitError]:
+    """The utterances of each source in turn, or why it cannot be read. None affects another.
+
+    The speakers of a long recording are told apart if the model needs it, or with `diarize`.
+    """
+    diarize = needs_speakers(model) or diarize  # this also builds the decoder before the threads
+
+    def clip_or_duration(source: Source) -> list[Utterance] | float | AsrkitError:
+        try:
+            duration = source.duration(model.features.sample_rate)
+            return duration if duration > LONG_SECONDS else _transcribe_clip(model, source)
+        except AsrkitError as error:
+            return error
+
+    remaining = iter(sources)
+    while batch := list(itertools.islice(remaining, _CLIPS_AT_ONCE)):
         with without_thread_teams():
-            short = {
-                i: found for i, found in enumerate(thread_map(frames, batch)) if found is not None
-            }
-            words = dict(zip(short, _decode(model, list(short.values()), list(short)), strict=True))
-        for i, audio in enumerate(batch):
-            yield words[i] if i in words else _recognize_long(model, audio, sample_rate)
+            results = list(thread_map(clip_or_duration, batch))
+        for source, result in zip(batch, results, strict=True):
+            if isinstance(result, float):
+                try:
+                    result = _transcribe_long(model, source, result, diarize, max_speakers)
+                except AsrkitError as error:
+                    result = error
+            yield result
 
 
 @without_thread_teams()
-def _recognize_long(model: SavedModel, audio: Audio, sample_rate: int | None) -> list[TimedWord]:
-    """Find the speech, cluster it by speaker, and decode with each cluster's own transform."""
+def transcribe_spans(
+    model: SavedModel, path: str, spans: Sequence[Utterance]
+) -> list[list[TimedWord]]:
+    """The words in each of `spans` of a file, whose times and speakers a person has marked."""
     rate = model.features.sample_rate
-    blocks = (
-        stream_audio(os.fspath(audio), rate, 10)
-        if _is_file(audio)
-        else [_samples(audio, sample_rate, rate)]
-    )
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        segments = find_segments(
-            blocks, model.features, partial(_frames, model), Path(folder, "segments.f32")
-        )
-        found = zip(
-            segments.starts,
-            _decode(model, segments.features, segments.speakers, "decoding"),
-            strict=True,
-        )
-    return [
-        replace(word, start=word.start + start, end=word.end + start)
-        for start, words in found
+    duration = Source(path).duration(rate)
+    owners: list[int] = []  # the span of each segment
+
+    def read(span: Utterance) -> FloatArray:
+        start = max(span.start, 0.0)
+        length = min(span.end, duration) - start
+        if length < _SHORTEST_SPAN:
+            return np.zeros(0, np.float32)
+        return read_audio(path, rate, start, length)
+
+    def segments() -> Iterator[Segment]:
+        for index, samples in enumerate(from_a_thread(map(read, progress(spans, "transcribing")))):
+            offset = max(spans[index].start, 0.0)
+            if len(samples) > LONG_SECONDS * rate:
+                parts = list(_speech([samples], rate))
+            else:
+                parts = speech_in_clip(samples, rate)
+            for part in parts:
+                owners.append(index)
+                yield Segment(offset + part.start, offset + part.end, part.samples)
+
+    decoded = decode_segments(model, segments(), lambda: [spans[i].speaker for i in owners])
+    words: list[list[TimedWord]] = [[] for _ in spans]
+    for index, found in zip(owners, decoded, strict=True):
+        words[index] += found
+    return words
+
+
+def _transcribe_clip(model: SavedModel, source: Source) -> list[Utterance]:
+    """A clip is decoded whole, like a training utterance, unless it has loud music or noise."""
+    rate = model.features.sample_rate
+    samples = np.concatenate([np.zeros(0, np.float32), *source.blocks(rate)])
+    speech = speech_in_clip(samples, rate)
+    if not speech:
+        return []
+    duration = len(samples) / rate
+    whole = [Segment(0.0, duration, samples)]
+    words = decode_together(model, speech if _has_loud_gaps(samples, speech) else whole)
+    spoken = [
+        word
         for word in words
+        if any(word.start < part.end and part.start < word.end for part in speech)
+    ]
+    return cut_at_pauses(spoken, duration)
+
+
+def _has_loud_gaps(samples: FloatArray, speech: list[Segment]) -> bool:
+    """Whether what lies between the `speech` would sway the normalisation of features."""
+    spoken = np.concatenate([part.samples for part in speech])
+    gap = len(samples) - len(spoken)
+    gap_energy = np.square(samples, dtype=float).sum() - np.square(spoken, dtype=float).sum()
+    return gap > 0 and bool(gap_energy / gap > _LOUD_GAP * np.square(spoken).mean())
+
+
+@without_thread_teams()
+def _transcribe_long(
+    model: SavedModel, source: Source, duration: float, diarize: bool, max_speakers: int | None
+) -> list[Utterance]:
+    rate = model.features.sample_rate
+    times: list[tuple[float, float]] = []
+    voices: list[FloatArray] = []
+
+    def segments() -> Iterator[Segment]:
+        count = int(np.ceil(duration / _BLOCK_SECONDS))
+        blocks = progress(from_a_thread(source.blocks(rate)), "transcribing", count)
+        for segment in _speech(blocks, rate):
+            times.append((segment.start, segment.end))
+            if diarize:
+                voices.append(voice_statistics(segment.samples, rate))
+            yield segment
+
+    @cache
+    def speakers() -> list[int]:
+        return cluster_speakers(voices, at_most=max_speakers) if diarize else [0] * len(times)
+
+    decoded = decode_segments(model, segments(), speakers)
+    numbers: dict[int, int] = {}  # a cluster without words takes no number
+    return [
+        Utterance(start, end, numbers.setdefault(speaker, len(numbers)), words)
+        for (start, end), speaker, words in zip(times, speakers(), decoded, strict=True)
+        if words
     ]
 
 
-def _frames(model: SavedModel, samples: FloatArray) -> FloatArray:
-    """The acoustic model's features, followed by the tone model's if there is one."""
-    features = model.extract(samples)
-    return (
-        np.c_[features, tone_frames(samples, model.features.sample_rate)]
-        if model.tones
-        else features
-    )
+def _speech(blocks: Iterable[FloatArray], rate: int) -> Iterator[Segment]:
+    return (each for each in speech_segments(blocks, rate) if not is_clicks(each.samples, rate))
 
 
-def _decode(
-    model: SavedModel, utterances: Utterances, speakers: list[int], label: str = ""
-) -> list[list[TimedWord]]:
-    decoder, edge = model.decoder, -(VOICED + 1) if model.tones else None
-
-    def read(decoded: tuple[int, Lattice]) -> tuple[int, list[TimedWord]]:
-        index, lattice = decoded
-        if model.tones:
-            lattice = model.tones.rescore(
-                lattice, decoder.weights, utterances[index][:, edge:], model.language.tone
-            )
-        return index, model.reading.words(lattice)
-
-    features = [utterances[index][:, :edge] for index in range(len(utterances))]
-    words = dict(thread_map(read, decoder.lattices(features, speakers, label)))
-    return [words[index] for index in range(len(words))]
-
-
-def _is_file(audio: Audio) -> bool:
-    return isinstance(audio, str | os.PathLike)
-
-
-def _seconds(audio: Audio, rate: int) -> float:
-    if not _is_file(audio):
-        return max(np.shape(cast(Any, audio)), default=0) / rate
-    if (info := probe(os.fspath(audio))).truncated:
-        log.warning("%s is cut short; what there is of it is transcribed", audio)
-    return info.duration
-
-
-def _samples(audio: Audio, given_rate: int | None, rate: int) -> FloatArray:
+def _mono(audio: Audio, given_rate: int | None, rate: int) -> FloatArray:
     samples = np.asarray(audio.detach().cpu() if hasattr(audio, "detach") else audio)
-    if (
-        samples.dtype.kind not in "fi"
-        or samples.ndim not in (1, 2)
-        or not np.isfinite(samples).all()
-    ):
-        raise AsrkitError(
-            "this is not audio",
-            "Give a path, or finite samples as [samples] or [channels, samples].",
-        )
+    is_signal = samples.dtype.kind in "fi" and samples.ndim in (1, 2)
+    if not is_signal or not np.isfinite(samples).all():
+        remedy = "Give a path, or finite samples as [samples] or [channels, samples]."
+        raise AsrkitError("this is not audio", remedy)
     if samples.dtype.kind == "i":
         samples = samples / -float(np.iinfo(samples.dtype).min)
     if samples.ndim == 2:
         samples = samples.mean(int(np.argmin(samples.shape)))
-    return np.asarray(
-        samples if given_rate in (None, rate) else soxr.resample(samples, given_rate, rate),
-        np.float32,
-    )
+    if given_rate not in (None, rate):
+        samples = soxr.resample(samples, given_rate, rate)
+    return np.asarray(samples, np.float32)

@@ -4,7 +4,7 @@ from itertools import pairwise, repeat
 import numpy as np
 import pytest
 
-from asrkit.audio.activity import speech_segments
+from asrkit.audio.activity import speech_in_clip, speech_segments
 from asrkit.audio.read import read_audio
 
 RATE = 16000
@@ -77,3 +77,20 @@ def test_real_speech_is_kept(data):
             (samples**2).sum() for _, _, samples in speech_segments([hiss(2, 1e-4), clip], RATE)
         )
         assert kept > 0.98 * (clip**2).sum()
+
+
+@pytest.mark.parametrize("seconds", [0.3, 1, 8])
+def test_a_clip_of_silence_noise_music_or_clicks_has_no_speech(seconds):
+    notes = np.resize([220, 262, 196, 247], int(np.ceil(2 * seconds)))
+    tune = harmonics(np.repeat(notes, RATE // 2), RATE)[: int(seconds * RATE)]
+    click = hiss(seconds, 1e-3)
+    click[2000:2100] += hiss(100 / RATE, 0.5)
+    for clip in (np.zeros_like(click), hiss(seconds, 0.1), tune, click):
+        assert speech_in_clip(clip, RATE) == []
+
+
+def test_a_clip_may_have_words_everywhere_but_in_its_long_gaps():
+    assert [part[:2] for part in speech_in_clip(babble(0.25), RATE)] == [(0, 0.25)]
+    parts = [hiss(0.7, 1e-4), babble(2), hiss(4, 1e-4), babble(1), hiss(1, 1e-4), babble(1)]
+    found = [part[:2] for part in speech_in_clip(np.concatenate(parts), RATE)]
+    assert np.allclose(found, [(0, 2.9), (6.5, 9.7)], atol=0.2)

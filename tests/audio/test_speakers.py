@@ -44,3 +44,10 @@ def test_timbre_counts_and_loudness_does_not():
 def test_no_segments_and_degenerate_ones():
     assert cluster_speakers([]) == []
     assert cluster_speakers([voice_statistics(np.zeros(10, np.float32), 16000)] * 2) == [0, 0]
+
+
+def test_with_too_many_voices_the_most_alike_merge():
+    rng = np.random.default_rng(0)
+    statistics = [moments(rng.standard_normal((200, 2)) + mean) for mean in (0, 50, 3, 53)]
+    assert cluster_speakers(statistics) == [0, 1, 2, 3]
+    assert cluster_speakers(statistics, at_most=2) == [0, 1, 0, 1]

@@ -1,0 +1,111 @@
+"""Decoding the segments of a recording on all cores, in memory that does not grow with it."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from asrkit.acoustic.tones.syllables import VOICED, tone_frames
+from asrkit.arrays import FloatArray
+from asrkit.audio.activity import Segment
+from asrkit.audio.features import normalize_groups
+from asrkit.lattices.consensus import TimedWord
+from asrkit.lattices.lattice import Lattice
+from asrkit.parallel import thread_map
+from asrkit.recognizer.saved import SavedModel
+
+MAX_HELD_BYTES = 80 << 20  # of features; those of a GMM system for an hour of speech fit
+
+
+def needs_speakers(model: SavedModel) -> bool:
+    """Whether the model normalises by, or adapts to, all the speech of a speaker."""
+    return model.features.cmvn == "speaker" or model.decoder.adapter is not None
+
+
+def decode_together(model: SavedModel, segments: Sequence[Segment]) -> list[TimedWord]:
+    """The words of a few segments that are all there is of their speaker."""
+    frames = [_frames(model, segment.samples) for segment in segments]
+    decoded = zip(_decode(model, frames, [0] * len(frames)), segments, strict=True)
+    return [word for words, segment in decoded for word in _shifted(words, segment.start)]
+
+
+def decode_segments(
+    model: SavedModel, segments: Iterable[Segment], speakers: Callable[[], Sequence[int]]
+) -> list[list[TimedWord]]:
+    """The words of each segment, timed in the recording.
+
+    If the model needs the segments' `speakers`, it asks for them after the last segment, and
+    the features wait on disk until then.
+    """
+    if not needs_speakers(model):
+        return list(thread_map(lambda segment: decode_together(model, [segment]), segments))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+
+        def store(numbered: tuple[int, Segment]) -> tuple[float, int]:
+            index, segment = numbered
+            frames = _frames(model, segment.samples)
+            np.save(Path(folder, f"{index}.npy"), frames)
+            return segment.start, frames.nbytes
+
+        stored = list(thread_map(store, enumerate(segments)))
+        labels = speakers()
+        words: dict[int, list[TimedWord]] = {}
+        for batch in _batches(labels, [size for _, size in stored]):
+            features = [np.load(Path(folder, f"{index}.npy")) for index in batch]
+            found = _decode(model, features, [labels[index] for index in batch], "decoding")
+            words.update(zip(batch, found, strict=True))
+            del features
+    return [_shifted(words[index], start) for index, (start, _) in enumerate(stored)]
+
+
+def _batches(speakers: Sequence[int], sizes: Sequence[int]) -> Iterator[list[int]]:
+    """Indices of segments that fit in memory together. Only a speaker who does not is divided."""
+    by_speaker = defaultdict(list)
+    for index, speaker in enumerate(speakers):
+        by_speaker[speaker].append(index)
+    batch: list[int] = []
+    for own in by_speaker.values():
+        parts = sum(sizes[index] for index in own) // MAX_HELD_BYTES + 1
+        for part in range(parts):
+            share = own[part::parts]
+            if batch and sum(sizes[index] for index in batch + share) > MAX_HELD_BYTES:
+                yield batch
+                batch = []
+            batch += share
+    if batch:
+        yield batch
+
+
+def _frames(model: SavedModel, samples: FloatArray) -> FloatArray:
+    """The acoustic model's features, followed by the tone model's if there is one."""
+    features = model.extract(samples)
+    if not model.tones:
+        return features
+    return np.c_[features, tone_frames(samples, model.features.sample_rate)]
+
+
+def _decode(
+    model: SavedModel, frames: list[FloatArray], speakers: list[int], label: str = ""
+) -> list[list[TimedWord]]:
+    """The words of each of `frames`, which are normalised in place."""
+    normalize_groups(frames, speakers, model.features)
+    decoder = model.decoder
+    first_tone_column = -(VOICED + 1) if model.tones else None
+
+    def read(decoded: tuple[int, Lattice]) -> tuple[int, list[TimedWord]]:
+        index, lattice = decoded
+        if model.tones:
+            tones = frames[index][:, first_tone_column:]
+            lattice = model.tones.rescore(lattice, decoder.weights, tones, model.language.tone)
+        return index, model.reading.words(lattice)
+
+    features = [each[:, :first_tone_column] for each in frames]
+    words = dict(thread_map(read, decoder.lattices(features, speakers, label)))
+    return [words[index] for index in range(len(frames))]
+
+
+def _shifted(words: list[TimedWord], seconds: float) -> list[TimedWord]:
+    return [replace(word, start=word.start + seconds, end=word.end + seconds) for word in words]

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 from dataclasses import asdict
 from typing import Any
 
@@ -10,36 +11,50 @@ from asrkit.pipeline.experiment import open_experiment
 from asrkit.scoring.bootstrap import paired_bootstrap
 from asrkit.scoring.errors import Score, pooled
 
+log = logging.getLogger(__name__)
+
 _LEVEL = 0.05
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("baseline", metavar="BASELINE", help="a finished experiment")
     parser.add_argument(
-        "others", metavar="EXP", nargs="+", help="experiments on the same utterances"
+        "others", metavar="EXP", nargs="+", help="experiments that share utterances with it"
     )
     parser.add_argument("--split", choices=("test", "dev"), default="test", help="test by default")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(args: argparse.Namespace) -> None:
-    baseline = _score(args.baseline, args.split)
-    rows = [_row(args.baseline, baseline)]
-    for folder in args.others:
-        score = _score(folder, args.split)
-        if cause := _mismatch(score, baseline, args.baseline):
-            remedy = "A paired test needs the same utterances, normalised alike and counted in the same unit."
+    folders = [args.baseline, *args.others]
+    whole = [_score(folder, args.split) for folder in folders]
+    shared = set(_references(whole[0]))
+    for folder, score in zip(folders[1:], whole[1:], strict=True):
+        shared &= _references(score).keys()
+        if cause := _mismatch(score, whole[0], args.baseline, shared):
+            remedy = "A paired test needs shared utterances, normalised alike and in one unit."
             raise AsrkitError(f"its {args.split} split {cause}", remedy, folder)
-        rows.append(
-            _row(folder, score) | {"against_baseline": asdict(paired_bootstrap(baseline, score))}
-        )
+    scores = [
+        Score(score.unit, [each for each in score.utterances if each.id in shared])
+        for score in whole
+    ]
+    rows = []
+    for folder, score, its_whole in zip(folders, scores, whole, strict=True):
+        left_out = len(its_whole.utterances) - len(shared)
+        if left_out:
+            log.warning("%s: %d utterances that another lacks are left out", folder, left_out)
+        row = {"path": folder, **score.tally.as_dict(), "left_out": left_out}
+        row["interval"] = score.interval if score.has_interval else None
+        if score is not scores[0]:
+            test = asdict(paired_bootstrap(scores[0], score))
+            row["against_baseline"] = test if score.has_interval else test | {"interval": None}
+        rows.append(row)
+    unit = scores[0].unit
     if args.json:
-        facts = {"split": args.split, "unit": baseline.unit, "utterances": len(baseline.utterances)}
+        facts = {"split": args.split, "unit": unit, "utterances": len(shared)}
         print(json.dumps(facts | {"experiments": rows}, ensure_ascii=False))
         return
-    print(
-        f"{args.split}: {baseline.unit} error rates on {len(baseline.utterances)} utterances, with 95% intervals\n"
-    )
+    print(f"{args.split}: {unit} error rates on {len(shared)} utterances, with 95% intervals\n")
     table = [("experiment", "error rate", "difference", "p", ""), *map(_cells, rows)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
@@ -51,37 +66,39 @@ def _score(folder: str, split: str) -> Score:
     return pooled(scores) if len(scores) > 1 else next(iter(scores.values()))
 
 
-def _mismatch(score: Score, baseline: Score, name: str) -> str | None:
+def _references(score: Score) -> dict[str, list[str]]:
+    return {
+        each.id: [edit.ref for edit in each.alignment if edit.ref is not None]
+        for each in score.utterances
+    }
+
+
+def _mismatch(score: Score, baseline: Score, name: str, shared: set[str]) -> str | None:
     if score.unit != baseline.unit:
         return f"is scored by {score.unit}, but that of {name} by {baseline.unit}"
-    ours, theirs = (
-        {
-            each.id: [edit.ref for edit in each.alignment if edit.ref is not None]
-            for each in side.utterances
-        }
-        for side in (score, baseline)
-    )
-    if unshared := sorted(ours.keys() ^ theirs.keys()):
-        return f"is not that of {name}: {len(unshared)} utterances are in only one of them, such as {unshared[0]}"
-    if changed := [utterance for utterance in ours if ours[utterance] != theirs[utterance]]:
-        return f"has other references than that of {name} for {len(changed)} utterances, such as {changed[0]}"
+    if not shared:
+        return "has no utterance that is in those of the experiments before it"
+    ours = _references(score)
+    theirs = _references(baseline)
+    if changed := sorted(key for key in shared if ours[key] != theirs[key]):
+        examples = f"{len(changed)} utterances, such as {changed[0]}"
+        return f"has other references than that of {name} for {examples}"
     return None
 
 
-def _row(folder: str, score: Score) -> dict[str, Any]:
-    return {"path": folder, **score.tally.as_dict(), "interval": score.interval}
-
-
 def _cells(row: dict[str, Any]) -> tuple[str, ...]:
-    rate = "{:.2f} ({:.2f} to {:.2f})".format(row["error_rate"], *row["interval"])
+    rate = _with_interval(row["error_rate"], row["interval"], ".2f")
     if not (test := row.get("against_baseline")):
         return row["path"], rate, "", "", "baseline"
-    gap = "{:+.2f} ({:+.2f} to {:+.2f})".format(test["difference"], *test["interval"])
-    verdict = (
-        "no clear difference"
-        if test["p_value"] >= _LEVEL
-        else "better"
-        if test["difference"] < 0
-        else "worse"
-    )
+    gap = _with_interval(test["difference"], test["interval"], "+.2f")
+    verdict = "no clear difference"
+    if test["p_value"] < _LEVEL:
+        verdict = "better" if test["difference"] < 0 else "worse"
     return row["path"], rate, gap, f"{test['p_value']:.3f}", verdict
+
+
+def _with_interval(value: float, interval: tuple[float, float] | None, form: str) -> str:
+    if interval is None:
+        return f"{value:{form}}"
+    low, high = interval
+    return f"{value:{form}} ({low:{form}} to {high:{form}})"

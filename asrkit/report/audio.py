@@ -23,9 +23,10 @@ _RATE = 16_000
 def players(
     worst: Mapping[str, Sequence[tuple[str, str]]], clips: Mapping[tuple[str, str], Sequence[Clip]]
 ) -> dict[tuple[str, str, str], str]:
-    """Data URLs by split, language and id, for the first few (language, id) that `worst` lists for each split.
+    """Data URLs by split, language and id, for the first few (language, id) of each in `worst`.
 
-    `clips` is by split and language. Audio that a command makes is left out: a report runs no commands.
+    `clips` is by split and language. Audio that a command makes is left out: a report runs no
+    commands.
     """
     chosen: dict[tuple[str, str, str], Clip] = {}
     for split, names in worst.items():
@@ -35,10 +36,8 @@ def players(
             if of == split
             for clip in some
         }
-        chosen |= {
-            (split, *name): files[name]
-            for name in [name for name in names if name in files][:CLIPS]
-        }
+        playable = [name for name in names if name in files]
+        chosen |= {(split, *name): files[name] for name in playable[:CLIPS]}
     # Not in the main thread, where libsndfile's calls back into Python would swallow a Ctrl-C.
     found = dict(zip(chosen, thread_map(_data_url, chosen.values()), strict=True))
     if lost := [clip.path for name, clip in chosen.items() if clip.path and not found[name]]:

@@ -31,7 +31,7 @@ class Chart:
 
 
 def training_charts(ladder: Sequence[Mapping[str, Any]], neural: Mapping[str, Any]) -> list[Chart]:
-    """Each GMM step has a chart of its own, since likelihoods of different features cannot be compared."""
+    """Each GMM step has its own chart: likelihoods of different features cannot be compared."""
     charts = [
         _chart(
             step["step"],

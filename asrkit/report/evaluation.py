@@ -29,13 +29,11 @@ class Evaluation:
     total: dict[str, Any]  # as in results.json
     languages: dict[str, Score]
     rows: list[Row]  # most errors first
-    speakers: list[
-        tuple[str, str, int, Tally]
-    ]  # language, name, utterances and tally; highest rate first
+    # Language, name, utterances and tally; highest rate first.
+    speakers: list[tuple[str, str, int, Tally]]
     confusions: Counter[Edit]
-    unknown: (
-        Counter[tuple[str, str]] | None
-    )  # (language, word) outside the vocabulary; None if words are spelt
+    # Of (language, word) outside the vocabulary; None if words are spelt from pieces.
+    unknown: Counter[tuple[str, str]] | None
 
 
 def evaluate(experiment: Experiment, split: str) -> Evaluation:

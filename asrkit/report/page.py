@@ -1,22 +1,24 @@
-"""`report.html`: one file that shows how an experiment did and what went wrong, and needs nothing else."""
+"""`report.html`: one self-contained file that shows how an experiment did and what went wrong."""
 
 import base64
 import hashlib
 import json
 import unicodedata
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from asrkit.files import atomic_write
 from asrkit.pipeline.cache import digest, fingerprint
-from asrkit.pipeline.experiment import Experiment, open_experiment
+from asrkit.pipeline.experiment import Clip, Experiment, open_experiment
+from asrkit.recognizer.annotations import clock
 
 _HERE = Path(__file__).parent
 _HEAD = 400  # bytes that the page's key is within
 
 
 def write_report(experiment: Path) -> Path:
-    """Write the page of a finished run, however far that went, unless the one there is current. Returns its path."""
+    """Write the page of a run, however far it went, unless it is current. Returns its path."""
     finished = open_experiment(experiment)
     path = finished.report_path
     key = digest([finished.key, fingerprint(sorted(_HERE.glob("templates/*")))])
@@ -69,7 +71,9 @@ def _render(experiment: Experiment, key: str) -> str:
         experiment=experiment,
         pool=len(experiment.languages) > 1,
         evaluations=evaluations,
+        language_models=_language_models(experiment),
         suspects=suspects,
+        places=_places(clips),
         clips=clips,
         audio=players(worst | {"train": [(entry.language, entry.id) for entry in suspects]}, clips),
         charts=training_charts(experiment.ladder(), experiment.neural_training()),
@@ -80,7 +84,26 @@ def _render(experiment: Experiment, key: str) -> str:
     )
 
 
+def _language_models(experiment: Experiment) -> list[str]:
+    """The units and order that were chosen for each language, or else those that were set."""
+    config = experiment.config["lm"]
+    chosen = (config | experiment.summary("lm", code) for code in experiment.languages)
+    return list(dict.fromkeys(f"{each['units']} {each['order']}-gram" for each in chosen))
+
+
+def _places(clips: Mapping[tuple[str, str], Sequence[Clip]]) -> dict[tuple[str, str], str]:
+    """Where to listen to each utterance, by language and id."""
+    return {
+        (code, clip.id): (
+            f"{Path(clip.path).name}, {clock(clip.start)} to {clock(clip.start + clip.duration)}"
+        )
+        for (_, code), some in clips.items()
+        for clip in some
+        if clip.path
+    }
+
+
 def _direction(text: str) -> str:
-    """That of most of the letters. A browser would go by the first, which may be that of a foreign name."""
+    """That of most letters. A browser would go by the first, which may begin a foreign name."""
     kinds = Counter(map(unicodedata.bidirectional, text))
     return "rtl" if kinds["R"] + kinds["AL"] > kinds["L"] else "ltr"

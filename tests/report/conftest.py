@@ -13,7 +13,8 @@ stages: [prepare, text, lexicon, features, am, lm, graph, decode, score]
 am: {steps: [{kind: mono, iterations: 5, realign: 3}]}
 """
 FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update "
     "--disable-sync --mute-audio --remote-debugging-pipe --window-size=1280,900"
 )
 
@@ -54,7 +55,7 @@ def finished(quick_run, small_corpus):
 
 @pytest.fixture(scope="session")
 def rewritten(finished, tmp_path_factory):
-    """Make a copy of the experiment whose test split has these (id, speaker, reference, hypothesis)."""
+    """Copy the experiment, with a test split of these (id, speaker, reference, hypothesis)."""
 
     def rewritten(rows, name="exp"):
         folder = shutil.copytree(finished, tmp_path_factory.mktemp("copy") / name)

@@ -46,7 +46,7 @@ def test_experiments_that_cannot_be_paired_are_refused(
     by_char = rewritten(rows(()))
     (by_char / "08_decode/decoding.json").write_text('{"unit": "char"}')
     for other, message in (
-        (rewritten(rows((), count=39)), "only one of them, such as u39"),
+        (rewritten([("other", "ann", "ba", "ba")]), "has no utterance that is in"),
         (rewritten(rows((), ref="ba bud")), "other references"),
         (by_char, "scored by char, but"),
         (quick_run(small_corpus, "unscored", "--to", "text"), "no scored test split"),
@@ -56,3 +56,24 @@ def test_experiments_that_cannot_be_paired_are_refused(
         said = capsys.readouterr().err
         assert f"error: {other}: " in said
         assert message in said
+
+
+def test_a_test_set_that_has_grown_is_compared_on_what_both_have(rewritten, capsys):
+    before = rewritten([("a", "s", "ba di", "ba"), ("b", "s", "ba di", "ba di")])
+    after = rewritten([(name, "s", "ba di", "ba di") for name in "ab"] + [("c", "s", "mik", "")])
+    assert main(["compare", str(before), str(after), "--json"]) == 0
+    printed = capsys.readouterr()
+    found = json.loads(printed.out)
+    assert found["utterances"] == 2
+    assert [(row["error_rate"], row["left_out"]) for row in found["experiments"]] == [
+        (25, 0),
+        (0, 1),
+    ]
+    assert f"{after}: 1 utterances" in printed.err
+
+
+def test_one_utterance_shows_no_difference(rewritten, capsys):
+    folders = [str(rewritten([("a", "s", "ba di", heard)])) for heard in ("", "ba di")]
+    assert main(["compare", *folders, "--json"]) == 0
+    test = json.loads(capsys.readouterr().out)["experiments"][1]["against_baseline"]
+    assert test == {"difference": -100, "interval": None, "p_value": 1}

@@ -1,10 +1,12 @@
 import json
 import math
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
+import soundfile
 from lxml import html
 
 from asrkit.errors import AsrkitError
@@ -72,13 +74,15 @@ def test_errors_are_counted_by_kind(rewritten):
 def test_a_page_is_written_again_only_when_a_stage_has_changed(quick_run, small_corpus):
     first = write_report(quick_run(small_corpus, "again")).stat().st_ino
     assert write_report(quick_run(small_corpus, "again")).stat().st_ino == first
-    assert "word 2-gram" in write_report(quick_run(small_corpus, "again", "lm.order=2")).read_text(
-        "utf-8"
-    )
+    changed = quick_run(small_corpus, "again", "lm.units=word", "lm.order=2")
+    assert "word 2-gram" in write_report(changed).read_text("utf-8")
 
 
 def test_nothing_heavy_is_imported_and_still_less_for_a_current_page(rewritten):
-    code = "import sys; from asrkit.report.page import write_report; write_report(sys.argv[1]); print(*sys.modules)"
+    code = (
+        "import sys; from asrkit.report.page import write_report; "
+        "write_report(sys.argv[1]); print(*sys.modules)"
+    )
     command = [sys.executable, "-c", code, rewritten([("test0", "x", "ba", "di")])]
     written, current = (set(subprocess.check_output(command, text=True).split()) for _ in range(2))
     assert "jinja2" in written
@@ -177,7 +181,9 @@ def test_a_network_in_a_recipe_of_other_stages_with_no_dev_split(rewritten):
         "epoch 2: 0.5",
         "epoch 3: 0.33333",
     ]
-    assert table(tree, "left-out") == [["train3", "no finite loss", ""]]
+    ((*listed, recording),) = table(tree, "left-out")
+    assert listed == ["train3", "no finite loss", ""]
+    assert recording.startswith("train3.wav, 00:00:00.000 to ")
 
 
 @pytest.mark.parametrize(
@@ -209,3 +215,11 @@ def test_a_folder_that_is_no_experiment_is_named_as_such(tmp_path, results, mess
         (tmp_path / "results.json").write_text(results)
     with pytest.raises(AsrkitError, match=message):
         write_report(tmp_path)
+
+
+def test_a_suspect_is_located_by_its_recording_and_times(finished, small_corpus):
+    text = write_report(finished).read_text("utf-8")
+    table = text[text.index("Training utterances that align worst") :].partition("</table>")[0]
+    name, seconds = re.search(r"(train\d+\.wav), 00:00:00\.000 to 00:00:([\d.]+)", table).groups()
+    clip = small_corpus / "clips" / name
+    assert float(seconds) == pytest.approx(soundfile.info(clip).duration, abs=0.001)

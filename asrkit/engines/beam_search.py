@@ -14,9 +14,9 @@ import numpy as np
 from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.engines.engine import Search
 from asrkit.engines.intrinsics import prefetch
-from asrkit.engines.trellis import ENTRY, JUNCTION, word_lattice
+from asrkit.engines.search import Search
+from asrkit.engines.trellis import ENTRY, JUNCTION, enter, word_lattice
 from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.marks import WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice
@@ -138,7 +138,7 @@ def _search(
                     )
                     junction_count += 1
                 before = token["score"] + weight[arc]
-                _enter(
+                enter(
                     junctions, entries[entry_count], junction, rival["opened"], arc, before, graph
                 )
                 entry_count += 1
@@ -159,7 +159,7 @@ def _search(
         last = final[tokens[i]["state"]] if any_final else np.float32(0)
         if last > -np.inf:
             score, graph = tokens[i]["score"] + last, tokens[i]["graph"] + last
-            _enter(
+            enter(
                 junctions,
                 entries[entry_count],
                 tokens[i]["junction"],
@@ -170,32 +170,6 @@ def _search(
             )
             entry_count += 1
     return junctions, junction_count + 1, entries, entry_count
-
-
-@njit(inline="always")
-def _enter(
-    junctions: np.ndarray,
-    entry: np.ndarray,
-    source: int,
-    target: int,
-    arc: int,
-    score: float,
-    graph: float,
-) -> None:
-    entry["source"], entry["target"], entry["arc"], entry["score"], entry["graph"] = (
-        source,
-        target,
-        arc,
-        score,
-        graph,
-    )
-    if score > junctions[target]["score"]:
-        junctions[target]["score"], junctions[target]["graph"], junctions[target]["arc"] = (
-            score,
-            graph,
-            arc,
-        )
-        junctions[target]["source"] = source
 
 
 @njit(cache=True, nogil=True)

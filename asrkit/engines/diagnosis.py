@@ -1,5 +1,7 @@
 """What is installed, whether its parts fit together, and how to mend them if not."""
 
+import json
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -8,10 +10,21 @@ from importlib.util import find_spec
 
 INSTALL_K2 = "pip install k2utils && k2utils install k2"
 _K2_WARNING = "Not `pip install k2`: that old build would downgrade torch to 1.13.1."
+_REPLACE_K2 = (
+    "A k2 build fits one version of torch and of CUDA. "
+    f"Replace it: pip uninstall k2 && {INSTALL_K2}"
+)
 _TORCH_PROBE = """
-import torch
-names = [torch.cuda.get_device_name(i) for i in range(torch.cuda.device_count())]
-print(torch.__version__, torch.version.cuda or "", ", ".join(names), sep="|")
+import json, torch
+from asrkit.engines.device import device_fault
+gpus = [torch.cuda.get_device_name(i) for i in range(torch.cuda.device_count())]
+fault = device_fault("cuda") if gpus else None
+fault = fault and [fault.cause, fault.remedy]
+print(json.dumps([torch.__version__, torch.version.cuda, gpus, fault]))
+"""
+_K2_GPU_PROBE = """
+import k2
+print(k2.arc_sort(k2.linear_fsa([[2, 1]]).to("cuda")).get_tot_scores(False, False).item())
 """
 
 
@@ -24,30 +37,43 @@ class Finding:
 
 
 def diagnose() -> list[Finding]:
-    """Each library is tried in a process of its own, since a mismatched one can crash whatever imports it."""
+    """Each library is tried in a process of its own, since a mismatched one can crash that."""
     works, said = _probe(_TORCH_PROBE)
     if not works:
-        return [
-            Finding(
-                "torch",
-                f"cannot be loaded: {said}",
-                "pip install --force-reinstall torch",
-                broken=True,
-            )
-        ]
-    version, cuda, gpus = said.split("|")
-    torch = Finding("torch", f"{version}, built for {f'CUDA {cuda}' if cuda else 'the CPU'}")
-    device = Finding("device", f"cuda ({gpus})" if gpus else "cpu")
-    k2 = _k2(version, bool(gpus))
-    engine = Finding("engine", "k2" if gpus and find_spec("k2") else "native")
-    return [torch, device, _torchaudio(version), k2, engine]
+        remedy = "pip install --force-reinstall torch"
+        return [Finding("torch", f"cannot be loaded: {said}", remedy, broken=True)]
+    version, cuda, gpus, fault = json.loads(said)
+    has_gpu = bool(gpus) and not fault
+    hardware = f"CUDA {cuda}" if cuda else "the CPU"
+    return [
+        Finding("torch", f"{version}, built for {hardware}"),
+        _device(gpus, fault, built_for_cuda=bool(cuda)),
+        _torchaudio(version),
+        _k2(version, has_gpu),
+        Finding("engine", "k2" if has_gpu and find_spec("k2") else "native"),
+    ]
+
+
+def _device(gpus: list[str], fault: list[str] | None, built_for_cuda: bool) -> Finding:
+    names = ", ".join(gpus)
+    if fault:
+        cause, remedy = fault
+        return Finding("device", f"cpu, not {names}; {cause}", remedy, broken=True)
+    if gpus:
+        return Finding("device", f"cuda ({names})")
+    if not shutil.which("nvidia-smi"):
+        return Finding("device", "cpu")
+    if built_for_cuda:
+        remedy = "If nvidia-smi lists one, check CUDA_VISIBLE_DEVICES and the driver's version."
+    else:
+        remedy = "To use one, install a torch built for CUDA."
+    return Finding("device", "cpu; NVIDIA's driver is installed, but torch sees no GPU", remedy)
 
 
 def _torchaudio(torch: str) -> Finding:
     if not find_spec("torchaudio"):
-        return Finding(
-            "torchaudio", "not installed; only am=wav2vec2 needs it", "pip install torchaudio"
-        )
+        state = "not installed; only its own wav2vec 2.0 bundles need it"
+        return Finding("torchaudio", state, "pip install torchaudio")
     works, said = _probe("import torchaudio; print(torchaudio.__version__)")
     if works:
         return Finding("torchaudio", said)
@@ -58,29 +84,23 @@ def _torchaudio(torch: str) -> Finding:
 
 def _k2(torch: str, has_gpu: bool) -> Finding:
     if not find_spec("k2"):
-        effect = (
-            "graphs will be searched on the CPU, not the GPU"
-            if has_gpu
-            else "a CPU does not need it"
-        )
+        effect = "graphs will be searched on the CPU" if has_gpu else "a CPU does not need it"
         return Finding("k2", f"not installed; {effect}", f"{INSTALL_K2}\n{_K2_WARNING}")
-    works, said = _probe("import k2; print(k2.with_cuda)")
-    remedy = f"A k2 build fits one version of torch and of CUDA. Replace it: pip uninstall k2 && {INSTALL_K2}"
-    if not works:
-        return Finding(
-            "k2",
-            f"{_installed('k2')} does not load beside torch {torch}: {said}",
-            remedy,
-            broken=True,
-        )
-    if has_gpu and said != "True":
-        return Finding(
-            "k2",
-            f"{_installed('k2')} was built without CUDA, so cannot use the GPU",
-            remedy,
-            broken=True,
-        )
+    if fault := _k2_fault(torch, has_gpu):
+        return Finding("k2", f"{_installed('k2')} {fault}", _REPLACE_K2, broken=True)
     return Finding("k2", _installed("k2"))
+
+
+def _k2_fault(torch: str, has_gpu: bool) -> str:
+    works, said = _probe("import k2; print(k2.with_cuda)")
+    if not works:
+        return f"does not load beside torch {torch}: {said}"
+    if not has_gpu:
+        return ""
+    if said != "True":
+        return "was built without CUDA, so cannot use the GPU"
+    works, said = _probe(_K2_GPU_PROBE)
+    return "" if works else f"cannot run on this GPU: {said}"
 
 
 def _installed(package: str) -> str:
@@ -92,10 +112,9 @@ def _installed(package: str) -> str:
 
 def _probe(code: str) -> tuple[bool, str]:
     """Whether `code` ran, and the last line that it printed or else its exception."""
-    done = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, errors="replace", check=False
-    )
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode == 0:
         return True, done.stdout.strip().splitlines()[-1]
-    lines = done.stderr.rpartition("\n  ")[2].splitlines()[1:]  # what follows the traceback
-    return False, " ".join(lines) or f"it crashed with status {done.returncode}"
+    after_traceback = done.stderr.rpartition("\n  ")[2].splitlines()[1:]
+    return False, " ".join(after_traceback) or f"it crashed with status {done.returncode}"

@@ -1,7 +1,14 @@
-"""The k2 engine: batched, on the device of the scores. It calls only what k2 1.23.4 and 1.24.4 both have."""
+"""The k2 engine: batched, on the device of the scores.
+
+It calls only what k2 1.23.4 and 1.24.4 both have. k2 keeps several numbers for each arc at each
+frame, so work is measured in arc-frames and given to it in pieces. What is too large for one
+piece, such as an LF-MMI denominator, goes to the native engine, which keeps one for each state.
+"""
 
 import threading
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import k2
 import numpy as np
@@ -9,153 +16,205 @@ import torch
 from torch import Tensor
 
 from asrkit.arrays import IntArray
-from asrkit.engines.beam_search import decode_lattice
-from asrkit.engines.engine import Search
-from asrkit.graphs.graph import DecodingGraph, Graph, graph_from_arcs
+from asrkit.engines.native import NativeEngine
+from asrkit.engines.search import Search
+from asrkit.engines.state_lattice import StateLattice, join_words
+from asrkit.graphs.graph import DecodingGraph, Graph
 from asrkit.lattices.lattice import Lattice
 
+_ARC_FRAMES_AT_ONCE = 1 << 24
 _SUM_BEAM = 30.0  # paths this far below the best add nothing that float32 can hold
 _BEST_BEAM = 1.0
 _MIN_ACTIVE = 100
-_UNFINISHED = (
-    -1e3
-)  # the price of ending in a state that is not final, which a search pays only if it must
+_UNFINISHED = -1e3  # the price of ending in a state that is not final, paid only if need be
 
 
 class K2Engine:
     """See `Engine`."""
 
     def __init__(self) -> None:
-        self._lock = (
-            threading.Lock()
-        )  # k2 fills the caches of a graph on first use, which threads must not share
-        self._decoding: tuple[Graph, k2.Fsa] | None = None
+        self._native = NativeEngine()
+        self._uploading = threading.Lock()
+        self._uploaded: tuple[Graph, k2.Fsa] | None = None
 
     def align(self, graphs: Sequence[Graph], scores: Sequence[Tensor]) -> list[IntArray | None]:
+        padded, frames = _padded(scores)
         paths: list[IntArray | None] = [None] * len(scores)
-        dense, order = _dense(*_padded(scores))
-        if order:
-            lattices = k2.intersect_dense(
-                _fsas([graphs[i] for i in order], dense.device), dense, _BEST_BEAM
-            )
-            for i, (_, _, arcs) in zip(order, _arcs(k2.shortest_path(lattices, True)), strict=True):
-                paths[i] = arcs[:-1] if len(arcs) else None
+        for piece in _pieces(graphs, frames, _usable(padded, frames)):
+            fsas = _fsas([graphs[i] for i in piece], padded.device)
+            levelled, _ = _level(padded[piece])
+            dense = _dense(levelled, [frames[i] for i in piece])
+            best = k2.shortest_path(k2.intersect_dense(fsas, dense, _BEST_BEAM), True)
+            for i, path in zip(piece, _on_cpu(best), strict=True):
+                if len(path.origin):
+                    paths[i] = path.origin[:-1]
+        # k2's beam can lose a path to rounding. The native engine has no beam, so it decides.
+        for i, found in enumerate(paths):
+            if found is None:
+                [paths[i]] = self._native.align([graphs[i]], [scores[i]])
         return paths
 
     def total_scores(self, graphs: Sequence[Graph], scores: Tensor, lengths: Tensor) -> Tensor:
-        graphs = list(graphs) * len(scores) if len(graphs) == 1 else graphs
-        dense, order = _dense(scores, lengths)
-        without_frames = torch.tensor([graph.final[0] for graph in graphs], dtype=torch.float32)
-        totals = without_frames.masked_fill(lengths.cpu() > 0, torch.nan).to(scores.device)
-        if not order:
-            return totals
-        lattices = k2.intersect_dense(
-            _fsas([graphs[i] for i in order], dense.device), dense, _SUM_BEAM
-        )
-        found = lattices.get_tot_scores(log_semiring=True, use_double_scores=True)
-        return totals.index_put((torch.tensor(order, device=scores.device),), found.float())
+        if len(graphs) == 1:
+            graphs = list(graphs) * len(scores)
+        frames = lengths.tolist()
+        totals = scores.new_zeros(len(scores), dtype=torch.float32)
+        left = set(range(len(scores)))
+        for piece in _pieces(graphs, frames, _usable(scores, frames)):
+            fsas = _fsas([graphs[i] for i in piece], scores.device)
+            totals[piece] = _TotalScores.apply(scores[piece], fsas, [frames[i] for i in piece])
+            left -= set(piece)
+        if rest := sorted(left):
+            own_graphs = [graphs[i] for i in rest]
+            found = self._native.total_scores(own_graphs, scores[rest], lengths[rest])
+            totals[rest] = found.float()
+        return totals
 
     def decode(
         self, graph: DecodingGraph, scores: Sequence[Tensor], search: Search
     ) -> list[Lattice]:
-        """k2 searches the graph; the few paths that it keeps are then joined into words on the CPU."""
-        padded, lengths = _padded(scores)
-        dense, order = _dense(padded / search.lm_weight, lengths)
-        kept: dict[int, Graph] = {}
-        if order:
-            with self._lock:
-                if self._decoding is None or self._decoding[0] is not graph.graph:
-                    ending = graph.graph._replace(
-                        final=np.maximum(graph.graph.final, np.float32(_UNFINISHED))
-                    )
-                    self._decoding = graph.graph, _fsas([ending], dense.device)
-                limits = (
-                    search.beam,
-                    search.lattice_beam,
-                    min(_MIN_ACTIVE, search.max_active - 1),
-                    search.max_active,
-                )
-                lattices = k2.intersect_dense_pruned(self._decoding[1], dense, *limits)
-            found = zip(order, _arcs(lattices), strict=True)
-            kept = {i: _unrolled(graph.graph, *arcs) for i, arcs in found if len(arcs[0])}
-        return [
-            decode_lattice(
-                graph._replace(graph=kept.get(i, graph.graph)), rows.float().cpu().numpy(), search
+        """k2 searches the graph. The few arcs that it keeps are joined into words on the CPU."""
+        padded, frames = _padded(scores)
+        lattices: dict[int, Lattice] = {}
+        if usable := _usable(padded, frames):
+            fsa = self._decoding_fsa(graph.graph, padded.device)
+            dense = _dense(padded[usable] / search.lm_weight, [frames[i] for i in usable])
+            min_active = min(_MIN_ACTIVE, search.max_active - 1)
+            found = k2.intersect_dense_pruned(
+                fsa, dense, search.beam, search.lattice_beam, min_active, search.max_active
             )
-            for i, rows in enumerate(row.detach().contiguous() for row in scores)
-        ]
+            for i, states in zip(usable, _on_cpu(found), strict=True):
+                if len(states.origin):
+                    lattices[i] = join_words(graph, states, search)
+        for i, own_scores in enumerate(scores):
+            if i not in lattices:
+                [lattices[i]] = self._native.decode(graph, [own_scores], search)
+        return [lattices[i] for i in range(len(scores))]
+
+    def _decoding_fsa(self, graph: Graph, device: torch.device) -> k2.Fsa:
+        """The graph on the device. It is copied there once, and threads then search it together."""
+        with self._uploading:
+            if self._uploaded is None or self._uploaded[0] is not graph:
+                final = np.maximum(graph.final, np.float32(_UNFINISHED))
+                fsa = _fsas([graph._replace(final=final)], device)
+                # k2 would otherwise fill these caches in the middle of a search.
+                fsa.arcs.row_ids(1)
+                fsa.arcs.row_ids(2)
+                assert fsa.properties
+                self._uploaded = graph, fsa
+            return self._uploaded[1]
 
 
-def _padded(scores: Sequence[Tensor]) -> tuple[Tensor, Tensor]:
-    """Utterances may differ in their number of leaves as well as of frames."""
-    shape = np.max([(0, 0), *(rows.shape for rows in scores)], 0)
-    padded = torch.zeros(len(scores), *shape, device=scores[0].device if scores else None)
-    for place, rows in zip(padded, scores, strict=True):
-        place[: len(rows), : rows.shape[1]] = rows.detach()
-    return padded, torch.tensor([len(rows) for rows in scores])
+class _TotalScores(torch.autograd.Function):
+    """Finds the gradient at once, so that one piece's lattices are freed before the next's."""
+
+    @staticmethod
+    def forward(ctx: Any, scores: Tensor, fsas: k2.Fsa, frames: list[int]) -> Tensor:
+        levelled, shifts = _level(scores.detach().float())
+        with torch.set_grad_enabled(ctx.needs_input_grad[0]):
+            levelled.requires_grad_(ctx.needs_input_grad[0])
+            lattices = k2.intersect_dense(fsas, _dense(levelled, frames), _SUM_BEAM)
+            totals = lattices.get_tot_scores(log_semiring=True, use_double_scores=True)
+        if ctx.needs_input_grad[0]:
+            ctx.save_for_backward(*torch.autograd.grad(totals, levelled, torch.ones_like(totals)))
+        shift = shifts.double().where(_inside(scores, frames), totals.new_zeros(())).sum(1)
+        return (totals.detach() + shift).float()
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None, None]:  # type: ignore[override]
+        [occupancy] = ctx.saved_tensors
+        return gradient[:, None, None] * occupancy, None, None
 
 
-def _dense(scores: Tensor, lengths: Tensor) -> tuple[k2.DenseFsaVec, list[int]]:
-    """The utterances that k2 can take, which have frames and no NaN, longest first as it requires."""
-    frames, broken = lengths.tolist(), (scores.isnan() | scores.isposinf()).any(2).cpu()
-    usable = (i for i, count in enumerate(frames) if count and not broken[i, :count].any())
-    order = sorted(usable, key=lambda i: -frames[i])
-    segments = torch.tensor([[i, 0, frames[i]] for i in order], dtype=torch.int32)
-    return (k2.DenseFsaVec(scores.float(), segments) if order else None), order
+def _padded(scores: Sequence[Tensor]) -> tuple[Tensor, list[int]]:
+    """[batch, frames, leaves] and the frames of each. Utterances may differ in their leaves too."""
+    frames = [len(own) for own in scores]
+    leaves = max((own.shape[1] for own in scores), default=0)
+    shape = (len(scores), max(frames, default=0), leaves)
+    padded = torch.full(shape, -torch.inf, device=scores[0].device if scores else None)
+    for place, own in zip(padded, scores, strict=True):
+        place[: len(own), : own.shape[1]] = own.detach()
+    return padded, frames
+
+
+def _inside(scores: Tensor, frames: list[int]) -> Tensor:
+    """[batch, frames] False on the padding."""
+    lengths = torch.tensor(frames, device=scores.device)
+    return torch.arange(scores.shape[1], device=scores.device) < lengths[:, None]
+
+
+def _usable(scores: Tensor, frames: list[int]) -> list[int]:
+    """The utterances that k2 can take, with frames and no NaN, longest first as it requires."""
+    bad_frames = (scores.isnan() | scores.isposinf()).any(2) & _inside(scores, frames)
+    broken = bad_frames.any(1).tolist()
+    usable = [i for i, count in enumerate(frames) if count and not broken[i]]
+    return sorted(usable, key=lambda i: -frames[i])
+
+
+def _pieces(graphs: Sequence[Graph], frames: list[int], utterances: list[int]) -> list[list[int]]:
+    """`utterances` in runs that k2 can hold, without those whose graph has too much work in all."""
+    work = {i: len(graphs[i].target) * frames[i] for i in utterances}
+    work_of_graph: Counter[int] = Counter()
+    for i in utterances:
+        work_of_graph[id(graphs[i])] += work[i]
+
+    pieces: list[list[int]] = []
+    room = -1
+    for i in utterances:
+        if work_of_graph[id(graphs[i])] > _ARC_FRAMES_AT_ONCE:
+            continue
+        if work[i] > room:
+            pieces.append([])
+            room = _ARC_FRAMES_AT_ONCE
+        pieces[-1].append(i)
+        room -= work[i]
+    return pieces
+
+
+def _level(scores: Tensor) -> tuple[Tensor, Tensor]:
+    """The scores less each frame's best, and those best [batch, frames].
+
+    k2 prunes by sums in float32, whose rounding on a minute of raw log likelihoods exceeds a beam.
+    """
+    best = scores.amax(2).nan_to_num(0.0, 0.0, 0.0)
+    return scores - best[:, :, None], best
+
+
+def _dense(scores: Tensor, frames: list[int]) -> k2.DenseFsaVec:
+    segments = [[i, 0, count] for i, count in enumerate(frames)]
+    return k2.DenseFsaVec(scores, torch.tensor(segments, dtype=torch.int32))
 
 
 def _fsas(graphs: Sequence[Graph], device: torch.device) -> k2.Fsa:
     """A graph that occurs several times is converted, and copied to the device, once."""
     distinct = {id(graph): graph for graph in graphs}
-    fsas = k2.arc_sort(k2.create_fsa_vec([_fsa(graph) for graph in distinct.values()]).to(device))
+    fsas = k2.create_fsa_vec([_fsa(graph) for graph in distinct.values()])
     place = {key: i for i, key in enumerate(distinct)}
-    return k2.index_fsa(
-        fsas, torch.tensor([place[id(graph)] for graph in graphs], dtype=torch.int32, device=device)
-    )
+    places = torch.tensor([place[id(graph)] for graph in graphs], dtype=torch.int32, device=device)
+    return k2.index_fsa(k2.arc_sort(fsas.to(device)), places)
 
 
 def _fsa(graph: Graph) -> k2.Fsa:
-    """Final weights become arcs labelled -1 into one last state. `origin` is ~state there, or else the old arc."""
-    ends, last = np.flatnonzero(graph.final > -np.inf), len(graph.final)
+    """Final weights become arcs labelled -1 into one last state. For `origin` see StateLattice."""
+    ends = np.flatnonzero(graph.final > -np.inf)
     source = np.r_[graph.source, ends]
-    weight = np.r_[graph.weight, graph.final[ends]].astype(np.float32).view(np.int32)
-    columns = (
-        source,
-        np.r_[graph.target, np.full(len(ends), last)],
-        np.r_[graph.leaf, np.full(len(ends), -1)],
-        weight,
-    )
+    target = np.r_[graph.target, np.full(len(ends), len(graph.final))]
+    label = np.r_[graph.leaf, np.full(len(ends), -1)]
+    weight_bits = np.r_[graph.weight, graph.final[ends]].astype(np.float32).view(np.int32)
+    origin = np.r_[np.arange(len(graph.target)), ~ends]
+
     order = np.argsort(source, kind="stable")
-    fsa = k2.Fsa(torch.from_numpy(np.stack(columns, 1).astype(np.int32)[order]))
-    fsa.origin = torch.from_numpy(
-        np.r_[np.arange(len(graph.target)), ~ends].astype(np.int32)[order]
-    )
+    arcs = np.stack([source, target, label, weight_bits], 1).astype(np.int32)
+    fsa = k2.Fsa(torch.from_numpy(arcs[order]))
+    fsa.origin = torch.from_numpy(origin[order].astype(np.int32))
     return fsa
 
 
-def _arcs(lattices: k2.Fsa) -> list[tuple[IntArray, IntArray, IntArray]]:
-    """The source, target and origin of the arcs of each lattice."""
-    ends = (
-        lattices.arcs.row_splits(2).cpu().numpy()[lattices.arcs.row_splits(1).cpu().numpy()][1:-1]
-    )
-    source, target = lattices.arcs.values()[:, :2].cpu().numpy().T
-    return list(
-        zip(
-            *(np.split(c, ends) for c in (source, target, lattices.origin.cpu().numpy())),
-            strict=True,
-        )
-    )
-
-
-def _unrolled(graph: Graph, source: IntArray, target: IntArray, origin: IntArray) -> Graph:
-    """The part of `graph` that a lattice holds, with a state for each state and frame."""
-    inner, final = origin >= 0, np.full(target.max() + 1, -np.inf)
-    final[source[~inner]] = graph.final[~origin[~inner]]
-    old = origin[inner]
-    leaf, weight, mark, label = (
-        graph.leaf[old],
-        graph.weight[old],
-        graph.mark[old],
-        graph.label[old],
-    )
-    return graph_from_arcs(source[inner], target[inner], leaf, weight, final, mark, label)
+def _on_cpu(lattices: k2.Fsa) -> list[StateLattice]:
+    first_state = lattices.arcs.row_splits(1).cpu().numpy()  # of each lattice
+    first_arc = lattices.arcs.row_splits(2).cpu().numpy()  # of each state
+    boundaries = first_arc[first_state][1:-1]
+    source, target, _, score_bits = lattices.arcs.values().cpu().numpy().T.copy()
+    columns = (source, target, lattices.origin.cpu().numpy(), score_bits.view(np.float32))
+    by_lattice = zip(*(np.split(column, boundaries) for column in columns), strict=True)
+    return [StateLattice(*own) for own in by_lattice]

@@ -8,8 +8,8 @@ from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.beam_search import decode_lattice
-from asrkit.engines.engine import Search
 from asrkit.engines.forward_backward import total_scores
+from asrkit.engines.search import Search
 from asrkit.graphs.graph import DecodingGraph, Graph
 from asrkit.lattices.lattice import Lattice
 

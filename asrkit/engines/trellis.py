@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.engines.engine import Search
+from asrkit.engines.search import Search
 from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.marks import PHONE_SHIFT, WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice, touched_nodes
@@ -19,6 +19,30 @@ ENTRY = np.dtype(
 )
 
 _LINKS_PER_SECOND = 20_000  # the lattice beam narrows rather than let a lattice grow past this
+
+
+@njit(inline="always")
+def enter(
+    junctions: np.ndarray,
+    entry: np.ndarray,
+    source: int,
+    target: int,
+    arc: int,
+    score: float,
+    graph: float,
+) -> None:
+    """Record in `entry` a way from the junction `source` into the junction `target`."""
+    entry["source"] = source
+    entry["target"] = target
+    entry["arc"] = arc
+    entry["score"] = score
+    entry["graph"] = graph
+    junction = junctions[target]
+    if score > junction["score"]:
+        junction["source"] = source
+        junction["arc"] = arc
+        junction["score"] = score
+        junction["graph"] = graph
 
 
 def word_lattice(

@@ -55,7 +55,9 @@ def mllr(
         change = torch.linalg.solve(quadratic, (residuals.T @ extended).double().cpu())
         centred = (means[members] - means[members].mean(0)) / variances[members].mean(0).sqrt()
         means[members] += extended @ change.T.to(extended)
-        side = centred @ torch.linalg.eigh(centred.T @ centred)[1][:, -1] > 0
+        # On the CPU, because threads race to load CUDA's linear algebra (pytorch issue 90613).
+        main_axis = torch.linalg.eigh((centred.T @ centred).cpu()).eigenvectors[:, -1]
+        side = centred @ main_axis.to(centred) > 0
         if min(counts[members[side]].sum(), counts[members[~side]].sum()) >= min_frames:
             pending += [members[side], members[~side]]
     adapted = mixtures.means.clone()

@@ -143,7 +143,7 @@ def _decorrelate(trainer: GmmTrainer, whole: FrontEnd) -> FrontEnd:
     )
     means = old.means @ square.T + transform[:kept, kept:] @ nuisance_mean
     trainer.mixtures = Mixtures(means, old.variances, old.log_weights, old.codebook)
-    trainer.log_jacobian += float(square.slogdet()[1])
+    trainer.log_jacobian += float(square.cpu().slogdet()[1])
     trainer.project(whole.then(transform[:kept]))
     return whole.then(transform)
 

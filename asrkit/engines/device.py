@@ -1,0 +1,68 @@
+"""Whether torch can compute on a device, and what to do if not.
+
+torch lists a GPU, and allocates memory on it, even if it has no code for that GPU. Only running a
+kernel tells.
+"""
+
+import logging
+from functools import cache
+
+import torch
+
+from asrkit.errors import AsrkitError
+
+log = logging.getLogger(__name__)
+
+_SELECTOR = "https://pytorch.org/get-started/locally/"
+
+
+def choose_device(name: str = "auto") -> torch.device:
+    """`auto` is a CUDA GPU if one works, and otherwise the CPU."""
+    if name == "auto":
+        name = _best_device()
+    if fault := device_fault(name):
+        raise fault
+    return torch.empty(0, device=name).device
+
+
+def device_fault(name: str) -> AsrkitError | None:
+    """What keeps torch from computing on the device `name`, if anything does."""
+    try:
+        _run_kernels(name)
+    except (RuntimeError, AssertionError, ImportError) as error:
+        said = str(error).strip().partition("\n")[0]
+        return AsrkitError(f"device={name} cannot be used: {said}", _remedy(name, said))
+    return None
+
+
+@cache
+def _best_device() -> str:
+    if not torch.cuda.is_available():
+        return "cpu"
+    if fault := device_fault("cuda"):
+        log.warning("using the CPU, since %s", fault)
+        return "cpu"
+    return "cuda"
+
+
+def _run_kernels(name: str) -> None:
+    """One of torch's own and one of its BLAS. Reading the result waits for their errors."""
+    ones = torch.ones(2, 2, device=name)
+    (ones @ ones).sum().item()
+
+
+def _remedy(name: str, said: str) -> str:
+    if not name.startswith("cuda"):
+        return "Set device=cpu, or device=cuda for a GPU."
+    if "no kernel image" in said:
+        major, minor = torch.cuda.get_device_capability(name)
+        built_for = ", ".join(torch.cuda.get_arch_list())
+        return (
+            f"This GPU is sm_{major}{minor}, and this torch is built for {built_for}. "
+            f"Install a torch built for the GPU ({_SELECTOR}), or set device=cpu."
+        )
+    if "out of memory" in said or "busy" in said:
+        return "Another program holds the GPU; see nvidia-smi. Wait for it, or set device=cpu."
+    if "not compiled with CUDA" in said:
+        return f"Install a torch built for CUDA ({_SELECTOR}), or set device=cpu."
+    return "Check the GPU's number and its driver with nvidia-smi, or set device=cpu."

@@ -1,6 +1,13 @@
-"""The features of many utterances in one file, mapped into memory rather than loaded."""
+"""The features of many utterances in one file, mapped into memory rather than loaded.
 
+Windows will not delete, replace or move a file that is mapped. So a path is written once, and
+features that are made again and again go through `scratch_features`.
+"""
+
+import uuid
+import weakref
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
@@ -20,7 +27,11 @@ class Utterances(Protocol):
 
 
 class FeatureStore:
-    """`store[i]` is utterance i's [frames, dimensions]; `rows` is all of them, utterance i from `offsets[i]`."""
+    """`store[i]` is utterance i's [frames, dimensions].
+
+    `rows` holds the frames of all utterances, those of utterance i from `offsets[i]`. The file
+    stays mapped for as long as the store, or any array taken from it, is alive.
+    """
 
     def __init__(self, path: Path, writable: bool = False) -> None:
         index = read_json(path.with_suffix(".json"))
@@ -28,12 +39,14 @@ class FeatureStore:
         self.lengths: IntArray = np.array(index["lengths"], np.int64)
         self.offsets: IntArray = np.r_[0, np.cumsum(self.lengths)]
         shape = (int(self.offsets[-1]), index["dimensions"])
-        mapped = (
-            np.memmap(path, "<f4", "r+" if writable else "c", shape=shape)
-            if shape[0]
-            else np.zeros(shape, "<f4")
-        )
-        self.rows: FloatArray = np.asarray(mapped)
+        self.rows: FloatArray
+        self._mapping: object  # what holds the file, or the frames if there are none
+        if shape[0]:
+            mapped = np.memmap(path, "<f4", "r+" if writable else "c", shape=shape)
+            self.rows = np.asarray(mapped)
+            self._mapping = mapped.base
+        else:
+            self.rows = self._mapping = np.zeros(shape, "<f4")
         self._streamed = not writable and self.rows.nbytes > _MAPPED_BYTES
 
     def __len__(self) -> int:
@@ -51,15 +64,28 @@ class FeatureStore:
 
 
 def write_features(path: Path, utterances: Iterable[FloatArray]) -> FeatureStore:
-    """Write little-endian float32 rows to `path`, and their lengths to a JSON file beside it."""
-    lengths, dimensions = [], 0
-    path.unlink(missing_ok=True)  # an earlier store at this path may still be mapped
+    """Write little-endian float32 frames to `path`, and their lengths to a JSON file beside it."""
+    lengths = []
+    dimensions = 0
+    path.unlink(missing_ok=True)  # a file that is left there may be a hard link to a finished one
     with open(path, "wb") as file:
         for features in utterances:
             file.write(np.ascontiguousarray(features, "<f4").data)
             lengths.append(len(features))
             dimensions = features.shape[1]
-    write_json(
-        path.with_suffix(".json"), {"version": 1, "dimensions": dimensions, "lengths": lengths}
-    )
+    index = {"version": 1, "dimensions": dimensions, "lengths": lengths}
+    write_json(path.with_suffix(".json"), index)
     return FeatureStore(path)
+
+
+def scratch_features(folder: Path, utterances: Iterable[FloatArray]) -> FeatureStore:
+    """A store under a new name in `folder`, whose files are deleted once nothing maps them."""
+    store = write_features(folder / f"scratch-{uuid.uuid4().hex[:8]}.f32", utterances)
+    weakref.finalize(store._mapping, _delete, store.path)
+    return store
+
+
+def _delete(path: Path) -> None:
+    for file in (path, path.with_suffix(".json")):
+        with suppress(OSError):  # its folder may have gone first
+            file.unlink()

@@ -28,7 +28,7 @@ from asrkit.acoustic.tree.statistics import distinct_contexts
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.audio.config import FRAME_SECONDS
-from asrkit.audio.store import FeatureStore, write_features
+from asrkit.audio.store import FeatureStore, scratch_features
 from asrkit.engines.engine import Engine
 from asrkit.errors import AsrkitError
 from asrkit.parallel import progress, thread_map
@@ -115,8 +115,8 @@ class GmmTrainer:
         batches = thread_map(
             transformed, (range(start, min(start + 64, count)) for start in range(0, count, 64))
         )
-        self.features = write_features(
-            self.options.folder / "frames.f32", (x for batch in batches for x in batch)
+        self.features = scratch_features(
+            self.options.folder, (x for batch in batches for x in batch)
         )
 
     def follow(self, alignment: Alignment) -> None:

@@ -6,6 +6,9 @@ import sys
 from pathlib import Path
 
 NAMES = [
+    "laptop",
+    "accuracy",
+    "phones",
     "stages",
     "engines",
     "lm",

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+os.environ["HF_HUB_OFFLINE"] = "1"  # no test may try the real hub
+
 
 @pytest.fixture(scope="session")
 def data():
@@ -10,6 +12,15 @@ def data():
     root = os.environ.get("ASRKIT_DATA")
     if not root or not Path(root).is_dir():
         pytest.skip("ASRKIT_DATA does not name the public data folder")
+    return Path(root).resolve()
+
+
+@pytest.fixture(scope="session")
+def models():
+    """The pretrained encoders, which are not part of the repository."""
+    root = os.environ.get("ASRKIT_MODELS")
+    if not root or not Path(root, "whisper-base").is_dir():
+        pytest.skip("ASRKIT_MODELS does not name a folder with whisper-base")
     return Path(root).resolve()
 
 

@@ -6,75 +6,105 @@ import warnings
 from dataclasses import asdict
 from inspect import signature
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from asrkit.acoustic.neural.model import NeuralModel
+from asrkit.acoustic.neural.pretrained import PretrainedEncoder, stretch
+from asrkit.acoustic.pretrained.whisper import Whisper
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write
 from asrkit.recognizer.saved import SavedModel
 
 _OPSET = 17
 _TOLERANCE = 1e-2  # on a log score
+_TRACED_FRAMES = 50
+_CHECKED_FRAMES = 131
 
 
 class _OneUtterance(nn.Module):
+    """`columns` names the inputs, each of which has a row for each frame."""
+
     def __init__(self, model: NeuralModel) -> None:
         super().__init__()
-        self.model = model
+        self.model = model.cpu().eval()
+        self.columns = {"features": model.architecture.dimensions}
+        encoder = self.model.encoder
+        if isinstance(encoder, PretrainedEncoder):
+            if encoder.pitch_columns:
+                self.columns["pitch"] = encoder.pitch_columns
+            if isinstance(encoder.backbone, Whisper):
+                encoder.backbone.quantize(False)
 
-    def forward(self, features: Tensor) -> Tensor:
-        return self.model(
-            features[None], torch.ones_like(features[:, 0], dtype=torch.int64).sum()[None]
-        )[0]
+    def forward(self, features: Tensor, pitch: Tensor | None = None) -> Tensor:
+        encoder = self.model.encoder
+        if not isinstance(encoder, PretrainedEncoder):
+            frames = torch.ones_like(features[:, 0], dtype=torch.int64).sum()
+            return self.model(features[None], frames[None])[0]
+        states = encoder.layer_states(features.flatten())
+        if pitch is not None:
+            states = torch.cat([states, stretch(pitch, states.shape[0])], 1)
+        rows = stretch(states, self.model.rows(features.shape[0]))[None]
+        return self.model.log_scores(encoder.head(rows, torch.ones_like(rows[..., :1])))[0]
+
+    def example(self, frames: int) -> dict[str, Tensor]:
+        generator = torch.Generator().manual_seed(frames)
+        return {
+            name: torch.randn(frames, columns, generator=generator)
+            for name, columns in self.columns.items()
+        }
 
 
+@torch.no_grad()
 def export_onnx(saved: SavedModel, path: Path) -> None:
-    """Write the network from `features` [frames, dimensions] to `scores` [rows, outputs], once onnxruntime agrees.
+    """Write the network from `features` to `scores` [rows, outputs], once onnxruntime agrees.
 
     The file's metadata say how the features are made and how many frames make a row.
     """
     model = saved.acoustic
     if not isinstance(model, NeuralModel):
-        raise AsrkitError(
-            "only a neural model can be exported", "Train one with am=tdnn.", saved.folder
-        )
+        remedy = "Train one with am=tdnn."
+        raise AsrkitError("only a neural model can be exported", remedy, saved.folder)
     try:
         import onnx
         import onnxruntime
     except ImportError as error:
-        raise AsrkitError(
-            f"exporting needs {error.name}", "Run: pip install 'asrkit[onnx]'"
-        ) from None
-    random = np.random.default_rng(0)
-    traced, other = (
-        random.standard_normal((n, model.architecture.dimensions), np.float32) for n in (50, 131)
-    )
-    exported = onnx.load_from_string(_trace(model, torch.from_numpy(traced)))
+        remedy = "Run: pip install 'asrkit[onnx]'"
+        raise AsrkitError(f"exporting needs {error.name}", remedy) from None
+    network = _OneUtterance(model).eval()
+    exported = onnx.load_from_string(_trace(network))
     facts = {"features": json.dumps(asdict(saved.features)), "subsampling": str(model.subsampling)}
     onnx.helper.set_model_props(exported, facts)
     content = exported.SerializeToString()
+
     session = onnxruntime.InferenceSession(content, providers=["CPUExecutionProvider"])
-    if not np.allclose(
-        session.run(None, {"features": other})[0], model.scores([other])[0], atol=_TOLERANCE
-    ):
-        raise AsrkitError(
-            "onnxruntime does not reproduce the model's scores", "Try newer torch and onnxruntime."
-        )
+    inputs = network.example(_CHECKED_FRAMES)
+    expected = network(**inputs).numpy()
+    taken = {given.name: inputs[given.name].numpy() for given in session.get_inputs()}
+    [scores] = session.run(None, taken)
+    if scores.shape != expected.shape or not np.allclose(scores, expected, atol=_TOLERANCE):
+        cause = "onnxruntime does not reproduce the model's scores"
+        raise AsrkitError(cause, "Try newer torch and onnxruntime.")
     with atomic_write(path, "wb") as file:
         file.write(content)
 
 
-def _trace(model: NeuralModel, features: Tensor) -> bytes:
+def _trace(network: _OneUtterance) -> bytes:
     """By the tracing exporter, which every supported torch has."""
-    options = {"dynamo": False} if "dynamo" in signature(torch.onnx.export).parameters else {}
-    file, axes = io.BytesIO(), {"features": {0: "frames"}, "scores": {0: "rows"}}
+    inputs = network.example(_TRACED_FRAMES)
+    options: dict[str, Any] = {
+        "input_names": list(inputs),
+        "output_names": ["scores"],
+        "dynamic_axes": {name: {0: "frames"} for name in inputs} | {"scores": {0: "rows"}},
+        "opset_version": _OPSET,
+    }
+    if "dynamo" in signature(torch.onnx.export).parameters:
+        options["dynamo"] = False
+    file: Any = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        names = {"input_names": ["features"], "output_names": ["scores"], "dynamic_axes": axes}
-        torch.onnx.export(
-            _OneUtterance(model).eval(), (features,), file, opset_version=_OPSET, **names, **options
-        )  # type: ignore[arg-type]
+        torch.onnx.export(network, tuple(inputs.values()), file, **options)
     return file.getvalue()

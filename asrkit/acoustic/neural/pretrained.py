@@ -149,11 +149,11 @@ class PretrainedEncoder(Encoder):
 
 
 def choose_taps(asked: Sequence[int], depth: int) -> list[int]:
-    """By default the layers at two thirds of the depth and at the top, and one between."""
+    """By default three from the middle up. The top ones are no better, and need not be run."""
     if any(not 1 <= tap <= depth for tap in asked):
         cause = f"am.neural.network.taps={list(asked)}, but the encoder has {depth} layers"
         raise AsrkitError(cause, f"Give layers from 1 to {depth}.")
-    return sorted(set(asked or (max(round(depth * sixths / 6), 1) for sixths in (4, 5, 6))))
+    return sorted(set(asked or (max(round(depth * sixths / 6), 1) for sixths in (3, 4, 5))))
 
 
 def stretch(states: Tensor, rows: int) -> Tensor:

@@ -101,4 +101,4 @@ def make_backbone(config: dict[str, Any], depth: int) -> Backbone:
 
 
 def row_count(samples: int) -> int:
-    return -(-samples // ROW_SAMPLES)
+    return (samples + ROW_SAMPLES - 1) // ROW_SAMPLES

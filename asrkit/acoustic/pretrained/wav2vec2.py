@@ -60,7 +60,7 @@ class Wav2Vec2Family(Backbone):
         return f"model.{home}.{_WEIGHT_NORM.get(last, last)}"
 
     def forward(self, samples: Tensor, taps: Sequence[int]) -> Tensor:
-        rows = row_count(len(samples))
+        rows = row_count(samples.shape[0])
         self._seen.outputs = {}
         self.model(self.inputs(samples))
         outputs = vars(self._seen).pop("outputs")
@@ -68,7 +68,7 @@ class Wav2Vec2Family(Backbone):
 
     def inputs(self, samples: Tensor) -> Tensor:
         """What the model takes for one utterance, padded so that no row is lost at the edges."""
-        missing = -len(samples) % ROW_SAMPLES
+        missing = row_count(samples.shape[0]) * ROW_SAMPLES - samples.shape[0]
         if self.filter_bank is not None:
             padded = functional.pad(samples, (3 * _MARGIN, 3 * _MARGIN + missing))
             made = self.filter_bank(

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from asrkit.audio.conversion import Command
 from asrkit.corpora.config import CorpusConfig
+from asrkit.corpora.drafts import LEDGER, DraftRecord, read_ledger
 from asrkit.corpora.entries import Entry, names_a_person, split_named
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
@@ -31,6 +32,7 @@ STORAGE = re.compile(
 _AUDIO_ENDING = re.compile(AUDIO_SUFFIX.pattern + "$", re.IGNORECASE)
 _DIRECTION_MARKS = "\u200e\u200f\u202a\u202b\u202c"  # Windows copies them along with a path
 _COMPRESSED = re.compile(r"\.(gz|xz|bz2)$")
+_OWN_OUTPUT = {PREPARED, "stage.json"}  # an experiment may lie inside its corpus
 _LISTED = 6  # names in a note
 _HEAD = 8192  # characters that tell a file's format
 
@@ -54,16 +56,17 @@ class Folder:
         self.texts: set[Path] = set()
         self.notes: list[str] = []
         self._people: dict[Path, bool] = {}
+        self._ledgers: dict[Path, dict[str, DraftRecord]] = {}
 
     @cached_property
     def files(self) -> list[Path]:
-        """All but hidden files, spreadsheets' lock files and prepared corpora, in a fixed order."""
+        """All but hidden files, spreadsheets' lock files and stages' output, in a fixed order."""
         found = []
         seen = set()
         for folder, folders, names in os.walk(self.root, followlinks=True):
             parent = Path(folder)
             real = os.path.realpath(folder)
-            if real in seen or (PREPARED in names and parent != self.root):
+            if real in seen or (parent != self.root and not _OWN_OUTPUT.isdisjoint(names)):
                 folders.clear()
                 continue
             seen.add(real)
@@ -98,14 +101,24 @@ class Folder:
     def head(self, path: Path) -> str:
         """The first lines of a file, to tell its format by, whatever its encoding."""
         head = ""
-        for encoding in (self.config.encoding, "latin-1"):
-            with suppress(AsrkitError):
-                for line in read_lines(path, encoding):
-                    head += line + "\n"
-                    if len(head) >= _HEAD:
-                        break
-                break
+        try:
+            for line in read_lines(path, self.config.encoding):
+                head += line + "\n"
+                if len(head) >= _HEAD:
+                    break
+        except AsrkitError:  # what is wrong is reported if the file is then read
+            with suppress(OSError), open(path, "rb") as file:
+                head = file.read(_HEAD).decode(errors="replace")
         return head.lstrip()
+
+    def draft_record(self, path: Path) -> DraftRecord | None:
+        """What was noted of `path`, if it began as a draft of asrkit's."""
+        if path.parent not in self._ledgers:
+            self._ledgers[path.parent] = read_ledger(path.parent)
+        record = self._ledgers[path.parent].get(path.name)
+        if record:
+            self.texts.add(path.with_name(LEDGER))
+        return record
 
     def split_of(self, path: Path) -> str | None:
         """The split named by `path` or else by the nearest folder above it, below the root."""

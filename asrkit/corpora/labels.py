@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from asrkit.corpora.entries import parse_seconds
 from asrkit.corpora.segments import Segment, Transcript, are_single_words, cut_at_pauses
+from asrkit.errors import AsrkitError
 
 _TIME = r"\d{1,9}(?::\d\d){0,2}(?:[.,]\d+)?|\d{10,15}"
 _TIMED_LINE = re.compile(rf"\s*\[?({_TIME})(\s*-->\s*|\s+)({_TIME})\]?(?:\s+(.*))?")
 _SHORTEST_IN_SAMPLES = 8000  # two years at the start of a sentence lie closer than this
 
 
-def parse_labels(text: str) -> Transcript:
+def parse_labels(text: str, path: Path) -> Transcript:
     """Times in seconds cut the recording up. Whole numbers may be in any unit, and are dropped."""
     # Audacity puts a label's frequencies on a line of their own, after a backslash.
     lines = {
@@ -21,8 +23,11 @@ def parse_labels(text: str) -> Transcript:
         if line.strip() and not line.startswith("\\\t")
     }
     matches = [match for line in lines.values() if (match := _TIMED_LINE.fullmatch(line))]
-    if not lines or len(matches) < len(lines) or not _are_times(matches):
+    if not matches or 2 * len(matches) < len(lines) or not _are_times(matches):
         return Transcript([Segment(0.0, None, " ".join(lines.values()))])
+    if untimed := [number for number, line in lines.items() if not _TIMED_LINE.fullmatch(line)]:
+        remedy = "Give it a start and an end, or delete it."
+        raise AsrkitError("this line has no times, and others have", remedy, path, untimed[0])
     if all(match[1].isdigit() and match[3].isdigit() for match in matches):
         words = " ".join(match[4] for match in matches if match[4])
         note = "the two numbers before a transcript's lines are taken for times, and dropped"

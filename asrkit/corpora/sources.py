@@ -9,7 +9,7 @@ from pathlib import Path
 from asrkit.corpora.config import CorpusConfig
 from asrkit.corpora.entries import SPLITS, UNTRANSCRIBED, Entry, clock
 from asrkit.corpora.folder import Folder, readable, stem
-from asrkit.corpora.layouts.registry import LAYOUTS, detect
+from asrkit.corpora.layouts.registry import detect, layout_named
 from asrkit.errors import AsrkitError
 
 
@@ -72,7 +72,7 @@ def _list_one(config: CorpusConfig) -> Listing:
         download(config.download_url, config.download_sha256, Path(config.root).expanduser())
     folder = Folder(config)
     layout, paths = detect(folder)
-    listed = list(LAYOUTS[layout].read(folder, paths))
+    listed = list(layout_named(layout).read(folder, paths))
     entries = [entry for entry in listed if entry.fault != UNTRANSCRIBED]
     if not entries:
         cause = "lists no transcribed utterances" if listed else "lists no utterances"

@@ -74,7 +74,7 @@ def _text_rows(path: Path, text: str, names: Mapping[str, str]) -> Iterator[Row]
         head = heads[delimiter]
         if roles := _bare_roles(path, head, delimiter, names):
             width = max(len(cells) for _, cells in head) if delimiter == "|" else len(head[0][1])
-            columns = {role: str(column + 1) for role, column in roles.items()}
+            columns = {role: f"column {column + 1}" for role, column in roles.items()}
             rows = split_rows(text, delimiter)
             return (_row(line, cells, roles, columns, width) for line, cells in rows)
     raise _no_header(path, [row for head in heads.values() for row in head], names)
@@ -128,6 +128,8 @@ def _bare_roles(
     if names:
         roles = numbered_roles(names)
         return roles if roles and max(roles.values()) < len(rows[0]) else {}
+    if not any(cells[-1] for cells in rows):  # each row ends in a delimiter
+        rows = [cells[:-1] for cells in rows]
     widths = {len(cells) for cells in rows}
     if delimiter == "|" and widths == {2}:
         return {"audio": 0, "text": 1}

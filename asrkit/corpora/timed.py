@@ -54,7 +54,7 @@ def read_transcript(path: Path, encoding: str | None, tiers: Sequence[str]) -> T
             return parse_json_draft(text, path)
         case "ctm":
             return parse_ctm(text, path)
-    return parse_labels(text)
+    return parse_labels(text, path)
 
 
 def _declared_encoding(path: Path) -> str | None:

@@ -5,8 +5,8 @@ import unicodedata
 
 import pytest
 
+from asrkit import registry
 from asrkit.corpora.entries import Entry
-from asrkit.corpora.layouts.registry import LAYOUTS, register_layout
 from asrkit.corpora.sources import pool_folders, source_files
 from asrkit.errors import AsrkitError
 
@@ -269,7 +269,8 @@ def test_listing_is_light_and_works_in_the_c_locale(corpus):
     corpus.text("t.csv", "path,text", "chào.wav,x")
     program = (
         "import sys; from asrkit.corpora.sources import CorpusConfig, source_files;"
-        "print(len(source_files(CorpusConfig(sys.argv[1]))[1]), {'numpy', 'torch', 'lhotse'} & set(sys.modules))"
+        "print(len(source_files(CorpusConfig(sys.argv[1]))[1]),"
+        "{'numpy', 'torch', 'lhotse'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", program, corpus.root]
     result = subprocess.run(
@@ -331,6 +332,7 @@ def test_columns_that_are_no_times_in_seconds(corpus):
     [
         ("good morning|0", "good morning", "0"),
         ("yes|12", "yes", "12"),
+        ("yes|12|", "yes", "12"),
         ("ann|good morning", "good morning", "ann"),
         ("Dr. Lee came|Doctor Lee came", "Doctor Lee came", "a"),
     ],
@@ -364,6 +366,15 @@ def test_nemo_and_hugging_face_json(corpus):
     assert len(corpus.read("text", root=str(corpus.path("train_manifest.json")))) == 2
     corpus.text("test/metadata.json", json.dumps([{"file_name": "b.wav", "text": "so"}], indent=1))
     assert corpus.read("text", root=str(corpus.path("test"))) == [("so",)]
+
+
+def test_other_json_is_no_manifest(corpus):
+    corpus.audio("a.wav")
+    corpus.text("a.txt", "ta")
+    corpus.text("a.json", json.dumps({"file": "a.wav", "label": "quiet"}))
+    corpus.text("exp/results.json", json.dumps({"lexicon": {"path": "l.tsv"}, "lm": {"text": []}}))
+    corpus.text("prompts.jsonl", json.dumps({"id": "p1", "text": "so"}))
+    assert corpus.read("text") == [("ta",)]
 
 
 def test_librispeech(corpus):
@@ -401,8 +412,8 @@ def test_a_registered_layout(corpus, monkeypatch):
                 text, _, name = line.partition(" <- ")
                 yield folder.with_audio(Entry(paths[0], number, text=text), name)
 
-    monkeypatch.setitem(LAYOUTS, "arrows", None)  # so that it is taken out again
-    register_layout("arrows", Arrows())
+    monkeypatch.setitem(registry._registered, "layout", {})  # so that it is forgotten again
+    registry.register("layout", "arrows", Arrows)
     corpus.audio("a.wav")
     corpus.text("all.arrows", "ta mùri <- a")
     assert corpus.read("id", "text", layout="arrows") == [("a", "ta mùri")]

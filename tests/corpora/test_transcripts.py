@@ -8,6 +8,7 @@ import pytest
 
 from asrkit.corpora.timed import read_segments
 from asrkit.errors import AsrkitError
+from asrkit.scoring.transcripts import LEDGER
 
 WORDS = [(0.5, 1.0, "ta"), (1.0, 1.5, "mùri"), (68.0, 69.25, "so")]
 EXPECTED = [(0.5, 1.5, "ta mùri"), (68.0, 69.25, "so")]
@@ -109,6 +110,28 @@ def test_times_before_one_line_are_not_words(corpus, line, text):
     corpus.audio("a.wav")
     corpus.text("a.txt", line)
     assert corpus.read("text") == [(text,)]
+
+
+def test_a_folder_of_text_drafts_knows_its_recordings_and_times(corpus):
+    corpus.audio("audio/a.wav", seconds=70, rate=8000)
+    record = {
+        "file": "a.txt",
+        "recording": str(corpus.path("audio/a.wav")),
+        "spans": [[0.5, 1.5], [3, 4], [68, 69.25]],
+    }
+    corpus.text(f"drafts/{LEDGER}", '{"file": "cut sh', json.dumps(record))
+    corpus.text("drafts/a.txt", "ta mùri", "", "so")
+    root = str(corpus.path("drafts"))
+    assert corpus.read("start", "end", "text", root=root) == EXPECTED
+    corpus.text("drafts/a.txt", "ta mùri so")
+    found = corpus.survey(root=root)
+    assert "no longer has the 3 lines" in found.notes[0] and len(found.problems) == 1
+
+
+def test_a_line_without_times_among_timed_ones_is_named(corpus):
+    corpus.text("a.txt", "0.0\t0.5\tta mùri", "a remark", "0.5\t1.0\tso pale")
+    with pytest.raises(AsrkitError, match="line 2: this line has no times"):
+        read_segments(corpus.path("a.txt"))
 
 
 def test_frame_numbers_are_not_transcripts(corpus):

@@ -1,22 +1,22 @@
 """JSON with an object for each utterance: NeMo's manifests, and Hugging Face's metadata.jsonl."""
 
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from asrkit.corpora.columns import Roles, is_header
+from asrkit.corpora.columns import Roles, find_roles
 from asrkit.corpora.entries import Entry
-from asrkit.corpora.folder import Folder
+from asrkit.corpora.folder import AUDIO_SUFFIX, Folder
 from asrkit.corpora.layouts.tables import read_rows
 from asrkit.corpora.table import Row, header_roles
 from asrkit.errors import AsrkitError
 from asrkit.files import parse_json
 
-_KEY = re.compile(r'"([^"\\]{1,100})"\s*:')
-# What Lhotse's manifests and transcripts of whole recordings have, and a flat list has not.
-_NESTED = re.compile(r'"(words|segments|supervisions|tracks)"\s*:\s*\[|"recording_id"\s*:')
+_NESTED = ("words", "segments")  # the lists that the transcript of a whole recording has
+_CERTAIN = '"audio_filepath"'  # NeMo's, by which even a damaged manifest is known
 
 
 def find(folder: Folder) -> list[Path]:
@@ -24,13 +24,22 @@ def find(folder: Folder) -> list[Path]:
 
 
 def _is_manifest(folder: Folder, path: Path) -> bool:
+    if not folder.chosen and folder.locate(path.stem, path.parent):  # it describes one recording
+        return False
     head = folder.head(path)
-    keys = _KEY.findall(head)
-    if _NESTED.search(head) and "audio_filepath" not in keys:
+    if _CERTAIN in head:
+        return True
+    try:
+        first, _ = json.JSONDecoder().raw_decode(head.removeprefix("[").lstrip())
+    except (ValueError, RecursionError):
         return False
-    if folder.locate(path.stem, path.parent):  # it describes one recording
+    if not isinstance(first, dict) or any(isinstance(first.get(key), list) for key in _NESTED):
         return False
-    return is_header([key for key in keys if key != "id"], folder.config.columns)
+    roles = find_roles(list(first), folder.config.columns)
+    if not {"audio", "text"} <= roles.keys():
+        return False
+    name = _cell(list(first.values())[roles["audio"]])
+    return bool(AUDIO_SUFFIX.search(name) or (name and folder.locate(name, path.parent)))
 
 
 def read(folder: Folder, path: Path) -> Iterator[Entry]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from asrkit.corpora.drafts import timed_lines
 from asrkit.corpora.entries import UNTRANSCRIBED, Ambiguous, Entry, clock
 from asrkit.corpora.folder import (
     STORAGE,
@@ -18,12 +19,17 @@ from asrkit.corpora.folder import (
     readable,
     stem,
 )
-from asrkit.corpora.segments import Segment, Transcript
+from asrkit.corpora.layouts.sifting import (
+    KINDS,
+    NAME_THEM,
+    Identity,
+    kind_rank,
+    lacks_recording,
+    sift,
+)
+from asrkit.corpora.segments import USUAL_SECONDS, Segment, Transcript
 from asrkit.corpora.timed import kind_of, read_transcript
 from asrkit.errors import AsrkitError
-
-# Where a recording has several, the first that has text is read.
-KINDS = ("eaf", "lab", "textgrid", "flextext", "xml", "vtt", "srt", "json", "ctm", "txt")
 
 _LINKING = ("eaf", "flextext", "xml", "json", "ctm")  # these name their recordings
 _SIGNATURES = {  # of the kinds whose suffix says little
@@ -33,12 +39,8 @@ _SIGNATURES = {  # of the kinds whose suffix says little
 _ABOUT_THE_CORPUS = re.compile(
     r"(readme|licen[cs]e|copying|notes?|lexicon|dict(ionary)?|speakers|citation|problems|phones)\b"
 )
-_TRANSCRIPT_FOLDER = re.compile(r"\b(transcri\w*|txt|texts?|labs?|labels|corrected)\b")
 _LANGUAGE_SUFFIX = re.compile(r"\.[a-z]{2,3}(-\w+)?$")  # as in talk.pt-BR.vtt
 _DRAFT_SPEAKER = re.compile(r"speaker\d+")  # numbered anew in each recording
-_NAME_THEM = "Name the transcripts' files, as in corpus.transcripts={} (--transcripts)."
-
-Identity = tuple[Path, str]
 
 
 def find(folder: Folder, kinds: Sequence[str] = KINDS) -> list[Path]:
@@ -56,7 +58,9 @@ def find(folder: Folder, kinds: Sequence[str] = KINDS) -> list[Path]:
 def holds_corpus(folder: Folder, paths: Sequence[Path]) -> bool:
     """Whether `paths` are more than stray text files."""
     return any(
-        kind_of(path) in _LINKING or folder.locate(_name_of(folder, path), path.parent)
+        kind_of(path) in _LINKING
+        or folder.locate(_name_of(folder, path), path.parent)
+        or folder.draft_record(path)
         for path in paths
     )
 
@@ -64,7 +68,7 @@ def holds_corpus(folder: Folder, paths: Sequence[Path]) -> bool:
 def read(folder: Folder, paths: Sequence[Path]) -> Iterator[Entry]:
     """A file with no recording is noted. A recording with no transcript is `UNTRANSCRIBED`."""
     groups = defaultdict(list)
-    for path in sorted(paths, key=_rank):
+    for path in sorted(paths, key=kind_rank):
         groups[path.parent, fold(_name_of(folder, path))].append(path)
     transcribed = set(groups)
     entries = [
@@ -72,9 +76,7 @@ def read(folder: Folder, paths: Sequence[Path]) -> Iterator[Entry]:
         for group in sorted(groups.values())
         for entry in _first_with_text(folder, group, transcribed)
     ]
-    entries = _without_strays(folder, entries)
-    entries = _without_numbers(folder, entries)
-    entries = _one_transcript_each(folder, entries)
+    entries = sift(folder, entries)
     entries += _untranscribed(folder, entries)
     used = [entry.audio for entry in entries if entry.audio and entry.fault != UNTRANSCRIBED]
     has_speaker_folders = len({_speaker_folder(folder, audio) for audio in set(used)}) > 1
@@ -82,13 +84,6 @@ def read(folder: Folder, paths: Sequence[Path]) -> Iterator[Entry]:
         if entry.audio and has_speaker_folders and not entry.speaker:
             entry = replace(entry, speaker=_speaker_folder(folder, entry.audio))
         yield entry
-
-
-def unknown_suffixes(folder: Folder) -> list[str]:
-    """The suffixes, of no known kind, of the files that are named after recordings."""
-    names = {fold(stem(recording.name)) for recording in folder.recordings}
-    paths = [path for path in folder.named(r".+\..+") if fold(stem(path.stem)) in names]
-    return sorted({path.suffix for path in paths if kind_of(path) not in (*KINDS, "pfsx")})
 
 
 def _pattern(folder: Folder) -> str:
@@ -107,10 +102,6 @@ def _may_be_a_transcript(folder: Folder, path: Path) -> bool:
         return True
     found = folder.locate(_name_of(folder, path), path.parent)
     return any(recording.parent == path.parent for recording in found)
-
-
-def _rank(path: Path) -> int:
-    return KINDS.index(kind_of(path)) if kind_of(path) in KINDS else len(KINDS)
 
 
 def _name_of(folder: Folder, path: Path) -> str:
@@ -134,7 +125,7 @@ def _first_with_text(
     if len(rivals) > 1 and _named_audio(folder, first, transcribed).audio:
         suffix = first.name.removeprefix(_name_of(folder, first))
         cause = f"the subtitles {folder.listed(rivals)} are for one recording"
-        raise Ambiguous(cause, _NAME_THEM.format(suffix), folder.root)
+        raise Ambiguous(cause, NAME_THEM.format(suffix), folder.root)
     for path in paths:
         entries = _read_file(folder, _named_audio(folder, path, transcribed))
         if any(entry.text or entry.fault not in ("", UNTRANSCRIBED) for entry in entries):
@@ -159,6 +150,9 @@ def _named_audio(folder: Folder, path: Path, transcribed: set[Identity]) -> Entr
         for audio in found
         if audio.parent == path.parent or identity(audio) not in transcribed
     ]
+    record = folder.draft_record(path) if len(found) != 1 else None
+    if record and Path(record.recording).is_file():
+        found = [Path(record.recording)]
     if len(found) == 1:
         return replace(entry, audio=found[0])
     return replace(entry, id=name, fault=f"{len(found) or 'no'} recordings are called {name}")
@@ -168,9 +162,12 @@ def _read_file(folder: Folder, entry: Entry) -> list[Entry]:
     path = entry.file
     folder.texts.add(path)
     try:
-        transcript = read_transcript(path, folder.config.encoding, folder.config.tiers)
+        transcript = _long_text_draft(folder, path)
+        transcript = transcript or read_transcript(
+            path, folder.config.encoding, folder.config.tiers
+        )
     except AsrkitError as error:
-        is_stray = _lacks_recording(entry) and kind_of(path) not in _LINKING
+        is_stray = lacks_recording(entry) and kind_of(path) not in ("eaf", "flextext", "xml")
         if error.path is None or (isinstance(error, Ambiguous) and not is_stray):
             raise  # a setting is wrong, not this file
         fault = entry.fault if is_stray else f"{error.cause}. {error.remedy}"
@@ -184,6 +181,22 @@ def _read_file(folder: Folder, entry: Entry) -> list[Entry]:
     if any(linked.audio for linked in by_media.values()):
         folder.notes += transcript.notes
     return [_entry(by_media[segment.media], segment, origin) for segment in transcript.segments]
+
+
+def _long_text_draft(folder: Folder, path: Path) -> Transcript | None:
+    """A plain-text draft's lines with their times, if it is too long for one utterance."""
+    record = folder.draft_record(path) if kind_of(path) == "txt" else None
+    if not record or not record.spans:
+        return None
+    if max(end for _, end in record.spans) <= min(USUAL_SECONDS, folder.config.max_seconds):
+        return None
+    transcript = timed_lines(list(folder.lines(path)), record)
+    if transcript is None:
+        folder.notes.append(
+            f"{folder.relative(path)} is read without times, as it no longer has the "
+            f"{len(record.spans)} lines that it was drafted with"
+        )
+    return transcript
 
 
 def _with_linked_audio(folder: Folder, entry: Entry, transcript: Transcript) -> tuple[Entry, float]:
@@ -247,100 +260,6 @@ def _entry(entry: Entry, segment: Segment, origin: float) -> Entry:
         fault = entry.fault or "the annotation is not aligned to the recording"
         return replace(entry, id="", fault=fault)
     return replace(entry, id="", start=origin + segment.start, end=origin + segment.end)
-
-
-def _lacks_recording(entry: Entry) -> bool:
-    return entry.fault.startswith("no recordings are called")
-
-
-def _without_strays(folder: Folder, entries: Sequence[Entry]) -> list[Entry]:
-    """In dev and test a transcript without its recording stays, to be counted as errors."""
-    kept = []
-    strays = {}
-    for entry in entries:
-        if _lacks_recording(entry) and entry.split not in ("dev", "test"):
-            strays[entry.file] = entry
-        else:
-            kept.append(entry)
-    if not kept:
-        first = next(iter(strays.values()))
-        remedy = "Name a folder that holds both the transcripts and the recordings."
-        raise AsrkitError(first.fault, remedy, first.file)
-    if strays:
-        folder.notes.append(f"not read, for want of a recording: {folder.listed(list(strays))}")
-    return kept
-
-
-def _without_numbers(folder: Folder, entries: list[Entry]) -> list[Entry]:
-    """A folder of files without one letter holds frame numbers or the like, or spoken digits."""
-    if folder.config.transcripts or folder.chosen:
-        return entries
-    with_text = [entry for entry in entries if entry.text.strip()]
-    worded = {entry.file.parent for entry in with_text if any(map(str.isalpha, entry.text))}
-    numeric = [
-        entry
-        for entry in with_text
-        if entry.file.parent not in worded and kind_of(entry.file) in ("txt", "lab")
-    ]
-    if not numeric:
-        return entries
-    suffixes = unknown_suffixes(folder)
-    doubtful = {
-        entry.file: entry
-        for entry in numeric
-        if (suffixes and not worded) or not _is_in_place(folder, entry)
-    }
-    if doubtful and not worded:
-        first = next(iter(doubtful.values()))
-        cause = f"holds only numbers ({first.text[:40]!r}), which may not be a transcript"
-        raise Ambiguous(cause, _NAME_THEM.format((suffixes or [first.file.suffix])[0]), first.file)
-    if doubtful:
-        folder.notes.append(f"not read, as they hold only numbers: {folder.listed(list(doubtful))}")
-    return [entry for entry in entries if entry.file not in doubtful]
-
-
-def _is_beside(entry: Entry) -> bool:
-    return entry.audio is not None and entry.audio.parent == entry.file.parent
-
-
-def _is_in_place(folder: Folder, entry: Entry) -> bool:
-    """Whether it lies beside its recording, or in a folder that is named for transcripts."""
-    name = folder.relative(entry.file.parent).lower().replace("_", " ")
-    return _is_beside(entry) or bool(_TRANSCRIPT_FOLDER.search(name))
-
-
-def _one_transcript_each(folder: Folder, entries: Sequence[Entry]) -> list[Entry]:
-    """Of several files for one recording, read those in the likeliest folder, of the best kind."""
-    rivals: dict[Identity, dict[Path, Entry]] = defaultdict(dict)
-    for entry in entries:
-        if entry.audio:
-            rivals[identity(entry.audio)].setdefault(entry.file, entry)
-    losers = set()
-    for recording, firsts in rivals.items():
-        if len(firsts) == 1:
-            continue
-        ranks = {
-            path: (not entry.text, not _is_beside(entry), not _is_in_place(folder, entry))
-            for path, entry in firsts.items()
-        }
-        best = [path for path, rank in ranks.items() if rank == min(ranks.values())]
-        if len({path.parent for path in best}) > 1 and firsts[best[0]].text:
-            cause = f"{folder.listed(best)} are all for one recording"
-            example = f"'{folder.relative(best[0].parent)}/*{best[0].suffix}'"
-            raise Ambiguous(cause, _NAME_THEM.format(example), folder.root)
-        best = [path for path in best if _rank(path) == min(map(_rank, best))]
-        losers |= {(recording, path) for path in firsts if path not in best}
-    if losers:
-        names = folder.listed(sorted({path for _, path in losers}))
-        folder.notes.append(
-            f"not read, as another file transcribes the recording: {names}; "
-            "corpus.transcripts (--transcripts) changes that"
-        )
-    return [
-        entry
-        for entry in entries
-        if not entry.audio or (identity(entry.audio), entry.file) not in losers
-    ]
 
 
 def _untranscribed(folder: Folder, entries: Sequence[Entry]) -> list[Entry]:

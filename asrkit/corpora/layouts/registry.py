@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
+from asrkit import registry
 from asrkit.corpora.entries import Entry
 from asrkit.corpora.folder import Folder, plain_name
 from asrkit.corpora.layouts import (
@@ -14,6 +15,7 @@ from asrkit.corpora.layouts import (
     kaldi,
     manifests,
     paired,
+    sifting,
     sphinx,
     stm,
     tables,
@@ -57,7 +59,7 @@ class _FileByFile:
 
 @dataclass(frozen=True)
 class _Paired:
-    kinds: Sequence[str] = paired.KINDS
+    kinds: Sequence[str] = sifting.KINDS
 
     def find(self, folder: Folder) -> list[Path]:
         return paired.find(folder, self.kinds)
@@ -99,9 +101,14 @@ LAYOUTS: dict[str, Layout] = {
 }
 
 
-def register_layout(name: str, layout: Layout) -> None:
-    """Let `corpus.layout=NAME` choose `layout`. It is never detected."""
-    LAYOUTS[name] = layout
+def layout_named(name: str) -> Layout:
+    """A built-in layout, or a plug-in, which is never detected."""
+    if name in LAYOUTS:
+        return LAYOUTS[name]
+    if not registry.is_known("layout", name):
+        remedy = f"Choose from auto, {', '.join([*LAYOUTS, *registry.names('layout')])}."
+        raise AsrkitError(f"there is no layout {name!r}", remedy)
+    return registry.find("layout", name)()
 
 
 def detect(folder: Folder) -> tuple[str, list[Path]]:
@@ -112,10 +119,7 @@ def detect(folder: Folder) -> tuple[str, list[Path]]:
     if name == "auto":
         if found := _nearest_layout(folder):
             return found
-    elif name not in LAYOUTS:
-        remedy = f"Choose from auto, {', '.join(LAYOUTS)}."
-        raise AsrkitError(f"there is no layout {name!r}", remedy)
-    elif paths := LAYOUTS[name].find(folder):
+    elif paths := layout_named(name).find(folder):
         return name, paths
     if name in ("auto", "table", "commonvoice") and (candidates := tables.candidates(folder)):
         return "table", candidates  # reading them says what their headers lack
@@ -146,7 +150,7 @@ def _no_corpus(folder: Folder, layout: str) -> AsrkitError:
         "Add a table (CSV, TSV or .xlsx) with columns path and sentence,\n"
         "or put a .txt, .eaf, .TextGrid or .srt file beside each recording, under the same name."
     )
-    if suffixes := paired.unknown_suffixes(folder):
+    if suffixes := sifting.unknown_suffixes(folder):
         remedy += (
             f"\nIf the {suffixes[0]} files are the transcripts, "
             f"set corpus.transcripts={suffixes[0]} (--transcripts)."

@@ -16,9 +16,8 @@ from asrkit.charsets import decode, without_invisibles
 from asrkit.errors import AsrkitError
 
 MAX_LINE_LENGTH = 5_000_000  # characters
-MAX_EXPANSION = (
-    100  # times its own size that a compressed file may unpack to; real text stays under 20
-)
+# Times its own size that a compressed file may unpack to; real text stays under 20.
+MAX_EXPANSION = 100
 ALWAYS_UNPACKED = 64 << 20  # bytes that any file may unpack to
 MAX_PIPED = 16 << 30  # bytes that a compressed stream of unknown size may unpack to
 
@@ -29,19 +28,21 @@ _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh[1-9](1AY&SY|\
 def read_lines(
     path: str | Path, encoding: str | None = None, *, verbatim: bool = False
 ) -> Iterator[str]:
-    """Stream a text file's lines without their endings. `-` is standard input; compression is detected.
+    """Stream a text file's lines without their endings. `-` is standard input.
 
-    Lines come in NFC, with plain spaces for no-break ones and without zero-width ones, unless `verbatim`.
+    Compression is detected. Unless `verbatim`, lines come in NFC, with plain spaces for no-break
+    ones and without zero-width ones.
     """
-    count, rest = 0, ""
-    for text in _text_chunks(path, encoding):
-        *lines, rest = (rest + (text if verbatim else without_invisibles(text))).split("\n")
+    count = 0
+    rest = ""
+    for chunk in _text_chunks(path, encoding):
+        text = chunk if verbatim else without_invisibles(chunk)
+        *lines, rest = (rest + text).split("\n")
         # Only a line that began in an earlier chunk can be this long.
         if len(lines[0] if lines else rest) > MAX_LINE_LENGTH:
             cause = f"is longer than the limit of {MAX_LINE_LENGTH:,} characters"
-            raise AsrkitError(
-                cause, "Put each sentence or entry on a line of its own.", path, count + 1
-            )
+            remedy = "Put each sentence or entry on a line of its own."
+            raise AsrkitError(cause, remedy, path, count + 1)
         count += len(lines)
         yield from lines if verbatim else [unicodedata.normalize("NFC", line) for line in lines]
     if rest:
@@ -59,13 +60,11 @@ def parse_json(text: str, path: str | Path, line: int = 1) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise AsrkitError(
-            f"is not valid JSON: {error.msg}", remedy, path, line + error.lineno - 1
-        ) from error
+        cause = f"is not valid JSON: {error.msg}"
+        raise AsrkitError(cause, remedy, path, line + error.lineno - 1) from error
     except (ValueError, RecursionError) as error:
-        raise AsrkitError(
-            "holds JSON that is too deep, or a number that is too long", remedy, path, line
-        ) from error
+        cause = "holds JSON that is too deep, or a number that is too long"
+        raise AsrkitError(cause, remedy, path, line) from error
 
 
 def read_yaml(path: str | Path) -> Any:
@@ -79,13 +78,12 @@ def read_yaml(path: str | Path) -> Any:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         raise AsrkitError(f"is not valid YAML: {error.problem}", remedy, path, line) from error
     except (yaml.YAMLError, ValueError, LookupError, AttributeError, RecursionError) as error:
-        raise AsrkitError(
-            f"is not valid YAML: {str(error).partition(chr(10))[0]}", remedy, path
-        ) from error
+        first_line = str(error).partition("\n")[0]
+        raise AsrkitError(f"is not valid YAML: {first_line}", remedy, path) from error
 
 
 def check_unpacked_size(unpacked: int, packed: int, path: str | Path) -> None:
-    """Refuse a file of `packed` bytes (0 if unknown) that has grown to `unpacked`, if no honest one would."""
+    """Refuse a file of `packed` bytes (0 if unknown) that has grown too far, to `unpacked`."""
     limit = max(ALWAYS_UNPACKED, MAX_EXPANSION * packed) if packed else MAX_PIPED
     if unpacked > limit:
         cause = (
@@ -109,15 +107,15 @@ def _byte_chunks(path: str | Path) -> Iterator[bytes]:
     is_stdin = str(path) == "-"
     try:
         with open(0 if is_stdin else path, "rb", closefd=not is_stdin) as file:
-            head, packed, unpacked = file.peek(10), os.fstat(file.fileno()).st_size, 0
-            module = next(
-                (name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)), None
-            )
-            if module is None:
+            head = file.peek(10)
+            packed = os.fstat(file.fileno()).st_size
+            modules = [name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)]
+            if not modules:
                 # A pipe's lines are handed on as they come.
                 yield from iter(lambda: file.read(_CHUNK) if packed else file.read1(_CHUNK), b"")
                 return
-            with import_module(module).open(file) as stream:
+            unpacked = 0
+            with import_module(modules[0]).open(file) as stream:
                 while chunk := stream.read(_CHUNK):
                     unpacked += len(chunk)
                     check_unpacked_size(unpacked, packed, path)
@@ -128,24 +126,21 @@ def _byte_chunks(path: str | Path) -> Iterator[bytes]:
         raise AsrkitError("is a folder", "Name a file.", path) from error
     except (OSError, ValueError, EOFError, zlib.error, lzma.LZMAError) as error:
         if reason := getattr(error, "strerror", None):
-            raise AsrkitError(
-                f"cannot be read: {reason}", "Check the path and its permissions.", path
-            ) from error
-        raise AsrkitError(
-            f"is damaged or cut short: {error}", "Copy the file again.", path
-        ) from error
+            remedy = "Check the path and its permissions."
+            raise AsrkitError(f"cannot be read: {reason}", remedy, path) from error
+        cause = f"is damaged or cut short: {error}"
+        raise AsrkitError(cause, "Copy the file again.", path) from error
 
 
 @contextmanager
 def atomic_write(path: str | Path, mode: str = "w") -> Iterator[IO[Any]]:
     """Open `path` for writing ("w" is UTF-8, "wb" bytes); it appears whole or not at all."""
     path = Path(path)
-    options: dict[str, Any] = (
-        {} if "b" in mode else {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
-    )
-    if path.parent == Path("/dev") or (
-        path.exists() and not path.is_file()
-    ):  # a device or pipe must not be replaced
+    options: dict[str, Any] = {}
+    if "b" not in mode:
+        options = {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
+    is_device_or_pipe = path.parent == Path("/dev") or (path.exists() and not path.is_file())
+    if is_device_or_pipe:  # it must not be replaced
         with open(path, mode, **options) as file:
             yield file
         return
@@ -169,7 +164,7 @@ def write_json(path: str | Path, value: Any) -> None:
 
 
 def csv_safe(cell: object) -> str:
-    """`cell` as text that a spreadsheet will show and not run: a would-be formula gets a leading apostrophe."""
+    """`cell` as text that a spreadsheet shows and does not run: a formula gets an apostrophe."""
     text = str(cell)
     is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text)
     is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))

@@ -6,14 +6,21 @@ import threading
 
 from asrkit.errors import AsrkitError
 
-_SYNCHRONOUS, _DONT_EXIT = 2, 0x8000  # from speak_lib.h, as are the next two lines
-_UTF8, _IPA, _BY_CHARACTER = 1, 2, 1
-_RATE, _PITCH = 1, 3
+# From speak_lib.h.
+_SYNCHRONOUS = 2
+_DONT_EXIT = 0x8000
+_UTF8 = 1
+_IPA = 2
+_BY_CHARACTER = 1
+_RATE = 1
+_PITCH = 3
+
+_SPACED_IPA = _IPA | ord(" ") << 8  # the second byte is what parts phonemes
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
 
 
 class _Espeak:
-    """The library keeps its voice and buffers in globals, so there is one of these, used under its lock."""
+    """The library keeps its state in globals, so there is one of these, used under its lock."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -26,35 +33,29 @@ class _Espeak:
         if voice != self._voice:
             self._voice = ""
             if library.espeak_SetVoiceByName(voice.encode()):
-                raise AsrkitError(
-                    f"espeak-ng has no voice {voice!r}.", "Use a name such as de, en-US or pt-BR."
-                )
+                remedy = "Use a name such as de, en-US or pt-BR."
+                raise AsrkitError(f"espeak-ng has no voice {voice!r}.", remedy)
             self._voice = voice
         return library
 
     def unload(self) -> None:
         if self._library:
             self._library.espeak_Terminate()
-            vars(_ctypes)["dlclose" if hasattr(_ctypes, "dlclose") else "FreeLibrary"](
-                self._library._handle
-            )
-            self._library, self._voice = None, ""
+            close = vars(_ctypes).get("dlclose") or vars(_ctypes)["FreeLibrary"]
+            close(self._library._handle)
+            self._library = None
+            self._voice = ""
 
     def _load(self) -> ctypes.CDLL:
         import espeakng_loader
 
-        library, data = (
-            ctypes.CDLL(espeakng_loader.get_library_path()),
-            espeakng_loader.get_data_path(),
-        )
+        library = ctypes.CDLL(espeakng_loader.get_library_path())
+        data = espeakng_loader.get_data_path()
         library.espeak_TextToPhonemes.restype = ctypes.c_char_p
         self.rate = library.espeak_Initialize(_SYNCHRONOUS, 0, data.encode(), _DONT_EXIT)
         if self.rate <= 0:
-            raise AsrkitError(
-                "espeak-ng cannot load its data.",
-                "Install asrkit in a folder with a short path.",
-                data,
-            )
+            remedy = "Install asrkit in a folder with a short path."
+            raise AsrkitError("espeak-ng cannot load its data.", remedy, data)
         return library
 
 
@@ -62,21 +63,22 @@ _ESPEAK = _Espeak()
 
 
 def phonemes(text: str, voice: str) -> str:
-    """espeak-ng's transcription of `text`, with a space between phonemes. It is IPA with other marks mixed in."""
+    """espeak-ng's phonemes for `text`, parted by spaces. They are IPA with other marks mixed in."""
     encoded = text.encode(errors="ignore")
-    pointer, clauses = ctypes.c_char_p(encoded), []
+    pointer = ctypes.c_char_p(encoded)
+    clauses = []
     with _ESPEAK.lock:
         library = _ESPEAK.with_voice(voice)
         while pointer.value:
-            clauses.append(
-                library.espeak_TextToPhonemes(ctypes.byref(pointer), _UTF8, _IPA | ord(" ") << 8)
-            )
+            clause = library.espeak_TextToPhonemes(ctypes.byref(pointer), _UTF8, _SPACED_IPA)
+            clauses.append(clause)
     return b" ".join(filter(None, clauses)).decode(errors="ignore")
 
 
 def synthesize(text: str, voice: str, speed: int, pitch: int) -> tuple[bytes, int]:
     """16-bit samples of `text`, and their rate."""
-    encoded, blocks = text.encode(errors="ignore"), []
+    encoded = text.encode(errors="ignore")
+    blocks = []
 
     @_Callback
     def collect(samples: int | None, count: int, events: int | None) -> int:
@@ -85,13 +87,13 @@ def synthesize(text: str, voice: str, speed: int, pitch: int) -> tuple[bytes, in
         return 0
 
     with _ESPEAK.lock:
-        _ESPEAK.unload()  # nothing else resets its oscillators, which would carry over from the last sentence
+        # Nothing else resets its oscillators, which would carry over from the last sentence.
+        _ESPEAK.unload()
         library = _ESPEAK.with_voice(voice)
         library.espeak_ng_SetRandSeed(ctypes.c_long(1))
         library.espeak_SetParameter(_RATE, speed, 0)
         library.espeak_SetParameter(_PITCH, pitch, 0)
         library.espeak_SetSynthCallback(collect)
-        library.espeak_Synth(
-            encoded, ctypes.c_size_t(len(encoded) + 1), 0, _BY_CHARACTER, 0, _UTF8, None, None
-        )
+        size = ctypes.c_size_t(len(encoded) + 1)
+        library.espeak_Synth(encoded, size, 0, _BY_CHARACTER, 0, _UTF8, None, None)
         return b"".join(blocks), _ESPEAK.rate

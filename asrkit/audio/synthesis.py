@@ -7,10 +7,11 @@ from asrkit.audio.espeak import synthesize
 
 # espeak-ng's variants that imitate a person, as opposed to a robot, a whisper or an echoing hall.
 VARIANTS = [
-    "m1", "f1", "m2", "f2", "m3", "f3", "m4", "f4", "m5", "f5", "m6", "Annie", "m7", "Andrea", "m8", "linda",
-    "Alex", "steph", "Andy", "steph2", "Denis", "anika", "Diogo", "aunty", "Gene", "belinda", "Henrique", "shelby",
-    "Hugo", "Lee", "Mario", "Michael", "Mike", "Nguyen", "antonio", "boris", "ed", "gustave", "iven", "john",
-    "max", "michel", "miguel", "norbert", "paul", "pedro", "quincy", "rob", "robert", "travis", "victor",
+    "m1", "f1", "m2", "f2", "m3", "f3", "m4", "f4", "m5", "f5", "m6", "Annie", "m7", "Andrea", "m8",
+    "linda", "Alex", "steph", "Andy", "steph2", "Denis", "anika", "Diogo", "aunty", "Gene",
+    "belinda", "Henrique", "shelby", "Hugo", "Lee", "Mario", "Michael", "Mike", "Nguyen", "antonio",
+    "boris", "ed", "gustave", "iven", "john", "max", "michel", "miguel", "norbert", "paul", "pedro",
+    "quincy", "rob", "robert", "travis", "victor",
 ]  # fmt: skip
 
 
@@ -19,9 +20,9 @@ def speak(
 ) -> tuple[FloatArray, int]:
     """`text` as float32 samples, and their rate. The same arguments give the same samples.
 
-    `voice` is an espeak-ng language such as `vi`, `speed` is in words a minute, and `pitch` runs from 0 to 99.
+    `voice` is an espeak-ng language such as `vi`, `speed` is in words a minute, and `pitch` runs
+    from 0 to 99.
     """
-    samples, rate = synthesize(
-        text, f"{voice}+{variant}" if variant else voice, int(speed), int(pitch)
-    )
+    name = f"{voice}+{variant}" if variant else voice
+    samples, rate = synthesize(text, name, int(speed), int(pitch))
     return np.frombuffer(samples, np.int16).astype(np.float32) / 32768, rate

@@ -22,8 +22,10 @@ def cells(tmp_path, text, **options):
     "text",
     [
         'path\tsentence\na.wav\tone, two; three\nb.wav\tsay "é"\n',
-        'Field trip, 2024\n\nTranscript,File Name,\n"one, two; three", a.wav,\n,,\n"say ""é""",b.wav\n',
-        'sep=;\n"AUDIO";"Text"\n"a.wav";"one, two;\nthree"\n"AUDIO";"Text"\nb.wav;say\u00a0"e\u0301"',
+        "Field trip, 2024\n\nTranscript,File Name,\n"
+        '"one, two; three", a.wav,\n,,\n"say ""é""",b.wav\n',
+        'sep=;\n"AUDIO";"Text"\n"a.wav";"one, two;\nthree"\n'
+        '"AUDIO";"Text"\nb.wav;say\u00a0"e\u0301"',
         'a.wav\tone, two; three\nb.wav\tsay "é"\n',
         'a.wav|1, 2; 3|one, two; three\nb.wav|say|say "é"\n',
     ],

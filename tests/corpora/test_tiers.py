@@ -11,14 +11,18 @@ from asrkit.errors import AsrkitError
 
 EAF = """<?xml version="1.0" encoding="UTF-8"?>
 <ANNOTATION_DOCUMENT><HEADER>
-<MEDIA_DESCRIPTOR MEDIA_URL="file:///C:/Users/me/day%201.wav" MIME_TYPE="audio/x-wav" TIME_ORIGIN="500"/></HEADER>
-<TIME_ORDER><TIME_SLOT TIME_SLOT_ID="t1" TIME_VALUE="250"/><TIME_SLOT TIME_SLOT_ID="t2" TIME_VALUE="1500"/></TIME_ORDER>
+<MEDIA_DESCRIPTOR MEDIA_URL="file:///C:/Users/me/day%201.wav"
+MIME_TYPE="audio/x-wav" TIME_ORIGIN="500"/></HEADER>
+<TIME_ORDER><TIME_SLOT TIME_SLOT_ID="t1" TIME_VALUE="250"/>
+<TIME_SLOT TIME_SLOT_ID="t2" TIME_VALUE="1500"/></TIME_ORDER>
 <TIER TIER_ID="ref@A" PARTICIPANT="Ann"><ANNOTATION>
 <ALIGNABLE_ANNOTATION ANNOTATION_ID="a1" TIME_SLOT_REF1="t1" TIME_SLOT_REF2="t2">
 <ANNOTATION_VALUE>story.001</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION></TIER>
-<TIER TIER_ID="tx@A" PARENT_REF="ref@A"><ANNOTATION><REF_ANNOTATION ANNOTATION_ID="a2" ANNOTATION_REF="a1">
+<TIER TIER_ID="tx@A" PARENT_REF="ref@A"><ANNOTATION>
+<REF_ANNOTATION ANNOTATION_ID="a2" ANNOTATION_REF="a1">
 <ANNOTATION_VALUE>wó &amp; ngá</ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION></TIER>
-<TIER TIER_ID="ft@A" PARENT_REF="tx@A"><ANNOTATION><REF_ANNOTATION ANNOTATION_ID="a3" ANNOTATION_REF="a2">
+<TIER TIER_ID="ft@A" PARENT_REF="tx@A"><ANNOTATION>
+<REF_ANNOTATION ANNOTATION_ID="a3" ANNOTATION_REF="a2">
 <ANNOTATION_VALUE>lui et moi</ANNOTATION_VALUE></REF_ANNOTATION></ANNOTATION></TIER>
 </ANNOTATION_DOCUMENT>"""
 
@@ -36,7 +40,7 @@ def test_elan(corpus):
     corpus.audio("media/day 1.wav", seconds=3)
     corpus.text("story.eaf", EAF)
     fields = ("speaker", "text", "translation", "start", "end", "line")
-    assert corpus.read(*fields) == [("Ann", "wó & ngá", "lui et moi", 0.75, 2.0, 8)]
+    assert corpus.read(*fields) == [("Ann", "wó & ngá", "lui et moi", 0.75, 2.0, 11)]
     assert corpus.read("origin") == [
         (f"{corpus.path('story.eaf')} (day 1.wav), tier tx@A, at 0:00.250",)
     ]

@@ -12,12 +12,13 @@ from scipy.ndimage import uniform_filter
 from asrkit.arrays import BoolArray
 from asrkit.lattices.consensus import TimedWord, confusion_network, consensus
 from asrkit.lattices.decompose import decompose
+from asrkit.lattices.join import join_pieces
 from asrkit.lattices.lattice import NULL, Lattice, Weights
 from asrkit.lattices.paths import best_path
 from asrkit.parallel import thread_map
 from asrkit.recognizer.confidence import Calibration, calibrated, right_words
 from asrkit.recognizer.config import DecodeConfig
-from asrkit.text.marks import word_spans
+from asrkit.text.marks import join_tokens, word_spans
 
 _LM_FACTORS = (
     0.5,
@@ -46,6 +47,7 @@ class Reading:
     weights: Weights
     consensus: bool = False  # take the consensus, and not the best path
     calibration: Calibration | None = None  # with none, a word's confidence is its posterior
+    joined: bool = False  # pieces are joined into words before their posteriors are taken
 
     @classmethod
     def from_description(cls, stored: dict[str, Any]) -> "Reading":
@@ -53,6 +55,8 @@ class Reading:
         return cls(**stored | {"weights": Weights(**stored["weights"])})
 
     def text(self, lattice: Lattice) -> list[str]:
+        if not self.consensus:  # tuning asks this thousands of times, and needs no times
+            return join_tokens(lattice.spell(best_path(lattice, self.weights)))
         return [word.word for word in self.words(lattice, confidences=False)]
 
     def words(self, lattice: Lattice, confidences: bool = True) -> list[TimedWord]:
@@ -64,7 +68,9 @@ class Reading:
         return [replace(word, confidence=p) for word, p in zip(words, chances, strict=True)]
 
     def tokens(self, lattice: Lattice, confidences: bool = True) -> list[TimedWord]:
-        """The same in the language model's units, with their posteriors."""
+        """The same before joining and calibration: tokens with their posteriors."""
+        if self.joined and (self.consensus or confidences):
+            lattice = join_pieces(lattice, self.weights)
         if self.consensus:
             return consensus(decompose(lattice, self.weights), self.weights)
         path = best_path(lattice, self.weights)
@@ -131,13 +137,22 @@ def tune(
     if lattices and lattices[0].tone is not None:
         shares = _TONE_SHARES if config.tone_weight is None else (config.tone_weight,)
         best = best_of([[replace(best, tone=share * best.lm) for share in shares]])
+    by_best_path = Reading(best, joined=has_pieces)
     if config.consensus is False or (config.consensus is None and not lattices):
-        return Reading(best)
-    # Consensus drops doubtful words, so it wants a kinder insertion penalty than the best path.
-    bonuses = (0.0, 0.5, 1.0) if config.insertion is None else (0.0,)
-    kinder = [replace(best, insertion=best.insertion + bonus * best.lm) for bonus in bonuses]
-    rivals = [Reading(weights, consensus=True) for weights in kinder]
-    return min(rivals if config.consensus else [Reading(best), *rivals], key=errors)
+        return by_best_path
+    # Consensus drops doubtful words, so it may want another insertion penalty than the best path.
+    bonuses = (0.0, -0.7, 0.5) if has_pieces else (0.0, 0.5, 1.0)
+    per_word = best.insertion / best.lm
+    per_piece = (best.insertion + best.piece) / best.lm
+    rivals = [
+        Reading(
+            replace(weighed(best.lm, per_word + bonus, per_piece), tone=best.tone),
+            consensus=True,
+            joined=has_pieces,
+        )
+        for bonus in (bonuses if config.insertion is None else (0.0,))
+    ]
+    return min(rivals if config.consensus else [by_best_path, *rivals], key=errors)
 
 
 def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:

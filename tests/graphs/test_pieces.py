@@ -9,10 +9,12 @@ from asrkit.engines.native import NativeEngine
 from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.hmm import HmmSet
 from asrkit.graphs.marks import CENTRE, FIRST, LAST, NOISE_PHONE, POSITION
+from asrkit.lattices.join import join_pieces
 from asrkit.lattices.lattice import Weights
 from asrkit.lattices.paths import best_path, nbest
 from asrkit.lexicon.lexicon import Pronunciation
 from asrkit.lm.estimate import estimate
+from asrkit.text.marks import join_tokens
 
 PHONES = ("<sil>", "a", "b", "c", NOISE_PHONE)
 TOKENS = ["aa", "+b", "c+"]
@@ -68,3 +70,15 @@ def test_the_insertion_penalty_can_count_words():
     [(_, penalised)] = nbest(lattice, Weights(1.0, insertion=-3.0, piece=3.0), 1)
     assert tokens == ["c+", "aa", "+b", "aa"]
     assert np.isclose(plain - penalised, 2 * 3.0)
+
+
+def test_joining_pieces_keeps_each_likely_sentence_and_its_score():
+    weights = Weights(1.0, insertion=-0.5, piece=0.8)
+    scores = torch.randn(8, 4 * len(PHONES), generator=torch.Generator().manual_seed(0))
+    scores[:, 4:16] += 2
+    graph = decoding_graph(LEXICON, LM, HmmSet(PHONES, 1, leaves))
+    [lattice] = NativeEngine().decode(graph, [scores], Search(1.0, 1000, 10000, 8.0))
+    in_pieces = nbest(lattice, weights, 4)
+    assert any("+" in token for tokens, _ in in_pieces for token in tokens)
+    in_words = nbest(join_pieces(lattice, weights), weights, 4)
+    assert in_words == [(join_tokens(t), pytest.approx(score)) for t, score in in_pieces]

@@ -100,12 +100,8 @@ def find_vivos(folder: Folder) -> list[Path]:
 
 
 def read_vivos(folder: Folder, path: Path) -> Iterator[Entry]:
-    split = folder.split_of(path.parent)
-    for name, listings in _keyed(folder, path).items():
-        speaker = name.partition("_")[0]
-        for line, text in listings:
-            entry = Entry(path, line, text=text, id=name, speaker=speaker, split=split)
-            yield folder.with_audio(entry, f"waves/{speaker}/{name}.wav")
+    for entry in _with_speakers_from_ids(folder, path, "_"):
+        yield folder.with_audio(entry, f"waves/{entry.speaker}/{entry.id}.wav")
 
 
 def find_librispeech(folder: Folder) -> list[Path]:
@@ -114,9 +110,14 @@ def find_librispeech(folder: Folder) -> list[Path]:
 
 def read_librispeech(folder: Folder, path: Path) -> Iterator[Entry]:
     """`19/198/19-198.trans.txt` lists one chapter of speaker 19."""
+    for entry in _with_speakers_from_ids(folder, path, "-"):
+        yield folder.with_audio(entry, f"{entry.id}.flac")
+
+
+def _with_speakers_from_ids(folder: Folder, path: Path, separator: str) -> Iterator[Entry]:
+    """The entries of `id text` lines, whose IDs start with the speaker and `separator`."""
     split = folder.split_of(path.parent)
     for name, listings in _keyed(folder, path).items():
-        speaker = name.partition("-")[0]
+        speaker = name.partition(separator)[0]
         for line, text in listings:
-            entry = Entry(path, line, text=text, id=name, speaker=speaker, split=split)
-            yield folder.with_audio(entry, f"{name}.flac")
+            yield Entry(path, line, text=text, id=name, speaker=speaker, split=split)

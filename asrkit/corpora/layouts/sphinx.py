@@ -18,8 +18,9 @@ def find(folder: Folder) -> list[Path]:
 
 def read(folder: Folder, path: Path) -> Iterator[Entry]:
     """A line is `<s> words </s> (id)`. The speaker is the folder that the fileids give."""
-    fileids = path.with_suffix(".fileids")
-    lines = folder.numbered(fileids) if fileids.exists() else ()
+    wanted = f"{path.stem}.fileids".lower()
+    fileids = [other for other in sorted(path.parent.iterdir()) if other.name.lower() == wanted]
+    lines = folder.numbered(fileids[0]) if fileids else ()
     files = [PurePosixPath(line.replace("\\", "/")) for _, line in lines]
     by_name = {file.name.casefold(): file for file in files}
     split = folder.split_of(path)

@@ -1,12 +1,19 @@
 """Settings of the ladder of steps that trains an acoustic model."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+StepKind = Literal[
+    "mono", "tri", "lda_mllt", "hlda", "sat", "tied",
+    "transfer", "clustered", "pdts", "viterbi", "mllr", "map",
+    "align", "neural",
+]  # fmt: skip
 
 
 @dataclass
 class StepConfig:
-    # mono, tri, lda_mllt, hlda, sat, tied, transfer, clustered, pdts, viterbi, mllr, map, align or neural
-    kind: str = "tri"
+    # what the step does
+    kind: StepKind = "tri"
     # passes of re-estimation
     iterations: int = 16
     # how many of those passes begin by aligning again
@@ -20,11 +27,11 @@ class StepConfig:
     # multiplies those two defaults
     size: float = 1.0
     # neighbours that the tree sees on each side: 0, 1 (triphones) or 2 (quinphones)
-    width: int = 1
+    width: Literal[0, 1, 2] = 1
     # what a split of the tree must improve: likelihood, or entropy of mixture weights
-    criterion: str = "likelihood"
+    criterion: Literal["likelihood", "entropy"] = "likelihood"
     # between languages: mix (shared), sep (apart) or tag (the tree may ask for the language)
-    sharing: str = "mix"
+    sharing: Literal["mix", "sep", "tag"] = "mix"
     # MFCCs that the Gaussians see
     cepstra: int = 13
     # derivatives, for mono and hlda

@@ -3,13 +3,13 @@
 import argparse
 import errno
 import io
-import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from asrkit import __version__
+from asrkit.console import log_on_console
 from asrkit.errors import AsrkitError
 
 COMMANDS = {
@@ -30,6 +30,7 @@ COMMANDS = {
     "export": "write a neural model as ONNX",
     "doctor": "check the installation",
 }
+_DISK_FULL = ("ENOSPC", "EDQUOT", "EFBIG")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -42,23 +43,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = import_module(f"asrkit.cli.{name}")
     parser = argparse.ArgumentParser(f"asrkit {name}", description=COMMANDS[name])
     command.configure(parser)
-    args = (parser.parse_args if parser._subparsers else parser.parse_intermixed_args)(
-        arguments[1:]
-    )
+    parse = parser.parse_args if parser._subparsers else parser.parse_intermixed_args
+    args = parse(arguments[1:])
     return guarded(lambda: command.run(args))
 
 
 def guarded(action: Callable[[], int | None]) -> int:
-    """The exit status of `action`, with its log on the console and the user's mistakes as plain messages."""
-    console, logger = _Console(logging.INFO), logging.getLogger("asrkit")
-    outer = logger.handlers, logger.level, logger.propagate
-    logger.handlers, logger.propagate = (
-        [console],
-        False,
-    )  # epitran gives the root logger a handler of its own
-    logger.setLevel(logging.INFO)
+    """The exit status of `action`. Its log is printed, and so are the user's mistakes."""
     try:
-        status = action()
+        with log_on_console():
+            status = action()
         sys.stdout.flush()
         return status or 0
     except AsrkitError as error:
@@ -67,31 +61,20 @@ def guarded(action: Callable[[], int | None]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        full = errno.errorcode.get(error.errno or 0) in _DISK_FULL
         remedy = "Free some space and run the command again: finished work is kept." if full else ""
         return _fail(AsrkitError(error.strerror or str(error), remedy, error.filename))
     except KeyboardInterrupt:
         print("interrupted: finished work is kept", file=sys.stderr)
         return 130
-    finally:
-        logger.handlers, level, logger.propagate = outer
-        logger.setLevel(level)
-
-
-class _Console(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        print(
-            ("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(),
-            file=sys.stderr,
-        )
 
 
 def _overview() -> argparse.ArgumentParser:
+    lines = [f"  {name:<12}{summary}" for name, summary in COMMANDS.items()]
     parser = argparse.ArgumentParser(
         "asrkit",
         usage="asrkit COMMAND [--help] ...",
-        description="commands:\n"
-        + "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items()),
+        description="\n".join(["commands:", *lines]),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"asrkit {__version__}")

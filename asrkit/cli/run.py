@@ -1,67 +1,88 @@
 """`asrkit run`."""
 
 import argparse
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import Any
+
+import yaml
 
 from asrkit.cli.main import guarded
+from asrkit.errors import AsrkitError
 from asrkit.pipeline import runner
 from asrkit.pipeline.compose import compose_config
-from asrkit.pipeline.config import RunConfig
-from asrkit.pipeline.sweep import expand_sweep, launch
+from asrkit.pipeline.overrides import literal
+from asrkit.pipeline.summary import summarize
+from asrkit.pipeline.sweep import expand_sweep, is_for_hydra, launch
 from asrkit.report.page import write_report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "recipe", help="demo, monolingual, multilingual, crosslingual, ..., or the path of a recipe"
+    add = parser.add_argument
+    add("recipe", help="demo, monolingual, multilingual, crosslingual, ..., or a recipe's path")
+    add("overrides", nargs="*", metavar="key=value", help="such as lang=vi corpus.root=DIR")
+    add("--from", dest="first", metavar="STAGE", help="run again from this stage (number or name)")
+    add("--to", dest="last", metavar="STAGE", help="stop after this stage")
+    add("--dry-run", action="store_true", help="say what would run, and why")
+    add("-m", "--multirun", action="store_true", help="sweep over values, as in lm.order=2,3")
+    add(
+        "--config-dir",
+        "-cd",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="a folder of your own recipes and config groups",
     )
-    parser.add_argument(
-        "overrides",
-        nargs="*",
-        metavar="key=value",
-        help="such as lang=vi corpus.root=DIR exp_dir=EXP",
+    add(
+        "--cfg",
+        nargs="?",
+        const="job",
+        choices=["job"],
+        help="print the resolved settings, and run nothing",
     )
-    parser.add_argument(
-        "--from", dest="first", metavar="STAGE", help="run again from this stage (number or name)"
-    )
-    parser.add_argument("--to", dest="last", metavar="STAGE", help="stop after this stage")
-    parser.add_argument("--dry-run", action="store_true", help="say what would run, and why")
-    parser.add_argument(
-        "-m", "--multirun", action="store_true", help="sweep over values, as in lm.order=2,3"
-    )
+    add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's; --cfg always does
 
 
 def run(args: argparse.Namespace) -> int:
     if not args.multirun:
-        return _experiment(args, compose_config(args.recipe, args.overrides))
-    root, jobs = expand_sweep(args.recipe, args.overrides)
-    if args.dry_run:
-        return max(_experiment(args, config) for config in jobs)
-    return launch(
-        root, len(jobs), lambda i: guarded(lambda: _experiment(args, jobs[i])), args.overrides
+        if for_hydra := list(filter(is_for_hydra, args.overrides)):
+            raise AsrkitError(f"{for_hydra[0]} is a setting of sweeps", "Add -m.")
+        return _experiment(args, args.overrides)
+    sweep = expand_sweep(args.recipe, args.overrides, _trains(args), args.config_dir)
+    if not _trains(args):
+        return max(_experiment(args, overrides) for overrides in sweep.experiments)
+    return launch(sweep, partial(_launched, args), args.overrides, args.config_dir)
+
+
+def _trains(args: argparse.Namespace) -> bool:
+    return not (args.dry_run or args.cfg)
+
+
+def _launched(args: argparse.Namespace, overrides: list[str]) -> int:
+    """One experiment of a sweep, perhaps in another process. Its mistakes do not stop the rest."""
+    return guarded(partial(_experiment, args, overrides))
+
+
+def _experiment(args: argparse.Namespace, overrides: list[str]) -> int:
+    config = compose_config(
+        args.recipe,
+        overrides,
+        download=_trains(args),
+        config_dirs=args.config_dir,
+        allow_missing=bool(args.cfg),
     )
-
-
-def _experiment(args: argparse.Namespace, config: RunConfig) -> int:
-    if args.dry_run:
+    if args.cfg:
+        settings = literal(asdict(config))  # so that it can be run as a recipe
+        text = yaml.safe_dump(
+            settings, sort_keys=False, allow_unicode=True, explicit_start=args.multirun
+        )
+        print(text, end="")
+    elif args.dry_run:
         print(config.exp_dir, *runner.describe(config, args.first, args.last), sep="\n")
-        return 0
-    results = runner.run(config, args.first, args.last)
-    if "dev" in results or "test" in results:
-        print(f"report: {write_report(Path(config.exp_dir))}")
-    print(*_summary(results, Path(config.exp_dir)), sep="\n")
+    else:
+        results = runner.run(config, args.first, args.last)
+        folder = Path(config.exp_dir)
+        if "dev" in results or "test" in results:
+            print(f"report: {write_report(folder)}")
+        print(*summarize(results, folder), sep="\n")
     return 0
-
-
-def _summary(results: dict[str, Any], experiment: Path) -> list[str]:
-    lines = []
-    for split in ("dev", "test"):
-        if score := results.get(split):
-            low, high = score["interval"]
-            rate = f"{score['error_rate']:.1f}% {score['unit']} errors ({low:.1f} to {high:.1f})"
-            lines.append(f"{split}: {rate}, {score['errors']} in {score['ref_len']}")
-    lines.append(f"results: {experiment / 'results.json'}")
-    if "test" in results or "dev" in results:
-        lines.append(f"next: asrkit transcribe {experiment / 'model'} AUDIO...")
-    return lines + results.get("remarks", [])

@@ -1,6 +1,9 @@
 """What a language file says."""
 
 from dataclasses import dataclass, field
+from typing import Literal
+
+G2pMethod = Literal["graphemes", "table", "symbols", "espeak", "epitran", "pinyin", "kana", "rules"]
 
 
 @dataclass
@@ -14,11 +17,12 @@ class LanguageConfig:
     # the language family, for the tree's language-group questions
     group: str = ""
     # what an error rate counts: word, syllable or char
-    unit: str = "word"
+    unit: Literal["word", "syllable", "char"] = "word"
     # generic, or a language with code of its own: vietnamese or arabic
-    kind: str = "generic"
-    # graphemes, table, symbols, espeak, epitran, pinyin or kana; rules for a kind of its own
-    g2p: str = "graphemes"
+    kind: Literal["generic", "vietnamese", "arabic"] = "generic"
+    # graphemes, table, symbols, espeak, epitran, pinyin, kana or a plug-in; rules for a kind of
+    # its own
+    g2p: G2pMethod | str = field(default="graphemes", metadata={"plugin": "g2p"})
     # the espeak-ng voice or epitran code, such as pt-BR or tur-Latn
     voice: str = ""
     # keep tones on the vowels, where the spelling and the G2P give them
@@ -48,7 +52,7 @@ class LanguageConfig:
     # words that stay as they are written here; those of a lexicon are added
     words: list[str] = field(default_factory=list)
     # the version of the rules for text; 1 drops tone letters and all marks but joiners
-    normalization: int = 2
+    normalization: Literal[1, 2] = 2
 
 
 # See `pipeline.catalog.ADDED_SETTINGS`.

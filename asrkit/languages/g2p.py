@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
-from types import ModuleType
+from types import FunctionType, ModuleType, SimpleNamespace
+from typing import Any, Protocol
 
+from asrkit import registry
 from asrkit.errors import AsrkitError
 from asrkit.languages.alphabet import Alphabet, distinct_capitals, spelling_pattern
 from asrkit.languages.config import LanguageConfig
@@ -30,6 +32,22 @@ Transcriber = Callable[[str], Phones]  # gives no phones for a word that it cann
 EPITRAN_DOWNLOADS = {"cmn-Hans", "cmn-Hant", "jpn-Jpan", "yue-Hant", "eng-Latn"}
 _PINYIN = {"er": "ə ɻ", "ri": "ɻ ɨ"}  # to which epitran gives no vowel
 _MANDARIN_TONES = {"1": "˥", "2": "˧˥", "3": "˨˩˦", "4": "˥˩", "5": ""}
+
+
+class G2P(Protocol):
+    """Pronounces words. A plug-in is made as `factory(language_config, **options)`.
+
+    The language's `exceptions` and `phone_map` are applied for it. It may be called from several
+    threads.
+    """
+
+    def __call__(self, word: str, /) -> Sequence[str]:
+        """The IPA phones of a normalised word, or none if it cannot be read."""
+
+
+def make_g2p(config: LanguageConfig) -> G2P:
+    factory = METHODS.get(config.g2p) or registry.find("g2p", config.g2p)
+    return factory(config)
 
 
 def phone_splitter(config: LanguageConfig) -> Callable[[str], Phones]:
@@ -140,21 +158,32 @@ def _epitran(config: LanguageConfig) -> Transcriber:
         raise AsrkitError(
             f"epitran needs outside data for {config.voice}.", "Use lang=zh, ja, yue or en."
         )
-    from unittest.mock import patch
-
     from epitran.exceptions import DatafileError
-    from epitran.simple import SimpleEpitran  # rules only: unlike Epitran, it never downloads
 
     try:
-        # Transliteration does not use panphon's table, which takes a second to build and fails
-        # outside UTF-8 locales.
-        with patch("panphon.FeatureTable"):
-            rules = SimpleEpitran(config.voice)
+        rules = _epitran_rules(config.voice)
     except DatafileError as error:
         raise AsrkitError(
             f"epitran has no map {config.voice!r}.", "Set voice to a code such as tur-Latn."
         ) from error
     return lambda word: broad_phones(" ".join(segments(rules.transliterate(word))), strict=True)
+
+
+def _epitran_rules(code: str) -> Any:
+    """A `SimpleEpitran`, which never downloads, made without panphon's table.
+
+    Transliteration does not use that table, which takes a second to build and fails outside UTF-8
+    locales. So a copy of the constructor runs, in which `panphon` offers an empty one.
+    """
+    from epitran.simple import SimpleEpitran
+
+    original = SimpleEpitran.__init__
+    no_panphon = SimpleNamespace(FeatureTable=lambda: SimpleNamespace(names=[]))
+    names = original.__globals__ | {"panphon": no_panphon}
+    construct = FunctionType(original.__code__, names, argdefs=original.__defaults__)
+    rules = SimpleEpitran.__new__(SimpleEpitran)
+    construct(rules, code)
+    return rules
 
 
 def _pinyin(config: LanguageConfig) -> Transcriber:

@@ -8,7 +8,7 @@ from typing import ClassVar
 from asrkit.errors import AsrkitError
 from asrkit.languages.alphabet import Alphabet
 from asrkit.languages.config import LanguageConfig
-from asrkit.languages.g2p import METHODS, Transcriber, phone_rewriter, phone_splitter
+from asrkit.languages.g2p import G2P, make_g2p, phone_rewriter, phone_splitter
 from asrkit.languages.tags import find_tags, is_noise, without_tags
 from asrkit.languages.words import (
     CACHED_CHUNKS,
@@ -102,11 +102,11 @@ class Language:
 
     def _guess(self, word: str) -> list[Phones]:
         """The G2P proper, before exceptions and the phone map."""
-        return [self._transcribe(word)]
+        return [tuple(self._transcribe(word))]
 
     @cached_property
-    def _transcribe(self) -> Transcriber:
-        return METHODS[self.config.g2p](self.config)
+    def _transcribe(self) -> G2P:
+        return make_g2p(self.config)
 
     @cached_property
     def _spaces_thousands(self) -> bool | None:

@@ -10,6 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from asrkit import registry
+from asrkit.choices import choices, field_types
 from asrkit.errors import AsrkitError
 from asrkit.files import bundled, read_lines, read_yaml
 from asrkit.languages.config import LanguageConfig
@@ -135,7 +137,7 @@ def _read(path: Path) -> LanguageConfig:
 
 def _misfit(value: Any, kind: Any) -> str:
     """What is wrong with `value` as a `kind`, if anything. Lists and tables hold only text."""
-    outer = typing.get_origin(kind) or kind
+    outer = type(choices(kind)[0]) if choices(kind) else typing.get_origin(kind) or kind
     if not isinstance(value, (int, float) if outer is float else outer):
         return f"{value!r} is not a {outer.__name__}"
     parts: list[Any] = []
@@ -150,20 +152,18 @@ def _misfit(value: Any, kind: Any) -> str:
 
 
 def _check(config: LanguageConfig, path: Path | None = None) -> None:
-    choices: dict[str, list[Any]] = {
-        "kind": ["generic", *_KINDS],
-        "unit": ["word", "syllable", "char"],
-        "normalization": [1, 2],
-    }
-    if config.kind == "generic":
-        choices["g2p"] = list(METHODS)
-    for key, allowed in choices.items():
-        if getattr(config, key) not in allowed:
-            raise AsrkitError(
-                f"{key} cannot be {getattr(config, key)!r}.",
-                f"Choose from {', '.join(map(str, allowed))}.",
-                path,
-            )
+    for key, annotation in field_types(LanguageConfig).items():
+        allowed = choices(annotation)
+        value = getattr(config, key)
+        if key == "g2p":
+            if config.kind != "generic" or value in METHODS or registry.is_known("g2p", value):
+                continue
+            if "." in value:
+                registry.find("g2p", value)  # says how to allow it
+            allowed = (*METHODS, *registry.names("g2p"))
+        if allowed and value not in allowed:
+            remedy = f"Choose from {', '.join(map(str, allowed))}."
+            raise AsrkitError(f"{key} cannot be {value!r}.", remedy, path)
     if set(config.joiners) & _TOKEN_MARKS:
         raise AsrkitError(
             "joiners cannot hold + _ < > or #, which mark tokens.",

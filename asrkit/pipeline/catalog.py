@@ -1,29 +1,91 @@
-"""What each stage depends on. This is all that the runner needs to know whether a stage has to run."""
+"""What each stage depends on: all that the runner needs to know whether it has to run."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from typing import Protocol
 
+from asrkit import registry
 from asrkit.corpora.config import ADDED_CORPUS_SETTINGS
 from asrkit.corpora.sources import source_files
+from asrkit.errors import AsrkitError
 from asrkit.files import bundled
 from asrkit.languages.config import ADDED_LANGUAGE_SETTINGS
 from asrkit.pipeline.cache import fingerprint
 from asrkit.pipeline.config import RunConfig
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.provenance import code_digest
+from asrkit.pipeline.schema import field_type
+
+
+class StagePlugin(Protocol):
+    """A stage of the user's own, made as `factory(**options)`.
+
+    It may also have a `title` to print, the `files` of the user's that it reads, and `joint`, which
+    makes it run once for a pool and not once for each language.
+    """
+
+    settings: Sequence[str]  # the dotted keys that `job.config` is to have
+    inputs: Sequence[str]  # the earlier stages that `job.input` is to find
+
+    def build(self, job: Job) -> None:
+        """Write into `job.folder`. A results.json there is merged into the experiment's."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A stage sees only the `settings` (dotted keys) and the `inputs` (earlier stages) that it declares."""
+    """A stage sees only the `settings` and the `inputs` that it declares."""
 
-    module: str  # in `pipeline.stages`
+    # the name of a module in `pipeline.stages`, or a plug-in
+    code: str | StagePlugin
+    title: str
+    # dotted keys
     settings: tuple[str, ...]
-    inputs: tuple[str, ...] = ()  # those that a recipe lacks are left out
-    files: Callable[[RunConfig], str] = lambda config: (
-        ""
-    )  # the fingerprint of the user's files that it reads
-    joint: bool = False  # in a pool it runs once for all languages, not once for each
-    version: int = 1  # raise it when what the same settings gave before should no longer be used
+    # earlier stages; those that a recipe lacks are left out
+    inputs: tuple[str, ...] = ()
+    # the fingerprint of the user's files that it reads
+    files: Callable[[RunConfig], str] = lambda config: ""
+    # in a pool it runs once for all languages, not once for each
+    joint: bool = False
+    # raise it when what the same settings gave before should no longer be used
+    version: int | str = 1
+
+    def build(self, job: Job) -> None:
+        if isinstance(self.code, str):
+            import_module(f"asrkit.pipeline.stages.{self.code}").build(job)
+        else:
+            self.code.build(job)
+
+
+def find_stage(variant: str) -> Stage:
+    """A built-in stage, or the plug-in of `reference` or of `name:reference`."""
+    if variant in STAGES:
+        return STAGES[variant]
+    name, _, reference = variant.partition(":")
+    reference = reference or name
+    if not registry.is_known("stage", reference):
+        known = ", ".join([*STAGES, *registry.names("stage")])
+        raise AsrkitError(f"there is no stage {variant!r}", f"The stages are: {known}.")
+    if not re.fullmatch(r"\w+", name):
+        raise AsrkitError(f"a stage cannot be called {name!r}", "Use letters, digits and _.")
+    plugin = registry.find("stage", reference)()
+    for needed in ("settings", "inputs", "build"):
+        if isinstance(getattr(plugin, needed, ""), str):
+            remedy = "It needs lists of `settings` and `inputs`, and a method `build`."
+            raise AsrkitError(f"the plug-in {reference} is not a stage", remedy)
+    for key in plugin.settings:
+        field_type(key)  # refuses a misspelt key
+    return Stage(
+        plugin,
+        getattr(plugin, "title", f"Running {name}"),
+        tuple(plugin.settings),
+        tuple(plugin.inputs),
+        lambda _: fingerprint(getattr(plugin, "files", ())),
+        getattr(plugin, "joint", False),
+        code_digest("stage", reference),
+    )
 
 
 def _corpus_files(config: RunConfig) -> str:
@@ -62,9 +124,9 @@ def _all_files(config: RunConfig) -> str:
     return source_fingerprint(config) + _lexicon_files(config) + _lm_files(config)
 
 
-# Settings that a released version lacked, each with the value that does what that version did. A key leaves such a
-# value out, so that an upgrade does not train finished models again.
-ADDED_SETTINGS = {
+# Settings that a released version lacked, each with the value that does what that version did.
+# A key leaves such a value out, so that an upgrade does not train finished models again.
+ADDED_SETTINGS: dict[str, object] = {
     "am.neural.augment.reverb": 0.0,
     "am.neural.augment.copies": None,
     "am.neural.denominator": "language",
@@ -89,20 +151,29 @@ _SPELLING = ("lang", "lexicon.path", "lexicon.encoding")
 _COMPUTING = ("device", "engine")
 
 STAGES = {
-    "prepare": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
-    "text": Stage("text", ("lang",), ("prepare",)),
-    "lexicon": Stage("lexicon", _SPELLING, ("text",), _lexicon_files),
-    "features": Stage("features", ("features",), ("prepare",)),
+    "prepare": Stage("prepare", "Preparing the corpus", ("corpus", "seed"), files=_corpus_files),
+    "text": Stage("text", "Normalising the transcripts", ("lang",), ("prepare",)),
+    "lexicon": Stage("lexicon", "Building the lexicon", _SPELLING, ("text",), _lexicon_files),
+    "features": Stage("features", "Computing features", ("features",), ("prepare",)),
     "am": Stage(
         "am",
+        "Training the acoustic model",
         ("am", "seed", "source", "features", "lexicon.silence_probability", *_COMPUTING),
         ("text", "lexicon", "features"),
         source_fingerprint,
         joint=True,
     ),
-    "lm": Stage("lm", ("lm", *_SPELLING), ("text", "lexicon"), _lm_files, version=2),
+    "lm": Stage(
+        "lm",
+        "Estimating the language model",
+        ("lm", *_SPELLING),
+        ("text", "lexicon"),
+        _lm_files,
+        version=2,
+    ),
     "selftrain": Stage(
         "selftrain",
+        "Learning from the untranscribed speech",
         (
             *("selftrain", "corpus.untranscribed", "am", "seed", "source", "features"),
             *("graph", "decode", "lang", "lexicon", "lm.units", *_COMPUTING),
@@ -112,30 +183,42 @@ STAGES = {
     ),
     "graph": Stage(
         "graph",
+        "Building the decoding graph",
         ("graph", "lang", "lexicon", "lm.units"),
         ("text", "lexicon", "am", "selftrain", "lm"),
         version=2,
     ),
     "decode": Stage(
         "decode",
+        "Decoding dev and test",
         ("decode", "lm.units", *_SPELLING, *_COMPUTING),
         ("text", "features", "am", "selftrain", "tones", "lm", "graph"),
         version=3,
     ),
     "score": Stage(
         "score",
+        "Scoring, and saving the model",
         ("features",),
         ("text", "am", "selftrain", "tones", "lm", "graph", "decode"),
         joint=True,
     ),
     "tones": Stage(
-        "tones", ("tones", "seed", *_SPELLING, *_COMPUTING), ("prepare", "text", "features", "am")
+        "tones",
+        "Training the tone model",
+        ("tones", "seed", *_SPELLING, *_COMPUTING),
+        ("prepare", "text", "features", "am"),
     ),
-    "ship": Stage("ship", ("features",), ("text", "lexicon", "am"), joint=True),
-    "recordings": Stage("prepare", ("corpus", "seed"), files=_corpus_files),
-    "prepare:speak": Stage("speak", ("seed",), files=_demo_files),
+    "ship": Stage(
+        "ship", "Packing the model", ("features",), ("text", "lexicon", "am"), joint=True
+    ),
+    "recordings": Stage(
+        "prepare", "Listing the recordings", ("corpus", "seed"), files=_corpus_files
+    ),
+    "prepare:empty": Stage("empty", "Starting with no transcripts", ()),
+    "prepare:speak": Stage("speak", "Synthesising the corpus", ("seed",), files=_demo_files),
     "prepare:select": Stage(
         "select",
+        "Finding the speech that matches the text",
         (
             "select",
             "source",
@@ -154,6 +237,7 @@ STAGES = {
     ),
     "text:discover": Stage(
         "discover",
+        "Discovering words",
         ("discover", "source", "lang", "decode", *_COMPUTING),
         ("prepare", "features"),
         source_fingerprint,

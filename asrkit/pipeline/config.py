@@ -1,6 +1,7 @@
 """The settings of a run. The comment above each field is its documentation."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from asrkit.acoustic.config import StepConfig
 from asrkit.acoustic.neural.config import NeuralConfig
@@ -48,12 +49,14 @@ class LmConfig(UnitsConfig):
     transcripts: bool = True
     # a finished ARPA model, used instead of any text
     path: str | None = None
-    # word, subword, hybrid, matched, dpmi, affix or phone; auto is word or hybrid, as dev suggests
-    units: str = "auto"
+    # what the model is made of; auto is word or hybrid, as dev suggests
+    units: Literal["auto", "word", "subword", "hybrid", "matched", "dpmi", "affix", "phone"] = (
+        "auto"
+    )
     # the longest n-gram; by default 3, or with auto units the best on dev
     order: int | None = None
-    # or good-turing
-    smoothing: str = "kneser-ney"
+    # how counts are discounted
+    smoothing: Literal["kneser-ney", "good-turing"] = "kneser-ney"
     # how often an n-gram of each order must occur to be kept
     min_counts: list[int] = field(default_factory=list)
     # the commonest this many make the vocabulary
@@ -73,7 +76,7 @@ class SelectConfig:
     # how often the recordings are transcribed, each time by a model trained on the round before
     rounds: int = 2
     # that transcribes: of each recording's own text, focused (all texts) or general (lm.text)
-    lm: str = "recording"
+    lm: Literal["recording", "focused", "general"] = "recording"
     # keep only what agrees with the text; otherwise train on all that was heard
     agreement: bool = True
     # the shortest run of agreeing words that is kept
@@ -114,11 +117,12 @@ class RunConfig:
     # cpu, cuda, cuda:1, ...; auto takes a GPU if there is one
     device: str = "auto"
     # native or k2; auto takes k2 on a GPU if it is installed
-    engine: str = "auto"
+    engine: Literal["auto", "native", "k2"] = "auto"
     # corpus.root holds a corpus folder for each language, named by its code
     pool: bool = False
     # what porting starts from, which decides the features: a model folder, universal,
-    # universal-small, auto (the better of those that can be had) or auto-offline (downloads nothing)
+    # universal-small, auto (the better of those that can be had) or auto-offline (which downloads
+    # nothing)
     source: str | None = None
     # set whole by lang=CODE or lang=FILE.yaml
     lang: LanguageConfig = field(default_factory=LanguageConfig)

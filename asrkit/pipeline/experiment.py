@@ -1,6 +1,6 @@
-"""Reading a finished experiment, so that reports and tables need not know how its folder is laid out.
+"""Reading a finished experiment, so that reports and tables need not know its folder's layout.
 
-Nothing slow is imported until it is needed, and torch and Lhotse never are.
+Nothing slow is imported until it is needed: torch only for `model`, and Lhotse never.
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from asrkit.pipeline.cache import STAMP, digest
 from asrkit.pipeline.runner import RESULTS_VERSION
 
 if TYPE_CHECKING:
+    from asrkit.recognizer.recognizer import Recognizer
     from asrkit.scoring.errors import Score
 
 _RUN_AGAIN = "Run the experiment's recipe again: finished work is kept."
@@ -44,13 +45,32 @@ class Flagged:
     score: float = 0.0  # of its alignment; lower is worse
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Experiment:
     """What a run left. Only the stages of the last run count: the folder may hold older ones."""
 
     folder: Path
     results: dict[str, Any]
     stages: dict[str, Path]  # by name
+
+    def __repr__(self) -> str:
+        rates = [f", {split} {self.results[split]['error_rate']:.1f}%" for split in self.splits]
+        return f"<Experiment {self.folder}{''.join(rates)}>"
+
+    @cached_property
+    def model(self) -> "Recognizer":
+        """The trained recogniser, as `asrkit.load` gives it."""
+        from asrkit.recognizer.recognizer import Recognizer
+
+        if not any((stage / "model").is_dir() for stage in self.stages.values()):
+            raise AsrkitError("has no model yet", "Run its recipe to the end.", self.folder)
+        if open_experiment(self.folder).config != self.config:
+            remedy = "Run these settings again, or give each run its own exp_dir."
+            raise AsrkitError("now holds a later run, with other settings", remedy, self.folder)
+        if self.config["pool"] and "score" in self.stages:
+            remedy = f"Open it with asrkit.load({str(self.folder / 'model')!r}, lang=CODE)."
+            raise AsrkitError("has a model of several languages", remedy, self.folder)
+        return Recognizer(self.folder / "model", None, self.config["device"], self.config["engine"])
 
     @property
     def config(self) -> dict[str, Any]:

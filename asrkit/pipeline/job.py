@@ -11,19 +11,26 @@ from asrkit.pipeline.config import RunConfig
 
 @dataclass(frozen=True)
 class Job:
-    config: RunConfig  # only the settings that the stage declares are there
-    folder: Path  # empty; what the stage leaves here is its result
-    work: Path  # scratch space that outlives an interruption, for checkpoints
-    language: str  # the code of the language in hand; for a joint stage, the first
-    folders: Mapping[str, Mapping[str, Path]]  # the inputs, by stage and language code
-    identity: Mapping[
-        str, Any
-    ]  # what the stage's key is made of: version, settings, inputs and files
+    # only the settings that the stage declares are there
+    config: RunConfig
+    # empty; what the stage leaves here is its result
+    folder: Path
+    # scratch space that outlives an interruption, for checkpoints
+    work: Path
+    # the code of the language in hand; for a joint stage, the first
+    language: str
+    # the inputs, by stage and language code
+    folders: Mapping[str, Mapping[str, Path]]
+    # what the stage's key is made of: version, settings, inputs and files
+    identity: Mapping[str, Any]
     cache: Cache
+    # by --from
     forced: bool = False
-    published: Path | None = None  # the stage's folder in the experiment, as the last run left it
+    # the stage's folder in the experiment, as the last run left it
+    published: Path | None = None
 
     def input(self, stage: str, language: str | None = None) -> Path:
+        """The folder of an earlier stage, for the language in hand or another."""
         return self.folders[stage][language or self.language]
 
     @property
@@ -34,12 +41,11 @@ class Job:
     @property
     def languages(self) -> list[str]:
         """The codes of all the experiment's languages."""
-        return list(next(iter(self.folders.values())))
+        return list(next(iter(self.folders.values()), [self.language]))
 
     def cached(
         self, name: str, identity: dict[str, Any], build: Callable[[Path, Path], None]
     ) -> Path:
-        """A part of the stage's work that depends on less than the whole does, and so can be shared more widely."""
-        return self.cache.get(
-            name, {"version": self.identity["version"], **identity}, build, self.forced
-        )
+        """A part of the work that depends on less than the whole does, and so is shared more."""
+        versioned = {"version": self.identity["version"], **identity}
+        return self.cache.get(name, versioned, build, self.forced)

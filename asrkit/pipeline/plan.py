@@ -1,4 +1,4 @@
-"""Which stages a run consists of, their keys, and why each has to run or need not."""
+"""Which stages a run consists of, and the key of each."""
 
 from dataclasses import asdict, dataclass, is_dataclass, replace
 from functools import reduce
@@ -10,9 +10,12 @@ from asrkit.corpora.sources import pool_folders
 from asrkit.errors import AsrkitError
 from asrkit.languages.registry import find_language
 from asrkit.pipeline.cache import Cache, digest, read_stamp
-from asrkit.pipeline.catalog import ADDED_SETTINGS, OWN_SETTINGS, STAGES, Stage
+from asrkit.pipeline.catalog import ADDED_SETTINGS, OWN_SETTINGS, Stage, find_stage
+from asrkit.pipeline.changes import CODE_OF, describe_changes
 from asrkit.pipeline.config import RunConfig
-from asrkit.pipeline.validate import flatten
+from asrkit.pipeline.provenance import code_digest
+from asrkit.pipeline.source import network_plugin
+from asrkit.pipeline.targets import chosen_plugins
 
 
 @dataclass(frozen=True)
@@ -24,52 +27,40 @@ class Task:
     stage: Stage
     language: str
     config: RunConfig
-    identity: dict[str, Any]
+    identity: dict[str, Any]  # what its key is the digest of
     folder: Path  # in the experiment
-    inputs: dict[str, dict[str, Path]]
+    inputs: dict[str, dict[str, Path]]  # by stage and language code
     forced: bool
 
     @property
+    def is_one_of_pool(self) -> bool:
+        return self.config.pool and not self.stage.joint
+
+    @property
     def title(self) -> str:
-        return f"{self.number} {self.name}" + (
-            f" {self.language}" if self.folder.name == self.language else ""
-        )
+        language = f" {self.language}" if self.is_one_of_pool else ""
+        return f"{self.number} {self.name}{language}"
 
     @property
     def published(self) -> bool:
-        return (read_stamp(self.folder) or {}).get("key") == digest(self.identity)
+        stamp = read_stamp(self.folder)
+        return stamp is not None and stamp.get("key") == digest(self.identity)
 
     def finished(self, cache: Cache) -> bool:
         return self.published or read_stamp(cache.path(self.name, self.identity)) is not None
 
-    def reason(self, cache: Cache) -> str | None:
-        """Why the task has to run, or None if it does not."""
+    def must_run(self, cache: Cache) -> bool:
+        return self.forced or not self.finished(cache)
+
+    def reason(self) -> str:
+        """Why the experiment's own result will not do. Empty if it will, or if there is none."""
         if self.forced:
             return "asked for by --from"
-        if self.finished(cache):
-            return None
-        if (stamp := read_stamp(self.folder)) is None:
-            return "not finished before"
-        old, new = (dict(flatten(identity)) for identity in (stamp["identity"], self.identity))
-        changed = [
-            key.partition(".")
-            for key in sorted(old.keys() | new.keys())
-            if old.get(key) != new.get(key)
-        ]
-        causes = {
-            "settings": "{}",
-            "inputs": "stage {}",
-            "files": "its input files",
-            "version": "asrkit",
-        }
-        named = dict.fromkeys(
-            causes[kind].format(rest if kind == "settings" else rest.split(".")[0])
-            for kind, _, rest in changed
-        )
-        return ", ".join(list(named)[:4]) + " changed"
+        stamp = read_stamp(self.folder)
+        return describe_changes(stamp["identity"], self.identity) if stamp else ""
 
     def visible_config(self) -> Any:
-        """The declared settings and no others, so that a stage cannot depend on what its key leaves out."""
+        """Only the declared settings, so that a stage cannot depend on what its key leaves out."""
         visible = SimpleNamespace()
         for key in self.stage.settings:
             *parents, name = key.split(".")
@@ -82,66 +73,87 @@ class Task:
 
 def plan(config: RunConfig, first: str | None = None, last: str | None = None) -> list[Task]:
     """The tasks up to stage `last`. Those from stage `first` on are forced to run."""
-    for variant in config.stages:
-        if variant not in STAGES:
-            raise AsrkitError(
-                f"there is no stage {variant!r}", f"The stages are: {', '.join(STAGES)}."
-            )
+    stages = [find_stage(variant) for variant in config.stages]
     names = [variant.partition(":")[0] for variant in config.stages]
-    start, stop = _number(first, names, len(names) + 1), _number(last, names, len(names))
+    start = _number(first, names) if first else len(names) + 1
+    stop = _number(last, names) if last else len(names)
     if first and start > stop:
         raise AsrkitError(f"--from {first} comes after --to {last}")
     languages = _languages(config)
+    code = _plugin_code(config)
     tasks: list[Task] = []
-    done: dict[str, dict[str, Task]] = {}
-    for number, (name, variant) in enumerate(zip(names[:stop], config.stages, strict=False), 1):
-        stage, home = STAGES[variant], Path(config.exp_dir, f"{number:02d}_{name}")
-        if late := [needed for needed in stage.inputs if needed in names and needed not in done]:
-            raise AsrkitError(
-                f"stage {name} needs stage {late[0]} before it", "Mend the recipe's list of stages."
-            )
-        made = {}
-        for code, own in list(languages.items())[: 1 if stage.joint else None]:
-            inputs = {needed: done[needed] for needed in stage.inputs if needed in done}
-            keys = {
-                needed: {c: digest(task.identity) for c, task in by.items()}
-                if stage.joint
-                else digest(by[code].identity)
-                for needed, by in inputs.items()
-            }
-            settings = {key: _plain(_setting(own, key), key) for key in stage.settings}
-            identity = {
-                "version": f"{variant} {stage.version}",
-                "settings": settings,
-                "inputs": keys,
-                "files": stage.files(own),
-            }
-            folders = {
-                needed: {c: task.folder for c, task in by.items()} for needed, by in inputs.items()
-            }
-            folder = home / code if config.pool and not stage.joint else home
-            made[code] = Task(
-                number, name, stage, code, own, identity, folder, folders, number >= start
-            )
-        tasks += made.values()
-        done[name] = {code: made.get(code, tasks[-1]) for code in languages}
+    done: dict[str, dict[str, Task]] = {}  # by stage and language code
+    for index, stage in enumerate(stages[:stop]):
+        name = names[index]
+        number = index + 1
+        inputs = _inputs(name, stage, names, done)
+        folders = {
+            needed: {language: task.folder for language, task in by_language.items()}
+            for needed, by_language in inputs.items()
+        }
+        home = Path(config.exp_dir, f"{number:02d}_{name}")
+        done[name] = {}
+        for language, own in languages.items():
+            if not (stage.joint and done[name]):
+                identity = {
+                    "version": f"{config.stages[index]} {stage.version}",
+                    "settings": _settings(stage, own, code),
+                    "inputs": _input_keys(stage, inputs, language),
+                    "files": stage.files(own),
+                }
+                folder = home / language if config.pool and not stage.joint else home
+                forced = number >= start
+                tasks.append(
+                    Task(number, name, stage, language, own, identity, folder, folders, forced)
+                )
+            done[name][language] = tasks[-1]
     return tasks
+
+
+def _inputs(
+    name: str, stage: Stage, names: list[str], done: dict[str, dict[str, Task]]
+) -> dict[str, dict[str, Task]]:
+    for needed in stage.inputs:
+        if needed in names and needed not in done:
+            remedy = "Mend the recipe's list of stages."
+            raise AsrkitError(f"stage {name} needs stage {needed} before it", remedy)
+    return {needed: done[needed] for needed in stage.inputs if needed in done}
+
+
+def _input_keys(stage: Stage, inputs: dict[str, dict[str, Task]], language: str) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for needed, by_language in inputs.items():
+        if stage.joint:
+            keys[needed] = {code: digest(task.identity) for code, task in by_language.items()}
+        else:
+            keys[needed] = digest(by_language[language].identity)
+    return keys
+
+
+def _plugin_code(config: RunConfig) -> dict[str, str]:
+    """For each setting that brings in a plug-in, the digest of its code."""
+    code = {key: code_digest(kind, reference) for key, kind, reference in chosen_plugins(config)}
+    if config.source and (network := network_plugin(Path(config.source))):
+        code["source"] = code_digest("network", network)
+    return code
+
+
+def _settings(stage: Stage, config: RunConfig, code: dict[str, str]) -> dict[str, Any]:
+    settings = {key: _plain(_setting(config, key), key, code) for key in stage.settings}
+    return settings | {CODE_OF + key: code[key] for key in stage.settings if key in code}
 
 
 def _languages(config: RunConfig) -> dict[str, RunConfig]:
     if not config.pool:
         return {config.lang.code: config}
-    return {
-        code: replace(
-            config, lang=find_language(code), corpus=replace(config.corpus, root=str(folder))
-        )
-        for code, folder in pool_folders(config.corpus.root).items()
-    }
+    languages = {}
+    for code, folder in pool_folders(config.corpus.root).items():
+        corpus = replace(config.corpus, root=str(folder))
+        languages[code] = replace(config, lang=find_language(code), corpus=corpus)
+    return languages
 
 
-def _number(stage: str | None, names: list[str], default: int) -> int:
-    if stage is None:
-        return default
+def _number(stage: str, names: list[str]) -> int:
     if stage in names:
         return names.index(stage) + 1
     if stage.isdecimal() and 1 <= int(stage) <= len(names):
@@ -154,15 +166,19 @@ def _setting(config: RunConfig, key: str) -> Any:
     return reduce(getattr, key.split("."), config)
 
 
-def _plain(value: Any, key: str) -> Any:
-    """The setting `key` as JSON, as a stage's key holds it."""
+def _plain(value: Any, key: str, code: dict[str, str]) -> Any:
+    """The setting `key` as JSON, as a stage's key holds it: with the code of its plug-ins."""
     if is_dataclass(value) and not isinstance(value, type):
         value = asdict(value)
+    if isinstance(value, list):
+        return [asdict(item) if is_dataclass(type(item)) else item for item in value]
     if not isinstance(value, dict):
         return value
-    named = ((name, f"{key}.{name}", item) for name, item in value.items())
-    return {
-        name: _plain(item, full)
-        for name, full, item in named
-        if (full, item) not in ADDED_SETTINGS.items() and full not in OWN_SETTINGS
-    }
+    plain = {}
+    for name, item in value.items():
+        full = f"{key}.{name}"
+        if (full, item) not in ADDED_SETTINGS.items() and full not in OWN_SETTINGS:
+            plain[name] = _plain(item, full, code)
+        if full in code:
+            plain[CODE_OF + name] = code[full]
+    return plain

@@ -1,21 +1,25 @@
 """Running a plan in an experiment folder."""
 
+import itertools
 import logging
 import platform
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import asdict
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from asrkit import __version__
+from asrkit.console import about_language
 from asrkit.errors import AsrkitError
 from asrkit.files import read_json, write_json
-from asrkit.pipeline.cache import Cache, publish, read_stamp
+from asrkit.parallel import progress
+from asrkit.pipeline.cache import STAMP, Cache, publish, read_stamp
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.plan import Task, plan
@@ -25,54 +29,38 @@ log = logging.getLogger(__name__)
 RESULTS_VERSION = 1
 _PACKAGES = ("torch", "lhotse", "k2", "kaldifst", "numba", "numpy", "sentencepiece")
 
+# A stage may run a pipeline of its own, whose headings would muddle those of the user's run.
+_inside_stage = ContextVar("inside_stage", default=False)
+
 
 def describe(config: RunConfig, first: str | None = None, last: str | None = None) -> list[str]:
-    """A line for each task, saying whether it would run and why. Nothing is written."""
+    """A line for each stage, saying whether it would run and why. Nothing is written."""
     cache = Cache(Path(config.cache_dir))
-    if config.corpus.download and not any(Path(config.corpus.roots[0]).glob("*/")):
+    roots = config.corpus.roots
+    if config.corpus.download and roots and not any(Path(roots[0]).glob("*/")):
         return [f"would download {config.corpus.download_url}, and then run every stage"]
-    reasons = ((task, task.reason(cache)) for task in plan(config, first, last))
-    return [
-        f"{task.title:<16} {f'would run: {reason}' if reason else 'cached'}"
-        for task, reason in reasons
-    ]
+    lines = []
+    for tasks in _by_stage(plan(config, first, last)):
+        state = "cached"
+        if due := [task for task in tasks if task.must_run(cache)]:
+            state = f"would run{_languages(due, tasks)}: {_reasons(due) or 'not finished before'}"
+        label = f"{tasks[0].number} {tasks[0].name}"
+        lines.append(f"{label:<16} {state}")
+    return lines
 
 
 def run(config: RunConfig, first: str | None = None, last: str | None = None) -> dict[str, Any]:
-    """Bring the experiment up to date as far as stage `last`, redoing the stages from `first`; return its results."""
-    experiment, cache = Path(config.exp_dir), Cache(Path(config.cache_dir))
+    """Bring the experiment up to date as far as stage `last`, and return its results.
+
+    The stages from `first` on are done again, even if they are finished.
+    """
+    experiment = Path(config.exp_dir)
+    cache = Cache(Path(config.cache_dir))
     tasks = plan(config, first, last)
-    if first and (
-        stale := [task for task in tasks if not task.forced and not task.finished(cache)]
-    ):
-        cause = f"stage {stale[0].title} comes before --from {first} and has to run: {stale[0].reason(cache)}"
-        raise AsrkitError(cause, "Leave out --from, and whatever is out of date will run.")
-    stages: dict[str, dict[str, Any]] = {}
+    if first:
+        _check_earlier_stages(tasks, cache, first)
     with _locked(experiment):
-        for task in tasks:
-            began, reason = time.perf_counter(), task.reason(cache)
-            log.log(
-                logging.INFO if reason or not config.pool else logging.DEBUG,
-                "%s: %s",
-                task.title,
-                reason or "cached",
-            )
-            if reason:
-                (experiment / "results.json").unlink(
-                    missing_ok=True
-                )  # it would describe stages that are gone
-            if reason or not task.published:
-                publish(_build(task, cache, experiment), task.folder)
-            entry = stages.setdefault(
-                task.name, {"seconds": 0.0, "cached": True, "build_seconds": 0.0}
-            )
-            entry["seconds"] = round(entry["seconds"] + time.perf_counter() - began, 2)
-            entry["build_seconds"] = round(
-                entry["build_seconds"] + (read_stamp(task.folder) or {})["seconds"], 2
-            )
-            entry["cached"] &= not reason
-            if reason and (peak := _peak_megabytes()):
-                entry["peak_mb"] = max(peak, entry.get("peak_mb", 0))
+        stages = {own[0].name: _run_stage(own, cache, experiment) for own in _by_stage(tasks)}
         results: dict[str, Any] = {"format": RESULTS_VERSION}
         for task in tasks:
             if (task.folder / "results.json").exists():
@@ -84,24 +72,85 @@ def run(config: RunConfig, first: str | None = None, last: str | None = None) ->
     return results
 
 
+def _by_stage(tasks: list[Task]) -> list[list[Task]]:
+    return [list(own) for _, own in itertools.groupby(tasks, lambda task: task.number)]
+
+
+def _check_earlier_stages(tasks: list[Task], cache: Cache, first: str) -> None:
+    for task in tasks:
+        if not task.forced and not task.finished(cache):
+            reason = task.reason() or "not finished before"
+            cause = f"stage {task.title} comes before --from {first} and has to run: {reason}"
+            raise AsrkitError(cause, "Leave out --from, and whatever is out of date will run.")
+
+
+def _run_stage(tasks: list[Task], cache: Cache, experiment: Path) -> dict[str, Any]:
+    """Do one stage for all its languages. Returns its entry in results.json."""
+    began = time.perf_counter()
+    due = [task for task in tasks if task.must_run(cache)]
+    log.log(logging.DEBUG if _inside_stage.get() else logging.INFO, "%s", _heading(tasks, due))
+    pending = [task for task in tasks if task.forced or not task.published]
+    if pending:
+        (experiment / "results.json").unlink(missing_ok=True)  # it describes what is replaced
+    for task in progress(pending, "languages" if due[1:] else ""):
+        with about_language(task.language if task.is_one_of_pool else ""):
+            publish(_build(task, cache, experiment), task.folder)
+    stamps = [read_stamp(task.folder) or {} for task in tasks]
+    entry = {
+        "seconds": round(time.perf_counter() - began, 2),
+        "cached": not due,
+        "build_seconds": round(sum(stamp["seconds"] for stamp in stamps), 2),
+    }
+    if due and (peak := _peak_megabytes()):
+        entry["peak_mb"] = peak
+    return entry
+
+
+def _heading(tasks: list[Task], due: list[Task]) -> str:
+    """Such as "[6/9] Estimating the language model (lm.order changed from 3 to 2)"."""
+    task = tasks[0]
+    heading = f"[{task.number}/{len(task.config.stages)}] {task.stage.title}"
+    heading += _languages(due, tasks) if due else ": cached"
+    reasons = _reasons(due or tasks)
+    return f"{heading} ({reasons})" if reasons else heading
+
+
+def _languages(due: list[Task], tasks: list[Task]) -> str:
+    if not tasks[1:]:
+        return ""
+    if len(due) == len(tasks):
+        return f" for {len(tasks)} languages"
+    return f" for {', '.join(task.language for task in due)}"
+
+
+def _reasons(tasks: list[Task]) -> str:
+    distinct = dict.fromkeys(filter(None, (task.reason() for task in tasks)))
+    return "; ".join(list(distinct)[:2])
+
+
 def _build(task: Task, cache: Cache, experiment: Path) -> Path:
     def build(folder: Path, work: Path) -> None:
-        path = experiment / "logs" / f"{task.number:02d}_{'_'.join(task.title.split()[1:])}.log"
         job = Job(
-            task.visible_config(),
-            folder,
-            work,
-            task.language,
-            task.inputs,
-            task.identity,
-            cache,
-            task.forced,
-            task.folder,
+            config=task.visible_config(),
+            folder=folder,
+            work=work,
+            language=task.language,
+            folders=task.inputs,
+            identity=task.identity,
+            cache=cache,
+            forced=task.forced,
+            published=task.folder,
         )
-        with _logging_to(path):
-            log.debug("%s", task.identity)
-            import_module(f"asrkit.pipeline.stages.{task.stage.module}").build(job)
-        (folder / "log.txt").write_bytes(path.read_bytes())
+        language = f"_{task.language}" if task.is_one_of_pool else ""
+        log_file = experiment / "logs" / f"{task.number:02d}_{task.name}{language}.log"
+        outside = _inside_stage.set(True)
+        try:
+            with _logging_to(log_file):
+                log.debug("%s", task.identity)
+                task.stage.build(job)
+        finally:
+            _inside_stage.reset(outside)
+        (folder / "log.txt").write_bytes(log_file.read_bytes())
 
     return cache.get(task.name, task.identity, build, task.forced)
 
@@ -110,36 +159,36 @@ def _build(task: Task, cache: Cache, experiment: Path) -> Path:
 def _locked(experiment: Path) -> Iterator[None]:
     """The operating system lets go of the lock when its holder dies, so none is ever stale."""
     experiment.mkdir(parents=True, exist_ok=True)
-    if (
-        (experiment / "model").exists()
-        and not (experiment / "model/model.json").exists()
-        and not (experiment / ".lock").exists()
-    ):
-        raise AsrkitError(
-            "holds a folder `model` that asrkit did not write",
-            "Choose another exp_dir.",
-            experiment,
-        )
+    # On Windows the lock's file goes when it is released.
+    own_files = ("model/model.json", ".lock", f"[0-9]*_*/{STAMP}")
+    is_ours = any(any(experiment.glob(pattern)) for pattern in own_files)
+    if (experiment / "model").exists() and not is_ours:
+        cause = "holds a folder `model` that asrkit did not write"
+        raise AsrkitError(cause, "Choose another exp_dir.", experiment)
     lock = FileLock(experiment / ".lock")
     try:
         lock.acquire(timeout=0)
     except Timeout:
+        cause = "is locked: another run is using this experiment"
         remedy = "Wait for it to finish, or choose another exp_dir."
-        raise AsrkitError(
-            "is locked: another run is using this experiment", remedy, experiment
-        ) from None
+        raise AsrkitError(cause, remedy, experiment) from None
     try:
         yield
     finally:
         lock.release()
 
 
+class _LogFile(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk is reported once, by the stage that meets it."""
+
+
 @contextmanager
 def _logging_to(path: Path) -> Iterator[None]:
     path.parent.mkdir(exist_ok=True)
-    handler, logger = logging.FileHandler(path, "w", encoding="utf-8"), logging.getLogger("asrkit")
+    handler = _LogFile(path, "w", encoding="utf-8")
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    handler.handleError = lambda record: None  # type: ignore[method-assign]  # a full disk is reported once, later
+    logger = logging.getLogger("asrkit")
     level = logger.level
     logger.setLevel(logging.DEBUG)
     logger.addHandler(handler)
@@ -157,9 +206,10 @@ def _logging_to(path: Path) -> Iterator[None]:
 def _peak_megabytes() -> int | None:
     """The most memory that the process has held since the last call, where Linux tells."""
     with suppress(OSError, IndexError):
-        peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
-        Path("/proc/self/clear_refs").write_text("5")
-        return peak
+        status = Path("/proc/self/status").read_text()
+        kilobytes = int(status.split("VmHWM:")[1].split()[0])
+        Path("/proc/self/clear_refs").write_text("5")  # starts the count again
+        return kilobytes // 1024
     return None
 
 

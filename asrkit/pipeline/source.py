@@ -4,11 +4,13 @@ import logging
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
+from asrkit.acoustic.neural.config import NetworkKind
 from asrkit.acoustic.pretrained.checkpoint import WeightsUnavailable, find_checkpoint
 from asrkit.errors import AsrkitError
 from asrkit.files import bundled, read_json
+from asrkit.pipeline.config import RunConfig
 from asrkit.recognizer.manifest import read_manifest
 from asrkit.recognizer.shipped import SMALL, UNIVERSAL, model_folder
 
@@ -32,8 +34,7 @@ class Source:
     @property
     def network(self) -> dict[str, Any]:
         """The settings of its network, or none if it is a GMM."""
-        description = read_json(self.folder / "acoustic.json")
-        return description.get("architecture", {}).get("network", {})
+        return _network(self.folder)
 
     @property
     def ladder(self) -> str:
@@ -50,6 +51,27 @@ def open_source(name: str, am: str | None, download: bool) -> Source:
     return Source(folder, read_manifest(folder))
 
 
+def network_plugin(model: Path) -> str | None:
+    """The plug-in that a stored model's network is, if it is one."""
+    kind = _network(model).get("kind")
+    return None if kind in get_args(NetworkKind) else kind
+
+
+def check_network_fits(config: RunConfig, source: Source) -> None:
+    """Fine-tuning keeps the source's network, and would silently pass over the user's."""
+    neural = config.am.neural
+    is_plugin = neural.network.kind not in get_args(NetworkKind)
+    continues = neural.warm_start and bool(source.network)
+    if is_plugin and continues and neural.network.kind != source.network["kind"]:
+        cause = f"the source has a network of its own, and not {neural.network.kind}"
+        raise AsrkitError(cause, "Set am.neural.warm_start=false to train yours.", source.folder)
+
+
+def _network(model: Path) -> dict[str, Any]:
+    description = read_json(model / "acoustic.json")
+    return description.get("architecture", {}).get("network", {})
+
+
 def _best_at_hand(name: str, download: bool) -> str:
     offline = name == "auto-offline"
     if not (download or offline):
@@ -58,19 +80,14 @@ def _best_at_hand(name: str, download: bool) -> str:
         find_checkpoint(open_source(UNIVERSAL, None, False).network["pretrained"], "", not offline)
     except WeightsUnavailable as error:
         cost = f"Starting from {SMALL} instead, which makes up to twice as many errors."
-        log.log(
-            logging.INFO if offline else logging.WARNING,
-            "%s\n%s %s",
-            error.cause,
-            cost,
-            error.remedy,
-        )
+        level = logging.INFO if offline else logging.WARNING
+        log.log(level, "%s\n%s %s", error.cause, cost, error.remedy)
         return SMALL
     return UNIVERSAL
 
 
 def sets_own_model(am: str | None, keys: Collection[str]) -> bool:
-    """Whether a command describes a model of its own, which a recipe's `auto` source gives way to."""
+    """Whether a command describes a model of its own, to which a recipe's source gives way."""
     own = ("features", "am.steps", "am.neural.criterion", "am.neural.network")
     return am is not None or any(key.startswith(own) for key in keys)
 

@@ -2,78 +2,137 @@
 
 import itertools
 import re
-import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
-from unittest.mock import patch
 
-import hydra
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from omegaconf import DictConfig
+from omegaconf.errors import OmegaConfBaseException
 
 from asrkit.errors import AsrkitError
+from asrkit.files import bundled
 from asrkit.pipeline.compose import compose_config
-from asrkit.pipeline.config import RunConfig
-from asrkit.pipeline.overrides import quoted, split_override
+from asrkit.pipeline.overrides import is_text, quoted, split_override
+from asrkit.pipeline.recipes import config_folders, hydra_in
+
+_LONGEST_NAME = 200
+_QUIET = ("hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.output_subdir=null")
+_SWEEP_FUNCTION = re.compile(r"(choice|range|sort|shuffle|int|float|str|bool)\(.*\)")
+# Quotes count only where a value begins, since a path may hold an apostrophe.
+_TOKEN = re.compile(r"""(?<![^,\[{:])\s*(?:"[^"]*"|'[^']*')|.""", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    folder: Path
+    # The overrides of each experiment. It is composed where it runs, which may have a GPU that
+    # this machine lacks.
+    experiments: list[list[str]]
 
 
 def is_for_hydra(override: str) -> bool:
-    return override.lstrip("+").startswith(("hydra/", "hydra."))
+    return override.lstrip("+~").startswith(("hydra/", "hydra."))
 
 
-def expand_sweep(recipe: str, overrides: Sequence[str]) -> tuple[Path, list[RunConfig]]:
-    """The sweep's folder and each experiment's settings. Experiments are named by their values and share a cache."""
+def expand_sweep(
+    recipe: str,
+    overrides: Sequence[str],
+    download: bool = True,
+    config_dirs: Sequence[str | Path] = (),
+) -> Sweep:
+    """Check each experiment's settings. Experiments are named by their values and share a cache."""
     choices = [_alternatives(override) for override in overrides if not is_for_hydra(override)]
-    jobs, root = [], Path()
+    experiments = []
+    taken: set[str] = set()
     for combination in itertools.product(*choices):
-        config = compose_config(recipe, combination)
+        config = compose_config(recipe, combination, download, config_dirs)
         varied = [
-            override
-            for override, options in zip(combination, choices, strict=True)
-            if len(options) > 1
+            chosen for chosen, options in zip(combination, choices, strict=True) if options[1:]
         ]
-        root, name = (
-            Path(config.exp_dir),
-            re.sub(r"[^\w.,=-]+", "_", ",".join(varied))[-200:] or "only",
-        )
-        jobs.append(replace(config, exp_dir=str(root / name)))
-    return root, jobs
+        folder = Path(config.exp_dir)
+        home = folder / _folder_name(varied, taken)
+        experiments.append([*combination, f"exp_dir={home}", f"cache_dir={config.cache_dir}"])
+    if not experiments:
+        raise AsrkitError("the sweep has no experiments", "Check its ranges.")
+    return Sweep(folder, experiments)
 
 
-def launch(root: Path, count: int, task: Callable[[int], int], overrides: Sequence[str]) -> int:
-    """Run `task(i)` for each job through the launcher that `overrides` choose; return the worst exit status."""
-    statuses = root / ".sweep"
+def launch(
+    sweep: Sweep,
+    run: Callable[[list[str]], int],
+    overrides: Sequence[str],
+    config_dirs: Sequence[str | Path] = (),
+) -> int:
+    """Call `run` for each experiment, through the launcher that `overrides` choose.
 
-    @hydra.main(version_base="1.3")
-    def job(config: DictConfig) -> None:
-        (statuses / f"{config.job}.status").write_text(str(task(config.job)))
+    Returns the worst exit status.
+    """
 
-    statuses.mkdir(parents=True, exist_ok=True)
-    for stale in statuses.glob("*.status"):
-        stale.unlink()
-    quiet = ["hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.output_subdir=null"]
+    def task(config: DictConfig) -> int:
+        return run(sweep.experiments[config.job])
+
+    logs = sweep.folder / ".sweep"
     arguments = [
-        f"+job=range({count})",
-        f"hydra.sweep.dir={quoted(str(statuses))}",
-        *quiet,
+        f"+job=range({len(sweep.experiments)})",
+        f"hydra.sweep.dir={quoted(str(logs))}",
+        *_QUIET,
         *filter(is_for_hydra, overrides),
     ]
     try:
-        with patch.object(sys, "argv", ["asrkit", "--multirun", *arguments]):
-            job()
-    except SystemExit:
-        remedy = "The submitit launchers need `pip install hydra-submitit-launcher`; their logs are in this folder."
-        raise AsrkitError("the sweep stopped, for the reason above", remedy, statuses) from None
-    return max(int((statuses / f"{i}.status").read_text()) for i in range(count))
+        with hydra_in([bundled("conf"), *config_folders(config_dirs)]) as search_path:
+            hydra = GlobalHydra.instance().hydra
+            assert hydra is not None
+            batches = hydra.multirun(None, task, [search_path, *arguments], False)
+    except (HydraException, OmegaConfBaseException) as error:
+        cause = f"the sweep cannot start: {str(error).splitlines()[0]}"
+        remedy = "Check the hydra settings. The submitit launchers need the `slurm` extra."
+        raise AsrkitError(cause, remedy) from None
+    except RuntimeError as error:  # submitit's errors are of this kind
+        remedy = "A launcher keeps its jobs' logs in this folder."
+        raise AsrkitError(f"the sweep stopped: {error}", remedy, logs) from None
+    return max(job.return_value for batch in batches for job in batch)
+
+
+def _folder_name(varied: Sequence[str], taken: set[str]) -> str:
+    """One that is not `taken`, even on a file system that ignores case and final dots."""
+    stem = re.sub(r"[^\w.,=-]+", "_", ",".join(varied))[-_LONGEST_NAME:].rstrip(".") or "only"
+    numbered = (f"{stem}-{number}" for number in itertools.count(2))
+    name = next(name for name in itertools.chain([stem], numbered) if name.casefold() not in taken)
+    taken.add(name.casefold())
+    return name
 
 
 def _alternatives(override: str) -> list[str]:
+    if override.startswith("~"):
+        return [override]
     key, text = split_override(override)
+    is_typed_out = is_text(key) and not _SWEEP_FUNCTION.fullmatch(text)
+    values = _split_text(text) if is_typed_out else _split_with_hydra(text)
+    return [f"{key}={value}" for value in values]
+
+
+def _split_with_hydra(text: str) -> list[str]:
     try:
         parsed = OverridesParser.create().parse_override(f"value={text}")
-        values = list(parsed.sweep_string_iterator()) if parsed.is_sweep_override() else [text]
-    except HydraException:  # paths with spaces or accents are beyond Hydra's grammar
-        values = [text] if text.startswith("[") else text.split(",")
-    return [f"{key}={value}" for value in values]
+        return list(parsed.sweep_string_iterator()) if parsed.is_sweep_override() else [text]
+    except HydraException:
+        return [text]  # composing it says what is wrong
+
+
+def _split_text(text: str) -> list[str]:
+    """At the commas outside brackets and quotes. Hydra's grammar would change or refuse a path."""
+    values = [""]
+    depth = 0
+    for token in _TOKEN.findall(text):
+        if token in ("[", "{"):
+            depth += 1
+        elif token in ("]", "}"):
+            depth -= 1
+        if token == "," and depth <= 0:
+            values.append("")
+        else:
+            values[-1] += token
+    return [value.strip() for value in values] if values[1:] else values

@@ -1,6 +1,7 @@
 """Settings of decoding, which a model keeps."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass
@@ -12,7 +13,7 @@ class DecodeConfig:
     # paths this far below the best stay in the lattice
     lattice_beam: float = 5.0
     # of GMMs to a speaker: none, fmllr, mllr, both, or auto (see docs/gmm.md)
-    adaptation: str = "auto"
+    adaptation: Literal["auto", "none", "fmllr", "mllr", "both"] = "auto"
     # how often the speaker's hypotheses are made again and adapted to
     adaptation_passes: int = 1
     # by default tuned on dev

@@ -1,14 +1,25 @@
-"""Settings of a neural model and its training. Each file of conf/am changes some of the defaults."""
+"""Settings of a neural model and its training. Each file of conf/am changes some defaults."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
+from asrkit.choices import check_choices
 from asrkit.errors import AsrkitError
+
+NetworkKind = Literal["tdnn", "conformer", "pretrained", "wav2vec2"]
+Topology = Literal["lfmmi", "ctc"]  # the built-in criteria, each with outputs of its own shape
+
+_POSITIVE = (
+    *("width", "layers", "bottleneck", "heads", "kernel", "subsampling", "phone_order", "epochs"),
+    *("min_epochs", "effort", "batch_seconds", "learning_rate", "checks", "patience", "average"),
+)
+_BELOW_ONE = ("dropout", "input_dropout", "speed", "warp", "time_masks", "freeze")
 
 
 @dataclass
 class NetworkConfig:
-    # tdnn, conformer, or pretrained (also called wav2vec2): a TDNN on a pretrained encoder
-    kind: str = "tdnn"
+    # tdnn, conformer, pretrained (also called wav2vec2: a TDNN on an encoder), or a plug-in
+    kind: NetworkKind | str = field(default="tdnn", metadata={"plugin": "network"})
     # the size of a hidden vector
     width: int = 384
     # TDNN layers or conformer blocks
@@ -71,7 +82,7 @@ class TrainConfig:
     # speech in one step, for each process
     batch_seconds: float = 50.0
     # muon (with Adam for what is not a hidden matrix) or adam
-    optimizer: str = "muon"
+    optimizer: Literal["muon", "adam"] = "muon"
     # the peak, from which it falls to zero in a straight line
     learning_rate: float = 0.006
     # as in AdamW
@@ -85,7 +96,7 @@ class TrainConfig:
     # the learning rate of those layers
     tuned_rate: float = 0.0001
     # float32, bfloat16, float16, or auto for the fastest that the device has
-    precision: str = "auto"
+    precision: Literal["auto", "float32", "bfloat16", "float16"] = "auto"
     # how many times dev is scored and a checkpoint is kept
     checks: int = 12
     # stop after this many checks in a row without a better dev score
@@ -98,20 +109,20 @@ class TrainConfig:
 
 @dataclass
 class NeuralConfig:
-    # lfmmi or ctc
-    criterion: str = "lfmmi"
+    # lfmmi, ctc or a plug-in
+    criterion: Topology | str = field(default="lfmmi", metadata={"plugin": "criterion"})
     # lfmmi: the most leaves that the tree of left biphones may have; null follows the speech
     leaves: int | None = 300
     # lfmmi: the order of the denominator's phone n-gram
     phone_order: int = 2
     # lfmmi with several languages: one for each language, or shared, where all phones compete
-    denominator: str = "language"
+    denominator: Literal["language", "shared"] = "language"
     # lfmmi: the weight of predicting the alignment, where a GMM or a source model gives one
     cross_entropy: float = 0.3
     # ctc: if not 0, the units are up to this many sentencepiece pieces of pronunciations
     pieces: int = 0
     # of several languages: shared, separate, or tagged (the tree may ask for the language)
-    outputs: str = "shared"
+    outputs: Literal["shared", "separate", "tagged"] = "shared"
     # start from a neural source's weights, and keep its network and criterion
     warm_start: bool = True
     network: NetworkConfig = field(default_factory=NetworkConfig)
@@ -121,48 +132,25 @@ class NeuralConfig:
 
 def check_config(config: NeuralConfig) -> None:
     """Refuse values that their types allow but training cannot use."""
-    network, augment, train = config.network, config.augment, config.train
-    settings = vars(config) | vars(network) | vars(augment) | vars(train)
-    choices = {
-        "criterion": ("lfmmi", "ctc"),
-        "denominator": ("language", "shared"),
-        "outputs": ("shared", "separate", "tagged"),
-        "kind": ("tdnn", "conformer", "pretrained", "wav2vec2"),
-        "optimizer": ("muon", "adam"),
-        "precision": ("auto", "float32", "bfloat16", "float16"),
-    }
-    positive = "width layers bottleneck heads kernel subsampling phone_order epochs min_epochs effort batch_seconds"
-    positive += " learning_rate checks patience average"
-    rules = [
-        (name, settings[name] in allowed, f"one of {', '.join(allowed)}")
-        for name, allowed in choices.items()
-    ]
-    rules += [
-        (name, settings[name] is None or settings[name] > 0, "above 0") for name in positive.split()
-    ]
-    rules += [
-        (name, value >= 0, "0 or more")
-        for name, value in settings.items()
-        if isinstance(value, int | float)
-    ]
-    rules += [
-        (name, settings[name] < 1, "below 1")
-        for name in ("dropout", "input_dropout", "speed", "warp", "time_masks", "freeze")
-    ]
-    rules += [
-        (
-            "snr",
-            len(augment.snr) == 2 and augment.snr[0] <= augment.snr[1],
-            "the lowest and the highest ratio",
-        )
-    ]
-    if config.denominator == "shared":
-        rules += [("outputs", config.outputs == "shared", "shared, as the denominator is")]
-    if network.kind == "conformer":
-        rules += [("kernel", network.kernel % 2 == 1, "odd")]
-        rules += [("width", network.width % max(network.heads, 1) == 0, "a multiple of heads")]
-    for name, holds, rule in rules:
+    check_choices(config, "am.neural.")
+    network = config.network
+    settings = vars(config) | vars(network) | vars(config.augment) | vars(config.train)
+
+    def require(name: str, holds: bool, rule: str) -> None:
         if not holds:
-            raise AsrkitError(
-                f"the neural model cannot have {name}={settings[name]}", f"It must be {rule}."
-            )
+            cause = f"the neural model cannot have {name}={settings[name]}"
+            raise AsrkitError(cause, f"It must be {rule}.")
+
+    for name in _POSITIVE:
+        require(name, settings[name] is None or settings[name] > 0, "above 0")
+    for name, value in settings.items():
+        require(name, not isinstance(value, int | float) or value >= 0, "0 or more")
+    for name in _BELOW_ONE:
+        require(name, settings[name] < 1, "below 1")
+    snr = config.augment.snr
+    require("snr", len(snr) == 2 and snr[0] <= snr[1], "the lowest and the highest ratio")
+    if config.denominator == "shared":
+        require("outputs", config.outputs == "shared", "shared, as the denominator is")
+    if network.kind == "conformer":
+        require("kernel", network.kernel % 2 == 1, "odd")
+        require("width", network.width % network.heads == 0, "a multiple of heads")

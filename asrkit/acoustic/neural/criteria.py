@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Protocol
+from typing import ClassVar, Protocol, get_args
 
 import numpy as np
 from torch import Tensor
 
+from asrkit import registry
 from asrkit.acoustic.data import Speech
-from asrkit.acoustic.neural.config import NeuralConfig
+from asrkit.acoustic.neural.config import NeuralConfig, Topology
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.arrays import IntArray
 from asrkit.engines.engine import Engine
+from asrkit.errors import AsrkitError
 from asrkit.graphs.ctc import ctc_graph
 from asrkit.graphs.denominator import PhoneNgram
 from asrkit.graphs.graph import Graph
@@ -21,6 +23,14 @@ from asrkit.graphs.transcript import TranscriptGraphs
 
 
 class Criterion(Protocol):
+    """A training loss. A plug-in is made as `factory(model, speech, config, engine, **options)`.
+
+    It is easiest to subclass `LfMmi` or `Ctc`. A trained model keeps only the `topology`, so it
+    decodes without the plug-in.
+    """
+
+    topology: ClassVar[Topology]  # whose outputs the network gets: those of lfmmi or of ctc
+
     def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
         """The paths that agree with a transcript."""
 
@@ -41,6 +51,8 @@ class LfMmi:
     With `denominator=language` each language has an n-gram of its own, and competes only with
     itself. With `shared` they have one, so that the scores of all phones can be compared.
     """
+
+    topology: ClassVar[Topology] = "lfmmi"
 
     def __init__(
         self, model: NeuralModel, speech: Speech, config: NeuralConfig, engine: Engine
@@ -85,8 +97,13 @@ class LfMmi:
 
 
 class Ctc:
-    def __init__(self, model: NeuralModel, engine: Engine) -> None:
-        self.model, self.engine = model, engine
+    topology: ClassVar[Topology] = "ctc"
+
+    def __init__(
+        self, model: NeuralModel, speech: Speech, config: NeuralConfig, engine: Engine
+    ) -> None:
+        self.model = model
+        self.engine = engine
 
     def numerator(self, transcript: PhoneGraph, language: int) -> Graph:
         return ctc_graph(transcript, self.model.hmms(language))
@@ -104,6 +121,25 @@ class Ctc:
         outputs = ([] if path is None else numerator.leaf[path].tolist(), scores.argmax(1).tolist())
         said, heard = ([unit for unit, _ in groupby(row) if unit != blank] for row in outputs)
         return said, heard
+
+
+def make_criterion(
+    model: NeuralModel, speech: Speech, config: NeuralConfig, engine: Engine
+) -> Criterion:
+    if config.criterion not in get_args(Topology):
+        return registry.find("criterion", config.criterion)(model, speech, config, engine)
+    built_in = Ctc if model.criterion == "ctc" else LfMmi
+    return built_in(model, speech, config, engine)
+
+
+def topology_of(criterion: str) -> str:
+    if criterion in get_args(Topology):
+        return criterion
+    topology = getattr(registry.find("criterion", criterion).func, "topology", None)
+    if topology not in get_args(Topology):
+        remedy = "Give its class a `topology`, lfmmi or ctc, or subclass LfMmi or Ctc."
+        raise AsrkitError(f"the plug-in {criterion} is not a criterion", remedy)
+    return str(topology)
 
 
 def transcript_graphs(speech: Speech) -> TranscriptGraphs:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from asrkit import registry
 from asrkit.acoustic.model import AcousticModel
 from asrkit.acoustic.neural.config import NetworkConfig
 from asrkit.acoustic.neural.conformer import Conformer
@@ -27,6 +28,8 @@ from asrkit.lexicon.lexicon import Lexicon
 
 BACKBONE = "encoder.backbone."  # how the names of its tensors begin
 
+_NETWORKS = {"tdnn": Tdnn, "conformer": Conformer}
+
 
 @dataclass(frozen=True)
 class Architecture:
@@ -42,9 +45,14 @@ class Architecture:
             return PretrainedEncoder(self.network, self.backbone)
         if self.wav2vec2 is not None:
             return Wav2Vec2(self.wav2vec2)
-        return {"tdnn": Tdnn, "conformer": Conformer}[self.network.kind](
-            self.network, self.dimensions
-        )
+        kind = self.network.kind
+        factory = _NETWORKS.get(kind) or registry.find("network", kind)
+        encoder = factory(self.network, self.dimensions)
+        sizes = [getattr(encoder, name, None) for name in ("width", "subsampling")]
+        if not isinstance(encoder, nn.Module) or not all(isinstance(size, int) for size in sizes):
+            remedy = "It must be a torch.nn.Module with a whole `width` and `subsampling`."
+            raise AsrkitError(f"the plug-in {kind} is not a network", remedy)
+        return cast(Encoder, encoder)
 
 
 class NeuralModel(AcousticModel):

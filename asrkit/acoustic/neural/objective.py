@@ -13,7 +13,7 @@ from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural.batches import Batch
 from asrkit.acoustic.neural.config import NeuralConfig
-from asrkit.acoustic.neural.criteria import Criterion, Ctc, LfMmi, transcript_graphs
+from asrkit.acoustic.neural.criteria import make_criterion, transcript_graphs
 from asrkit.acoustic.neural.inputs import make_inputs
 from asrkit.acoustic.neural.model import NeuralModel, pad
 from asrkit.arrays import IntArray
@@ -46,9 +46,7 @@ class Objective(nn.Module):
         self.engine = engine
         self.inputs = make_inputs(model, speech, config.augment)
         is_ctc = model.criterion == "ctc"
-        self.criterion: Criterion = (
-            Ctc(model, engine) if is_ctc else LfMmi(model, speech, config, engine)
-        )
+        self.criterion = make_criterion(model, speech, config, engine)
         self.graphs = transcript_graphs(speech)
         self.numerator = lru_cache(_CACHED_GRAPHS)(self._numerator)
         self.self_aligned = self_aligned

@@ -2,14 +2,15 @@
 
 import logging
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import torch
 
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural import wav2vec2
-from asrkit.acoustic.neural.config import NeuralConfig, check_config
+from asrkit.acoustic.neural.config import NeuralConfig, Topology, check_config
+from asrkit.acoustic.neural.criteria import topology_of
 from asrkit.acoustic.neural.inputs import copy_count, fill_cache, sample_states
 from asrkit.acoustic.neural.launch import launch
 from asrkit.acoustic.neural.model import Architecture, NeuralModel
@@ -33,15 +34,12 @@ def train_neural(
 ) -> tuple[NeuralModel, dict[str, Any]]:
     """Train a new model, or resume the training in `task.work`. Returns it with a report for JSON.
 
-    With a `source`, the model has that one's network and criterion, whatever `task.config` says,
+    With a `source`, the model has that one's network and topology, whatever `task.config` says,
     and starts from its weights (see `transfer`). The tree is grown anew on `task.train` either way.
     With a source and no speech, the result is the source with an output for each new phone.
     """
     if source is not None:
-        network = source.architecture.network
-        task = replace(
-            task, config=replace(task.config, criterion=source.criterion, network=network)
-        )
+        task = replace(task, config=_continuing(source, task.config))
     check_config(task.config)
     _check_features(task.config, task.train, source)
     if not len(task.train.usable):
@@ -53,11 +51,13 @@ def train_neural(
         return model, {"leaves": model.tree.size, **nothing}
 
     task.work.mkdir(parents=True, exist_ok=True)
-    if task.config.criterion == "ctc" and task.config.pieces:
+    topology = topology_of(task.config.criterion)
+    if topology == "ctc" and task.config.pieces:
         units = train_pieces(task.train, task.config.pieces)
         dev = task.dev and _in_units(task.dev, units)
         task = replace(task, train=_in_units(task.train, units), dev=dev)
-    tree = output_tree(task.config, task.train, task.alignment, task.work)
+    outputs = replace(task.config, criterion=topology)
+    tree = output_tree(outputs, task.train, task.alignment, task.work)
     torch.manual_seed(task.seed)
     model = transfer(source, tree, task.train.languages) if source else _new_model(task, tree)
     if isinstance(model.encoder, PretrainedEncoder):
@@ -72,6 +72,16 @@ def train_neural(
 def untrained(source: NeuralModel, speech: Speech) -> NeuralModel:
     """`source` with an output for each phone of `speech`."""
     return transfer(source, monophone_tree(speech.phones, 1), speech.languages)
+
+
+def _continuing(source: NeuralModel, config: NeuralConfig) -> NeuralConfig:
+    """`config` with the network of `source`, and with a criterion that suits its outputs."""
+    suits = topology_of(config.criterion) == source.criterion
+    if not suits and config.criterion not in get_args(Topology):
+        cause = f"the source has the outputs of {source.criterion}, unlike {config.criterion}"
+        raise AsrkitError(cause, "Set am.neural.warm_start=false to train a new network.")
+    criterion = config.criterion if suits else source.criterion
+    return replace(config, criterion=criterion, network=source.architecture.network)
 
 
 def _in_units(speech: Speech, units: tuple[str, ...]) -> Speech:
@@ -97,7 +107,9 @@ def _new_model(task: TrainingTask, tree: ContextTree) -> NeuralModel:
 
     def make(**pretrained: Any) -> NeuralModel:
         architecture = Architecture(network, frames.shape[1], **pretrained)
-        return NeuralModel(architecture, tree, task.config.criterion, task.train.languages)
+        return NeuralModel(
+            architecture, tree, topology_of(task.config.criterion), task.train.languages
+        )
 
     if network.kind not in _ON_WAVEFORM:
         model = make()

@@ -1,0 +1,38 @@
+"""What is printed when a run ends."""
+
+from pathlib import Path
+from typing import Any
+
+
+def summarize(results: dict[str, Any], experiment: Path) -> list[str]:
+    lines = [f"{split}: {_errors(results[split])}" for split in ("dev", "test") if split in results]
+    if "selftrain" in results:
+        lines.append(f"self-training: {_self_training(results['selftrain'])}")
+    lines.append(f"results: {experiment / 'results.json'}")
+    if "score" in results["stages"]:
+        lines.append(f"next: asrkit transcribe {experiment / 'model'} AUDIO...")
+    return lines + results.get("remarks", [])
+
+
+def _errors(score: dict[str, Any]) -> str:
+    text = f"{score['error_rate']:.1f}% {score['unit']} errors"
+    if score.get("interval"):
+        low, high = score["interval"]
+        text += f" ({low:.1f} to {high:.1f})"
+    text += f", {score['errors']} in {score['ref_len']}"
+    if score.get("cer") is not None and score["unit"] in ("word", "syllable"):
+        text += f"; {score['cer']:.1f}% character errors"
+    return text
+
+
+def _self_training(summary: dict[str, Any]) -> str:
+    hours = summary["hours"]
+    found = f"found {hours['speech']:.2f} hours of speech"
+    kept = hours["kept"]  # in each round
+    errors = summary["dev_error_rates"]  # before the first round, and after each
+    if None not in errors and errors[1:] and errors[-1] >= errors[-2]:
+        kept = kept[:-1]  # that round did not help, and was dropped
+    if not kept:
+        return f"{found}; training on it did not help on dev, so the model is as before"
+    rounds = "1 round" if len(kept) == 1 else f"{len(kept)} rounds"
+    return f"{found}, and kept {kept[-1]:.2f} after {rounds}"

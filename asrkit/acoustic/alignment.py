@@ -1,4 +1,4 @@
-"""Which HMM state each frame of a set of utterances belongs to. An alignment does not depend on any tree."""
+"""Which HMM state each frame of a set of utterances is in, whatever the tree."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -27,41 +27,40 @@ LANGUAGE = POSITION + 1  # the column that the contexts of an alignment have bey
 
 @dataclass(frozen=True)
 class Alignment:
-    """Stays in one HMM state, in order of utterance and time. An utterance that could not be aligned has none."""
+    """Runs of frames in one HMM state, in order of utterance and time.
 
-    utterance: IntArray  # [stays]
-    start: IntArray  # [stays] frames from the start of the utterance
-    duration: IntArray  # [stays]
-    mark: IntArray  # [stays] see `graphs.marks`
-    score: FloatArray  # [utterances] how far the path scores below each frame's best, on average; NaN if none
+    An utterance that could not be aligned has no runs, and a `score` of NaN.
+    """
+
+    utterance: IntArray  # [runs]
+    start: IntArray  # [runs] frames from the start of the utterance
+    duration: IntArray  # [runs]
+    mark: IntArray  # [runs] the phone, its position and its state: see `graphs.marks`
+    score: FloatArray  # [utterances] how far the path is below each frame's best, on average
 
     @property
     def state(self) -> IntArray:
         return unpack(self.mark)[2]
 
     def select(self, utterances: IntArray) -> "Alignment":
-        """The stays of `utterances`, which are in rising order."""
-        first, last = (
-            np.searchsorted(self.utterance, utterances.astype(np.int32), side)
-            for side in ("left", "right")
-        )
+        """The runs of `utterances`, which are in rising order."""
+        wanted = utterances.astype(np.int32)
+        first = np.searchsorted(self.utterance, wanted, "left")
+        last = np.searchsorted(self.utterance, wanted, "right")
         counts = last - first
-        stays = np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())
+        runs = np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())
         return Alignment(
-            self.utterance[stays],
-            self.start[stays],
-            self.duration[stays],
-            self.mark[stays],
-            self.score,
+            self.utterance[runs], self.start[runs], self.duration[runs], self.mark[runs], self.score
         )
 
     def contexts(self, languages: IntArray | None = None) -> IntArray:
-        """[stays, 7]: the columns of `graphs.marks`, then LANGUAGE, which `languages` gives for each utterance."""
+        """[runs, 7]: the columns of `graphs.marks`, then the utterance's entry in `languages`."""
         opens = self.state == 0
         phone, position, _ = unpack(self.mark[opens])
         utterance = self.utterance[opens]
         contexts = np.zeros((len(phone), LANGUAGE + 1), np.int16)
-        contexts[:, CENTRE], contexts[:, POSITION] = phone, position
+        contexts[:, CENTRE] = phone
+        contexts[:, POSITION] = position
         edges = np.r_[True, utterance[1:] != utterance[:-1], True][: len(phone) + 1]
         for step, near, far, edge, at_edge in (
             (1, LEFT, LEFT2, FIRST, edges[:-1]),
@@ -74,15 +73,14 @@ class Alignment:
             contexts[:, LANGUAGE] = languages[utterance]
         return contexts[np.cumsum(opens) - 1]
 
-    def rows(self, offsets: IntArray) -> IntArray:
-        """[frames] the row of each aligned frame, in a store whose utterances begin at `offsets`."""
-        before = np.cumsum(self.duration) - self.duration
-        return self.per_frame(offsets[self.utterance] + self.start - before) + np.arange(
-            self.duration.sum()
-        )
+    def frame_indices(self, offsets: IntArray) -> IntArray:
+        """[frames] where each aligned frame is, in a store whose utterances begin at `offsets`."""
+        start_in_store = offsets[self.utterance] + self.start
+        aligned_before = np.cumsum(self.duration) - self.duration
+        return self.per_frame(start_in_store - aligned_before) + np.arange(self.duration.sum())
 
     def per_frame(self, values: IntArray) -> IntArray:
-        """[frames] from one value for each stay."""
+        """[frames] from one value for each run."""
         return np.repeat(values, self.duration)
 
 
@@ -95,23 +93,17 @@ def from_marks(
         if marks is not None:
             start = np.flatnonzero(marks >= 0)
             duration = np.diff(start, append=len(marks))
-            parts.append(
-                np.array([np.full(len(start), index), start, duration, marks[start]], np.int32)
-            )
+            owner = np.full(len(start), index)
+            parts.append(np.array([owner, start, duration, marks[start]], np.int32))
     utterance, start, duration, mark = np.concatenate(parts, axis=1)
     return Alignment(utterance, start, duration, mark, np.array(scores, np.float32))
 
 
 def save_alignment(alignment: Alignment, path: Path) -> None:
+    names = [field.name for field in fields(alignment)]
+    arrays = {name: np.ascontiguousarray(getattr(alignment, name)) for name in names}
     with atomic_write(path, "wb") as file:
-        file.write(
-            save(
-                {
-                    f.name: np.ascontiguousarray(getattr(alignment, f.name))
-                    for f in fields(alignment)
-                }
-            )
-        )
+        file.write(save(arrays))
 
 
 def load_alignment(path: Path) -> Alignment:

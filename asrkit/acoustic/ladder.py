@@ -30,7 +30,7 @@ _STEPS: dict[str, Callable[[GmmTrainer, Any], Trained]] = {
 def train_step(
     speech: Speech, previous: Trained | None, step: StepConfig, options: GmmOptions
 ) -> Trained:
-    """One rung. With no training speech only a transfer can be done, and the steps after it change nothing."""
+    """With no training speech only a transfer can be done, and later steps change nothing."""
     if previous is None and step.kind not in ("mono", "transfer"):
         raise AsrkitError(f"am.steps cannot begin with {step.kind}", "Begin with mono or transfer.")
     if not len(speech.usable) and step.kind != "transfer":

@@ -17,14 +17,11 @@ def pronunciation_counts(
     spoken = (state == 0) & (phone != SILENCE)
     ends = np.flatnonzero(position[spoken] & LAST) + 1
     phones = [speech.phones[index] for index in phone[spoken].tolist()]
-    words = (
-        word
-        for utterance in np.unique(alignment.utterance)
-        for word in speech.transcripts[utterance]
-    )
-    spans = zip(words, np.r_[0, ends][:-1].tolist(), ends.tolist(), strict=True)
-    return Counter(
-        (word, tuple(phones[start:end]))
-        for word, start, end in spans
-        if len(speech.lexicon[word]) > 1
-    )
+    starts = np.r_[0, ends][:-1]
+    aligned = np.unique(alignment.utterance)
+    words = [word for utterance in aligned for word in speech.transcripts[utterance]]
+    counts: Counter[tuple[str, tuple[str, ...]]] = Counter()
+    for word, start, end in zip(words, starts.tolist(), ends.tolist(), strict=True):
+        if len(speech.lexicon[word]) > 1:
+            counts[word, tuple(phones[start:end])] += 1
+    return counts

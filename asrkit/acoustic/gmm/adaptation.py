@@ -25,10 +25,9 @@ from asrkit.graphs.marks import SILENCE, unpack
 
 SPEAKER_FRAMES = 20_000  # more than this adds nothing to a speaker's transform
 _MLLR_FRAMES = 6000
-_IDENTITY_FRAMES = (
-    200.0  # frames' worth of trust in no transform, which makes fMLLR safe on one short utterance
-)
-_PARENT_FRAMES = 1000.0  # frames' worth of trust in the transform of the enclosing regression class
+# Frames' worth of trust in no transform, which makes fMLLR safe on one short utterance.
+_IDENTITY_FRAMES = 200.0
+_PARENT_FRAMES = 1000.0  # the same, in the transform of the enclosing regression class
 
 
 def mllr(
@@ -39,12 +38,14 @@ def mllr(
 ) -> Mixtures:
     """μ' = A μ + b (Leggetter & Woodland 1995), with one transform for each regression class.
 
-    A class is halved along the main axis of its means for as long as both halves have `min_frames`.
+    A class is halved along the main axis of its means while both halves have `min_frames`.
     """
     used = mixtures.used
     pooled = mixtures.per_codebook(stats)[used]
-    means, variances = mixtures.means[used].clone(), mixtures.variances[used]
-    counts, sums = pooled[:, 0].float(), pooled[:, 1 : 1 + means.shape[1]].float()
+    means = mixtures.means[used].clone()
+    variances = mixtures.variances[used]
+    counts = pooled[:, 0].float()
+    sums = pooled[:, 1 : 1 + means.shape[1]].float()
     pending = [torch.arange(len(means), device=means.device)]
     while pending:
         members = pending.pop()
@@ -53,6 +54,7 @@ def mllr(
         residuals = (sums[members] - counts[members, None] * means[members]) / variances[members]
         quadratic = weighted_scatter(weights, extended) + 1e-4 * torch.eye(extended.shape[1])
         change = torch.linalg.solve(quadratic, (residuals.T @ extended).double().cpu())
+
         centred = (means[members] - means[members].mean(0)) / variances[members].mean(0).sqrt()
         means[members] += extended @ change.T.to(extended)
         # On the CPU, because threads race to load CUDA's linear algebra (pytorch issue 90613).
@@ -69,51 +71,52 @@ class Fmllr:
     """Estimates speakers' transforms towards one model."""
 
     def __init__(self, mixtures: Mixtures) -> None:
-        self.mixtures, self.prior = mixtures, identity_prior(mixtures)
+        self.mixtures = mixtures
+        self.prior = identity_prior(mixtures)
 
     def __call__(
         self, frames: FloatArray, leaves: IntArray, current: Tensor | None = None
     ) -> Tensor:
-        """[A b] for frames of speech [n, dimensions] and their leaves, found again from a `current` transform."""
-        aligned = AlignedFrames(np.arange(len(frames)), leaves)
-        return solve(
-            fmllr_stats(self.mixtures, aligned, frames, current).plus(self.prior, _IDENTITY_FRAMES)
-        )
+        """[A b] for frames [n, dimensions] of speech and their leaves, improving on `current`."""
+        stats = fmllr_stats(self.mixtures, AlignedFrames.of_all(leaves), frames, current)
+        return solve(stats.plus(self.prior, _IDENTITY_FRAMES))
 
 
 class SpeakerAdapter:
-    """Unsupervised adaptation of a finished model. `method` is fmllr (towards its canonical mixtures), mllr or both.
+    """Unsupervised adaptation of a finished model.
 
-    `auto` is both for a speaker with a minute of speech, and fmllr for the others.
+    `method` is fmllr (towards the model's canonical mixtures), mllr or both. `auto` is both for a
+    speaker with a minute of speech, and fmllr for the others.
     """
 
     def __init__(self, model: GmmModel, engine: Engine, method: str) -> None:
-        self.model, self.engine, self.method = model, engine, method
+        self.model = model
+        self.engine = engine
+        self.method = method
         self.fmllr = Fmllr(model.canonical or model.mixtures) if method != "mllr" else None
 
     def __call__(
         self, utterances: Sequence[FloatArray], graphs: Sequence[Graph], language: int = 0
     ) -> GmmModel:
         """The model for the speaker of `utterances`, given the graphs of what they seem to say."""
-        model = self.model
-        front_end, mixtures = model.front_end, model.mixtures
+        front_end = self.model.front_end
+        mixtures = self.model.mixtures
         frames = [front_end(features) for features in utterances]
         if self.fmllr:
-            transform, original = None, frames
+            original = frames
+            transform = None
             for _ in range(2):
                 speech, leaves = self._speech_frames(frames, original, graphs, mixtures, language)
-                transform, mixtures = self.fmllr(speech, leaves, transform), self.fmllr.mixtures
+                transform = self.fmllr(speech, leaves, transform)
+                mixtures = self.fmllr.mixtures
                 frames = [apply(transform, features) for features in original]
-            front_end = front_end.then(transform) if transform is not None else front_end
-        if self.method in ("mllr", "both") or (
-            self.method == "auto" and sum(map(len, frames)) >= _MLLR_FRAMES
-        ):
+            assert transform is not None
+            front_end = front_end.then(transform)
+        has_a_minute = sum(map(len, frames)) >= _MLLR_FRAMES
+        if self.method in ("mllr", "both") or (self.method == "auto" and has_a_minute):
             speech, leaves = self._speech_frames(frames, frames, graphs, mixtures, language)
-            mixtures = mllr(
-                mixtures,
-                accumulate(mixtures, AlignedFrames(np.arange(len(speech)), leaves), speech),
-            )
-        return GmmModel(front_end, model.tree, mixtures, languages=model.languages)
+            mixtures = mllr(mixtures, accumulate(mixtures, AlignedFrames.of_all(leaves), speech))
+        return GmmModel(front_end, self.model.tree, mixtures, languages=self.model.languages)
 
     def _speech_frames(
         self,
@@ -123,10 +126,10 @@ class SpeakerAdapter:
         mixtures: Mixtures,
         language: int,
     ) -> tuple[FloatArray, IntArray]:
-        """Align `frames`; return the rows of `wanted` that are not silence, and their leaves."""
+        """Align `frames`; return those of `wanted` that are not silence, and their leaves."""
         marks = [found for found, _ in align_frames(graphs, frames, mixtures, self.engine)]
         alignment = from_marks(marks, np.zeros(len(marks)))
-        rows = alignment.rows(np.cumsum([0, *map(len, frames)]))
+        indices = alignment.frame_indices(np.cumsum([0, *map(len, frames)]))
         spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
         leaves = self.model.tree.frame_leaves(alignment, np.full(len(marks), language))
-        return torch.cat(list(wanted)).cpu().numpy()[rows[spoken]], leaves[spoken]
+        return torch.cat(list(wanted)).cpu().numpy()[indices[spoken]], leaves[spoken]

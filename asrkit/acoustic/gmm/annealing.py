@@ -1,10 +1,16 @@
-"""Baum-Welch with deterministic annealing, which gets a flat start past wrong alignments that Viterbi would keep."""
+"""Baum-Welch with deterministic annealing.
+
+It gets a flat start past wrong alignments that Viterbi training would keep.
+"""
+
+from functools import partial
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.utils.rnn import pad_sequence
 
+from asrkit.acoustic.gmm.align import in_batches
 from asrkit.acoustic.gmm.estimation import maximize
 from asrkit.acoustic.gmm.mixtures import with_powers
 from asrkit.acoustic.gmm.trainer import GmmTrainer
@@ -12,40 +18,32 @@ from asrkit.arrays import IntArray
 from asrkit.graphs.hmm import add_hmms
 from asrkit.parallel import progress, thread_map
 
-_SCALES = np.geomspace(
-    0.03, 0.25, 8
-)  # of the log likelihoods: the lower, the more that even durations are favoured
-_BATCH = 16
+# Of the log likelihoods: the lower, the more that even durations are favoured.
+_SCALES = np.geomspace(0.03, 0.25, 8)
 
 
 def anneal(trainer: GmmTrainer) -> None:
     """Improve the trainer's single Gaussians, and align with them."""
-    speech, hmms = trainer.speech, trainer.tree.hmms()
-    graphs = {i: add_hmms(speech.context_graph(i, 0), hmms) for i in trainer.utterances}
-    by_length = trainer.utterances[
-        np.argsort(speech.features.lengths[trainer.utterances], kind="stable")
-    ]
-    batches = [by_length[start : start + _BATCH] for start in range(0, len(by_length), _BATCH)]
+    speech = trainer.speech
+    utterances = trainer.utterances
+    lengths = speech.features.lengths
+    hmms = trainer.tree.hmms()
+    graphs = {i: add_hmms(speech.context_graph(i, 0), hmms) for i in utterances}
+    batches = in_batches(utterances[np.argsort(lengths[utterances], kind="stable")])
 
-    def statistics(batch: IntArray) -> Tensor:
-        frames = pad_sequence(
-            [torch.from_numpy(trainer.features[i]) for i in batch], batch_first=True
-        )
-        powers = with_powers(frames.to(trainer.options.device))
-        scores = (
-            (scale * powers @ trainer.mixtures.coefficients[0].T)
-            .log_softmax(-1)
-            .clamp(min=-30)
-            .requires_grad_()
-        )
-        totals = trainer.options.engine.total_scores(
-            [graphs[i] for i in batch], scores, torch.from_numpy(speech.features.lengths[batch])
-        )
-        (posteriors,) = torch.autograd.grad(totals[totals.isfinite()].sum(), scores)
+    def statistics(scale: float, batch: IntArray) -> Tensor:
+        frames = [torch.from_numpy(trainer.features[i]) for i in batch]
+        powers = with_powers(pad_sequence(frames, batch_first=True).to(trainer.options.device))
+        log_likelihoods = scale * powers @ trainer.mixtures.coefficients[0].T
+        scores = log_likelihoods.log_softmax(-1).clamp(min=-30).requires_grad_()
+        own_graphs = [graphs[i] for i in batch]
+        own_lengths = torch.from_numpy(lengths[batch])
+        totals = trainer.options.engine.total_scores(own_graphs, scores, own_lengths)
+        [posteriors] = torch.autograd.grad(totals[totals.isfinite()].sum(), scores)
         return (posteriors.flatten(0, 1).T @ powers.flatten(0, 1)).double()
 
-    for scale in progress(_SCALES.tolist(), "flat start"):  # noqa: B007 - `statistics` reads it
-        trainer.mixtures = maximize(
-            trainer.mixtures, torch.stack(list(thread_map(statistics, batches))).sum(0)[:, None]
-        )
-    trainer.follow(trainer.align(trainer.utterances))
+    for scale in progress(_SCALES.tolist(), "flat start"):
+        by_batch = list(thread_map(partial(statistics, scale), batches))
+        stats = torch.stack(by_batch).sum(0)
+        trainer.mixtures = maximize(trainer.mixtures, stats[:, None])
+    trainer.follow(trainer.align(utterances))

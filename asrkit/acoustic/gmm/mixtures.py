@@ -12,7 +12,7 @@ UNUSED = -1e30  # the log weight of a padding component
 
 
 class Mixtures(torch.nn.Module):
-    """Each leaf has its own weights over the Gaussians of a codebook, which other leaves may share. Immutable."""
+    """Each leaf has weights over a codebook of Gaussians, which leaves may share. Immutable."""
 
     means: Tensor  # [codebooks, components, dimensions]
     variances: Tensor  # the same
@@ -26,10 +26,9 @@ class Mixtures(torch.nn.Module):
         self.register_buffer("means", means.float())
         self.register_buffer("variances", variances.float())
         self.register_buffer("log_weights", log_weights.float())
-        self.register_buffer(
-            "codebook",
-            torch.arange(len(means), device=means.device) if codebook is None else codebook,
-        )
+        if codebook is None:
+            codebook = torch.arange(len(means), device=means.device)
+        self.register_buffer("codebook", codebook)
 
     @property
     def used(self) -> Tensor:
@@ -38,17 +37,15 @@ class Mixtures(torch.nn.Module):
 
     def per_codebook(self, values: Tensor) -> Tensor:
         """Sum [leaves, ...] over the leaves of each codebook."""
-        return values.new_zeros(len(self.means), *values.shape[1:]).index_add_(
-            0, self.codebook, values
-        )
+        sums = values.new_zeros(len(self.means), *values.shape[1:])
+        return sums.index_add_(0, self.codebook, values)
 
     @cached_property
     def coefficients(self) -> Tensor:
-        """[components, leaves, 1 + 2 dimensions] such that log w N(x) = coefficients · [1, x, x²]."""
+        """[components, leaves, 1 + 2 dimensions]: log w N(x) = coefficients · [1, x, x²]."""
         precision = 1 / self.variances
-        constant = -0.5 * (torch.log(2 * math.pi * self.variances) + self.means**2 * precision).sum(
-            -1, keepdim=True
-        )
+        by_dimension = torch.log(2 * math.pi * self.variances) + self.means**2 * precision
+        constant = -0.5 * by_dimension.sum(-1, keepdim=True)
         table = torch.cat([constant, self.means * precision, -0.5 * precision], -1)[self.codebook]
         table[:, :, 0] += self.log_weights
         return table.transpose(0, 1).contiguous()
@@ -59,22 +56,21 @@ class Mixtures(torch.nn.Module):
         components, count, _ = table.shape
         powers = with_powers(frames) * LOG2_E
         scores = frames.new_empty(len(frames), count)
-        on_cpu = frames.device.type == "cpu"
-        rows = 512 if on_cpu else 4096
-        columns = (
-            max(16, _SCORES_AT_ONCE // (components * max(1, min(rows, len(frames)))))
-            if on_cpu
-            else count
-        )
-        for first in range(0, count, columns):
-            block = table[:, first : first + columns].flatten(0, 1).T
-            for start in range(0, len(frames), rows):
-                each = (powers[start : start + rows] @ block).unflatten(1, (components, -1))
+        frames_at_once = 4096
+        leaves_at_once = count
+        if frames.device.type == "cpu":
+            frames_at_once = 512
+            scores_of_a_leaf = components * max(1, min(frames_at_once, len(frames)))
+            leaves_at_once = max(16, _SCORES_AT_ONCE // scores_of_a_leaf)
+        for first_leaf in range(0, count, leaves_at_once):
+            some_leaves = slice(first_leaf, first_leaf + leaves_at_once)
+            block = table[:, some_leaves].flatten(0, 1).T
+            for first_frame in range(0, len(frames), frames_at_once):
+                some_frames = slice(first_frame, first_frame + frames_at_once)
+                each = (powers[some_frames] @ block).unflatten(1, (components, -1))
                 top = each.amax(1, keepdim=True)
                 total = each.sub_(top).clamp_(min=-40).exp2_().sum(1)
-                scores[start : start + rows, first : first + columns] = (
-                    total.log2_().add_(top[:, 0]).div_(LOG2_E)
-                )
+                scores[some_frames, some_leaves] = total.log2_().add_(top[:, 0]).div_(LOG2_E)
         return scores
 
     def select(self, leaves: Tensor) -> "Mixtures":

@@ -17,9 +17,10 @@ from asrkit.graphs.hmm import HmmSet
 
 
 class GmmModel(AcousticModel):
-    """After speaker-adaptive training, `canonical` models features adapted by fMLLR, and `mixtures` unadapted ones.
+    """After speaker-adaptive training, `canonical` is for adapted features, `mixtures` for others.
 
-    `polyphones` [n, 7] are the distinct contexts of the training data, which transfer to another language compares.
+    `polyphones` [n, 7] are the distinct contexts of the training data, which transfer to another
+    language compares.
     """
 
     polyphones: Tensor
@@ -36,16 +37,14 @@ class GmmModel(AcousticModel):
         polyphones: Tensor | None = None,
     ) -> None:
         super().__init__()
-        self.front_end, self.tree, self.mixtures, self.canonical = (
-            front_end,
-            tree,
-            mixtures,
-            canonical,
-        )
+        self.front_end = front_end
+        self.tree = tree
+        self.mixtures = mixtures
+        self.canonical = canonical
         self.languages = tuple(languages)
-        self.register_buffer(
-            "polyphones", (torch.zeros(0, 7) if polyphones is None else polyphones).short()
-        )
+        if polyphones is None:
+            polyphones = torch.zeros(0, 7)
+        self.register_buffer("polyphones", polyphones.short())
 
     def forward(self, features: Tensor | FloatArray) -> Tensor:
         """log p(frame | leaf) [frames, leaves]."""
@@ -66,8 +65,12 @@ class GmmModel(AcousticModel):
         blank = {name: torch.zeros(shape) for name, shape in description["shapes"].items()}
 
         def mixtures(name: str) -> Mixtures:
-            parts = (blank[f"{name}.{part}"] for part in ("means", "variances", "log_weights"))
-            return Mixtures(*parts, codebook=blank[f"{name}.codebook"].long())  # type: ignore[misc]
+            return Mixtures(
+                blank[f"{name}.means"],
+                blank[f"{name}.variances"],
+                blank[f"{name}.log_weights"],
+                blank[f"{name}.codebook"].long(),
+            )
 
         return cls(
             FrontEnd(blank["front_end.cepstra"], blank["front_end.matrix"]),
@@ -80,9 +83,9 @@ class GmmModel(AcousticModel):
 
 
 def load_gmm(folder: Path) -> GmmModel | None:
-    """The GMM of a model folder: the model itself, or the one kept beside a network. None if there is neither."""
+    """The GMM of a model folder, if any: the model itself, or one kept beside a network."""
     home = folder / "gmm" if (folder / "gmm").is_dir() else folder
-    model = (
-        load_model(home) if read_json(home / "acoustic.json")["family"] == GmmModel.family else None
-    )
+    if read_json(home / "acoustic.json")["family"] != GmmModel.family:
+        return None
+    model = load_model(home)
     return model if isinstance(model, GmmModel) else None

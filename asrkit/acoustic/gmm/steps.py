@@ -1,4 +1,4 @@
-"""The steps that train a GMM-HMM on its own languages' speech. Each starts from the alignment of the one before."""
+"""The steps that train a GMM-HMM. Each starts from the alignment of the one before."""
 
 import math
 
@@ -25,15 +25,16 @@ _TRANSFORM_FRAMES = 150_000  # a global transform is estimated on about this man
 
 
 def monophones(trainer: GmmTrainer, previous: Trained | None) -> Trained:
-    """Context-independent models on cepstra with deltas, from a flat start unless there is an alignment already."""
-    speech, step = trainer.speech, trainer.step
-    trainer.project(with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas))
-    energy = (trainer.features[i][:, 0] for i in trainer.utterances)
-    alignment = (
-        previous.alignment if previous else flat_start(speech, trainer.utterances, energy, 3)
-    )
-    trainer.restart(monophone_tree(speech.phones), alignment)
-    if previous is None:
+    """Phones without context, on cepstra with deltas. The first step makes a flat start."""
+    speech = trainer.speech
+    step = trainer.step
+    trainer.project(with_deltas(_cepstra(trainer), step.deltas))
+    tree = monophone_tree(speech.phones)
+    if previous:
+        trainer.restart(tree, previous.alignment)
+    else:
+        energy = (trainer.features[i][:, 0] for i in trainer.utterances)
+        trainer.restart(tree, flat_start(speech, trainer.utterances, energy, 3))
         anneal(trainer)
     trainer.iterate(grow_to=step.gaussians or trainer.gaussians // 4)
     return trainer.finish()
@@ -49,27 +50,19 @@ def triphones(trainer: GmmTrainer, previous: Trained) -> Trained:
 
 def lda_mllt(trainer: GmmTrainer, previous: Trained) -> Trained:
     """The same on spliced cepstra, projected by LDA and decorrelated by MLLT."""
-    speech, step = trainer.speech, trainer.step
-    _discriminate(
-        trainer,
-        previous,
-        with_splicing(cepstral_matrix(speech.feature_config, step.cepstra), step.splice),
-    )
+    _discriminate(trainer, previous, with_splicing(_cepstra(trainer), trainer.step.splice))
+
+    def transform() -> None:
+        _decorrelate(trainer, trainer.front_end)
+
     trainer.restart(build_tree(trainer, previous.alignment), previous.alignment)
-    trainer.iterate(
-        transform=lambda: _decorrelate(trainer, trainer.front_end), grow_to=trainer.gaussians
-    )
+    trainer.iterate(transform=transform, grow_to=trainer.gaussians)
     return trainer.finish()
 
 
 def hlda(trainer: GmmTrainer, previous: Trained) -> Trained:
     """The same on cepstra with `deltas` derivatives, projected by heteroscedastic LDA."""
-    speech, step = trainer.speech, trainer.step
-    whole = _discriminate(
-        trainer,
-        previous,
-        with_deltas(cepstral_matrix(speech.feature_config, step.cepstra), step.deltas),
-    )
+    whole = _discriminate(trainer, previous, with_deltas(_cepstra(trainer), trainer.step.deltas))
 
     def transform() -> None:
         nonlocal whole
@@ -81,16 +74,19 @@ def hlda(trainer: GmmTrainer, previous: Trained) -> Trained:
 
 
 def speaker_adaptive(trainer: GmmTrainer, previous: Trained) -> Trained:
-    """Training on features that fMLLR has adapted to each speaker. With a `prior` the tree is kept and MAP is used."""
-    step, transforms = trainer.step, dict[int, Tensor]()
+    """Training on features that fMLLR has adapted to each speaker.
+
+    With a `prior` the tree is kept and MAP is used.
+    """
+    step = trainer.step
+    transforms: dict[int, Tensor] = {}
     trainer.resume(previous)
     start = trainer.mixtures
 
     def adapt() -> None:
         transforms.update(_speaker_transforms(trainer, transforms))
-        trainer.log_jacobian = float(
-            torch.stack(list(transforms.values()))[:, :, :-1].slogdet()[1].mean()
-        )
+        linear_parts = torch.stack(list(transforms.values()))[:, :, :-1]
+        trainer.log_jacobian = float(linear_parts.slogdet().logabsdet.mean())
         trainer.project(trainer.front_end, transforms)
 
     adapt()
@@ -102,16 +98,17 @@ def speaker_adaptive(trainer: GmmTrainer, previous: Trained) -> Trained:
     alignment = trainer.align(trainer.speech.usable)
     trainer.follow(alignment)
     trainer.project(trainer.front_end)
-    unadapted = start if step.prior else trainer.mixtures
-    for _ in range(0 if step.prior else 3):
-        unadapted = maximize(
-            unadapted, accumulate(unadapted, trainer.frames, trainer.features.rows)
-        )
+    if step.prior:
+        return trainer.finish(start, alignment)
+    unadapted = trainer.mixtures
+    for _ in range(3):
+        stats = accumulate(unadapted, trainer.frames, trainer.features.rows)
+        unadapted = maximize(unadapted, stats)
     return trainer.finish(unadapted, alignment)
 
 
 def tied_mixtures(trainer: GmmTrainer, previous: Trained) -> Trained:
-    """Grow the tree on, giving new leaves their own weights over their parent's Gaussians, as ML-tag does."""
+    """Grow the tree on. As in ML-tag, a new leaf has weights over its parent's Gaussians."""
     trainer.resume(previous)
     old = trainer.mixtures
     parents = extend_tree(trainer, trainer.leaves)
@@ -122,8 +119,15 @@ def tied_mixtures(trainer: GmmTrainer, previous: Trained) -> Trained:
     return trainer.finish()
 
 
+def _cepstra(trainer: GmmTrainer) -> FloatArray:
+    return cepstral_matrix(trainer.speech.feature_config, trainer.step.cepstra)
+
+
 def _discriminate(trainer: GmmTrainer, previous: Trained, front_end: FrontEnd) -> FrontEnd:
-    """Project `front_end` on the directions that best separate the previous leaves; return it with all directions."""
+    """Keep the directions of `front_end` that best separate the previous leaves (LDA).
+
+    Returns it with all its directions.
+    """
     trainer.tree = previous.model.tree
     trainer.follow(previous.alignment)
     sample = _sample(trainer, trainer.utterances, front_end, 4 * _TRANSFORM_FRAMES)
@@ -133,31 +137,30 @@ def _discriminate(trainer: GmmTrainer, previous: Trained, front_end: FrontEnd) -
 
 
 def _decorrelate(trainer: GmmTrainer, whole: FrontEnd) -> FrontEnd:
-    """One round of MLLT on `whole`, whose first outputs are the model's features; return it transformed."""
+    """`whole` after one round of MLLT. Its first outputs are the model's features."""
     frames, leaves = _sample(trainer, trainer.utterances, whole, _TRANSFORM_FRAMES)
-    old, kept = trainer.mixtures, len(trainer.front_end.matrix)
-    transform = mllt(old, AlignedFrames(np.arange(len(frames)), leaves), frames).to(old.means)
-    square, nuisance_mean = (
-        transform[:kept, :kept],
-        torch.from_numpy(frames[:, kept:].mean(0)).to(old.means),
-    )
+    old = trainer.mixtures
+    kept = len(trainer.front_end.matrix)
+    transform = mllt(old, AlignedFrames.of_all(leaves), frames).to(old.means)
+    square = transform[:kept, :kept]
+    nuisance_mean = torch.from_numpy(frames[:, kept:].mean(0)).to(old.means)
     means = old.means @ square.T + transform[:kept, kept:] @ nuisance_mean
     trainer.mixtures = Mixtures(means, old.variances, old.log_weights, old.codebook)
-    trainer.log_jacobian += float(square.cpu().slogdet()[1])
+    trainer.log_jacobian += float(square.cpu().slogdet().logabsdet)
     trainer.project(whole.then(transform[:kept]))
     return whole.then(transform)
 
 
 def _speaker_transforms(trainer: GmmTrainer, current: dict[int, Tensor]) -> dict[int, Tensor]:
-    fmllr, speaker = Fmllr(trainer.mixtures), trainer.speech.speaker
+    fmllr = Fmllr(trainer.mixtures)
+    speaker = trainer.speech.speaker
     aligned = np.unique(trainer.alignment.utterance)
     speakers = np.unique(speaker[aligned]).tolist()
 
     def estimate(who: int) -> Tensor:
-        sample = _sample(
-            trainer, aligned[speaker[aligned] == who], trainer.front_end, SPEAKER_FRAMES
-        )
-        return fmllr(*sample, current.get(who))
+        own = aligned[speaker[aligned] == who]
+        frames, leaves = _sample(trainer, own, trainer.front_end, SPEAKER_FRAMES)
+        return fmllr(frames, leaves, current.get(who))
 
     return dict(zip(speakers, thread_map(estimate, speakers), strict=True))
 
@@ -165,13 +168,11 @@ def _speaker_transforms(trainer: GmmTrainer, current: dict[int, Tensor]) -> dict
 def _sample(
     trainer: GmmTrainer, utterances: IntArray, front_end: FrontEnd, limit: int
 ) -> tuple[FloatArray, IntArray]:
-    """Frames of speech through `front_end`, from evenly spaced utterances of about `limit` frames, and their leaves."""
+    """Up to about `limit` frames through `front_end`, without silence, and their leaves."""
     store = trainer.speech.features
-    alignment = trainer.alignment.select(
-        utterances[:: math.ceil(store.lengths[utterances].sum() / limit)]
-    )
-    frames = [front_end(store[i]).numpy() for i in np.unique(alignment.utterance)]
+    stride = math.ceil(store.lengths[utterances].sum() / limit)
+    alignment = trainer.alignment.select(utterances[::stride])
+    frames = np.concatenate([front_end(store[i]).numpy() for i in np.unique(alignment.utterance)])
+    leaves = trainer.tree.frame_leaves(alignment, trainer.speech.language)
     spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
-    return np.concatenate(frames)[spoken], trainer.tree.frame_leaves(
-        alignment, trainer.speech.language
-    )[spoken]
+    return frames[spoken], leaves[spoken]

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ from asrkit.acoustic.gmm.frontend import FrontEnd
 from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.acoustic.gmm.transforms import apply
-from asrkit.acoustic.tree.statistics import distinct_contexts
+from asrkit.acoustic.tree.statistics import distinct_polyphones
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.audio.config import FRAME_SECONDS
@@ -34,6 +35,8 @@ from asrkit.errors import AsrkitError
 from asrkit.parallel import progress, thread_map
 
 log = logging.getLogger(__name__)
+
+_UTTERANCES_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -68,16 +71,19 @@ class GmmTrainer:
     frames: AlignedFrames
 
     def __init__(self, speech: Speech, step: StepConfig, options: GmmOptions) -> None:
-        self.speech, self.step, self.options = speech, step, options
+        self.speech = speech
+        self.step = step
+        self.options = options
         self.generator = torch.Generator().manual_seed(options.seed)
         self.curve: list[float] = []
-        self.log_jacobian = (
-            0.0  # of the step's transforms, which keeps the curve comparable across them
-        )
+        self.log_jacobian = 0.0  # of the step's transforms; it keeps the curve comparable
+
         shuffled = np.random.default_rng(options.seed).permutation(speech.usable)
         lengths = speech.features.lengths[shuffled]
-        chosen = (np.cumsum(lengths) - lengths) * FRAME_SECONDS < 60 * (step.minutes or np.inf)
-        self.utterances, self.frame_count = np.sort(shuffled[chosen]), int(lengths[chosen].sum())
+        seconds_before = (np.cumsum(lengths) - lengths) * FRAME_SECONDS
+        chosen = seconds_before < 60 * (step.minutes or np.inf)
+        self.utterances = np.sort(shuffled[chosen])
+        self.frame_count = int(lengths[chosen].sum())
 
     @property
     def leaves(self) -> int:
@@ -92,47 +98,40 @@ class GmmTrainer:
     def resume(self, previous: Trained) -> None:
         """Take over a model as it is."""
         self.project(previous.model.front_end)
-        self.tree, self.mixtures = (
-            previous.model.tree,
-            previous.model.mixtures.to(self.options.device),
-        )
+        self.tree = previous.model.tree
+        self.mixtures = previous.model.mixtures.to(self.options.device)
         self.follow(previous.alignment)
 
     def project(self, front_end: FrontEnd, speakers: dict[int, Tensor] | None = None) -> None:
         """Set the front end, and write the speech as it sees it to disk."""
-        self.front_end = front_end = front_end.cpu()
-
-        def transformed(batch: range) -> list[FloatArray]:
-            frames = [front_end(self.speech.features[i]) for i in batch]
-            if speakers:
-                transforms = [speakers.get(self.speech.speaker[i]) for i in batch]
-                frames = [
-                    x if t is None else apply(t, x) for t, x in zip(transforms, frames, strict=True)
-                ]
-            return [features.numpy() for features in frames]
-
+        self.front_end = front_end.cpu()
+        transforms = speakers or {}
         count = len(self.speech.ids)
-        batches = thread_map(
-            transformed, (range(start, min(start + 64, count)) for start in range(0, count, 64))
-        )
-        self.features = scratch_features(
-            self.options.folder, (x for batch in batches for x in batch)
-        )
+
+        def transformed(utterance: int) -> FloatArray:
+            frames = self.front_end(self.speech.features[utterance])
+            transform = transforms.get(self.speech.speaker[utterance])
+            return (frames if transform is None else apply(transform, frames)).numpy()
+
+        def batch_from(start: int) -> list[FloatArray]:
+            return [transformed(i) for i in range(start, min(start + _UTTERANCES_AT_ONCE, count))]
+
+        batches = thread_map(batch_from, range(0, count, _UTTERANCES_AT_ONCE))
+        self.features = scratch_features(self.options.folder, chain.from_iterable(batches))
 
     def follow(self, alignment: Alignment) -> None:
         """Estimate from `alignment` from now on."""
         self.alignment = alignment = alignment.select(self.utterances)
         if len(self.utterances) and not len(alignment.mark):
             raise AsrkitError(
-                "no training utterance is long enough for its transcript: a phone takes at least 30 ms",
-                "Check that the transcripts belong to the recordings; `asrkit check` lists the speaking rates.",
+                "no training utterance is long enough for its transcript: "
+                "a phone takes at least 30 ms",
+                "Check that the transcripts belong to the recordings; "
+                "`asrkit check` lists the speaking rates.",
             )
-        self.frames = AlignedFrames(*self.aligned())
-
-    def aligned(self) -> tuple[IntArray, IntArray]:
-        """The row in `features` of each aligned frame, and its leaf."""
-        rows = self.alignment.rows(self.speech.features.offsets)
-        return rows, self.tree.frame_leaves(self.alignment, self.speech.language)
+        indices = alignment.frame_indices(self.speech.features.offsets)
+        leaves = self.tree.frame_leaves(alignment, self.speech.language)
+        self.frames = AlignedFrames(indices, leaves)
 
     def align(self, utterances: IntArray) -> Alignment:
         return align_speech(
@@ -161,16 +160,16 @@ class GmmTrainer:
         transform: Callable[[], object] | None = None,
         grow_to: int = 0,
     ) -> None:
-        """Viterbi training: with most realignments early, before the model can memorise errors.
+        """Viterbi training, with most realignments early, before the model can memorise errors.
 
-        `update` replaces the usual M step. `transform` is called three times along the way. Gaussians are split until
-        there are `grow_to`, a number reached two thirds of the way through.
+        `update` replaces the usual M step. `transform` is called three times along the way.
+        Gaussians are split until there are `grow_to`, two thirds of the way through.
         """
         count = self.step.iterations if len(self.utterances) else 0
-        realignments = {
-            1 + int(count * (i / (self.step.realign + 1)) ** 1.3) for i in range(self.step.realign)
-        }
-        initial, growing = int(self.mixtures.used.sum()), max(1, round(count * 2 / 3))
+        realign = self.step.realign
+        realignments = {1 + int(count * (i / (realign + 1)) ** 1.3) for i in range(realign)}
+        initial = int(self.mixtures.used.sum())
+        growing = max(1, round(count * 2 / 3))
         for iteration in progress(range(count), self.step.kind):
             if iteration in realignments:
                 self.follow(self.align(self.utterances))
@@ -185,14 +184,20 @@ class GmmTrainer:
     def finish(
         self, unadapted: Mixtures | None = None, alignment: Alignment | None = None
     ) -> Trained:
-        """The model, with an alignment of all the speech. `unadapted` goes with mixtures trained after fMLLR."""
+        """The model, with an alignment of all the speech.
+
+        `unadapted` goes with mixtures that were trained after fMLLR.
+        """
         alignment = alignment or self.align(self.speech.usable)
-        polyphones = torch.from_numpy(
-            distinct_contexts(alignment, self.speech.language, 2, 0 * alignment.mark)[0]
+        polyphones = distinct_polyphones(alignment, self.speech.language, width=2)
+        model = GmmModel(
+            self.front_end,
+            self.tree,
+            mixtures=self.mixtures if unadapted is None else unadapted,
+            canonical=None if unadapted is None else self.mixtures,
+            languages=self.speech.languages,
+            polyphones=torch.from_numpy(polyphones),
         )
-        mixtures = (self.mixtures, None) if unadapted is None else (unadapted, self.mixtures)
-        model = GmmModel(self.front_end, self.tree, *mixtures, self.speech.languages, polyphones)  # type: ignore[call-arg]
-        log.info(
-            "%s: %d leaves, %d Gaussians", self.step.kind, self.tree.size, self.mixtures.used.sum()
-        )
+        gaussians = int(self.mixtures.used.sum())
+        log.info("%s: %d leaves, %d Gaussians", self.step.kind, self.tree.size, gaussians)
         return Trained(model.cpu(), alignment, tuple(self.curve))

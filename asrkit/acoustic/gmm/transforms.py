@@ -1,4 +1,4 @@
-"""Estimating transforms of the features: LDA, MLLT and HLDA (Gales 1999), and fMLLR (Gales 1998)."""
+"""Transforms of the features: LDA, MLLT and HLDA (Gales 1999), and fMLLR (Gales 1998)."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from numba import njit
 from torch import Tensor
+from torch.nn import functional
 
 from asrkit.acoustic.gmm.estimation import AlignedFrames, FrameBlocks
 from asrkit.acoustic.gmm.mixtures import Mixtures
@@ -15,18 +16,28 @@ _SWEEPS = 12
 
 
 class RowStats(NamedTuple):
-    """Q(W) = count · log |det A| + Σ_i (w_i · linear_i - ½ w_i quadratic_i w_iᵀ), for W = [A] or [A b]."""
+    """Statistics for each row w_i of a transform W, which is [A] or [A b].
+
+    Q(W) = count · log |det A| + Σ_i (w_i · linear_i - ½ w_i quadratic_i w_iᵀ)
+    """
 
     count: float  # type: ignore[assignment]
     linear: Tensor  # [rows, columns]
     quadratic: Tensor  # [rows, columns, columns]
 
     def plus(self, other: "RowStats", weight: float = 1.0) -> "RowStats":
-        return RowStats(*(mine + weight * theirs for mine, theirs in zip(self, other, strict=True)))  # type: ignore[operator,arg-type]
+        return RowStats(
+            self.count + weight * other.count,
+            self.linear + weight * other.linear,
+            self.quadratic + weight * other.quadratic,
+        )
 
 
 def lda(features: FloatArray, classes: IntArray, dimensions: int) -> Tensor:
-    """[dimensions, inputs]: the directions that best separate the classes, scaled to unit variance within a class."""
+    """[dimensions, inputs]: the directions that best separate the classes.
+
+    They are scaled to unit variance within a class.
+    """
     frames = torch.from_numpy(features).double()
     frames = frames - frames.mean(0)
     index = torch.from_numpy(np.unique(classes, return_inverse=True)[1])
@@ -35,74 +46,70 @@ def lda(features: FloatArray, classes: IntArray, dimensions: int) -> Tensor:
     total = frames.T @ frames / len(frames)
     within = total - between + torch.diag(1e-4 * total.diagonal() + 1e-10)
     whiten = torch.linalg.inv(torch.linalg.cholesky(within))
-    directions = torch.linalg.eigh(whiten @ between @ whiten.T)[1]
+    directions = torch.linalg.eigh(whiten @ between @ whiten.T).eigenvectors
     return directions.flip(1)[:, :dimensions].T @ whiten
 
 
 def mllt(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Tensor:
     """The square transform under which the diagonal Gaussians fit best.
 
-    Columns of `features` beyond the Gaussians' dimensions are modelled by one shared Gaussian, which makes it HLDA.
+    Columns of `features` beyond the Gaussians' dimensions are modelled by one shared Gaussian,
+    which makes it HLDA.
     """
-    kept, dimensions = mixtures.means.shape[2], features.shape[1]
-    rows = frames.rows[frames.rows >= 0]
-    data = torch.from_numpy(features[rows]).to(mixtures.means.device)
-    gaussians = []
-    for batch in frames.batches(mixtures, np.ascontiguousarray(features[:, :kept])):
-        best = mixtures.codebook[batch.leaves][:, None] * mixtures.means.shape[
-            1
-        ] + batch.posteriors.argmax(1)
-        gaussians.append(best[torch.from_numpy(batch.rows >= 0)])
-    gaussian = torch.cat(gaussians)
+    _, components, kept = mixtures.means.shape
+    dimensions = features.shape[1]
+    indices = frames.indices[frames.indices >= 0]
+    data = torch.from_numpy(features[indices]).to(mixtures.means.device)
+
+    best_gaussians = []
+    for blocks in frames.blocks(mixtures, np.ascontiguousarray(features[:, :kept])):
+        first_gaussian = mixtures.codebook[blocks.leaves][:, None] * components
+        best = first_gaussian + blocks.posteriors.argmax(1)
+        best_gaussians.append(best[torch.from_numpy(blocks.indices >= 0)])
+    gaussian = torch.cat(best_gaussians)  # of each frame
     counts = torch.bincount(gaussian)
-    means = (
-        data.new_zeros(len(counts), dimensions).index_add_(0, gaussian, data)
-        / counts.clamp(min=1)[:, None]
-    )
+    sums = data.new_zeros(len(counts), dimensions).index_add_(0, gaussian, data)
+    means = sums / counts.clamp(min=1)[:, None]
+
     precision = 1 / mixtures.variances.flatten(0, 1)[gaussian]
-    quadratic = weighted_scatter(precision, data - means[gaussian])
+    for_kept = weighted_scatter(precision, data - means[gaussian])
     scatter = torch.cov(data.T.double()).cpu() * len(data)
-    quadratic = torch.cat([quadratic, scatter / scatter.diagonal()[kept:, None, None] * len(data)])
+    for_the_rest = scatter / scatter.diagonal()[kept:, None, None] * len(data)
+    quadratic = torch.cat([for_kept, for_the_rest])
     ridge = 1e-4 * torch.diag_embed(quadratic.diagonal(dim1=1, dim2=2) + 1e-6)
-    return solve(
-        RowStats(len(data), quadratic.new_zeros(dimensions, dimensions), quadratic + ridge)
-    )
+    linear = quadratic.new_zeros(dimensions, dimensions)
+    return solve(RowStats(len(data), linear, quadratic + ridge))
 
 
 def fmllr_stats(
     mixtures: Mixtures, frames: AlignedFrames, features: FloatArray, current: Tensor | None = None
 ) -> RowStats:
-    """Statistics for a transform of `features`, with Gaussian posteriors taken after the `current` transform."""
+    """Statistics for a transform of `features`, with posteriors taken after the `current` one."""
     dimensions = features.shape[1]
     adapted = features if current is None else apply(current, torch.from_numpy(features)).numpy()
     total = RowStats(0.0, torch.zeros(dimensions, dimensions + 1), torch.zeros(dimensions, 1, 1))
-    for batch in frames.batches(mixtures, adapted):
-        total = total.plus(_fmllr_batch(mixtures, batch, features))
+    for blocks in frames.blocks(mixtures, adapted):
+        total = total.plus(_fmllr_blocks(mixtures, blocks, features))
     return total
 
 
 def identity_prior(mixtures: Mixtures) -> RowStats:
-    """The fMLLR statistics of one frame drawn from the model itself, whose best transform is the identity."""
+    """The fMLLR statistics of one frame drawn from the model. They favour the identity."""
     weights = mixtures.per_codebook(mixtures.log_weights.exp()).flatten() / len(mixtures.codebook)
-    means, variances = mixtures.means.flatten(0, 1), mixtures.variances.flatten(0, 1)
-    extended, precision = (
-        torch.nn.functional.pad(means, (0, 1), value=1.0),
-        weights[:, None] / variances,
-    )
-    spread = torch.diag_embed(precision.T @ torch.nn.functional.pad(variances, (0, 1))).cpu()
-    return RowStats(
-        1.0,
-        ((precision * means).T @ extended).double().cpu(),
-        weighted_scatter(precision, extended) + spread,
-    )
+    means = mixtures.means.flatten(0, 1)
+    variances = mixtures.variances.flatten(0, 1)
+    extended = functional.pad(means, (0, 1), value=1.0)
+    precision = weights[:, None] / variances
+    linear = ((precision * means).T @ extended).double().cpu()
+    spread = torch.diag_embed(precision.T @ functional.pad(variances, (0, 1))).cpu()
+    return RowStats(1.0, linear, weighted_scatter(precision, extended) + spread)
 
 
 def solve(stats: RowStats) -> Tensor:
     """Maximise Q(W) one row at a time, starting from the identity."""
+    linear = stats.linear.double().contiguous().numpy()
     inverses = torch.linalg.inv(stats.quadratic.double()).contiguous().numpy()
-    return torch.from_numpy(
-        _update_rows(float(stats.count), stats.linear.double().contiguous().numpy(), inverses)
-    )
+    return torch.from_numpy(_update_rows(float(stats.count), linear, inverses))
 
 
 def apply(transform: Tensor, frames: Tensor) -> Tensor:
@@ -111,13 +118,13 @@ def apply(transform: Tensor, frames: Tensor) -> Tensor:
     return torch.addmm(transform[:, -1], frames, transform[:, :-1].T)
 
 
-def _fmllr_batch(mixtures: Mixtures, batch: FrameBlocks, features: FloatArray) -> RowStats:
-    present = batch.rows.ravel() >= 0
-    frames = features[batch.rows.ravel()[present]]
-    table = mixtures.coefficients.transpose(0, 1).index_select(0, batch.leaves)[:, :, 1:]
-    expected = (batch.posteriors.transpose(1, 2) @ table).flatten(0, 1)[torch.from_numpy(present)]
+def _fmllr_blocks(mixtures: Mixtures, blocks: FrameBlocks, features: FloatArray) -> RowStats:
+    present = blocks.indices.ravel() >= 0
+    frames = features[blocks.indices.ravel()[present]]
+    table = mixtures.coefficients.transpose(0, 1).index_select(0, blocks.leaves)[:, :, 1:]
+    expected = (blocks.posteriors.transpose(1, 2) @ table).flatten(0, 1)[torch.from_numpy(present)]
     scaled_means, half_precision = expected.chunk(2, 1)
-    extended = torch.nn.functional.pad(torch.from_numpy(frames).to(expected), (0, 1), value=1.0)
+    extended = functional.pad(torch.from_numpy(frames).to(expected), (0, 1), value=1.0)
     linear = (scaled_means.T @ extended).double().cpu()
     return RowStats(len(frames), linear, weighted_scatter(-2 * half_precision, extended))
 
@@ -133,10 +140,16 @@ def weighted_scatter(weights: Tensor, vectors: Tensor) -> Tensor:
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _update_rows(count: float, linear: FloatArray, inverses: FloatArray) -> FloatArray:
-    """w_i = (α p_i + k_i) G_i⁻¹, where p_i is row i of A⁻ᵀ and α the positive root of α² pG⁻¹pᵀ + α pG⁻¹kᵀ = count."""
+    """w_i = (α p_i + k_i) G_i⁻¹, where p_i is row i of A⁻ᵀ.
+
+    α is the positive root of a α² + b α = count, where a = pG⁻¹pᵀ and b = pG⁻¹kᵀ.
+    """
     rows, columns = linear.shape
-    transform, cofactors = np.zeros((rows, columns)), np.zeros((rows, rows))
-    pull, push, old = np.zeros(columns), np.zeros(columns), np.zeros(rows)
+    transform = np.zeros((rows, columns))
+    cofactors = np.zeros((rows, rows))
+    pull = np.zeros(columns)  # pG⁻¹
+    push = np.zeros(columns)  # kG⁻¹
+    old = np.zeros(rows)  # p before the update
     for i in range(rows):
         transform[i, i] = cofactors[i, i] = 1.0
     for step in range(_SWEEPS * rows):
@@ -148,13 +161,12 @@ def _update_rows(count: float, linear: FloatArray, inverses: FloatArray) -> Floa
                 from_cofactor += inverses[i, j, k] * cofactors[i, k]
             for k in range(columns):
                 from_linear += inverses[i, j, k] * linear[i, k]
-            pull[j], push[j] = from_cofactor, from_linear
+            pull[j] = from_cofactor
+            push[j] = from_linear
         for j in range(rows):
-            a, b, old[j] = (
-                a + pull[j] * cofactors[i, j],
-                b + push[j] * cofactors[i, j],
-                cofactors[i, j],
-            )
+            a += pull[j] * cofactors[i, j]
+            b += push[j] * cofactors[i, j]
+            old[j] = cofactors[i, j]
         alpha = (np.sqrt(b * b + 4 * a * count) - b) / (2 * a)
         for j in range(columns):
             transform[i, j] = alpha * pull[j] + push[j]

@@ -17,9 +17,8 @@ from asrkit.acoustic.tree.statistics import (
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.arrays import IntArray
 
-_CODEBOOK_DOUBLINGS = (
-    5  # the entropy criterion compares weights over up to 32 Gaussians for each monophone state
-)
+# The entropy criterion compares weights over up to 32 Gaussians for each monophone state.
+_CODEBOOK_DOUBLINGS = 5
 
 
 def build_tree(trainer: GmmTrainer, alignment: Alignment) -> ContextTree:
@@ -27,24 +26,21 @@ def build_tree(trainer: GmmTrainer, alignment: Alignment) -> ContextTree:
     trainer.restart(monophone_tree(trainer.speech.phones), alignment)
     if trainer.step.criterion == "entropy":
         for doubling in range(1, _CODEBOOK_DOUBLINGS + 4):
-            stats, size = (
-                trainer.statistics(),
-                trainer.tree.size << min(doubling, _CODEBOOK_DOUBLINGS),
-            )
-            trainer.mixtures = split(
-                maximize(trainer.mixtures, stats), stats, size, trainer.generator
-            )
+            stats = trainer.statistics()
+            updated = maximize(trainer.mixtures, stats)
+            gaussians = trainer.tree.size << min(doubling, _CODEBOOK_DOUBLINGS)
+            trainer.mixtures = split(updated, stats, gaussians, trainer.generator)
         trainer.curve.clear()
-    extend_tree(
-        trainer,
-        max(trainer.leaves - trainer.tree.size, 0 if trainer.step.leaves else trainer.leaves // 2),
-    )
+    fewest_new = 0 if trainer.step.leaves else trainer.leaves // 2
+    extend_tree(trainer, max(trainer.leaves - trainer.tree.size, fewest_new))
     return trainer.tree
 
 
 def extend_tree(trainer: GmmTrainer, new_leaves: int) -> torch.Tensor:
-    """Grow the trainer's tree on its alignment, and return each leaf's old leaf. The mixtures are left as they were."""
-    speech, step, tree = trainer.speech, trainer.step, trainer.tree
+    """Grow the trainer's tree, but not its mixtures. Returns each leaf's old leaf."""
+    speech = trainer.speech
+    step = trainer.step
+    tree = trainer.tree
     width = max(step.width, tree.width)
     stats = gaussian = gaussian_stats(trainer.features, trainer.alignment, speech.language, width)
     if step.criterion == "entropy":
@@ -54,26 +50,25 @@ def extend_tree(trainer: GmmTrainer, new_leaves: int) -> torch.Tensor:
         questions += language_questions(speech)
     old_leaves: IntArray = np.arange(tree.size)
     if step.sharing == "sep":
-        tree, old_leaves = grow(
-            tree, gaussian, language_questions(speech), len(stats.states), min_frames=1
-        )
-    trainer.tree, parents = grow(
-        tree, stats, questions, new_leaves - (tree.size - trainer.tree.size)
-    )
+        unlimited = len(stats.states)
+        tree, old_leaves = grow(tree, gaussian, language_questions(speech), unlimited, min_frames=1)
+    already_added = tree.size - trainer.tree.size
+    trainer.tree, parents = grow(tree, stats, questions, new_leaves - already_added)
     trainer.follow(trainer.alignment)
     return torch.from_numpy(old_leaves[parents]).long()
 
 
 def _weight_stats(trainer: GmmTrainer, width: int) -> ContextStats:
-    """How often each context uses each Gaussian of its present leaf (Finke & Rogina's entropy criterion)."""
-    alignment, store = trainer.alignment, trainer.features
-    contexts, states, of_stay = distinct_contexts(alignment, trainer.speech.language, width)
-    of_row = np.zeros(len(store.rows), np.int32)
-    of_row[alignment.rows(store.offsets)] = alignment.per_frame(of_stay)
+    """How often each context uses each Gaussian of its leaf, for Finke & Rogina's criterion."""
+    alignment = trainer.alignment
+    store = trainer.features
+    contexts, states, context_of_run = distinct_contexts(alignment, trainer.speech.language, width)
+    context_of_frame = np.zeros(len(store.rows), np.int32)
+    context_of_frame[alignment.frame_indices(store.offsets)] = alignment.per_frame(context_of_run)
     counts = torch.zeros(len(contexts), trainer.mixtures.means.shape[1], dtype=torch.float64)
-    for batch in trainer.frames.batches(trainer.mixtures, store.rows):
-        posteriors = batch.posteriors.transpose(1, 2).flatten(0, 1).double().cpu()
-        counts.index_add_(0, torch.from_numpy(of_row[batch.rows.ravel()]).long(), posteriors)
-    return ContextStats(
-        contexts, states, np.c_[counts.sum(1).numpy(), counts.numpy()], negative_entropy
-    )
+    for blocks in trainer.frames.blocks(trainer.mixtures, store.rows):
+        posteriors = blocks.posteriors.transpose(1, 2).flatten(0, 1).double().cpu()
+        their_contexts = torch.from_numpy(context_of_frame[blocks.indices.ravel()]).long()
+        counts.index_add_(0, their_contexts, posteriors)
+    sums = np.c_[counts.sum(1).numpy(), counts.numpy()]
+    return ContextStats(contexts, states, sums, negative_entropy)

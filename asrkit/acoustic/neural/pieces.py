@@ -1,4 +1,7 @@
-"""CTC units longer than a phone: sentencepiece pieces of pronunciations. With graphemes they are ordinary subwords."""
+"""CTC units longer than a phone: sentencepiece pieces of pronunciations.
+
+With graphemes they are ordinary subwords.
+"""
 
 import io
 from collections.abc import Sequence
@@ -11,7 +14,7 @@ _PRIVATE_USE = 0xE000  # sentencepiece reads characters, so each phone borrows o
 
 
 def train_pieces(speech: Speech, size: int) -> tuple[str, ...]:
-    """All the phones, so that any word can be spelled, and then pieces of several, up to `size` units in all."""
+    """Up to `size` units: all the phones, so that any word can be spelled, then longer pieces."""
     import sentencepiece
 
     if size <= len(speech.phones):
@@ -47,9 +50,8 @@ def respell(lexicon: Lexicon, units: Sequence[str]) -> Lexicon:
     def spell(phones: tuple[str, ...]) -> tuple[str, ...]:
         if not phones:
             return ()
-        length = next(
-            (n for n in range(len(phones), 1, -1) if _JOINER.join(phones[:n]) in known), 1
-        )
+        fitting = (n for n in range(len(phones), 1, -1) if _JOINER.join(phones[:n]) in known)
+        length = next(fitting, 1)
         return (_JOINER.join(phones[:length]), *spell(phones[length:]))
 
     return {

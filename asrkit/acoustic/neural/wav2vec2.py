@@ -14,13 +14,13 @@ from torch.nn import functional
 from asrkit.acoustic.neural.encoder import Encoder
 from asrkit.errors import AsrkitError
 
-_HOP = 320  # samples between rows
-_WINDOW = 400  # samples that a row sees
+_HOP = 320  # samples between output frames
+_WINDOW = 400  # samples that an output frame sees
 _FOLDER = "Give a name on the Hugging Face hub, or a folder with a config.json and its weights."
 
 
 class Wav2Vec2(Encoder):
-    """Its features are the waveform, cut into frames. `architecture` holds the arguments of `wav2vec2_model`."""
+    """Its features are the waveform, in frames. `architecture` is for `wav2vec2_model`."""
 
     subsampling = 2
 
@@ -31,8 +31,8 @@ class Wav2Vec2(Encoder):
         self.network.feature_extractor.requires_grad_(False)
 
     def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
-        """The convolutions take one utterance at a time, as some models normalise them over its whole length."""
-        rows, extracted = (lengths + 1) // 2, []
+        """The convolutions take one utterance at a time, as some normalise over its length."""
+        extracted = []
         for i in range(len(features)):
             samples = features[i, : lengths[i]].reshape(1, -1)
             centred = samples - samples.mean()
@@ -42,9 +42,8 @@ class Wav2Vec2(Encoder):
             extracted.append(self.network.feature_extractor(padded, None)[0][0])
         if len(extracted) == 1:
             return self.network.encoder(extracted[0][None])
-        return self.network.encoder(
-            torch.nn.utils.rnn.pad_sequence(extracted, batch_first=True), rows
-        )
+        batch = torch.nn.utils.rnn.pad_sequence(extracted, batch_first=True)
+        return self.network.encoder(batch, (lengths + 1) // 2)
 
 
 def is_bundle(name: str) -> bool:
@@ -71,7 +70,6 @@ def _torchaudio() -> Any:
     try:
         import torchaudio
     except (ImportError, OSError) as error:
-        raise AsrkitError(
-            f"wav2vec2 needs torchaudio: {error}", "`asrkit doctor` says how to install it."
-        ) from None
+        remedy = "`asrkit doctor` says how to install it."
+        raise AsrkitError(f"wav2vec2 needs torchaudio: {error}", remedy) from None
     return torchaudio

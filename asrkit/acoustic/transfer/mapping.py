@@ -1,4 +1,4 @@
-"""Which source phone stands in for each phone of the target (Le et al. 2008, equations 1 and 2)."""
+"""Which source phone stands in for each target phone (Le et al. 2008, equations 1 and 2)."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,11 @@ import numpy as np
 from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.gmm.model import GmmModel
-from asrkit.arrays import FloatArray
+from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Engine
 from asrkit.graphs.hmm import expand
-from asrkit.graphs.marks import SILENCE, unpack
-from asrkit.graphs.phones import phone_graph
+from asrkit.graphs.marks import FIRST, LAST, SILENCE, unpack
+from asrkit.graphs.phones import PhoneGraph, phone_graph
 from asrkit.parallel import thread_map
 from asrkit.phonetics.features import phone_distances
 from asrkit.phonetics.maps import read_phone_map
@@ -21,15 +21,16 @@ _PHONE_PENALTY = -15.0  # log likelihood that a phone loop pays for each phone
 
 
 def articulatory_distances(target: Sequence[str], source: Sequence[str]) -> FloatArray:
-    """[target, source], between 0 and 1. Both sets begin with silence, which is far from every other phone."""
+    """[target, source], from 0 to 1. Both begin with silence, which is far from all others."""
     distances = np.ones((len(target), len(source)))
     between = phone_distances(target[1:], source[1:])
-    distances[1:, 1:], distances[SILENCE, SILENCE] = 0.99 * between / max(between.max(), 1e-9), 0
+    distances[1:, 1:] = 0.99 * between / max(between.max(), 1e-9)
+    distances[SILENCE, SILENCE] = 0
     return distances
 
 
 def table_distances(path: str, target: Sequence[str], source: Sequence[str]) -> FloatArray:
-    """Articulatory distances, overruled by a file with a target phone and its source phone on each line."""
+    """Articulatory distances, overruled by a file of pairs of a target and a source phone."""
     distances = np.maximum(articulatory_distances(target, source), 1e-6)
     for new, old in read_phone_map(path, target, source):
         distances[target.index(new), source.index(old)] = 0
@@ -39,44 +40,36 @@ def table_distances(path: str, target: Sequence[str], source: Sequence[str]) -> 
 def confusion_distances(
     speech: Speech, alignment: Alignment, source: GmmModel, engine: Engine
 ) -> FloatArray:
-    """1 - P(source phone | target phone), over the frames of target speech that the source's phone loop labels.
+    """1 - P(source phone | target phone), as the source's phone loop labels the target's frames.
 
     Articulatory distance breaks ties, and so decides for a phone that the speech lacks.
     """
     count = len(source.tree.phones)
-    zeros, units = (
-        np.zeros(count, int),
-        [(phone, 0 if phone else 3, SILENCE, SILENCE) for phone in range(count)],
-    )
-    loop = phone_graph(
-        zeros,
-        zeros,
-        np.arange(count),
-        zeros - 1,
-        np.full(count, _PHONE_PENALTY),
-        np.zeros(1),
-        units,
-    )
-    graph = expand(loop, source.hmms())
+    graph = expand(_phone_loop(count), source.hmms())
 
-    def confusions(utterance: int) -> FloatArray:
+    def confusions(utterance: int) -> IntArray:
         path = engine.align([graph], source.scores([speech.features[utterance]]))[0]
         assert path is not None  # the utterance has been aligned, so it holds at least one phone
         marks = graph.mark[path]
         heard = unpack(marks[marks >= 0])[0][np.cumsum(marks >= 0) - 1]
         own = alignment.select(np.array([utterance]))
         pairs = own.per_frame(unpack(own.mark)[0]) * count + heard
-        return (
-            np.bincount(pairs, minlength=len(speech.phones) * count)
-            .reshape(-1, count)
-            .astype(float)
-        )
+        return np.bincount(pairs, minlength=len(speech.phones) * count).reshape(-1, count)
 
+    utterances = np.unique(alignment.utterance)[:_CONFUSION_UTTERANCES].tolist()
     counts = np.zeros((len(speech.phones), count))
-    for part in thread_map(
-        confusions, np.unique(alignment.utterance)[:_CONFUSION_UTTERANCES].tolist()
-    ):
+    for part in thread_map(confusions, utterances):
         counts += part
     counts[1:, SILENCE] = counts[SILENCE, 1:] = 0
     shares = counts / np.maximum(counts.sum(1, keepdims=True), 1)
     return 1 - shares + 0.01 * articulatory_distances(speech.phones, source.tree.phones)
+
+
+def _phone_loop(phones: int) -> PhoneGraph:
+    """One state, with an arc for each phone."""
+    only_state = np.zeros(phones, int)
+    no_label = np.full(phones, -1)
+    weight = np.full(phones, _PHONE_PENALTY)
+    units = [(phone, 0 if phone else FIRST | LAST, SILENCE, SILENCE) for phone in range(phones)]
+    final = np.zeros(1)
+    return phone_graph(only_state, only_state, np.arange(phones), no_label, weight, final, units)

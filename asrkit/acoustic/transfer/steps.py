@@ -23,10 +23,11 @@ from asrkit.acoustic.transfer.trees import (
     leaf_states,
     rename_phones,
 )
-from asrkit.acoustic.tree.statistics import distinct_contexts
+from asrkit.acoustic.tree.statistics import distinct_polyphones
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.errors import AsrkitError
+from asrkit.graphs.marks import CENTRE
 
 log = logging.getLogger(__name__)
 
@@ -34,33 +35,31 @@ _MONOPHONE_COMPONENTS = 32
 
 
 def transfer(trainer: GmmTrainer, previous: Trained | None) -> Trained:
-    """Borrow each phone's models from its nearest source phone, training nothing. `width=0` drops the contexts."""
+    """Borrow each phone's models from its nearest source phone. `width=0` drops the contexts."""
     source = _source(trainer)
     if previous is None and trainer.step.mapping == "confusion":
-        previous = _borrow(
-            trainer, source, articulatory_distances(trainer.speech.phones, source.tree.phones)
-        )
+        distances = articulatory_distances(trainer.speech.phones, source.tree.phones)
+        previous = _borrow(trainer, source, distances)
     return _borrow(trainer, source, _distances(trainer, previous))
 
 
 def clustered(trainer: GmmTrainer, previous: Trained) -> Trained:
-    """Build the target's own tree, and give each leaf the nearest source leaf's mixture (Le et al. 2008, eq. 5)."""
-    source, speech = _source(trainer), trainer.speech
+    """Build the target's own tree, and give each leaf the nearest source leaf's mixture.
+
+    See Le et al. 2008, equation 5.
+    """
+    source = _source(trainer)
     trainer.project(source.front_end)
     tree = build_tree(trainer, previous.alignment)
-    polyphones = distinct_contexts(
-        trainer.alignment, speech.language, tree.width, 0 * trainer.alignment.mark
-    )[0]
-    own, theirs = (
-        leaf_profiles(tree, polyphones),
-        leaf_profiles(source.tree, source.polyphones.numpy()),
-    )
-    own[tree.leaf[tree.roots], 2, np.arange(len(tree.phones))[:, None]] += (
-        tree.leaf[tree.roots] >= 0
-    )  # unseen phones
-    distances = cluster_distances(
-        own, theirs, _distances(trainer, previous), CONTEXT_WEIGHTS[: tree.width + 1]
-    )
+    polyphones = distinct_polyphones(trainer.alignment, trainer.speech.language, tree.width)
+    own = leaf_profiles(tree, polyphones)
+    theirs = leaf_profiles(source.tree, source.polyphones.numpy())
+    # A phone that the speech lacks has no polyphones, but its unsplit roots are still its own.
+    root_leaves = tree.leaf[tree.roots]
+    own[root_leaves, CENTRE, np.arange(len(tree.phones))[:, None]] += root_leaves >= 0
+
+    weights = CONTEXT_WEIGHTS[: tree.width + 1]
+    distances = cluster_distances(own, theirs, _distances(trainer, previous), weights)
     comparable = (leaf_states(tree)[:, None] == leaf_states(source.tree)) & theirs.any((1, 2))
     nearest = np.where(comparable, distances, np.inf).argmin(1)
     trainer.mixtures = source.mixtures.select(torch.from_numpy(nearest)).to(trainer.options.device)
@@ -68,7 +67,7 @@ def clustered(trainer: GmmTrainer, previous: Trained) -> Trained:
 
 
 def viterbi(trainer: GmmTrainer, previous: Trained) -> Trained:
-    """Re-estimate the Gaussians along the alignment: by maximum likelihood, or by MAP if there is a `prior`."""
+    """Re-estimate the Gaussians: by maximum likelihood, or by MAP if there is a `prior`."""
     trainer.resume(previous)
     return _retrain(trainer, trainer.step.prior)
 
@@ -85,7 +84,7 @@ def mllr_adaptation(trainer: GmmTrainer, previous: Trained) -> Trained:
 
 
 def specialize(trainer: GmmTrainer, previous: Trained) -> Trained:
-    """PDTS (Schultz & Waibel 2001, section 5.2): grow the tree on, each new leaf starting as a copy of its parent."""
+    """PDTS (Schultz & Waibel 2001, section 5.2). A new leaf starts as a copy of its parent."""
     trainer.resume(previous)
     if len(trainer.utterances):
         parents = extend_tree(trainer, trainer.step.leaves or trainer.leaves // 2)
@@ -109,7 +108,9 @@ def _source(trainer: GmmTrainer) -> GmmModel:
 
 
 def _distances(trainer: GmmTrainer, previous: Trained | None) -> FloatArray:
-    speech, source, method = trainer.speech, _source(trainer), trainer.step.mapping
+    speech = trainer.speech
+    source = _source(trainer)
+    method = trainer.step.mapping
     if method == "articulatory":
         return articulatory_distances(speech.phones, source.tree.phones)
     if method == "confusion" and previous:
@@ -118,12 +119,12 @@ def _distances(trainer: GmmTrainer, previous: Trained | None) -> FloatArray:
 
 
 def _borrow(trainer: GmmTrainer, source: GmmModel, distances: FloatArray) -> Trained:
-    phones, stand_in = trainer.speech.phones, distances.argmin(1)
-    log.debug(
-        "phone mapping: %s",
-        ", ".join(f"{a} {source.tree.phones[b]}" for a, b in zip(phones, stand_in, strict=True)),
-    )
-    tree, mixtures = source.tree, source.mixtures
+    phones = trainer.speech.phones
+    stand_in = distances.argmin(1)
+    pairs = (f"{new} {source.tree.phones[old]}" for new, old in zip(phones, stand_in, strict=True))
+    log.debug("phone mapping: %s", ", ".join(pairs))
+    tree = source.tree
+    mixtures = source.mixtures
     if trainer.step.width == 0 and tree.questions:
         tree, mixtures = _without_context(tree, mixtures, source.polyphones.numpy())
     trainer.project(source.front_end)
@@ -135,7 +136,7 @@ def _borrow(trainer: GmmTrainer, source: GmmModel, distances: FloatArray) -> Tra
 def _without_context(
     tree: ContextTree, mixtures: Mixtures, polyphones: IntArray
 ) -> tuple[ContextTree, Mixtures]:
-    """Monophones whose components are the commonest leaves of each root, each reduced to its mean and variance."""
+    """Monophones whose components are a root's commonest leaves, each made one Gaussian."""
     own = mixtures.select(torch.arange(tree.size))
     weights = own.log_weights.exp()[:, :, None]
     means = (weights * own.means).sum(1)

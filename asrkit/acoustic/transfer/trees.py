@@ -16,10 +16,11 @@ CONTEXT_WEIGHTS = (1.0, 0.25, 0.05)  # α_0, α_1, α_2; the paper does not give
 def rename_phones(
     source: ContextTree, phones: tuple[str, ...], stand_in: IntArray
 ) -> tuple[ContextTree, IntArray]:
-    """The tree that treats each of `phones` as `source` treats its stand-in, and each leaf's source leaf.
+    """The tree that treats each of `phones` as `source` does its stand-in, and its source leaves.
 
-    Each target phone gets a copy of its stand-in's subtrees, so that phones which share one can be trained apart.
-    Questions that the target always answers alike are dropped; it is none of the source's languages.
+    Each target phone gets a copy of its stand-in's subtrees, so that phones which share one can be
+    trained apart. Questions that the target always answers alike are dropped; it is none of the
+    source's languages.
     """
     roots = monophone_tree(phones, source.roots.shape[1]).roots
     question: list[int] = []
@@ -40,22 +41,24 @@ def rename_phones(
             if old.column == POSITION:
                 renamed = old
             elif old.column in (CENTRE, LANGUAGE) or len(members) in (0, len(phones)):
-                node = source.yes[node] + (old.column == LANGUAGE or centre not in members)
+                says_no = old.column == LANGUAGE or centre not in members
+                node = source.yes[node] + says_no
             else:
                 renamed = Question(old.name, old.column, members)
-        question.append(-1 if renamed is None else asked.setdefault(renamed, len(asked)))
-        yes.append(-1 if renamed is None else len(question) + len(queue))
         if renamed is None:
+            question.append(-1)
+            yes.append(-1)
             old_leaves.append(source.leaf[node])
         else:
+            question.append(asked.setdefault(renamed, len(asked)))
+            yes.append(len(question) + len(queue))
             queue += [(source.yes[node], centre), (source.yes[node] + 1, centre)]
-    return ContextTree(
-        phones, source.width, roots, np.array(question), np.array(yes), tuple(asked)
-    ), np.array(old_leaves)
+    tree = ContextTree(phones, source.width, roots, np.array(question), np.array(yes), tuple(asked))
+    return tree, np.array(old_leaves)
 
 
 def leaf_profiles(tree: ContextTree, polyphones: IntArray) -> FloatArray:
-    """[leaves, 5, phones]: how many of each leaf's polyphones [n, 7] have each phone at each position."""
+    """[leaves, 5, phones]: how many of a leaf's polyphones have each phone at each position."""
     profiles = np.zeros((tree.size, POSITION, len(tree.phones)))
     for state in range(tree.roots.shape[1]):
         leaves = tree.lookup(polyphones, np.full(len(polyphones), state))
@@ -69,19 +72,18 @@ def cluster_distances(
     phone_distance: FloatArray,
     weights: Sequence[float] = CONTEXT_WEIGHTS,
 ) -> FloatArray:
-    """[target leaves, source leaves]: the mean distance between their polyphones (Le et al. 2008, equations 3 and 4).
+    """[target leaves, source leaves]: the mean distance between their polyphones.
 
-    The distance of two polyphones is a sum over positions, so its mean over all pairs needs only `leaf_profiles`.
+    The distance of two polyphones is a sum over positions (Le et al. 2008, equations 3 and 4), so
+    its mean over all pairs needs only `leaf_profiles`.
     """
-    target, source = (side / np.maximum(side.sum(2, keepdims=True), 1) for side in (target, source))
-    offsets = range(1 - len(weights), len(weights))
-    return np.sum(
-        [
-            weights[abs(k)] * target[:, CENTRE + k] @ phone_distance @ source[:, CENTRE + k].T
-            for k in offsets
-        ],
-        0,
-    )
+    target = target / np.maximum(target.sum(2, keepdims=True), 1)
+    source = source / np.maximum(source.sum(2, keepdims=True), 1)
+    by_position = [
+        weights[abs(k)] * target[:, CENTRE + k] @ phone_distance @ source[:, CENTRE + k].T
+        for k in range(1 - len(weights), len(weights))
+    ]
+    return np.sum(by_position, 0)
 
 
 def leaf_states(tree: ContextTree) -> IntArray:

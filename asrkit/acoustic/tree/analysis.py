@@ -1,4 +1,7 @@
-"""How much of what a multilingual tree learns is the language (Schultz & Waibel 2001, section 4.3)."""
+"""How much of what a multilingual tree learns is the language.
+
+See Schultz & Waibel 2001, section 4.3.
+"""
 
 from dataclasses import dataclass
 
@@ -14,8 +17,8 @@ from asrkit.arrays import BoolArray, FloatArray, IntArray
 class LanguageGains:
     """A tree's splits, in the order in which they were made."""
 
-    gain: FloatArray  # [splits] the entropy of the language that each removes, in bits per frame of all the speech
-    asks_language: BoolArray  # [splits] whether the question is about a language or a group, and not about phones
+    gain: FloatArray  # [splits] entropy of the language removed, in bits per frame of all speech
+    asks_language: BoolArray  # [splits] whether it asks for a language or a group, not phones
     language: IntArray  # [splits] the one language that it asks for, or -1
 
     def summed(self, chosen: BoolArray) -> FloatArray:
@@ -41,15 +44,11 @@ def language_gains(tree: ContextTree, frames: FloatArray) -> LanguageGains:
     for node, child in zip(inner[::-1], yes[::-1], strict=True):
         counts[node] = counts[child] + counts[child + 1]
     totals = counts.sum(1)
-    entropy = (xlogy(totals, totals) - xlogy(counts, counts).sum(1)) / (
-        np.log(2) * frames.sum()
-    )  # p(n) H(n)
+    nats = xlogy(totals, totals) - xlogy(counts, counts).sum(1)
+    entropy = nats / (np.log(2) * frames.sum())  # p(n) H(n)
+    gain = entropy[inner] - entropy[yes] - entropy[yes + 1]
+
     asked = [tree.questions[index] for index in tree.question[inner]]
-    return LanguageGains(
-        entropy[inner] - entropy[yes] - entropy[yes + 1],
-        np.array([q.column == LANGUAGE for q in asked], bool),
-        np.array(
-            [min(q.values) if q.column == LANGUAGE and len(q.values) == 1 else -1 for q in asked],
-            int,
-        ),
-    )
+    asks_language = [q.column == LANGUAGE for q in asked]
+    language = [min(q.values) if q.column == LANGUAGE and len(q.values) == 1 else -1 for q in asked]
+    return LanguageGains(gain, np.array(asks_language, bool), np.array(language, int))

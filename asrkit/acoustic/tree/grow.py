@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,16 @@ from asrkit.arrays import BoolArray, IntArray
 from asrkit.graphs.marks import CENTRE, POSITION
 
 
+class _Split(NamedTuple):
+    """Splits sort best first."""
+
+    loss: float  # minus the gain
+    node: int
+    question: int  # an index in `_Answers.questions`
+    yes: IntArray  # the contexts that go each way
+    no: IntArray
+
+
 def grow(
     tree: ContextTree,
     stats: ContextStats,
@@ -19,64 +30,47 @@ def grow(
     new_leaves: int,
     min_frames: float = 50,
 ) -> tuple[ContextTree, IntArray]:
-    """Split the leaves of `tree` up to `new_leaves` times, leaving at least `min_frames` frames on each side.
+    """Split leaves of `tree` up to `new_leaves` times, leaving `min_frames` on each side.
 
-    From a monophone tree this is state tying. From a multilingual tree, with the statistics of a new language, it is
-    PDTS (Schultz & Waibel 2001, section 5.2). Returns the new tree and each of its leaves' old leaf.
+    From a monophone tree this is state tying. From a multilingual tree, with the statistics of a
+    new language, it is PDTS (Schultz & Waibel 2001, section 5.2). Returns the new tree and each of
+    its leaves' old leaf.
     """
     answers = _Answers(questions, stats.contexts)
-    question, yes, asked = (
-        tree.question.tolist(),
-        tree.yes.tolist(),
-        {q: i for i, q in enumerate(tree.questions)},
-    )
-    splits: list[
-        tuple[float, int, int, IntArray, IntArray]
-    ] = []  # -gain, node, question, rows for yes and for no
+    splits: list[_Split] = []
 
-    def consider(node: int, rows: IntArray) -> None:
-        sums = stats.sums[rows]
-        total = sums.sum(0)
-        if len(rows) < 2 or total[0] < 2 * min_frames:
-            return
-        said = answers(rows)
-        frames = sums[:, 0] @ said
-        allowed = np.flatnonzero(
-            (frames >= max(min_frames, 1e-3)) & (total[0] - frames >= max(min_frames, 1e-3))
-        )
-        if len(allowed):
-            pooled = said[:, allowed].T.astype(np.float64) @ sums
-            gains = (
-                stats.criterion(pooled) + stats.criterion(total - pooled) - stats.criterion(total)
-            )
-            best = allowed[gains.argmax()]
-            if gains.max() > 0:
-                heapq.heappush(
-                    splits, (-gains.max(), node, best, rows[said[:, best]], rows[~said[:, best]])
-                )
+    def consider(node: int, members: IntArray) -> None:
+        if split := _best_split(node, members, stats, answers, min_frames):
+            heapq.heappush(splits, split)
 
     leaves = tree.lookup(stats.contexts, stats.states)
-    groups = np.split(
-        np.argsort(leaves, kind="stable"), np.cumsum(np.bincount(leaves, minlength=tree.size))[:-1]
-    )
-    for leaf_node, members in zip(np.flatnonzero(tree.question < 0).tolist(), groups, strict=True):
-        consider(leaf_node, members)
+    ends = np.cumsum(np.bincount(leaves, minlength=tree.size))
+    by_leaf = np.split(np.argsort(leaves, kind="stable"), ends[:-1])
+    leaf_nodes = np.flatnonzero(tree.question < 0).tolist()
+    for node, members in zip(leaf_nodes, by_leaf, strict=True):
+        consider(node, members)
+
+    question = tree.question.tolist()
+    yes = tree.yes.tolist()
+    asked = {q: i for i, q in enumerate(tree.questions)}
     for _ in range(new_leaves):
         if not splits:
             break
-        _, node, best, *sides = heapq.heappop(splits)
-        question[node], yes[node] = (
-            asked.setdefault(answers.questions[best], len(asked)),
-            len(question),
-        )
-        for rows in sides:
-            consider(len(question), rows)
+        best = heapq.heappop(splits)
+        question[best.node] = asked.setdefault(answers.questions[best.question], len(asked))
+        yes[best.node] = len(question)
+        for members in (best.yes, best.no):
+            consider(len(question), members)
             question.append(-1)
             yes.append(-1)
 
-    width = max([tree.width, *(abs(q.column - CENTRE) for q in asked if q.column < POSITION)])
+    reaches = [abs(q.column - CENTRE) for q in asked if q.column < POSITION]
     grown = replace(
-        tree, width=width, question=np.array(question), yes=np.array(yes), questions=tuple(asked)
+        tree,
+        width=max([tree.width, *reaches]),
+        question=np.array(question),
+        yes=np.array(yes),
+        questions=tuple(asked),
     )
     return grown, tree.leaf[grown.ancestors(len(tree.question))]
 
@@ -88,15 +82,34 @@ class _Answers:
         self.questions = sorted(questions, key=lambda question: question.column)
         self.contexts = contexts
         values = np.arange(contexts.max() + 1)
-        self.tables = {
-            column: np.array(
-                [np.isin(values, list(q.values)) for q in questions if q.column == column]
-            ).T.copy()
-            for column in sorted({question.column for question in questions})
-        }
+        self.tables: dict[int, BoolArray] = {}  # for each column, [values, its questions]
+        for column in sorted({question.column for question in questions}):
+            answers = [np.isin(values, list(q.values)) for q in questions if q.column == column]
+            self.tables[column] = np.array(answers).T.copy()
 
-    def __call__(self, rows: IntArray) -> BoolArray:
-        """[rows, questions]"""
-        return np.concatenate(
-            [table[self.contexts[rows, column]] for column, table in self.tables.items()], axis=1
-        )
+    def __call__(self, members: IntArray) -> BoolArray:
+        """[members, questions]"""
+        parts = [table[self.contexts[members, column]] for column, table in self.tables.items()]
+        return np.concatenate(parts, axis=1)
+
+
+def _best_split(
+    node: int, members: IntArray, stats: ContextStats, answers: _Answers, min_frames: float
+) -> _Split | None:
+    """`members` are the contexts of `stats` that reach `node`."""
+    sums = stats.sums[members]
+    total = sums.sum(0)
+    if len(members) < 2 or total[0] < 2 * min_frames:
+        return None
+    said = answers(members)
+    yes_frames = sums[:, 0] @ said
+    no_frames = total[0] - yes_frames
+    allowed = np.flatnonzero(np.minimum(yes_frames, no_frames) >= max(min_frames, 1e-3))
+    if not len(allowed):
+        return None
+    yes_sums = said[:, allowed].T.astype(np.float64) @ sums
+    gains = stats.criterion(yes_sums) + stats.criterion(total - yes_sums) - stats.criterion(total)
+    if not gains.max() > 0:
+        return None
+    best = allowed[gains.argmax()]
+    return _Split(-gains.max(), node, best, members[said[:, best]], members[~said[:, best]])

@@ -23,8 +23,8 @@ def context_questions(
 ) -> list[Question]:
     """Questions about the phones within `width` of the centre, or about the columns in `sides`.
 
-    They ask for single phones, for articulatory classes where the phones are phonetic, and for the classes that
-    clustering `stats` finds, which is all that can be known about letters.
+    They ask for single phones, for articulatory classes where the phones are phonetic, and for the
+    classes that clustering `stats` finds, which is all that can be known about letters.
     """
     index = {phone: i for i, phone in enumerate(speech.phones)}
     classes = {phone: {i} for phone, i in index.items()}
@@ -35,11 +35,9 @@ def context_questions(
             classes[name] = {index[phone] for phone in members}
     classes |= clustered_classes(stats, speech.phones)
     columns = range(CENTRE - width, CENTRE + width + 1) if sides is None else sides
-    questions = [
-        question
-        for column in columns
-        for question in _distinct(classes, column, f"{_SIDES[column]}=")
-    ]
+    questions = []
+    for column in columns:
+        questions += _distinct(classes, column, f"{_SIDES[column]}=")
     if word_position:
         places = {"first": {FIRST, FIRST | LAST}, "last": {LAST, FIRST | LAST}, "inside": {0}}
         questions += _distinct(places, POSITION, "position=")
@@ -55,11 +53,12 @@ def language_questions(speech: Speech) -> list[Question]:
 
 
 def clustered_classes(stats: ContextStats, phones: Sequence[str]) -> dict[str, set[int]]:
-    """Every cluster met while merging phones pair by pair, each time at the least loss under the criterion."""
+    """Every cluster met while merging phones pair by pair, each time at the least loss."""
     sums = np.zeros((len(phones), int(stats.states.max()) + 1, stats.sums.shape[1]))
     np.add.at(sums, (stats.contexts[:, CENTRE], stats.states), stats.sums)
     seen = np.flatnonzero(sums[:, :, 0].sum(1))
-    sums, members = sums[seen], [{int(phone)} for phone in seen]
+    sums = sums[seen]
+    members = [{int(phone)} for phone in seen]
     sums /= sums[:, :, :1].sum(1, keepdims=True)  # a phone weighs the same however rare it is
     worth = stats.criterion(sums).sum(1)
     alive = np.ones(len(seen), bool)
@@ -72,7 +71,9 @@ def clustered_classes(stats: ContextStats, phones: Sequence[str]) -> dict[str, s
     classes = {}
     for _ in range(len(seen) - 2):
         a, b = divmod(int(loss.argmin()), len(seen))
-        sums[a], members[a], alive[b] = sums[a] + sums[b], members[a] | members[b], False
+        sums[a] += sums[b]
+        members[a] = members[a] | members[b]
+        alive[b] = False
         worth[a] = stats.criterion(sums[a]).sum()
         loss[b] = loss[:, b] = np.inf
         loss[a] = loss[:, a] = losses(a)
@@ -81,6 +82,7 @@ def clustered_classes(stats: ContextStats, phones: Sequence[str]) -> dict[str, s
 
 
 def _distinct(classes: Mapping[str, set[int]], column: int, prefix: str) -> list[Question]:
+    """A question for each distinct class, under the first of its names."""
     names = {
         frozenset(members): name for name, members in reversed(list(classes.items())) if members
     }

@@ -1,4 +1,4 @@
-"""What a tree is grown from: statistics that add up over contexts, and criteria that score their sums."""
+"""What a tree is grown from: statistics that add up over contexts, and criteria on their sums."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,9 +22,8 @@ class ContextStats:
     contexts: IntArray  # [n, 7]
     states: IntArray  # [n]
     sums: FloatArray  # [n, 1 + k]: the number of frames, then the sums of k values over them
-    criterion: Callable[
-        [FloatArray], FloatArray
-    ]  # the worth [...] of keeping pooled sums [..., 1 + k] in one leaf
+    # The worth [...] of keeping pooled sums [..., 1 + k] in one leaf.
+    criterion: Callable[[FloatArray], FloatArray]
 
 
 def gaussian_stats(
@@ -34,17 +33,15 @@ def gaussian_stats(
     width: int,
     states: IntArray | None = None,
 ) -> ContextStats:
-    """Statistics for the likelihood of one diagonal Gaussian per leaf. `states` replaces those of the alignment."""
-    contexts, states, of_stay = distinct_contexts(alignment, languages, width, states)
-    rows, of_frame = (
-        alignment.rows(features.offsets),
-        torch.from_numpy(alignment.per_frame(of_stay)),
-    )
+    """For the likelihood of one diagonal Gaussian per leaf. `states` replaces the alignment's."""
+    contexts, states, context_of_run = distinct_contexts(alignment, languages, width, states)
+    indices = alignment.frame_indices(features.offsets)
+    context_of_frame = torch.from_numpy(alignment.per_frame(context_of_run))
     totals = torch.zeros(len(contexts), 1 + 2 * features.rows.shape[1], dtype=torch.float64)
-    for start in range(0, len(rows), _CHUNK):
-        frames = torch.from_numpy(features.rows[rows[start : start + _CHUNK]]).double()
+    for start in range(0, len(indices), _CHUNK):
+        frames = torch.from_numpy(features.rows[indices[start : start + _CHUNK]]).double()
         powers = torch.cat([torch.ones_like(frames[:, :1]), frames, frames * frames], 1)
-        totals.index_add_(0, of_frame[start : start + _CHUNK], powers)
+        totals.index_add_(0, context_of_frame[start : start + _CHUNK], powers)
     sums = totals.numpy()
     floor = _VARIANCE_FLOOR * moments(sums.sum(0))[1] + 1e-10
 
@@ -61,7 +58,7 @@ def moments(sums: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def negative_entropy(pooled: FloatArray) -> FloatArray:
-    """-n H(p) of the counts in `pooled[..., 1:]`, so that a split gains the weighted entropy that it removes."""
+    """-n H(p) of the counts `pooled[..., 1:]`, so a split gains the entropy that it removes."""
     counts = np.maximum(pooled[..., 1:], 1e-10)
     return (counts * np.log(counts / counts.sum(-1, keepdims=True))).sum(-1)
 
@@ -69,14 +66,20 @@ def negative_entropy(pooled: FloatArray) -> FloatArray:
 def distinct_contexts(
     alignment: Alignment, languages: IntArray, width: int, states: IntArray | None = None
 ) -> tuple[IntArray, IntArray, IntArray]:
-    """The distinct contexts [n, 7] and states [n] of an alignment, and the row of each of its stays."""
-    keys = np.c_[
-        alignment.contexts(languages), alignment.state if states is None else states
-    ].astype(np.int16)
+    """The distinct contexts [n, 7] and states [n] of an alignment, and which each run has."""
+    if states is None:
+        states = alignment.state
+    keys = np.c_[alignment.contexts(languages), states].astype(np.int16)
     if width < 2:
         keys[:, [LEFT2, RIGHT2]] = 0
     order = np.lexsort(keys.T)
-    new = np.r_[True, (keys[order][1:] != keys[order][:-1]).any(1)][: len(keys)]
-    of_stay = np.empty(len(keys), np.int64)
-    of_stay[order] = np.cumsum(new) - 1
-    return keys[order[new], :-1], keys[order[new], -1], of_stay
+    in_order = keys[order]
+    is_new = np.r_[True, (in_order[1:] != in_order[:-1]).any(1)][: len(keys)]
+    context_of_run = np.empty(len(keys), np.int64)
+    context_of_run[order] = np.cumsum(is_new) - 1
+    return in_order[is_new, :-1], in_order[is_new, -1], context_of_run
+
+
+def distinct_polyphones(alignment: Alignment, languages: IntArray, width: int) -> IntArray:
+    """[n, 7] the distinct contexts of an alignment, whatever their states."""
+    return distinct_contexts(alignment, languages, width, np.zeros_like(alignment.mark))[0]

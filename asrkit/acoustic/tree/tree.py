@@ -10,6 +10,7 @@ from numba import njit
 from asrkit.acoustic.alignment import LANGUAGE, Alignment
 from asrkit.arrays import BoolArray, IntArray
 from asrkit.graphs.hmm import HmmSet
+from asrkit.graphs.marks import CENTRE
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,10 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class ContextTree:
-    """Binary trees from the state of a phone in context to a leaf. Nodes are numbered in the order they were grown."""
+    """Binary trees from the state of a phone in context to a leaf, which Kaldi calls a pdf.
+
+    Nodes are numbered in the order in which they were grown.
+    """
 
     phones: tuple[str, ...]
     width: int
@@ -45,12 +49,13 @@ class ContextTree:
     @cached_property
     def parent(self) -> IntArray:
         """[nodes] -1 for a root."""
-        parent, inner = np.full(len(self.question), -1), np.flatnonzero(self.question >= 0)
+        parent = np.full(len(self.question), -1)
+        inner = np.flatnonzero(self.question >= 0)
         parent[self.yes[inner]] = parent[self.yes[inner] + 1] = inner
         return parent
 
     def ancestors(self, nodes: int | None = None) -> IntArray:
-        """[leaves] the last of the first `nodes` nodes on the way to each leaf; by default its root."""
+        """[leaves] each leaf's last ancestor among the first `nodes`; by default its root."""
         found = np.flatnonzero(self.question < 0)
         while (climbing := (found >= (nodes or 0)) & (self.parent[found] >= 0)).any():
             found[climbing] = self.parent[found[climbing]]
@@ -58,7 +63,7 @@ class ContextTree:
 
     def lookup(self, contexts: IntArray, states: IntArray) -> IntArray:
         """[n] the leaves of contexts [n, 7] in states [n]."""
-        nodes = self.roots[contexts[:, 2], states].astype(np.int32)
+        nodes = self.roots[contexts[:, CENTRE], states].astype(np.int32)
         return self.leaf[_descend(nodes, contexts.astype(np.int16, copy=False), *self._tables)]
 
     def frame_leaves(self, alignment: Alignment, languages: IntArray | None = None) -> IntArray:
@@ -67,20 +72,20 @@ class ContextTree:
 
     def state_leaves(self, contexts: IntArray, language: int = 0) -> IntArray:
         """[n, states] the leaves of every state of a graph's contexts [n, 6]."""
-        count, states = len(contexts), self.roots.shape[1]
+        count = len(contexts)
+        states = self.roots.shape[1]
         tagged = np.full((count, states, LANGUAGE + 1), language, np.int16)
         tagged[:, :, :LANGUAGE] = contexts[:, None]
-        return self.lookup(
-            tagged.reshape(-1, LANGUAGE + 1), np.tile(np.arange(states), count)
-        ).reshape(count, states)
+        leaves = self.lookup(tagged.reshape(-1, LANGUAGE + 1), np.tile(np.arange(states), count))
+        return leaves.reshape(count, states)
 
     def hmms(self, language: int = 0) -> HmmSet:
         """HMMs in which each state loops on its own leaf."""
-        return HmmSet(
-            self.phones,
-            self.width,
-            lambda rows: self.state_leaves(rows, language)[:, :, None].repeat(2, 2),
-        )
+
+        def leaves(contexts: IntArray) -> IntArray:
+            return self.state_leaves(contexts, language)[:, :, None].repeat(2, 2)
+
+        return HmmSet(self.phones, self.width, leaves)
 
     @cached_property
     def _tables(self) -> tuple[IntArray, IntArray, IntArray, BoolArray]:
@@ -98,20 +103,22 @@ class ContextTree:
 
     @classmethod
     def from_description(cls, description: dict[str, Any]) -> Self:
-        roots, question, yes = (
-            np.array(description[name], np.int32) for name in ("roots", "question", "yes")
-        )
         questions = tuple(
             Question(name, column, frozenset(values))
             for name, column, values in description["questions"]
         )
         return cls(
-            tuple(description["phones"]), description["width"], roots, question, yes, questions
+            phones=tuple(description["phones"]),
+            width=description["width"],
+            roots=np.array(description["roots"], np.int32),
+            question=np.array(description["question"], np.int32),
+            yes=np.array(description["yes"], np.int32),
+            questions=questions,
         )
 
 
 def monophone_tree(phones: tuple[str, ...], states: int = 3) -> ContextTree:
-    """One leaf for each state of each phone. Phones that differ only in tone share theirs until a split parts them."""
+    """One leaf for each state of each phone. Phones that differ only in tone share theirs."""
     from asrkit.phonetics.features import base_phone
 
     bases: dict[str, int] = {}

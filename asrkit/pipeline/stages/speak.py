@@ -15,7 +15,7 @@ from asrkit.pipeline.job import Job
 _READINGS = {"train": 3, "dev": 2, "test": 2}  # voices that speak each sentence
 _REMARKS = [
     "The demo's speech is synthetic, so these figures say nothing about accuracy. To train on real speech:",
-    "  asrkit run monolingual lang=vi corpus.root=YOUR_CORPUS exp_dir=exp/vi",
+    "  asrkit run crosslingual lang=vi corpus.root=YOUR_CORPUS exp_dir=exp/vi",
 ]
 
 

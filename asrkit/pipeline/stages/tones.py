@@ -67,8 +67,10 @@ def _aligned(job: Job, split: str, frames: FeatureStore) -> list[Syllables]:
     transcripts = load_transcripts(job.input("text"), split)[: len(features)]
     lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job)[0]
     device = choose_device(job.config.device)
+    model = load_model(job.input("am")).to(device)
+    model.cache_in(job.cache.root)
     aligner = Aligner(
-        load_model(job.input("am")).to(device),
+        model,
         choose_engine(job.config.engine, device),
         job.language,
         lexicon,

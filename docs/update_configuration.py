@@ -9,27 +9,36 @@ from pathlib import Path
 from typing import Any
 
 from asrkit.acoustic.config import StepConfig
+from asrkit.choices import choices, field_types
 from asrkit.pipeline.config import RunConfig
 
 PAGE = Path(__file__).with_name("configuration.md")
 KEYS = "## Keys\n"
 
 
+def meanings(config_class: type) -> dict[str, str]:
+    """Each field's comment, and its choices unless the comment names them all."""
+    source = "".join(inspect.getsource(kind) for kind in config_class.__mro__[:-1])
+    found = {}
+    for lines, name in re.findall(r"^((?:    # .*\n)+)    (\w+): ", source, re.MULTILINE):
+        comment = " ".join(lines.replace("    # ", "").split())
+        allowed = list(map(str, choices(field_types(config_class)[name])))
+        if not set(allowed) <= set(re.findall(r"[\w-]+", comment)):
+            comment += f". One of: {', '.join(allowed)}"
+        found[name] = comment.replace("|", "&#124;")
+    return found
+
+
 def tables(config: Any, prefix: str) -> Iterator[str]:
-    source = "".join(inspect.getsource(kind) for kind in type(config).__mro__[:-1])
-    found = re.findall(r"^((?:    # .*\n)+)    (\w+): ", source, re.MULTILINE)
-    comments = {name: " ".join(lines.replace("    # ", "").split()) for lines, name in found}
+    meaning = meanings(type(config))
     values = {field.name: getattr(config, field.name) for field in fields(config)}
     heading = f"`{prefix[:-1]}`" if prefix else "The run"
     yield f"\n### {heading}\n\n| Key | Default | Meaning |\n|---|---|---|\n"
     for name, value in values.items():
         if not is_dataclass(value):
-            default = (
-                "VIVOS's"
-                if name.startswith("download_")
-                else f"`{json.dumps(value, ensure_ascii=False)}`"
-            )
-            yield f"| `{prefix}{name}` | {default} | {comments[name].replace('|', '&#124;')} |\n"
+            is_long = name.startswith("download_")
+            default = "VIVOS's" if is_long else f"`{json.dumps(value, ensure_ascii=False)}`"
+            yield f"| `{prefix}{name}` | {default} | {meaning[name]} |\n"
     if "steps" in values:
         yield from tables(StepConfig(), f"{prefix}steps.N.")
     for name, value in values.items():
@@ -38,11 +47,8 @@ def tables(config: Any, prefix: str) -> Iterator[str]:
 
 
 def page() -> str:
-    return (
-        PAGE.read_text(encoding="utf-8").partition(KEYS)[0]
-        + KEYS
-        + "".join(tables(RunConfig(), ""))
-    )
+    introduction = PAGE.read_text(encoding="utf-8").partition(KEYS)[0]
+    return introduction + KEYS + "".join(tables(RunConfig(), ""))
 
 
 if __name__ == "__main__":

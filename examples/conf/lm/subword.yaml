@@ -1,0 +1,3 @@
+# Chosen by lm=subword.
+units: subword
+order: 4

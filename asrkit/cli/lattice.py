@@ -34,38 +34,40 @@ def configure(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(required=True, metavar="ACTION")
 
     def add(action: Action, writes: bool = False) -> argparse.ArgumentParser:
-        sub = actions.add_parser(
-            action.__name__.strip("_"), help=action.__doc__, description=action.__doc__
-        )
+        name = action.__name__.strip("_")
+        sub = actions.add_parser(name, help=action.__doc__, description=action.__doc__)
         sub.set_defaults(action=action)
         _add_input_options(sub)
         if writes:
-            sub.add_argument(
-                "-o", "--output", type=Path, required=True, help=f"{', '.join(FORMATS)} or a folder"
-            )
-            sub.add_argument(
-                "--format",
-                choices=sorted(set(FORMATS.values())),
-                help="default: by the output's name",
-            )
+            _add_output_options(sub)
         return sub
 
-    add(_consensus).add_argument(
-        "--ctm", action="store_true", help="print each word's time and confidence"
-    )
+    sub = add(_consensus)
+    sub.add_argument("--ctm", action="store_true", help="print each word's time and confidence")
+
     add(_best)
-    add(_nbest).add_argument("-n", type=_positive(int), default=10, help="how many (default: 10)")
+
+    sub = add(_nbest)
+    sub.add_argument("-n", type=_positive(int), default=10, help="how many (default: 10)")
+
     add(_network)
-    add(_oracle).add_argument(
+
+    sub = add(_oracle)
+    sub.add_argument(
         "--ref", type=Path, required=True, help="lines of a lattice's name and its words"
     )
-    _add_size_options(add(_prune, writes=True), beam=8.0, max_links=None)
+
+    sub = add(_prune, writes=True)
+    _add_size_options(sub, beam=8.0, max_links=None)
+
     sub = add(_rescore, writes=True)
     sub.add_argument(
         "--lm", type=Path, required=True, help="an ARPA file, or a model's .safetensors LM"
     )
     _add_size_options(sub, beam=15.0, max_links=100_000)
+
     add(_convert, writes=True)
+
     sub = add(_decompose, writes=True)
     sub.add_argument(
         "--splits", type=Path, help="lines of a word and its sub-words (default: split a_b)"
@@ -73,9 +75,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     sub.add_argument(
         "--subword-lattices", type=Path, help="take durations and acoustic scores from these"
     )
-    add(_combine, writes=True).add_argument(
-        "--no-normalize", action="store_true", help="keep each system's own scale"
-    )
+
+    sub = add(_combine, writes=True)
+    sub.add_argument("--no-normalize", action="store_true", help="keep each system's own scale")
+
     sub = add(_draw)
     sub.add_argument("--name", help="the lattice to draw (default: all)")
     _add_size_options(sub, beam=8.0, max_links=100)
@@ -111,6 +114,13 @@ def _add_input_options(parser: argparse.ArgumentParser) -> None:
         help="seconds in a Kaldi frame",
     )
     parser.add_argument("--encoding", help="of text files (default: detected)")
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    suffixes = ", ".join(FORMATS)
+    parser.add_argument("-o", "--output", type=Path, required=True, help=f"{suffixes} or a folder")
+    kinds = sorted(set(FORMATS.values()))
+    parser.add_argument("--format", choices=kinds, help="default: by the output's name")
 
 
 def _add_size_options(parser: argparse.ArgumentParser, beam: float, max_links: int | None) -> None:
@@ -175,18 +185,15 @@ def _oracle(args: argparse.Namespace) -> None:
     for lattice, weights in _read(args):
         reference = references.get("_".join(lattice.name.split()))
         if reference is None:
-            raise AsrkitError(
-                f"has no line for {lattice.name}.",
-                "Begin each line with a lattice's name.",
-                args.ref,
-            )
+            remedy = "Begin each line with a lattice's name."
+            raise AsrkitError(f"has no line for {lattice.name}.", remedy, args.ref)
         reference = [part for word in reference for part in split_joined(word)]
         words, count = paths.oracle(decompose(lattice, weights), reference)
         print(lattice.name, count, " ".join(words), sep="\t")
-        errors, length = errors + count, length + len(reference)
-    print(
-        f"oracle error rate {100 * errors / max(length, 1):.2f}% ({errors} errors, {length} words)"
-    )
+        errors += count
+        length += len(reference)
+    rate = 100 * errors / max(length, 1)
+    print(f"oracle error rate {rate:.2f}% ({errors} errors, {length} words)")
 
 
 def _prune(args: argparse.Namespace) -> None:
@@ -200,16 +207,15 @@ def _rescore(args: argparse.Namespace) -> None:
     from asrkit.lm.arpa import read_arpa
     from asrkit.lm.ngram import load_lm
 
-    rescorer = Rescorer(
-        load_lm(args.lm) if args.lm.suffix == ".safetensors" else read_arpa(args.lm, args.encoding)
-    )
-    _write(
-        args,
-        (
-            (rescorer(old, w, args.beam * w.temperature, args.max_links), w)
-            for old, w in _read(args)
-        ),
-    )
+    is_binary = args.lm.suffix == ".safetensors"
+    rescorer = Rescorer(load_lm(args.lm) if is_binary else read_arpa(args.lm, args.encoding))
+
+    def rescored() -> Iterator[Weighted]:
+        for lattice, weights in _read(args):
+            beam = args.beam * weights.temperature
+            yield rescorer(lattice, weights, beam, args.max_links), weights
+
+    _write(args, rescored())
 
 
 def _convert(args: argparse.Namespace) -> None:
@@ -236,7 +242,7 @@ def _decompose(args: argparse.Namespace) -> None:
 
 
 def _combine(args: argparse.Namespace) -> None:
-    """join the lattices of the same name from several systems, one LATTICE argument for each system"""
+    """join the lattices of the same name from several systems, one LATTICE argument for each"""
     systems = [_by_name(args, path) for path in args.lattices]
     if all(len(system) == 1 for system in systems):  # one utterance, whatever its files call it
         systems = [dict(zip(systems[0], system.values(), strict=True)) for system in systems]
@@ -260,9 +266,8 @@ def _draw(args: argparse.Namespace) -> None:
         if args.name in (None, lattice.name)
     ]
     if not chosen:
-        raise AsrkitError(
-            f"no lattice is named {args.name}.", "`asrkit lattice best` prints their names."
-        )
+        remedy = "`asrkit lattice best` prints their names."
+        raise AsrkitError(f"no lattice is named {args.name}.", remedy)
     for weighted in chosen:
         print(*format_dot(*weighted), sep="\n")
 
@@ -272,12 +277,9 @@ def _pruned(args: argparse.Namespace, lattice: Lattice, weights: Weights) -> Wei
 
 
 def _read(args: argparse.Namespace, *files: Path) -> Iterator[Weighted]:
-    """The lattices of `files`, or of the command line, with the weights that the options leave them."""
-    given = {
-        name: value
-        for name in WEIGHT_OPTIONS
-        if (value := getattr(args, f"weight_{name}")) is not None
-    }
+    """The lattices of `files`, or of the command line, with their weights after the options."""
+    options = {name: getattr(args, f"weight_{name}") for name in WEIGHT_OPTIONS}
+    given = {name: value for name, value in options.items() if value is not None}
     for path in files or args.lattices:
         for lattice, own in read_any(path, _options(args)):
             if not len(paths.best_path(lattice, own)):
@@ -291,9 +293,8 @@ def _by_name(args: argparse.Namespace, path: Path) -> dict[str, Weighted]:
     named: dict[str, Weighted] = {}
     for lattice, weights in _read(args, path):
         if lattice.name in named:
-            raise AsrkitError(
-                f"has two lattices named {lattice.name}.", "Lattices are matched by name.", path
-            )
+            cause = f"has two lattices named {lattice.name}."
+            raise AsrkitError(cause, "Lattices are matched by name.", path)
         named[lattice.name] = lattice, weights
     return named
 
@@ -307,6 +308,5 @@ def _options(args: argparse.Namespace) -> TextOptions:
 
 
 def _read_table(path: Path, encoding: str | None) -> dict[str, list[str]]:
-    return {
-        fields[0]: fields[1:] for fields in map(str.split, read_lines(path, encoding)) if fields
-    }
+    lines = map(str.split, read_lines(path, encoding))
+    return {fields[0]: fields[1:] for fields in lines if fields}

@@ -1,7 +1,7 @@
 """Many lattices in one file, written and read one at a time.
 
-An archive is a zip file: `index.json` lists the lattices, `N.safetensors` holds the arrays of the Nth, and
-`words-K.json` a vocabulary, which is stored once for a run of lattices that share it.
+An archive is a zip file: `index.json` lists the lattices, `N.safetensors` holds the arrays of the
+Nth, and `words-K.json` a vocabulary, which is stored once for a run of lattices that share it.
 """
 
 import json
@@ -49,20 +49,15 @@ def write_archive(path: str | Path, lattices: Iterable[tuple[Lattice, Weights | 
     with atomic_write(path, "wb") as file, zipfile.ZipFile(file, "w") as archive:
         for number, (lattice, weights) in enumerate(lattices):
             if lattice.words is not words and lattice.words != words:
-                words, vocabulary = lattice.words, number
-                archive.writestr(zipfile.ZipInfo(f"words-{number}.json"), json.dumps(list(words)))
-            arrays = {
-                name: values for name in ARRAYS if (values := getattr(lattice, name)) is not None
-            }
-            archive.writestr(
-                zipfile.ZipInfo(f"{number}.safetensors"), safetensors.numpy.save(arrays)
-            )
-            entries.append(
-                (lattice.name, vocabulary, weights and list(map(float, astuple(weights))))
-            )
-        archive.writestr(
-            zipfile.ZipInfo("index.json"), json.dumps({"version": VERSION, "lattices": entries})
-        )
+                words = lattice.words
+                vocabulary = number
+                _add_member(archive, f"words-{number}.json", json.dumps(list(words)))
+            fields = {name: getattr(lattice, name) for name in ARRAYS}
+            arrays = {name: values for name, values in fields.items() if values is not None}
+            _add_member(archive, f"{number}.safetensors", safetensors.numpy.save(arrays))
+            scales = None if weights is None else list(map(float, astuple(weights)))
+            entries.append((lattice.name, vocabulary, scales))
+        _add_member(archive, "index.json", json.dumps({"version": VERSION, "lattices": entries}))
 
 
 def read_lattices(path: str | Path) -> Iterator[Lattice]:
@@ -76,34 +71,36 @@ def read_archive(path: str | Path) -> Iterator[tuple[Lattice, Weights | None]]:
         with zipfile.ZipFile(path) as archive:
             index = json.loads(_member(archive, "index.json"))
             if index["version"] != VERSION:
-                cause = f"is a lattice archive of format {index['version']}; this asrkit reads format {VERSION}."
+                cause = (
+                    f"is a lattice archive of format {index['version']}; "
+                    f"this asrkit reads format {VERSION}."
+                )
                 raise AsrkitError(cause, "Upgrade asrkit, or decode again.", path)
-            loaded, words = None, []
-            for number, (name, vocabulary, weights) in enumerate(index["lattices"]):
+            loaded = None
+            words: list[str] = []
+            for number, (name, vocabulary, scales) in enumerate(index["lattices"]):
                 if vocabulary != loaded:
-                    loaded, words = (
-                        vocabulary,
-                        list(map(str, json.loads(_member(archive, f"words-{vocabulary}.json")))),
-                    )
-                arrays: dict[str, Any] = safetensors.numpy.load(
-                    _member(archive, f"{number}.safetensors")
-                )
-                yield (
-                    _checked(Lattice(str(name), words, **arrays)),
-                    Weights(*map(float, weights)) if weights else None,
-                )
+                    listed = json.loads(_member(archive, f"words-{vocabulary}.json"))
+                    words = list(map(str, listed))
+                    loaded = vocabulary
+                stored = _member(archive, f"{number}.safetensors")
+                arrays: dict[str, Any] = safetensors.numpy.load(stored)
+                lattice = _checked(Lattice(str(name), words, **arrays))
+                yield lattice, Weights(*map(float, scales)) if scales else None
     except OSError as error:
         raise AsrkitError(f"cannot be read: {error.strerror}", path=path) from error
     except (*DAMAGE, AttributeError) as error:
-        raise AsrkitError(
-            f"is not a lattice archive, or is damaged ({error}).", "Decode again.", path
-        ) from error
+        cause = f"is not a lattice archive, or is damaged ({error})."
+        raise AsrkitError(cause, "Decode again.", path) from error
+
+
+def _add_member(archive: zipfile.ZipFile, name: str, content: str | bytes) -> None:
+    archive.writestr(zipfile.ZipInfo(name), content)  # with a fixed date, and not compressed
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    if (
-        archive.getinfo(name).compress_type != zipfile.ZIP_STORED
-    ):  # so nothing is larger in memory than on disk
+    # Nothing may be larger in memory than on disk.
+    if archive.getinfo(name).compress_type != zipfile.ZIP_STORED:
         raise ValueError(f"{name} is compressed")
     return archive.read(name)
 

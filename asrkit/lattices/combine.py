@@ -11,36 +11,34 @@ COMBINED_WEIGHTS = Weights(lm=1.0)
 
 
 def combine(systems: Sequence[tuple[Lattice, Weights]], normalize: bool = True) -> Lattice:
-    """The lattices side by side, between a new start and a new end. Decompose them into the same units first.
+    """The lattices side by side, between a new start and a new end.
 
-    Each system's weights are folded into its acoustic scores, so decode the result with COMBINED_WEIGHTS. With
-    `normalize`, each system's paths sum to the same probability (equation 6); without, the system whose scores happen
-    to be highest outvotes the rest.
+    Decompose them into the same units first. Each system's weights are folded into its acoustic
+    scores, so decode the result with COMBINED_WEIGHTS. With `normalize`, each system's paths sum to
+    the same probability (equation 6); without, the system whose scores happen to be highest
+    outvotes the rest.
     """
     end = 1 + sum(len(lattice.times) for lattice, _ in systems)
     labels: list[str | None] = []
-    columns = []
+    columns: list[tuple] = []  # source, target, label, am and lm of each group of links
     first = 1
     for lattice, weights in systems:
         words, word = used_words(lattice)
         label = np.where(word == NULL, len(words), word) + len(labels)
         labels += [*words, None]
-        null, last = len(labels) - 1, first + len(lattice.times) - 1
+        null = len(labels) - 1
+        last = first + len(lattice.times) - 1
         total = log_total(lattice, weights)
         entry = -total - np.log(len(systems)) if normalize and total > -np.inf else 0.0
         am = lattice.scores(weights) / weights.temperature - lattice.lm
-        columns += [
-            ([0, last], [first, end], [null, null], [entry, 0.0], [0.0, 0.0]),
-            (lattice.source + first, lattice.target + first, label, am, lattice.lm),  # type: ignore[list-item]
-        ]
+        entry_and_exit = ([0, last], [first, end], [null, null], [entry, 0.0], [0.0, 0.0])
+        own = (lattice.source + first, lattice.target + first, label, am, lattice.lm)
+        columns += [entry_and_exit, own]
         first = last + 1
-    source, target, label, am, lm = (
-        np.concatenate(column) for column in zip(*columns, strict=True)
-    )
+    source, target, label, am, lm = map(np.concatenate, zip(*columns, strict=True))
     inner = np.concatenate([lattice.times for lattice, _ in systems])
     times = np.concatenate([[inner.min()], inner, [inner.max()]])
     words, word = index_words(labels)
-    return renumber(
-        Lattice(systems[0][0].name, words, times, source, target, word[label], am, lm),
-        np.arange(end + 1),
-    )
+    name = systems[0][0].name
+    combined = Lattice(name, words, times, source, target, word[label], am, lm)
+    return renumber(combined, np.arange(end + 1))

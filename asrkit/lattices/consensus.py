@@ -1,8 +1,9 @@
 """Confusion networks and consensus decoding (Mangu, Brill & Stolcke 2000).
 
-Links are clustered into slots as in the paper: the same word first, then by overlap in time and by posterior. The
-paper keeps the slots in order with a precedence relation, at cubic cost. Here the links of a slot must share a moment
-in time, which two links of one path never do. That implies the same constraint and takes one pass.
+Links are clustered into slots as in the paper: the same word first, then by overlap in time and by
+posterior. The paper keeps the slots in order with a precedence relation, at cubic cost. Here the
+links of a slot must share a moment in time, which two links of one path never do. That implies the
+same constraint and takes one pass.
 """
 
 from dataclasses import dataclass
@@ -26,69 +27,74 @@ class TimedWord:
 
 
 def confusion_network(lattice: Lattice, weights: Weights) -> list[list[TimedWord]]:
-    """The slots in order, each with its words, likeliest first. What a slot's posteriors leave of 1 is "no word"."""
+    """The slots in order, each with its words, likeliest first.
+
+    What a slot's posteriors leave of 1 is the posterior of "no word".
+    """
     slot, word, values = _entries(lattice, weights)
+    entries = zip(slot.tolist(), word.tolist(), values.tolist(), strict=True)
     slots: dict[int, list[TimedWord]] = {}
-    for number, index, (start, end, mass) in zip(
-        slot.tolist(), word.tolist(), values.tolist(), strict=True
-    ):
+    for number, index, (start, end, mass) in entries:
         slots.setdefault(number, []).append(TimedWord(lattice.words[index], start, end, mass))
     return list(slots.values())
 
 
 def consensus(lattice: Lattice, weights: Weights) -> list[TimedWord]:
-    """The likeliest word of each slot, unless no word is likelier: the hypothesis with the fewest expected errors."""
+    """The hypothesis with the fewest expected errors.
+
+    It has the likeliest word of each slot, unless "no word" is likelier.
+    """
     slot, word, values = _entries(lattice, weights)
+    posterior = values[:, 2]
+    no_word = 1 - np.bincount(slot, posterior)
     _, best = np.unique(slot, return_index=True)
-    best = best[values[best, 2] > 1 - np.bincount(slot, values[:, 2])]
+    best = best[posterior[best] > no_word]
     start, end, mass = values[best].T
-    # Each word's times are an average over its links, so neighbours may overlap a little: let them meet halfway.
+    # Each word's times are an average over its links, so neighbours may overlap a little: let them
+    # meet halfway.
     meeting = (end[:-1] + start[1:]) / 2
-    end[:-1], start[1:] = np.minimum(end[:-1], meeting), np.maximum(start[1:], meeting)
-    start, end = np.maximum.accumulate(np.stack([start, end], axis=1).ravel()).reshape(-1, 2).T
+    end[:-1] = np.minimum(end[:-1], meeting)
+    start[1:] = np.maximum(start[1:], meeting)
+    boundaries = np.stack([start, end], axis=1).ravel()
+    start, end = np.maximum.accumulate(boundaries).reshape(-1, 2).T
     words = [lattice.words[index] for index in word[best].tolist()]
     return list(map(TimedWord, words, start.tolist(), end.tolist(), mass.tolist()))
 
 
 def _entries(lattice: Lattice, weights: Weights) -> tuple[IntArray, IntArray, FloatArray]:
-    """The network's entries by slot and falling posterior: slot [E], word [E] and (start, end, posterior) [E, 3]."""
+    """The network's entries, by slot and then by falling posterior.
+
+    Returns slot [E], word [E] and (start, end, posterior) [E, 3].
+    """
     posterior = posteriors(lattice, weights)
     links = np.flatnonzero((lattice.word != NULL) & (posterior > NEGLIGIBLE))
-    source, target, word, mass = (
-        lattice.source[links],
-        lattice.target[links],
-        lattice.word[links],
-        posterior[links],
-    )
+    source = lattice.source[links]
+    target = lattice.target[links]
+    word = lattice.word[links]
+    mass = posterior[links]
     moments, moment = np.unique(_clock(lattice), return_inverse=True)
 
     # Links that differ only in their history are one hypothesis.
     _, span = np.unique(moment[source] * len(moments) + moment[target], return_inverse=True)
-    _, first, hypothesis = np.unique(
-        span * len(lattice.words) + word, return_index=True, return_inverse=True
-    )
+    word_in_span = span * len(lattice.words) + word
+    _, first, hypothesis = np.unique(word_in_span, return_index=True, return_inverse=True)
     total = np.bincount(hypothesis, mass).astype(np.float64)
     order = np.argsort(-total, kind="stable")
     ranked = first[order]
     slot = np.empty(len(order), np.int64)
-    slot[order] = _cluster(
-        word[ranked], moments[moment[source[ranked]]], moments[moment[target[ranked]]], total[order]
-    )
+    clock = moments[moment]
+    slot[order] = _cluster(word[ranked], clock[source[ranked]], clock[target[ranked]], total[order])
 
-    _, first, entry = np.unique(
-        slot[hypothesis] * len(lattice.words) + word, return_index=True, return_inverse=True
-    )
+    # The links of one word in one slot are one entry.
+    word_in_slot = slot[hypothesis] * len(lattice.words) + word
+    _, first, entry = np.unique(word_in_slot, return_index=True, return_inverse=True)
     total = np.bincount(entry, mass).astype(np.float64)
-    start, end = (
-        np.bincount(entry, mass * lattice.times[node]) / total for node in (source, target)
-    )
+    start = np.bincount(entry, mass * lattice.times[source]) / total
+    end = np.bincount(entry, mass * lattice.times[target]) / total
+    values = np.stack([start, end, np.minimum(total, 1.0)], axis=1)
     slot = slot[hypothesis[first]]
     order = np.lexsort((-total, slot))
-    return (
-        slot[order],
-        word[first[order]],
-        np.stack([start, end, np.minimum(total, 1.0)], axis=1)[order],
-    )
+    return slot[order], word[first[order]], values[order]
 
 
 def _clock(lattice: Lattice) -> FloatArray:
@@ -104,8 +110,13 @@ def _clock(lattice: Lattice) -> FloatArray:
 def _mend_times(
     times: FloatArray, source: IntArray, target: IntArray, spoken: FloatArray
 ) -> FloatArray:
-    """Add to each time a trace of the share of the words that come before its node. Without times, that is all."""
-    latest, before, after = times.copy(), np.zeros(len(times)), np.zeros(len(times))
+    """Add to each time a trace of the share of the words that come before its node.
+
+    In a lattice without times, that trace is all there is.
+    """
+    latest = times.copy()
+    before = np.zeros(len(times))
+    after = np.zeros(len(times))
     for link in range(len(source)):
         latest[target[link]] = max(latest[target[link]], latest[source[link]])
         before[target[link]] = max(before[target[link]], before[source[link]] + spoken[link])
@@ -121,44 +132,48 @@ def _cluster(word: IntArray, start: FloatArray, end: FloatArray, mass: FloatArra
     A slot's core is the time that all its members share. Cores never overlap, so they stay sorted.
     """
     count = len(word)
-    core_start, core_end, slot_at = (
-        np.empty(count),
-        np.empty(count),
-        np.empty(count, np.int64),
-    )  # in order of time
-    founder, slot_mass = np.empty(count, np.int64), np.zeros(count)  # by slot
+    # In order of time:
+    core_start = np.empty(count)
+    core_end = np.empty(count)
+    slot_at = np.empty(count, np.int64)
+    # By slot:
+    founder = np.empty(count, np.int64)
+    slot_mass = np.zeros(count)
     word_mass = {(-1, -1): 0.0}  # by slot and word
-    slot, slots = np.empty(count, np.int64), 0
+
+    slot = np.empty(count, np.int64)
+    slots = 0
     for h, label in enumerate(word.astype(np.int64)):
         first = position = np.searchsorted(core_end[:slots], start[h], side="right")
-        chosen, best = -1, (0.0, 0.0)
+        chosen = -1
+        best = (0.0, 0.0)
         while position < slots and core_start[position] < end[h]:
             s = slot_at[position]
             f = founder[s]
-            overlap = (min(end[h], end[f]) - max(start[h], start[f])) / (
-                end[h] - start[h] + end[f] - start[f]
-            )
+            shared = min(end[h], end[f]) - max(start[h], start[f])
+            overlap = shared / (end[h] - start[h] + end[f] - start[f])
             similarity = (overlap * word_mass.get((s, label), 0.0), overlap * slot_mass[s])
             if chosen < 0 or similarity > best:
-                chosen, best = position, similarity
+                chosen = position
+                best = similarity
             position += 1
-        if chosen < 0:
+        if chosen < 0:  # it meets no core, so it founds a slot
             for p in range(slots, first, -1):
-                core_start[p], core_end[p], slot_at[p] = (
-                    core_start[p - 1],
-                    core_end[p - 1],
-                    slot_at[p - 1],
-                )
-            chosen, founder[slots] = first, h
-            core_start[first], core_end[first], slot_at[first] = start[h], end[h], slots
+                core_start[p] = core_start[p - 1]
+                core_end[p] = core_end[p - 1]
+                slot_at[p] = slot_at[p - 1]
+            chosen = first
+            founder[slots] = h
+            core_start[first] = start[h]
+            core_end[first] = end[h]
+            slot_at[first] = slots
             slots += 1
-        core_start[chosen], core_end[chosen] = (
-            max(core_start[chosen], start[h]),
-            min(core_end[chosen], end[h]),
-        )
+        core_start[chosen] = max(core_start[chosen], start[h])
+        core_end[chosen] = min(core_end[chosen], end[h])
         slot[h] = s = slot_at[chosen]
         slot_mass[s] += mass[h]
         word_mass[s, label] = word_mass.get((s, label), 0.0) + mass[h]
+
     rank = np.empty(slots, np.int64)
     for position in range(slots):
         rank[slot_at[position]] = position

@@ -10,9 +10,8 @@ import numpy as np
 from asrkit.lattices.lattice import NULL, Lattice, Weights, index_words, renumber, used_words
 from asrkit.text.marks import GLUE, JOINER
 
-SubwordTable = dict[
-    tuple[str, int], dict[int, float]
-]  # (sub-word, start) -> end -> acoustic score; milliseconds
+# (sub-word, start) -> end -> acoustic score, with times in milliseconds
+SubwordTable = dict[tuple[str, int], dict[int, float]]
 
 
 def split_joined(token: str) -> list[str]:
@@ -21,7 +20,7 @@ def split_joined(token: str) -> list[str]:
 
 
 def subword_table(lattice: Lattice) -> SubwordTable:
-    """The sub-word information table: what a sub-word recogniser heard in the same utterance, when, and how well."""
+    """The sub-word information table: what a sub-word recogniser heard, when, and how well."""
     table: SubwordTable = {}
     time = _milliseconds(lattice)
     columns = (lattice.source, lattice.target, lattice.word, lattice.am)
@@ -40,15 +39,14 @@ def decompose(
 ) -> Lattice:
     """Replace each word's link with a chain of links for the sub-words that `split` gives.
 
-    The first takes the word's LM score and the others 0. Durations and acoustic scores come from `table` where it
-    has sub-words that span the word exactly. Elsewhere they are shared by number of graphemes, and the score of each
-    path under `weights` is unchanged: the acoustic scores make up for the extra insertion terms.
+    The first takes the word's LM score and the others 0. Durations and acoustic scores come from
+    `table` where it has sub-words that span the word exactly. Elsewhere they are shared by number
+    of graphemes, and the score of each path under `weights` is unchanged: the acoustic scores make
+    up for the extra insertion terms.
     """
     words, word = used_words(lattice)
-    parts: list[Sequence[str | None]] = [
-        *(split(spelling) or [spelling] for spelling in words),
-        [None],
-    ]
+    parts: list[Sequence[str | None]] = [split(spelling) or [spelling] for spelling in words]
+    parts.append([None])  # at index NULL
     subwords, subword = index_words(part for pieces in parts for part in pieces)
     shares = np.array([share for pieces in parts for share in _shares(pieces)])  # [pieces, 2]
     sizes = np.array([len(pieces) for pieces in parts])
@@ -59,8 +57,10 @@ def decompose(
     position = np.arange(len(link)) - first[link]
     piece = (np.cumsum(sizes) - sizes)[word[link]] + position
     share, elapsed = shares[piece].T
-    begin, finish = lattice.times[lattice.source[link]], lattice.times[lattice.target[link]]
-    start, am = begin + elapsed * (finish - begin), share * lattice.am[link]
+    begin = lattice.times[lattice.source[link]]
+    finish = lattice.times[lattice.target[link]]
+    start = begin + elapsed * (finish - begin)
+    am = share * lattice.am[link]
 
     if table:
         time = _milliseconds(lattice)
@@ -68,14 +68,17 @@ def decompose(
         for old in np.flatnonzero(count > 1).tolist():
             if chain := look_up(word[old], time[lattice.source[old]], time[lattice.target[old]]):
                 new = slice(first[old], first[old] + count[old])
-                start[new], am[new] = np.array(chain).T / [[1000], [1]]
+                milliseconds, scores = np.array(chain).T
+                start[new] = milliseconds / 1000
+                am[new] = scores
 
     inner = np.flatnonzero(position)  # each of these links starts at a new node
     am[inner] -= weights.insertion / (weights.am or 1.0)
-    source, target = lattice.source[link], lattice.target[link]
-    order = np.argsort(
-        np.concatenate([np.arange(len(lattice.times)), source[inner]]), kind="stable"
-    )
+    source = lattice.source[link]
+    target = lattice.target[link]
+    # A new node is sorted just after the node at which its word starts.
+    anchors = np.concatenate([np.arange(len(lattice.times)), source[inner]])
+    order = np.argsort(anchors, kind="stable")
     source[inner] = target[inner - 1] = len(lattice.times) + np.arange(len(inner))
     chains = replace(
         lattice,
@@ -97,15 +100,17 @@ def _shares(pieces: Sequence[str | None]) -> list[tuple[float, float]]:
         sum(not unicodedata.combining(letter) for letter in (piece or "").strip(GLUE)) or 1
         for piece in pieces
     ]
-    return [
-        (size / sum(sizes), sum(sizes[:index]) / sum(sizes)) for index, size in enumerate(sizes)
-    ]
+    total = sum(sizes)
+    return [(size / total, sum(sizes[:index]) / total) for index, size in enumerate(sizes)]
 
 
 def _best_chain(
     table: SubwordTable, pieces: Sequence[str | None], start: int, end: int
 ) -> list[tuple[int, float]]:
-    """The start and score of each piece, in the table's best way of spanning `start` to `end`; empty if it has none."""
+    """The start and score of each piece, in the table's best way of spanning `start` to `end`.
+
+    Empty if the table has no way.
+    """
     reached: dict[int, tuple[float, list[tuple[int, float]]]] = {start: (0.0, [])}
     for piece in pieces:
         extended = [

@@ -1,4 +1,4 @@
-"""What the text formats share: a lattice as other tools write it, with nodes numbered in any order."""
+"""What the text formats share: a lattice as other tools write it, with nodes in any order."""
 
 import heapq
 import math
@@ -58,13 +58,12 @@ class Draft:
                 if not entering[node]:
                     heapq.heappush(ready, (self.times[node], node))
         if len(order) < len(self.times):
-            raise AsrkitError(
-                f"lattice {self.name} has a cycle.", "Only acyclic lattices can be read.", self.path
-            )
+            cause = f"lattice {self.name} has a cycle."
+            raise AsrkitError(cause, "Only acyclic lattices can be read.", self.path)
         return order
 
     def finish(self, start: int, end: int) -> Lattice:
-        """The lattice from `start` to `end`. Links into the one or out of the other lie on no path, and go."""
+        """The lattice from `start` to `end`, less the links into the one or out of the other."""
         if start == end:
             end = self.add_node(self.times[start])
             self.links.append(Link(start, end))

@@ -7,7 +7,10 @@ from asrkit.lattices.paths import best_path, posteriors
 
 
 def format_dot(lattice: Lattice, weights: Weights) -> Iterator[str]:
-    """The lines of a drawing: nodes show times, links words and posteriors, and the best path is red."""
+    """The lines of a drawing, with the best path in red.
+
+    Nodes show times, and links show words and posteriors.
+    """
     best = set(best_path(lattice, weights).tolist())
     yield f"digraph {_quote(lattice.name)} {{"
     yield "  rankdir=LR; node [shape=circle, fontsize=10, margin=0];"

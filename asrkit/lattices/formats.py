@@ -24,9 +24,8 @@ FORMATS = {".slf": "slf", ".lat": "slf", ".txt": "kaldi", ".ark": "kaldi", ".zip
 class TextOptions:
     """What a text lattice does not say about itself."""
 
-    words: Path | None = (
-        None  # Kaldi's word table; on reading, a words.txt beside the file is the default
-    )
+    # Kaldi's word table. On reading, a words.txt beside the file is the default.
+    words: Path | None = None
     frame_shift: float = FRAME_SHIFT
     encoding: str | None = None
 
@@ -40,37 +39,33 @@ def read_any(path: Path, options: TextOptions) -> Iterator[Weighted]:
             if _suffix(file) in FORMATS and file.name != "words.txt"
         ]
         if not files:
-            raise AsrkitError(
-                "holds no lattice files.", f"Their names end in {', '.join(FORMATS)}.", path
-            )
+            remedy = f"Their names end in {', '.join(FORMATS)}."
+            raise AsrkitError("holds no lattice files.", remedy, path)
         return chain.from_iterable(read_any(file, options) for file in files if file.is_file())
     if not path.is_file():
-        raise AsrkitError(
-            "is not a file or a folder.",
-            "Check the path. Lattices cannot be read from a pipe.",
-            path,
-        )
+        remedy = "Check the path. Lattices cannot be read from a pipe."
+        raise AsrkitError("is not a file or a folder.", remedy, path)
     if path.suffix == ".zip" or zipfile.is_zipfile(path):
         return ((lattice, weights or KALDI_WEIGHTS) for lattice, weights in read_archive(path))
     first = next((line for line in read_lines(path, options.encoding) if line.strip()), None)
     if first is None:
-        raise AsrkitError(
-            "is empty.", "Give an HTK or Kaldi text lattice, or an asrkit archive.", path
-        )
+        remedy = "Give an HTK or Kaldi text lattice, or an asrkit archive."
+        raise AsrkitError("is empty.", remedy, path)
     if re.match(r"\s*(#|\w+=)", first):
         return read_slf(path, options.encoding)
     table = options.words or path.with_name("words.txt")
     symbols = read_symbols(table, options.encoding) if options.words or table.is_file() else None
-    return (
-        (lattice, KALDI_WEIGHTS)
-        for lattice in read_kaldi(path, symbols, options.frame_shift, options.encoding)
-    )
+    lattices = read_kaldi(path, symbols, options.frame_shift, options.encoding)
+    return ((lattice, KALDI_WEIGHTS) for lattice in lattices)
 
 
 def write_any(
     path: Path, lattices: Iterable[Weighted], kind: str | None, options: TextOptions
 ) -> None:
-    """Write in the format `kind`, or else the one that the name suggests. A folder gets a file for each lattice."""
+    """Write in the format `kind`, or else the one that the name suggests.
+
+    A folder gets a file for each lattice.
+    """
     if path.is_dir():
         _write_folder(path, lattices, kind or "slf", options)
     elif (kind := kind or FORMATS.get(_suffix(path))) == "archive":
@@ -78,9 +73,8 @@ def write_any(
     elif kind:
         _write_text(path, lattices, kind, options)
     else:
-        remedy = (
-            f"End it in one of {', '.join(FORMATS)}, name an existing folder, or give --format."
-        )
+        suffixes = ", ".join(FORMATS)
+        remedy = f"End it in one of {suffixes}, name an existing folder, or give --format."
         raise AsrkitError("the name does not say which format to write.", remedy, path)
 
 
@@ -92,31 +86,26 @@ def _write_folder(
     for lattice, weights in lattices:
         name = re.sub(r"[^\w.-]", "_", lattice.name) + suffix
         if name in written:
-            raise AsrkitError(
-                f"two lattices would be written to {name}.",
-                "Write them to one file instead.",
-                folder,
-            )
+            cause = f"two lattices would be written to {name}."
+            raise AsrkitError(cause, "Write them to one file instead.", folder)
         written.add(name)
         write_any(folder / name, [(lattice, weights)], kind, options)
 
 
 def _write_text(path: Path, lattices: Iterable[Weighted], kind: str, options: TextOptions) -> None:
-    symbols = (
-        read_symbols(options.words, options.encoding) if options.words and kind == "kaldi" else None
-    )
+    symbols = None
+    if options.words and kind == "kaldi":
+        symbols = read_symbols(options.words, options.encoding)
+    compressed = path.suffix == ".gz"
     with (
         atomic_write(path, "wb") as raw,
-        gzip.GzipFile("", "wb", fileobj=raw, mtime=0)
-        if path.suffix == ".gz"
-        else nullcontext(raw) as file,
+        gzip.GzipFile("", "wb", fileobj=raw, mtime=0) if compressed else nullcontext(raw) as file,
     ):
         for lattice, weights in lattices:
-            lines = (
-                format_slf(lattice, weights)
-                if kind == "slf"
-                else format_kaldi(lattice, symbols, options.frame_shift)
-            )
+            if kind == "slf":
+                lines = format_slf(lattice, weights)
+            else:
+                lines = format_kaldi(lattice, symbols, options.frame_shift)
             file.write("".join(f"{line}\n" for line in lines).encode())
 
 

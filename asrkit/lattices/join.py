@@ -44,12 +44,15 @@ def join_pieces(lattice: Lattice, weights: Weights) -> Lattice:
         if token is None or not token.startswith(GLUE) or lattice.source[link] == 0
     ]
     for word in growing:  # it grows while it is read
+        end = lattice.target[word.links[-1]]
         is_open = word.spelling is not None and word.spelling.endswith(GLUE)
-        if not is_open or lattice.target[word.links[-1]] == len(lattice.times) - 1:
+        if not is_open or end == len(lattice.times) - 1:
             words.append(word)
-        for link in leaving[lattice.target[word.links[-1]]] if word.spelling else ():
+        if not word.spelling:
+            continue
+        for link in leaving[end]:
             token = tokens[link]
-            if token and word.spelling and (is_open or token.startswith(GLUE)):
+            if token and (is_open or token.startswith(GLUE)):
                 spelling = word.spelling.rstrip(GLUE) + token.lstrip(GLUE)
                 longer = _Word((*word.links, link), spelling, word.posterior * chance[link])
                 if longer.posterior >= _LEAST_POSTERIOR or on_best[list(longer.links)].all():

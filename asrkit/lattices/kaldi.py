@@ -1,4 +1,4 @@
-"""Kaldi's text lattices (`ark,t:`), compact or not. Their weights are costs: graph first, then acoustic."""
+"""Kaldi's text lattices (`ark,t:`), compact or not. Weights are costs: graph, then acoustic."""
 
 import logging
 import re
@@ -16,7 +16,10 @@ log = logging.getLogger(__name__)
 KALDI_WEIGHTS = Weights(lm=10.0)  # the usual acoustic scale of 0.1; the files do not say
 FRAME_SHIFT = 0.01
 FINAL = -1  # the node that every final state is linked to
-REMEDY = "Check that this is a Kaldi text lattice; `lattice-copy ark:IN ark,t:OUT` converts a binary one."
+REMEDY = (
+    "Check that this is a Kaldi text lattice; "
+    "`lattice-copy ark:IN ark,t:OUT` converts a binary one."
+)
 
 
 def read_symbols(path: str | Path, encoding: str | None = None) -> dict[str, str]:
@@ -27,9 +30,8 @@ def read_symbols(path: str | Path, encoding: str | None = None) -> dict[str, str
             case [word, index] if index.isdecimal():
                 symbols[index] = word
             case [_, *_]:
-                raise AsrkitError(
-                    "expected a word and its number.", "Give Kaldi's words.txt.", path, number
-                )
+                cause = "expected a word and its number."
+                raise AsrkitError(cause, "Give Kaldi's words.txt.", path, number)
     return symbols
 
 
@@ -39,7 +41,10 @@ def read_kaldi(
     frame_shift: float = FRAME_SHIFT,
     encoding: str | None = None,
 ) -> Iterator[Lattice]:
-    """The lattices of a file. Labels are words, or numbers in `symbols`. Times are counted from the alignments."""
+    """The lattices of a file.
+
+    Labels are words, or numbers in `symbols`. Times are counted from the alignments.
+    """
     lines = enumerate(read_lines(path, encoding), 1)
     for filled, block in groupby(lines, lambda numbered: bool(numbered[1].strip())):
         if filled:
@@ -49,7 +54,7 @@ def read_kaldi(
 def format_kaldi(
     lattice: Lattice, symbols: Mapping[str, str] | None = None, frame_shift: float = FRAME_SHIFT
 ) -> Iterator[str]:
-    """The lines of a compact lattice. Its alignments repeat the transition 1: they carry only the durations."""
+    """The lines of a compact lattice. Alignments carry only durations: they repeat transition 1."""
     numbers = {word: number for number, word in (symbols or {}).items()}
     frame = (lattice.times / frame_shift).round().astype(int).tolist()
     frame[0] = 0
@@ -59,10 +64,8 @@ def format_kaldi(
         label = "<eps>" if word == NULL else "_".join(lattice.words[word].split())
         if symbols:
             if word != NULL and label not in numbers:
-                raise AsrkitError(
-                    f"the word table lacks {label!r}.",
-                    "Add it, or leave out --words to write words.",
-                )
+                remedy = "Add it, or leave out --words to write words."
+                raise AsrkitError(f"the word table lacks {label!r}.", remedy)
             label = "0" if word == NULL else numbers[label]
         alignment = "_".join("1" * (frame[target] - frame[source]))
         yield f"{source} {target} {label} {0 - lm:.10g},{0 - am:.10g},{alignment}"
@@ -78,21 +81,16 @@ def _read_lattice(
 ) -> Lattice:
     first, name = next(lines)
     if re.match(r"\s*\d+\s+\d+\s+\S+\s", name):
-        raise AsrkitError(
-            "expected an utterance's name, at the start or after an empty line.",
-            REMEDY,
-            path,
-            first,
-        )
+        cause = "expected an utterance's name, at the start or after an empty line."
+        raise AsrkitError(cause, REMEDY, path, first)
     draft = Draft(name.strip(), path)
     leaving: dict[int, list[tuple[int, int]]] = {}
     for number, line in lines:
         try:
             link, frames = _parse(line.split())
         except ValueError as error:
-            raise AsrkitError(
-                f"{line[:60]!r} is not an arc or a final state.", REMEDY, path, number
-            ) from error
+            cause = f"{line[:60]!r} is not an arc or a final state."
+            raise AsrkitError(cause, REMEDY, path, number) from error
         draft.links.append(link)
         draft.times[link.source] = draft.times[link.target] = 0.0
         leaving.setdefault(link.source, []).append((link.target, frames))
@@ -101,9 +99,8 @@ def _read_lattice(
         raise AsrkitError(f"lattice {draft.name[:60]} has no final state.", REMEDY, path, first)
     for node in draft.order():
         for target, frames in leaving.get(node, ()):
-            draft.times[target] = max(
-                draft.times[target], round(draft.times[node] + frames * frame_shift, 6)
-            )
+            arrival = round(draft.times[node] + frames * frame_shift, 6)
+            draft.times[target] = max(draft.times[target], arrival)
     draft.links = _spell(draft, symbols)
     return draft.finish(draft.links[0].source, FINAL)
 
@@ -113,14 +110,15 @@ def _parse(fields: list[str]) -> tuple[Link, int]:
     weight = fields.pop() if "," in fields[-1] and len(fields) != 3 else "0,0"
     graph, acoustic, *alignment = weight.split(",")
     frames = alignment[0].count("_") + 1 if any(alignment) else 0
-    am, lm = -finite(acoustic), -finite(graph)
+    am = -finite(acoustic)
+    lm = -finite(graph)
     match fields:
         case [state] if state.isdecimal():
             return Link(int(state), FINAL, "", am, lm), frames
-        case [source, target, *transition, label] if (source + target).isdecimal() and len(
-            transition
-        ) <= 1:
-            return Link(int(source), int(target), label, am, lm), frames + any(map(int, transition))
+        case [source, target, label] if (source + target).isdecimal():
+            return Link(int(source), int(target), label, am, lm), frames
+        case [source, target, transition, label] if (source + target).isdecimal():
+            return Link(int(source), int(target), label, am, lm), frames + (int(transition) != 0)
     raise ValueError(fields)
 
 
@@ -135,9 +133,8 @@ def _spell(draft: Draft, symbols: Mapping[str, str] | None) -> list[Link]:
         symbols = {label: label for label in labels}
     if missing := [label for label in labels if label not in symbols]:
         cause = f"lattice {draft.name} uses word number {min(missing)}, which the word table lacks."
-        raise AsrkitError(
-            cause, "Give the words.txt that it was decoded with, with --words.", draft.path
-        )
+        remedy = "Give the words.txt that it was decoded with, with --words."
+        raise AsrkitError(cause, remedy, draft.path)
     return [
         link._replace(label=symbols[link.label] if link.label in labels else "")
         for link in draft.links

@@ -9,9 +9,10 @@ import numpy as np
 from asrkit.arrays import BoolArray, FloatArray, IntArray
 from asrkit.text.marks import is_part
 
-NULL = (
-    -1
-)  # the `word` of a link that spells nothing: silence, a sentence boundary or mere structure
+# The `word` of a link that spells nothing: silence, a sentence boundary or mere structure.
+NULL = -1
+
+_LINK_FIELDS = ("source", "target", "word", "am", "lm", "tone")
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class Weights:
 class Lattice:
     """An acyclic graph of N nodes and A links, with scores in natural logs.
 
-    Node 0 starts and node N-1 ends. Every link has `source < target`, and links are sorted by source.
+    Node 0 starts and node N-1 ends. Every link has `source < target`, and links are sorted by
+    source.
     """
 
     name: str
@@ -52,19 +54,15 @@ class Lattice:
 
     def __post_init__(self) -> None:
         # One type per field, so that each kernel is compiled once.
-        for names, dtype in (
-            (("source", "target", "word"), np.int32),
-            (("times", "am", "lm", "tone"), np.float64),
-        ):
-            for name in names:
-                if (values := getattr(self, name)) is not None:
-                    object.__setattr__(self, name, np.require(values, dtype, ["C", "W"]))
+        for name in ("times", *_LINK_FIELDS):
+            dtype = np.int32 if name in ("source", "target", "word") else np.float64
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.require(values, dtype, ["C", "W"]))
 
     def scores(self, weights: Weights) -> FloatArray:
         """Each link's weighted score, [A]."""
-        total = (
-            weights.am * self.am + weights.lm * self.lm + weights.insertion * (self.word != NULL)
-        )
+        spoken = self.word != NULL
+        total = weights.am * self.am + weights.lm * self.lm + weights.insertion * spoken
         if weights.piece:
             total += weights.piece * self.glued
         return total if self.tone is None else total + weights.tone * self.tone
@@ -85,9 +83,7 @@ class Lattice:
 
     def take(self, links: IntArray, **changes: object) -> "Lattice":
         """A copy whose links are `links`, in that order, with the fields in `changes` replaced."""
-        columns = {
-            name: getattr(self, name) for name in ("source", "target", "word", "am", "lm", "tone")
-        }
+        columns = {name: getattr(self, name) for name in _LINK_FIELDS}
         taken = {name: values[links] for name, values in columns.items() if values is not None}
         return replace(self, **(taken | changes))  # type: ignore[arg-type]
 
@@ -103,7 +99,10 @@ def keep_links(lattice: Lattice, links: IntArray) -> Lattice:
 def touched_nodes(
     source: IntArray, target: IntArray, count: int, also: Sequence[int] = ()
 ) -> tuple[IntArray, IntArray, IntArray]:
-    """Those of `count` nodes that a link touches or `also` names, and the links' ends as places among them."""
+    """Those of `count` nodes that a link touches or `also` names.
+
+    Also returns the links' sources and targets as places among those nodes.
+    """
     touched = np.zeros(count, bool)
     touched[source] = touched[target] = touched[list(also)] = True
     place = np.cumsum(touched, dtype=np.int32) - 1
@@ -111,14 +110,14 @@ def touched_nodes(
 
 
 def renumber(lattice: Lattice, order: IntArray) -> Lattice:
-    """Make a valid lattice of one whose nodes and links are in any order, given its nodes in topological `order`."""
+    """Make a valid lattice of one in any order, given its nodes in topological `order`."""
     number = np.empty(len(order), np.int32)
     number[order] = np.arange(len(order))
-    source, target = number[lattice.source], number[lattice.target]
+    source = number[lattice.source]
+    target = number[lattice.target]
     links = np.argsort(source, kind="stable")
-    return lattice.take(
-        links, times=lattice.times[order], source=source[links], target=target[links]
-    )
+    times = lattice.times[order]
+    return lattice.take(links, times=times, source=source[links], target=target[links])
 
 
 def used_words(lattice: Lattice) -> tuple[list[str], IntArray]:

@@ -1,4 +1,4 @@
-"""Questions about a lattice's paths: the best, the likely, the n best and the one nearest to a reference."""
+"""A lattice's paths: the best, the likely, the n best and the one nearest to a reference."""
 
 import heapq
 import itertools
@@ -24,27 +24,29 @@ def best_completions(lattice: Lattice, scores: FloatArray) -> FloatArray:
 
 
 def prune(lattice: Lattice, weights: Weights, beam: float, max_links: int | None = None) -> Lattice:
-    """Keep the paths within `beam` of the best, narrowing it to fit `max_links`. The best path always stays."""
+    """Keep the paths within `beam` of the best, narrowing it to fit `max_links`.
+
+    The best path is always kept.
+    """
     scores = lattice.scores(weights)
-    graph = len(lattice.times), lattice.source, lattice.target, scores
     through, best = _through_links(lattice, scores, summed=False)
     if best == -np.inf:
         return keep_links(lattice, np.arange(0))
     keep = (through >= best - beam - ROUNDING) & (through > -np.inf)
     if max_links is not None and np.count_nonzero(keep) > max_links:
-        path = _best_path(*graph)
+        path = _best_path(len(lattice.times), lattice.source, lattice.target, scores)
         room = max(max_links - len(path), 0)
         through[path] = -np.inf
-        keep = through > -np.partition(-through, room)[room] + ROUNDING
+        best_left_out = -np.partition(-through, room)[room]
+        keep = through > best_left_out + ROUNDING
         keep[path] = True
     return keep_links(lattice, np.flatnonzero(keep))
 
 
 def posteriors(lattice: Lattice, weights: Weights) -> FloatArray:
     """The probability that the path taken passes through each link, [A]."""
-    through, total = _through_links(
-        lattice, lattice.scores(weights) / weights.temperature, summed=True
-    )
+    scores = lattice.scores(weights) / weights.temperature
+    through, total = _through_links(lattice, scores, summed=True)
     return np.exp(through - total) if total > -np.inf else np.zeros(len(through))
 
 
@@ -60,17 +62,18 @@ def nbest(lattice: Lattice, weights: Weights, n: int) -> list[tuple[list[str], f
     An A* search over word prefixes (Mohri & Riley 2002), so that variants in time cost nothing.
     """
     scores = lattice.scores(weights)
-    ahead, offsets = best_completions(lattice, scores).tolist(), lattice.offsets().tolist()
+    ahead = best_completions(lattice, scores).tolist()
+    offsets = lattice.offsets().tolist()
     links = list(zip(lattice.target.tolist(), lattice.word.tolist(), scores.tolist(), strict=True))
-    end, ticket = len(ahead) - 1, itertools.count()
+    end = len(ahead) - 1
+    ticket = itertools.count()
     queue: list[tuple[float, int, tuple[int, ...], dict[int, float], bool]] = []
     found: list[tuple[list[str], float]] = []
 
     def push(prefix: tuple[int, ...], reached: dict[int, float], complete: bool = False) -> None:
         promise = max(score + ahead[node] for node, score in reached.items())
-        if (
-            promise > -np.inf
-        ):  # among equals the newest goes first, or ties would be searched breadth first
+        if promise > -np.inf:
+            # Among equals the newest goes first, or ties would be searched breadth first.
             heapq.heappush(queue, (-round(promise, 6), -next(ticket), prefix, reached, complete))
 
     push((), {0: 0.0})
@@ -108,8 +111,9 @@ def oracle(lattice: Lattice, reference: Sequence[str]) -> tuple[list[str], int]:
 def _through_links(lattice: Lattice, scores: FloatArray, summed: bool) -> tuple[FloatArray, float]:
     """The best (or log-summed) score of the paths through each link, [A], and of all paths."""
     graph = len(lattice.times), lattice.source, lattice.target, scores
-    before, after = _forward(*graph, summed), _backward(*graph, summed)
-    return before[lattice.source] + scores + after[lattice.target], after[0]
+    alpha = _forward(*graph, summed)
+    beta = _backward(*graph, summed)
+    return alpha[lattice.source] + scores + beta[lattice.target], beta[0]
 
 
 @njit(cache=True, nogil=True)
@@ -119,7 +123,8 @@ def _forward(
     alpha = np.full(nodes, -np.inf)
     alpha[0] = 0.0
     for link in range(len(source)):
-        old, new = alpha[target[link]], alpha[source[link]] + scores[link]
+        old = alpha[target[link]]
+        new = alpha[source[link]] + scores[link]
         alpha[target[link]] = np.logaddexp(old, new) if summed else max(old, new)
     return alpha
 
@@ -131,23 +136,30 @@ def _backward(
     beta = np.full(nodes, -np.inf)
     beta[-1] = 0.0
     for link in range(len(source) - 1, -1, -1):
-        old, new = beta[source[link]], beta[target[link]] + scores[link]
+        old = beta[source[link]]
+        new = beta[target[link]] + scores[link]
         beta[source[link]] = np.logaddexp(old, new) if summed else max(old, new)
     return beta
 
 
 @njit(cache=True, nogil=True)
 def _best_path(nodes: int, source: IntArray, target: IntArray, scores: FloatArray) -> IntArray:
-    alpha, entry = np.full(nodes, -np.inf), np.full(nodes, -1)
+    alpha = np.full(nodes, -np.inf)
+    entry = np.full(nodes, -1)  # the best link into each node
     alpha[0] = 0.0
     for link in range(len(source)):
         score = alpha[source[link]] + scores[link]
         if score > alpha[target[link]]:
-            alpha[target[link]], entry[target[link]] = score, link
-    path, first, link = np.empty(nodes, np.int64), nodes, entry[-1]
+            alpha[target[link]] = score
+            entry[target[link]] = link
+
+    path = np.empty(nodes, np.int64)  # filled from its end
+    first = nodes
+    link = entry[-1]
     while link >= 0:
         first -= 1
-        path[first], link = link, entry[source[link]]
+        path[first] = link
+        link = entry[source[link]]
     return path[first:].copy()
 
 
@@ -155,8 +167,13 @@ def _best_path(nodes: int, source: IntArray, target: IntArray, scores: FloatArra
 def _nearest_path(
     offsets: IntArray, source: IntArray, target: IntArray, word: IntArray, reference: IntArray
 ) -> tuple[IntArray, int]:
-    """Levenshtein's recurrence over nodes: `errors[n, r]` is the least for reaching n having used r reference words."""
-    nodes, length, unreached = len(offsets) - 1, len(reference), 1 << 30
+    """Levenshtein's recurrence over nodes.
+
+    `errors[n, r]` is the fewest with which node n is reached, having used r reference words.
+    """
+    nodes = len(offsets) - 1
+    length = len(reference)
+    unreached = 1 << 30
     errors = np.full((nodes, length + 1), unreached, np.int32)
     entry = np.full((nodes, length + 1), -1, np.int32)  # the link taken, or -1 for a deletion
     consumed = np.ones((nodes, length + 1), np.int8)  # whether that step used a reference word
@@ -164,21 +181,36 @@ def _nearest_path(
     for node in range(nodes):
         for r in range(1, length + 1):
             if errors[node, r - 1] + 1 < errors[node, r]:
-                errors[node, r], entry[node, r], consumed[node, r] = errors[node, r - 1] + 1, -1, 1
+                errors[node, r] = errors[node, r - 1] + 1
+                entry[node, r] = -1
+                consumed[node, r] = 1
         for link in range(offsets[node], offsets[node + 1]):
-            to, spoken = target[link], word[link] != NULL
+            to = target[link]
+            spoken = word[link] != NULL
             for r in range(length + 1):
-                cost, used = errors[node, r] + spoken, 0
-                if spoken and r and errors[node, r - 1] + (word[link] != reference[r - 1]) <= cost:
-                    cost, used = errors[node, r - 1] + (word[link] != reference[r - 1]), 1
+                cost = errors[node, r] + spoken  # as an insertion
+                used = 0
+                if spoken and r:
+                    paired = errors[node, r - 1] + (word[link] != reference[r - 1])
+                    if paired <= cost:
+                        cost = paired
+                        used = 1
                 if cost < errors[to, r]:
-                    errors[to, r], entry[to, r], consumed[to, r] = cost, link, used
-    path, first, node, r = np.empty(nodes, np.int64), nodes, nodes - 1, length
+                    errors[to, r] = cost
+                    entry[to, r] = link
+                    consumed[to, r] = used
+
+    path = np.empty(nodes, np.int64)  # filled from its end
+    first = nodes
+    node = nodes - 1
+    r = length
     if errors[node, r] == unreached:
         return path[first:], length
     while node:
-        link, r = entry[node, r], r - consumed[node, r]
+        link = entry[node, r]
+        r -= consumed[node, r]
         if link >= 0:
             first -= 1
-            path[first], node = link, source[link]
+            path[first] = link
+            node = source[link]
     return path[first:], errors[-1, -1]

@@ -1,4 +1,4 @@
-"""Replace a lattice's language-model scores with those of an n-gram model, splitting nodes by history."""
+"""Replace a lattice's LM scores with those of an n-gram model, splitting nodes by history."""
 
 import logging
 
@@ -15,7 +15,9 @@ log = logging.getLogger(__name__)
 
 MAX_HISTORIES = 256  # kept at one node
 WORK_PER_LINK = 8  # links expanded for each link of the result, before the beam is narrowed
-MARGIN = 4.0  # added to the beam while expanding, since the old scores misjudge what lies ahead; on the LM's scale
+# Added to the beam while expanding, since the old scores misjudge what lies ahead. On the LM's
+# scale.
+MARGIN = 4.0
 NARROWING = 0.7
 ATTEMPTS = 8
 UNKNOWN = -2  # a word that the model lacks, where it has no <unk> either
@@ -30,14 +32,16 @@ class Rescorer:
             word: number for number, word in enumerate(model.words) if word not in ("<s>", "</s>")
         }
         self._unknown = self._index.get("<unk>", UNKNOWN)
-        self._rarest = float(self._automaton.score[: self._automaton.offsets[1]].min(initial=0.0))
+        unigram_scores = self._automaton.score[: self._automaton.offsets[1]]
+        self._rarest = float(unigram_scores.min(initial=0.0))
 
     def __call__(
         self, lattice: Lattice, weights: Weights, beam: float = np.inf, max_links: int | None = None
     ) -> Lattice:
-        """The paths within `beam` of the best, with `lm` exact: </s> is on the last link, other null links get 0.
+        """The paths within `beam` of the best, with `lm` exact.
 
-        The old `lm` only guides the search. Some path always survives, if the lattice had one.
+        The score of </s> is on the last link, and other null links get 0. The old `lm` only guides
+        the search. Some path always survives, if the lattice had one.
         """
         word = self._model_words(lattice)
         scores = lattice.scores(weights)
@@ -45,29 +49,21 @@ class Rescorer:
         if ahead[0] == -np.inf or not len(word):
             return prune(lattice, weights, beam)
         promise = scores + ahead[lattice.target]
-        graph = (
-            lattice.offsets(),
-            lattice.target,
-            word,
-            scores - weights.lm * lattice.lm,
-            promise,
-            ahead,
-        )
+        fixed = scores - weights.lm * lattice.lm
+        graph = lattice.offsets(), lattice.target, word, fixed, promise, ahead
         model = self._automaton, float(weights.lm), self._rarest
         unlimited = MAX_HISTORIES * len(word)
         budget = unlimited if max_links is None else WORK_PER_LINK * max(max_links, 1000)
         width = float(beam + MARGIN * weights.temperature)
         for attempt in range(1, ATTEMPTS + 1):
-            finished, *found = _expand(
-                *graph, *model, width, budget if attempt < ATTEMPTS else unlimited
-            )
+            allowed = budget if attempt < ATTEMPTS else unlimited
+            finished, *found = _expand(*graph, *model, width, allowed)
             if finished:
                 break
             width = NARROWING * min(width, 30 * weights.temperature)
         node, link, source, target, lm = found
-        expanded = lattice.take(
-            link, times=lattice.times[node], source=source, target=target, lm=lm
-        )
+        times = lattice.times[node]
+        expanded = lattice.take(link, times=times, source=source, target=target, lm=lm)
         return prune(expanded, weights, beam, max_links)
 
     def _model_words(self, lattice: Lattice) -> IntArray:
@@ -77,9 +73,8 @@ class Rescorer:
             treatment = "its rarest word" if self._unknown == UNKNOWN else "<unk>"
             message = "%s: the language model lacks %d words, such as %s; they are scored as %s"
             log.warning(message, lattice.name, len(missing), missing[0], treatment)
-        return np.array(
-            [*(self._index.get(spelling, self._unknown) for spelling in words), NULL], np.int32
-        )[word]
+        numbers = [self._index.get(spelling, self._unknown) for spelling in words]
+        return np.array([*numbers, NULL], np.int32)[word]
 
 
 @njit(cache=True, nogil=True)
@@ -98,18 +93,19 @@ def _expand(
 ) -> tuple[bool, IntArray, IntArray, IntArray, IntArray, FloatArray]:
     """Pass tokens, one per node and LM state, through the nodes in order.
 
-    `fixed[A]` is a link's score without the LM; `promise[A]` and `ahead[N]` are the old best scores from a link and
-    from a node to the end. A token is worth its new score so far plus the old one ahead. It is compared with the tokens
-    that are waiting at the time, not with the old best path, since the two models drift apart along an utterance.
+    `fixed[A]` is a link's score without the LM; `promise[A]` and `ahead[N]` are the old best scores
+    from a link and from a node to the end. A token is worth its new score so far plus the old one
+    ahead. It is compared with the tokens that are waiting at the time, not with the old best path,
+    since the two models drift apart along an utterance.
 
-    Returns whether `budget` links were enough; each new node's old node; and each new link's old link, source, target
-    and LM score.
+    Returns whether `budget` links were enough; each new node's old node; and each new link's old
+    link, source, target and LM score.
     """
-    nodes, states = len(ahead), len(model.final)
+    nodes = len(ahead)
+    states = len(model.final)
     token_at = {np.int64(model.start): 0}  # node * states + state
-    tokens = [
-        (np.int64(model.start), 0.0, -1)
-    ]  # state, best score so far, previous token at the same node
+    # A token is its state, its best score so far, and the previous token at the same node.
+    tokens = [(np.int64(model.start), 0.0, -1)]
     newest = np.full(nodes, -1)
     newest[0] = 0
     waiting = np.full(nodes + 1, -np.inf)
@@ -122,12 +118,12 @@ def _expand(
         rival = _best_from(waiting, node + 1)
         best, floor = _histories_range(tokens, newest[node])
         threshold = max(rival, best + ahead[node]) - beam - ROUNDING
-        token, room = newest[node], MAX_HISTORIES
+        token = newest[node]
+        room = MAX_HISTORIES
         while token >= 0:
             state, score, previous = tokens[token]
-            if (score > floor or (score == floor and room > 0)) and score + ahead[
-                node
-            ] >= threshold:
+            has_room = score > floor or (score == floor and room > 0)
+            if has_room and score + ahead[node] >= threshold:
                 room -= 1
                 visited.append((token, node))
                 for link in range(offsets[node], offsets[node + 1]):
@@ -166,27 +162,30 @@ def _expand(
 def _advance(
     model: Automaton, state: int, word: int, last: bool, rarest: float
 ) -> tuple[float, int]:
-    """The LM score of one link and the state after it. All histories meet again after the `last` link."""
-    score, following = 0.0, np.int64(state)
+    """The LM score of one link, and the state after it. All histories meet after the `last`."""
+    score = 0.0
+    following = np.int64(state)
     if word == UNKNOWN:
-        score, following = rarest, np.int64(0)
+        score = rarest
+        following = np.int64(0)
     elif word != NULL:
         score, following = step(model, state, word)
     if last:
-        score, following = score + model.final[following], np.int64(0)
+        score = score + model.final[following]
+        following = np.int64(0)
     return score, np.int64(following)  # type: ignore[return-value]
 
 
 @njit(cache=True, nogil=True)
 def _histories_range(tokens: list[tuple[int, float, int]], token: int) -> tuple[float, float]:
-    """The best score among a node's tokens, and the score that a token needs to be among its MAX_HISTORIES best."""
+    """The best score of a node's tokens, and the lowest among its MAX_HISTORIES best."""
     scores = []
     while token >= 0:
         _, score, token = tokens[token]
         scores.append(score)
-    return max(scores), -np.inf if len(scores) <= MAX_HISTORIES else np.sort(np.array(scores))[
-        -MAX_HISTORIES
-    ]
+    if len(scores) <= MAX_HISTORIES:
+        return max(scores), -np.inf
+    return max(scores), np.sort(np.array(scores))[-MAX_HISTORIES]
 
 
 @njit(cache=True, nogil=True, inline="always")

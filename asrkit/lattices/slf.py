@@ -18,15 +18,18 @@ SHORT_NAMES = {
     "START": "S", "END": "E", "acoustic": "a", "language": "l",
 }  # fmt: skip
 DEFAULT_HEADER = {
-    "base": math.e, "tscale": 1.0, "acscale": 1.0, "lmscale": 1.0, "prscale": 1.0, "x1scale": 0.0, "wdpenalty": 0.0,
+    "base": math.e, "tscale": 1.0, "acscale": 1.0, "lmscale": 1.0, "prscale": 1.0,
+    "x1scale": 0.0, "wdpenalty": 0.0,
 }  # fmt: skip
+_SUFFIXES = re.compile(r"(\.(slf|lat|htk|txt))?(\.(gz|xz|bz2))?$", re.IGNORECASE)
 
 
 def read_slf(path: str | Path, encoding: str | None = None) -> Iterator[tuple[Lattice, Weights]]:
-    """The lattices of a file, each with the weights in its header. An unnamed lattice is named after the file."""
-    name = re.sub(
-        r"(\.(slf|lat|htk|txt))?(\.(gz|xz|bz2))?$", "", Path(path).name, flags=re.IGNORECASE
-    )
+    """The lattices of a file, each with the weights in its header.
+
+    An unnamed lattice is named after the file.
+    """
+    name = _SUFFIXES.sub("", Path(path).name)
     parser = _Parser(Draft(name, path))
     for number, line in enumerate(read_lines(path, encoding), 1):
         try:
@@ -41,43 +44,29 @@ def read_slf(path: str | Path, encoding: str | None = None) -> Iterator[tuple[La
                     parser = _Parser(Draft(name, path))
                 parser.read_header(fields)
         except (KeyError, ValueError) as error:
-            cause = (
-                f"the field {error.args[0]}= is missing"
-                if isinstance(error, KeyError)
-                else str(error)
-            )
-            raise AsrkitError(
-                f"{cause}.", "Check that this is an HTK lattice.", path, number
-            ) from error
-        check_size(
-            max(len(parser.draft.times), len(parser.draft.links), *parser.promised.values()),
-            path,
-            number,
-        )
+            missing = isinstance(error, KeyError)
+            cause = f"the field {error.args[0]}= is missing." if missing else f"{error}."
+            raise AsrkitError(cause, "Check that this is an HTK lattice.", path, number) from error
+        size = max(len(parser.draft.times), len(parser.draft.links), *parser.promised.values())
+        check_size(size, path, number)
     yield parser.finish()
 
 
 def format_slf(lattice: Lattice, weights: Weights) -> Iterator[str]:
-    """The lines of a lattice, with words on links. Tone scores go in `x1`, SRILM's first extra score."""
-    scales = {
-        "lmscale": weights.lm,
-        "wdpenalty": weights.insertion,
-        "acscale": weights.am,
-        "x1scale": weights.tone,
-    }
+    """The lines of a lattice, with words on links and tone scores in SRILM's extra score `x1`."""
+    scales = {"lmscale": weights.lm, "wdpenalty": weights.insertion, "acscale": weights.am}
+    if weights.tone:
+        scales["x1scale"] = weights.tone
     yield "VERSION=1.0"
     yield f"UTTERANCE={_escape(lattice.name)}"
-    yield " ".join(
-        f"{key}={float(value)}" for key, value in scales.items() if value or key != "x1scale"
-    )
+    yield " ".join(f"{key}={float(value)}" for key, value in scales.items())
     yield f"start=0 end={len(lattice.times) - 1}"
     yield f"N={len(lattice.times)} L={len(lattice.source)}"
     for node, time in enumerate(lattice.times.tolist()):
         yield f"I={node} t={round(time, 6)}"
     columns = (lattice.source, lattice.target, lattice.word, lattice.am, lattice.lm)
-    for link, (source, target, word, am, lm) in enumerate(
-        zip(*(column.tolist() for column in columns), strict=True)
-    ):
+    links = zip(*(column.tolist() for column in columns), strict=True)
+    for link, (source, target, word, am, lm) in enumerate(links):
         label = "!NULL" if word == NULL else _escape(lattice.words[word])
         tone = "" if lattice.tone is None else f" x1={lattice.tone[link]:.10g}"
         yield f"J={link} S={source} E={target} W={label} a={am:.10g} l={lm:.10g}{tone}"
@@ -85,7 +74,7 @@ def format_slf(lattice: Lattice, weights: Weights) -> Iterator[str]:
 
 @dataclass
 class _Parser:
-    """One lattice, line by line. Its methods raise ValueError or KeyError, which `read_slf` locates."""
+    """One lattice, line by line. It raises ValueError or KeyError, which `read_slf` locates."""
 
     draft: Draft
     header: dict[str, float] = field(default_factory=DEFAULT_HEADER.copy)
@@ -110,19 +99,21 @@ class _Parser:
         self.labels[node] = fields.get("W", "")
 
     def read_link(self, fields: dict[str, str]) -> None:
-        am, lm, pronunciation, tone = (
-            self._log(fields[key]) if key in fields else 0.0 for key in ("a", "l", "r", "x1")
+        scores = {key: self._log(fields[key]) for key in ("a", "l", "r", "x1") if key in fields}
+        pronunciation = scores.get("r", 0.0) * self.header["prscale"]
+        link = Link(
+            source=int(fields["S"]),
+            target=int(fields["E"]),
+            label=fields.get("W", ""),
+            am=scores.get("a", 0.0) + pronunciation / (self.header["acscale"] or 1.0),
+            lm=scores.get("l", 0.0),
+            tone=scores.get("x1"),
         )
-        am += pronunciation * self.header["prscale"] / (self.header["acscale"] or 1.0)
-        label = fields.get("W", "")
-        self.draft.links.append(
-            Link(
-                int(fields["S"]), int(fields["E"]), label, am, lm, tone if "x1" in fields else None
-            )
-        )
+        self.draft.links.append(link)
 
     def finish(self) -> tuple[Lattice, Weights]:
-        draft, header = self.draft, self.header
+        draft = self.draft
+        header = self.header
         self._check_complete()
         draft.links = [
             link if link.label else link._replace(label=self.labels[link.target])
@@ -139,33 +130,29 @@ class _Parser:
             end = draft.add_node(max(draft.times.values()))
             draft.links += [Link(node, end) for node in ends]
         insertion = header["wdpenalty"] * math.log(header["base"] or math.e)
-        return draft.finish(start, end), Weights(
-            header["lmscale"], insertion, header["x1scale"], header["acscale"]
-        )
+        weights = Weights(header["lmscale"], insertion, header["x1scale"], header["acscale"])
+        return draft.finish(start, end), weights
 
     def _check_complete(self) -> None:
-        draft, remedy = self.draft, "The file is damaged, cut short, or not an HTK lattice."
+        draft = self.draft
+        remedy = "The file is damaged, cut short, or not an HTK lattice."
         if not draft.times:
             raise AsrkitError("the lattice has no nodes.", remedy, draft.path)
         for key, things, found in (
             ("N", "nodes", len(draft.times)),
             ("L", "links", len(draft.links)),
         ):
-            if self.promised.get(key, found) != found:
-                cause = (
-                    f"lattice {draft.name} promises {self.promised[key]} {things} and has {found}."
-                )
+            promised = self.promised.get(key, found)
+            if promised != found:
+                cause = f"lattice {draft.name} promises {promised} {things} and has {found}."
                 raise AsrkitError(cause, remedy, draft.path)
         named = {*self.ends.values(), *(node for link in draft.links for node in link[:2])}
         if undefined := named - draft.times.keys():
-            raise AsrkitError(
-                f"lattice {draft.name} uses node {min(undefined)} without defining it.",
-                remedy,
-                draft.path,
-            )
+            cause = f"lattice {draft.name} uses node {min(undefined)} without defining it."
+            raise AsrkitError(cause, remedy, draft.path)
 
     def _terminals(self, key: str, inner: set[int]) -> list[int]:
-        """The start (or end) that the header names, or else the nodes that no link enters (or leaves)."""
+        """The start (or end) that the header names, or the nodes that no link enters (leaves)."""
         if key in self.ends:
             return [self.ends[key]]
         linked = {node for link in self.draft.links for node in link[:2]} or self.draft.times.keys()
@@ -173,7 +160,8 @@ class _Parser:
 
     def _log(self, text: str) -> float:
         """A score as a natural log. `base=0` means that scores are plain probabilities."""
-        value, base = finite(text), self.header["base"]
+        value = finite(text)
+        base = self.header["base"]
         return value * math.log(base) if base else math.log(max(value, 1e-300))
 
 
@@ -184,20 +172,25 @@ def _fields(line: str) -> dict[str, str]:
             raise ValueError(f"{stray[:40]!r} is not of the form name=value")
         if key:
             fields[SHORT_NAMES.get(key, key)] = quoted or bare
-    return fields | {
-        key: _unescape(fields[key]) for key in ("W", "U") if "\\" in fields.get(key, "")
-    }
+    for key in ("W", "U"):
+        if "\\" in fields.get(key, ""):
+            fields[key] = _unescape(fields[key])
+    return fields
 
 
 def _unescape(text: str) -> str:
     """HTK writes awkward characters after a backslash, and the bytes of non-ASCII ones in octal."""
-    return ESCAPE.sub(
-        lambda found: bytes([int(found[1], 8)]) if found[1][1:] else found[1], text.encode()
-    ).decode()
+
+    def character(found: re.Match[bytes]) -> bytes:
+        is_octal = len(found[1]) > 1
+        return bytes([int(found[1], 8)]) if is_octal else found[1]
+
+    return ESCAPE.sub(character, text.encode()).decode()
 
 
 def _escape(text: str) -> str:
     def octal(found: re.Match[str]) -> str:
         return "".join(f"\\{byte:03o}" for byte in found[0].encode())
 
-    return re.sub(r"[\s\x00-\x1f]", octal, re.sub(r"""^["']|\\""", r"\\\g<0>", text))
+    backslashed = re.sub(r"""^["']|\\""", r"\\\g<0>", text)
+    return re.sub(r"[\s\x00-\x1f]", octal, backslashed)

@@ -1,7 +1,7 @@
 """Word discovery on the English Bible, from Spanish, and on Mboshi letters, from French.
 
-Discovery is unsupervised, so it sees every line. Its settings were chosen on the Bible's first 3,000 verses and on
-Mboshi's training split; the other verses and the test split are scored.
+Discovery is unsupervised, so it sees every line. Its settings were chosen on the Bible's first
+3,000 verses and on Mboshi's training split; the other verses and the test split are scored.
 """
 
 import argparse
@@ -20,8 +20,9 @@ from asrkit.files import read_lines
 
 TUNING_VERSES = 3000
 HEADER = (
-    "| Task | Method | Accuracy | Boundary F | With edges | Token F | Type F | Entries | OOV running | OOV exact "
-    "| OOV types | PER | Hypo/Ref | Seconds | CPU seconds | Peak GB so far |"
+    "| Task | Method | Accuracy | Boundary F | With edges | Token F | Type F | Entries "
+    "| OOV running | OOV exact | OOV types | PER | Hypo/Ref | Seconds | CPU seconds "
+    "| Peak GB so far |"
 )
 
 
@@ -37,9 +38,11 @@ def mboshi_task(folder: Path) -> tuple[Task, int]:
 
 
 def report(name: str, task: Task, first_scored: int, method: str) -> None:
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall = time.perf_counter()
+    cpu = time.process_time()
     found = discover(task.phones, task.translations, DiscoveryConfig(method=method))
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    wall = time.perf_counter() - wall
+    cpu = time.process_time() - cpu
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     cuts = score_segmentation(task.reference[first_scored:], found.segmentation[first_scored:])
     words = score_lexicon(found.lexicon.values(), task.dictionary, task.text[first_scored:])

@@ -72,9 +72,8 @@ def run(args: argparse.Namespace) -> None:
     from asrkit.discovery.measures import check_same_phones, score_lexicon, score_segmentation
     from asrkit.files import write_json
 
-    config = DiscoveryConfig(
-        **{field.name: getattr(args, field.name) for field in fields(DiscoveryConfig)}
-    )
+    settings = {field.name: getattr(args, field.name) for field in fields(DiscoveryConfig)}
+    config = DiscoveryConfig(**settings)
     validate(config)
     phones = read_phones(args.phones, args.encoding)
     translations = [read_translation(path, phones, args.encoding) for path in args.translations]
@@ -92,8 +91,10 @@ def run(args: argparse.Namespace) -> None:
         "version": SUMMARY_VERSION,
         "config": asdict(config),
         "lines": len(phones),
+        "words": words,
+        "entries": len(found.lexicon),
+        "perplexities": found.perplexities,
     }
-    summary |= {"words": words, "entries": len(found.lexicon), "perplexities": found.perplexities}
     print(f"{args.out}: {words} words in {len(phones)} lines, {len(found.lexicon)} lexicon entries")
     if args.reference:
         text = [[" ".join(word) for word in line] for line in reference]

@@ -1,4 +1,4 @@
-"""EM training of the word-to-phone HMM: each source word spells out a target word, phone by phone."""
+"""EM training of the word-to-phone HMM: each source word spells out a target word."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -37,9 +37,10 @@ class LineGroup:
 class Aligner:
     """The tables for one translation, and the alignment that the last E-step found.
 
-    `spelling` [V, P, L] is t(phone | source word, position) over the phone's overall frequency, which keeps products
-    near 1; `lengths` [V, L] is o(length | source word). `ends` [phones] is the posterior that a word ends at each
-    phone and `sources` [phones] the position of the phone's source word, the line's length standing for NULL.
+    `spelling` [V, P, L] is t(phone | source word, position) over the phone's overall frequency,
+    which keeps products near 1; `lengths` [V, L] is o(length | source word). `ends` [phones] is the
+    posterior that a word ends at each phone, and `sources` [phones] the position of the phone's
+    source word, the line's length standing for NULL.
     """
 
     def __init__(self, phones: Sequences, words: Sequences, longest: int) -> None:
@@ -63,16 +64,20 @@ class Aligner:
         def expect(batch: LineGroup) -> tuple[float, tuple[FloatArray, ...]]:
             tables = self.spelling[batch.rows], self.lengths[batch.rows], self.jumps
             counts = tuple(np.zeros_like(table) for table in tables)
-            results = self.ends[batch.span], self.sources[batch.span]
-            return _count_words(
-                batch.lines, odds[batch.span], (*tables, NULL_PROBABILITY), counts, *results
-            ), counts
+            likelihood = _count_words(
+                batch.lines,
+                odds[batch.span],
+                (*tables, NULL_PROBABILITY),
+                counts,
+                self.ends[batch.span],
+                self.sources[batch.span],
+            )
+            return likelihood, counts
 
         spelling, lengths, jumps = map(np.zeros_like, (self.spelling, self.lengths, self.jumps))
         self.log_likelihood = 0.0
-        for batch, (likelihood, counts) in zip(
-            self.batches, thread_map(expect, self.batches), strict=True
-        ):
+        results = thread_map(expect, self.batches)
+        for batch, (likelihood, counts) in zip(self.batches, results, strict=True):
             spelling[batch.rows] += counts[0]
             lengths[batch.rows] += counts[1]
             jumps += counts[2]
@@ -82,17 +87,17 @@ class Aligner:
 
     @property
     def perplexity(self) -> float:
-        """Per phone, given the translation, in the last E-step. It means little if that step had outside evidence."""
+        """Per phone, in the last E-step. It means little if that step had outside evidence."""
         return float(np.exp(-self.log_likelihood / len(self.ends)))
 
     def maximize(self, spelling: FloatArray, lengths: FloatArray) -> None:
-        """Set the tables from counts, smoothing each word's phones towards those of all words at that position."""
+        """Set the tables from counts. A word's phones lean on all words' at that position."""
         overall = smooth(spelling.sum(0, keepdims=True), self.frequency[:, None])
         self.spelling = smooth(spelling, overall) / self.frequency[:, None]
         self.lengths = smooth(lengths, self.length_prior)
 
     def _train_phones(self, iterations: int = 4) -> FloatArray:
-        """[V, P]: t(phone | source word) over the phone's frequency, from the model without target words."""
+        """[V, P]: t(phone | source word) over the phone's frequency, by IBM Model 2."""
         table = np.tile(self.frequency, (len(self.lengths), 1))
 
         def expect(batch: LineGroup) -> FloatArray:
@@ -114,10 +119,9 @@ def train_aligner(
     odds: FloatArray | None = None,
 ) -> Aligner:
     aligner = Aligner(phones, words, longest)
+    odds = np.ones(len(phones.ids), np.float32) if odds is None else odds.astype(np.float32)
     for _ in range(iterations):
-        aligner.step(
-            np.ones(len(phones.ids), np.float32) if odds is None else odds.astype(np.float32)
-        )
+        aligner.step(odds)
     return aligner
 
 
@@ -129,23 +133,23 @@ def smooth(counts: FloatArray, prior: FloatArray) -> FloatArray:
 def _length_prior(
     phones: Sequences, words: Sequences, rows: IntArray, size: int, longest: int
 ) -> FloatArray:
-    """[V, L]: Poisson lengths, since long words tend to translate as long words and inserted words are short."""
+    """[V, L]: Poisson, as long words translate as long ones, and inserted ones are short."""
     letters = np.array([len(word) for word in words.symbols])[words.ids]
     translated = phones.lengths[words.lengths > 0].sum()
     mean = np.bincount(rows, letters, size) / np.maximum(np.bincount(rows, minlength=size), 1)
     mean *= (1 - NULL_PROBABILITY) * translated / max(letters.sum(), 1)
     mean[NULL] = 2.5
     extra = np.arange(longest)
-    poisson = np.clip(mean - 1, 1, longest)[:, None] ** extra / np.cumprod(np.maximum(extra, 1.0))
+    factorials = np.cumprod(np.maximum(extra, 1.0))
+    poisson = np.clip(mean - 1, 1, longest)[:, None] ** extra / factorials
     return (0.99 * poisson / poisson.sum(1, keepdims=True) + 0.01 / longest).astype(np.float32)
 
 
 def _batches(
     phones: IntArray, phone_offsets: IntArray, rows: IntArray, word_offsets: IntArray
 ) -> Iterator[LineGroup]:
-    firsts = np.unique(
-        np.searchsorted(phone_offsets, np.arange(0, len(phones), BATCH_PHONES), "right") - 1
-    )
+    starts = np.arange(0, len(phones), BATCH_PHONES)
+    firsts = np.unique(np.searchsorted(phone_offsets, starts, "right") - 1)
     for first, last in zip(firsts, [*firsts[1:], len(phone_offsets) - 1], strict=True):
         offsets = phone_offsets[first : last + 1]
         lines = [
@@ -153,9 +157,8 @@ def _batches(
         ]
         used, words = np.unique(np.concatenate(lines), return_inverse=True)
         span = slice(offsets[0], offsets[-1])
-        yield LineGroup(
-            span, phones[span], offsets - offsets[0], words, np.cumsum([0, *map(len, lines)]), used
-        )
+        line_starts = np.cumsum([0, *map(len, lines)])
+        yield LineGroup(span, phones[span], offsets - offsets[0], words, line_starts, used)
 
 
 @kernel

@@ -11,7 +11,7 @@ from asrkit.discovery.edits import distance_blocks
 from asrkit.discovery.sequences import Word
 
 Link = tuple[Word, str | None]  # a target word and its source word; None is NULL
-Slot = Counter[str | None]  # the votes at one place of a confusion network; None votes for no phone
+Slot = Counter[str | None]  # the votes at one place of a confusion network; None is no phone
 
 MAX_VOTERS = 40  # a cluster's most frequent strings
 
@@ -19,7 +19,7 @@ MAX_VOTERS = 40  # a cluster's most frequent strings
 def extract(
     links: Mapping[Link, int], epsilon: int, min_points: int
 ) -> tuple[list[Word], dict[Link, int]]:
-    """Steps 1 to 5. Returns a pronunciation for each cluster, and the cluster of each link that is not to NULL."""
+    """Steps 1 to 5. Returns each cluster's pronunciation, and each link's cluster but NULL's."""
     aligned: dict[str, Counter[Word]] = defaultdict(Counter)
     for (word, source), count in links.items():
         if source is not None:
@@ -39,7 +39,10 @@ def combine(dictionaries: Iterable[Iterable[Word]]) -> list[Word]:
 
 
 def dbscan(counts: Counter[Word], epsilon: int, min_points: int) -> list[Counter[Word]]:
-    """Cluster strings under Levenshtein distance. Each occurrence is a point, and noise forms one last cluster."""
+    """Cluster strings under Levenshtein distance.
+
+    Each occurrence is a point, and noise forms one last cluster.
+    """
     if len(counts) == 1 or counts.total() < min_points:
         return [counts]
     words = [word for word, _ in counts.most_common()]
@@ -59,7 +62,10 @@ def dbscan(counts: Counter[Word], epsilon: int, min_points: int) -> list[Counter
 
 
 def vote(cluster: Counter[Word]) -> Word:
-    """Align the strings into a confusion network, the most frequent and central first, and take each slot's winner."""
+    """The winner of each slot of a confusion network of the strings.
+
+    The most frequent and central strings are aligned first.
+    """
     words = [word for word, _ in cluster.most_common(MAX_VOTERS)]
     if len(words) < 3 or 2 * cluster[words[0]] > cluster.total():
         return words[0]
@@ -78,18 +84,20 @@ def _add_votes(network: Sequence[Slot], voters: int, word: Word, votes: int) -> 
     """Align `word` to the network so that it disagrees with the fewest of the `voters` so far."""
     cost = [[voters * k for k in range(len(word) + 1)]]
     for slot in network:
-        above, skip = cost[-1], voters - slot[None]
+        above = cost[-1]
+        skip = voters - slot[None]
         row = [above[0] + skip]
         for k, phone in enumerate(word):
-            row.append(
-                min(above[k] + voters - slot.get(phone, 0), above[k + 1] + skip, row[k] + voters)
-            )
+            match = voters - slot.get(phone, 0)
+            row.append(min(above[k] + match, above[k + 1] + skip, row[k] + voters))
         cost.append(row)
     slots: list[Slot] = []
-    n, k = len(network), len(word)
+    n = len(network)
+    k = len(word)
     while n or k:
         if n and k and cost[n][k] == cost[n - 1][k - 1] + voters - network[n - 1][word[k - 1]]:
-            n, k = n - 1, k - 1
+            n -= 1
+            k -= 1
             slots.append(network[n])
             slots[-1][word[k]] += votes
         elif n and cost[n][k] == cost[n - 1][k] + voters - network[n - 1][None]:

@@ -1,16 +1,18 @@
 """Settings of word discovery."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from asrkit.errors import AsrkitError
 
-METHODS = ("joint", "paper")
+Method = Literal["joint", "paper"]
+METHODS = get_args(Method)
 
 
 @dataclass
 class DiscoveryConfig:
     # joint: a word model and the alignment teach each other; paper: Model 3P and DBSCAN
-    method: str = "joint"
+    method: Method = "joint"
     # in phones
     max_word_length: int = 14
     # EM iterations of each alignment model
@@ -39,9 +41,8 @@ def validate(config: DiscoveryConfig) -> None:
         "seed": 0,
     }
     for name, minimum in lowest.items():
-        if getattr(config, name) < minimum:
-            raise AsrkitError(
-                f"{name} is {getattr(config, name)}", f"It must be at least {minimum}."
-            )
+        value = getattr(config, name)
+        if value < minimum:
+            raise AsrkitError(f"{name} is {value}", f"It must be at least {minimum}.")
     if config.max_word_length > 40:
         raise AsrkitError(f"max_word_length is {config.max_word_length}", "It must be at most 40.")

@@ -29,20 +29,24 @@ from asrkit.errors import AsrkitError
 
 log = logging.getLogger(__name__)
 
-MAX_PAIRS = (
-    1_000_000  # a line's phones times its translation's words: the alignment's memory grows with it
-)
+# Of a line's phones times its translation's words: the alignment's memory grows with that.
+MAX_PAIRS = 1_000_000
 
 
 @dataclass(frozen=True)
 class Discovery:
-    segmentation: list[list[Word]]  # each line's phones, unchanged, cut into words
-    corpus: list[list[str]]  # the ID of each of those words
-    lexicon: dict[str, Word]  # by ID: w1, w2, ...
-    glosses: dict[
-        str, Counter[str]
-    ]  # by ID: the words of the first translation that it was aligned to
-    perplexities: list[float]  # for each translation, of the word-to-phone HMM, per phone
+    """The words that were found. Their IDs are w1, w2, ..."""
+
+    # each line's phones, unchanged, cut into words
+    segmentation: list[list[Word]]
+    # the ID of each of those words
+    corpus: list[list[str]]
+    # by ID
+    lexicon: dict[str, Word]
+    # by ID: the words of the first translation that it was aligned to
+    glosses: dict[str, Counter[str]]
+    # for each translation, of the word-to-phone HMM, per phone
+    perplexities: list[float]
 
 
 @dataclass(frozen=True)
@@ -57,25 +61,25 @@ class _Found:
 
 
 def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConfig) -> Discovery:
-    """Segment lines of phones. Each translation has a list of words for every line, which may be empty."""
+    """Segment lines of phones.
+
+    Each translation has a list of words for every line, which may be empty.
+    """
     validate(config)
     translations = _usable(phones, translations)
     if config.method == "paper":
-        method, rows = _paper, list(range(len(phones)))
-    else:  # A line that is said several times would pass for one long word, so only one copy is modelled.
-        distinct: dict[Word, int] = {}
-        method, rows = _joint, [distinct.setdefault(tuple(line), len(distinct)) for line in phones]
-    kept = [0] * (max(rows) + 1)
-    for line in sorted(
-        range(len(rows)), key=lambda line: sum(bool(words[line]) for words in translations)
-    ):
-        kept[rows[line]] = line  # the copy with the most translations
+        method = _paper
+        rows = kept = list(range(len(phones)))
+    else:
+        method = _joint
+        rows, kept = _distinct_lines(phones, translations)
     inputs = [encode([lines[line] for line in kept]) for lines in (phones, *translations)]
     found = method(inputs[0], inputs[1:], config)
 
     ids = [f"w{number}" for number in range(1, len(found.pronunciations) + 1)]
     glosses: dict[str, Counter[str]] = defaultdict(Counter)
-    for (entry, source), count in Counter(zip(found.entries, found.sources, strict=True)).items():
+    links = Counter(zip(found.entries, found.sources, strict=True))
+    for (entry, source), count in links.items():
         if source is not None:
             glosses[ids[entry]][source] = count
     tokens = (ids[entry] for entry in found.entries)
@@ -87,6 +91,23 @@ def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConf
         {word: glosses[word] for word in ids},
         found.perplexities,
     )
+
+
+def _distinct_lines(phones: Lines, translations: Sequence[Lines]) -> tuple[list[int], list[int]]:
+    """Each line's index among the distinct ones, and for each of those its best translated copy.
+
+    A line that is said several times would pass for one long word, so only one copy is modelled.
+    """
+    distinct: dict[Word, int] = {}
+    rows = [distinct.setdefault(tuple(line), len(distinct)) for line in phones]
+
+    def translation_count(line: int) -> int:
+        return sum(bool(lines[line]) for lines in translations)
+
+    kept = [0] * len(distinct)
+    for line in sorted(range(len(phones)), key=translation_count):
+        kept[rows[line]] = line
+    return rows, kept
 
 
 def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
@@ -107,14 +128,18 @@ def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
         sizes = np.array(
             [len(said) * len(words) for said, words in zip(phones, lines, strict=True)]
         )
-        too_long, missing = sizes > MAX_PAIRS, (sizes == 0).sum() - sum(not said for said in phones)
+        too_long = sizes > MAX_PAIRS
+        missing = (sizes == 0).sum() - sum(not said for said in phones)
         if not sizes[~too_long].any():
             cause = (
                 f"translation {number} has no line that can be aligned: all are empty or too long."
             )
             raise AsrkitError(cause, "Give the phones and the translation one sentence to a line.")
         if missing or too_long.any():
-            message = "translation %d: %d lines are empty and %d too long to align; they are segmented without it"
+            message = (
+                "translation %d: %d lines are empty and %d too long to align; "
+                "they are segmented without it"
+            )
             log.warning(message, number, missing, too_long.sum())
         usable.append([[] if skip else words for words, skip in zip(lines, too_long, strict=True)])
     return usable
@@ -131,23 +156,18 @@ def _joint(phones: Sequences, translations: list[Sequences], config: DiscoveryCo
     heads = merge_variants(tokens, sources)
     counts = Counter(heads[token] for token in tokens)
 
-    agreed = np.all(
-        [same_words(ends, (each.ends > THRESHOLD) | phones.line_ends) for each in alignments], 0
-    )
+    own_ends = [(alignment.ends > THRESHOLD) | phones.line_ends for alignment in alignments]
+    agreed = np.all([same_words(ends, others) for others in own_ends], 0)
     confirmed = {heads[token] for token in compress(tokens, agreed)}
     ranked = [word for word, _ in counts.most_common()]
-    pronunciations = [
-        word for word in ranked if word in confirmed or counts[word] > 1 or len(alignments) == 1
-    ] or ranked
+    pronunciations = ranked
+    if len(alignments) > 1:
+        trusted = [word for word in ranked if word in confirmed or counts[word] > 1]
+        pronunciations = trusted or ranked
     entry = _entries(ranked, pronunciations)
+    entries = [entry[heads[token]] for token in tokens]
     perplexities = [alignment.perplexity for alignment in alignments]
-    return _Found(
-        segmentation,
-        pronunciations,
-        [entry[heads[token]] for token in tokens],
-        sources[0],
-        perplexities,
-    )
+    return _Found(segmentation, pronunciations, entries, sources[0], perplexities)
 
 
 def _paper(phones: Sequences, translations: list[Sequences], config: DiscoveryConfig) -> _Found:
@@ -155,7 +175,8 @@ def _paper(phones: Sequences, translations: list[Sequences], config: DiscoveryCo
     first = _extract(phones, translations[0], config)
     if len(translations) == 1:
         return first
-    dictionaries, perplexities = [first.pronunciations], list(first.perplexities)
+    dictionaries = [first.pronunciations]
+    perplexities = list(first.perplexities)
     for words in translations[1:]:
         other = _extract(phones, words, config)
         dictionaries.append(other.pronunciations)
@@ -171,19 +192,15 @@ def _extract(phones: Sequences, words: Sequences, config: DiscoveryConfig) -> _F
     aligner = train_aligner(phones, words, config.max_word_length, config.iterations + 1)
     ends = word_ends(phones, aligner.ends > THRESHOLD, config.max_word_length)
     train_model3p(aligner, ends, aligner.sources, config.iterations)
-    segmentation, sources = cut(phones, ends), source_words(phones, words, ends, aligner.sources)
+    segmentation = cut(phones, ends)
+    sources = source_words(phones, words, ends, aligner.sources)
     links = list(zip(chain.from_iterable(segmentation), sources, strict=True))
     pronunciations, clusters = extract(Counter(links), config.epsilon, config.min_points)
     inserted = list(dict.fromkeys(word for word, source in links if source is None))
     pronunciations = pronunciations or inserted
     clusters |= {(word, None): entry for word, entry in _entries(inserted, pronunciations).items()}
-    return _Found(
-        segmentation,
-        pronunciations,
-        [clusters[link] for link in links],
-        sources,
-        [aligner.perplexity],
-    )
+    entries = [clusters[link] for link in links]
+    return _Found(segmentation, pronunciations, entries, sources, [aligner.perplexity])
 
 
 def _entries(words: Sequence[Word], pronunciations: Sequence[Word]) -> dict[Word, int]:

@@ -17,9 +17,8 @@ BLOCK_CELLS = 10_000_000
 def distance_blocks(rows: Sequence[Word], columns: Sequence[Word]) -> Iterator[IntArray]:
     """The matrix [rows, columns], some rows at a time."""
     letters = {phone: chr(code) for code, phone in enumerate(set(chain(*rows, *columns)))}
-    left, right = (
-        ["".join(map(letters.__getitem__, word)) for word in words] for words in (rows, columns)
-    )
+    left = ["".join(letters[phone] for phone in word) for word in rows]
+    right = ["".join(letters[phone] for phone in word) for word in columns]
     step = max(1, BLOCK_CELLS // len(columns))
     workers = cores() if len(rows) > step else 1
     for start in range(0, len(rows), step):
@@ -34,6 +33,5 @@ def distance_blocks(rows: Sequence[Word], columns: Sequence[Word]) -> Iterator[I
 
 def nearest(words: Sequence[Word], entries: Sequence[Word]) -> list[int]:
     """The index of each word's closest entry; of several, the first."""
-    return [
-        index for block in distance_blocks(words, entries) for index in block.argmin(1).tolist()
-    ]
+    blocks = distance_blocks(words, entries)
+    return [index for block in blocks for index in block.argmin(1).tolist()]

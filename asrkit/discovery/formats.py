@@ -20,14 +20,12 @@ def read_phones(path: str | Path, encoding: str | None = None) -> list[list[str]
     lines = [line.split() for line in read_lines(path, encoding)]
     for number, line in enumerate(lines, 1):
         if BOUNDARY in line:
+            cause = f'"{BOUNDARY}" marks word boundaries and cannot be a phone.'
             remedy = "Remove it; a true segmentation belongs in --reference."
-            raise AsrkitError(
-                f'"{BOUNDARY}" marks word boundaries and cannot be a phone.', remedy, path, number
-            )
+            raise AsrkitError(cause, remedy, path, number)
     if not any(lines):
-        raise AsrkitError(
-            "has no phones.", "Give a line of phones, split by spaces, for each utterance.", path
-        )
+        remedy = "Give a line of phones, split by spaces, for each utterance."
+        raise AsrkitError("has no phones.", remedy, path)
     if all(len(line) < 2 for line in lines):
         raise AsrkitError("no line has more than one phone.", "Put a space between phones.", path)
     return lines
@@ -36,7 +34,10 @@ def read_phones(path: str | Path, encoding: str | None = None) -> list[list[str]
 def read_translation(
     path: str | Path, phones: Lines, encoding: str | None = None
 ) -> list[list[str]]:
-    """The words of each line of a file that is line-aligned with `phones`, but for blank lines at the end of either."""
+    """The words of each line of a file that is line-aligned with `phones`.
+
+    Blank lines at the end of either do not count.
+    """
     lines = [translation_words(line) for line in read_lines(path, encoding)]
     count = len(phones)
     if any(lines[count:]) or any(phones[len(lines) :]):
@@ -48,11 +49,12 @@ def read_translation(
 
 
 def translation_words(text: str) -> list[str]:
-    """Runs of letters, marks and digits in lower case. Apostrophes split, as "l'eau" is two words to align."""
-    runs = groupby(
-        unicodedata.normalize("NFC", text.lower()),
-        lambda letter: unicodedata.category(letter)[0] in "LMN",
-    )
+    """Runs of letters, marks and digits in lower case.
+
+    Apostrophes split, as "l'eau" is two words to align.
+    """
+    lowered = unicodedata.normalize("NFC", text.lower())
+    runs = groupby(lowered, lambda letter: unicodedata.category(letter)[0] in "LMN")
     return ["".join(letters) for is_word, letters in runs if is_word]
 
 
@@ -63,7 +65,7 @@ def read_segmentation(path: str | Path, encoding: str | None = None) -> list[lis
 
 
 def write_discovery(discovery: Discovery, folder: str | Path) -> None:
-    """Write `segmented.txt` and `words.txt`, a line per input line, and `lexicon.tsv` and `glosses.tsv`, one per ID."""
+    """Write `segmented.txt`, `words.txt`, `lexicon.tsv` and `glosses.tsv`."""
     counts = Counter(chain.from_iterable(discovery.corpus))
 
     def write(name: str, lines: Iterable[str]) -> None:
@@ -73,12 +75,11 @@ def write_discovery(discovery: Discovery, folder: str | Path) -> None:
     def gloss(word: str) -> str:
         return " ".join(source for source, _ in discovery.glosses[word].most_common(GLOSSES))
 
-    write(
-        "segmented.txt",
-        (f" {BOUNDARY} ".join(map(" ".join, words)) for words in discovery.segmentation),
-    )
+    def segmented(words: list[Word]) -> str:
+        return f" {BOUNDARY} ".join(map(" ".join, words))
+
+    lexicon = discovery.lexicon
+    write("segmented.txt", map(segmented, discovery.segmentation))
     write("words.txt", map(" ".join, discovery.corpus))
-    write(
-        "lexicon.tsv", (f"{word}\t{' '.join(phones)}" for word, phones in discovery.lexicon.items())
-    )
-    write("glosses.tsv", (f"{word}\t{counts[word]}\t{gloss(word)}" for word in discovery.lexicon))
+    write("lexicon.tsv", (f"{word}\t{' '.join(phones)}" for word, phones in lexicon.items()))
+    write("glosses.tsv", (f"{word}\t{counts[word]}\t{gloss(word)}" for word in lexicon))

@@ -1,8 +1,8 @@
 """Kernels of the two simpler word-to-phone models that Model 3P starts from.
 
-They work on one line at a time. Of its I + 1 source positions the last is NULL. T is the number of phones in the
-line, P the size of the phone set and L the length of the longest word. Source positions are the last axis of every
-array, so that the inner loops vectorise.
+They work on one line at a time. Of its I + 1 source positions the last is NULL. T is the number of
+phones in the line, P the size of the phone set and L the length of the longest word. Source
+positions are the last axis of every array, so that the inner loops vectorise.
 """
 
 import numpy as np
@@ -18,7 +18,10 @@ kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
 @kernel
 def count_phones(phones: IntArray, words: IntArray, table: FloatArray, counts: FloatArray) -> None:
-    """Add a line's expected counts under IBM Model 2 from words to single phones. `table`, `counts`: [V, P]."""
+    """Add a line's expected counts under IBM Model 2 from words to single phones.
+
+    `table` and `counts` are [V, P].
+    """
     share = np.empty(len(words))
     slope = np.exp(8.0 * (np.arange(len(words)) + 0.5) / len(words))
     for t, phone in enumerate(phones):
@@ -38,14 +41,16 @@ def jump_bin(origin: int, target: int) -> int:
 
 @kernel
 def _transitions(size: int, jumps: FloatArray, null: float) -> FloatArray:
-    """[I + 1, I + 1]: from the last source word used (the last row: none yet) to the next one, or to NULL."""
+    """[I + 1, I + 1]: from the last source word used to the next one, or to NULL.
+
+    The last row is for when none has been used yet.
+    """
     moves = np.zeros((size + 1, size + 1))
     for row in range(size + 1):
         origin = row if row < size else -1
         for i in range(size):
-            moves[row, i] = jumps[jump_bin(origin, i)] / (
-                1.0 if abs(i - origin) < MAX_JUMP else size / 2
-            )
+            sharing = 1.0 if abs(i - origin) < MAX_JUMP else size / 2
+            moves[row, i] = jumps[jump_bin(origin, i)] / sharing
         moves[row] *= (1 - null) / max(moves[row].sum(), FLOOR)
         moves[row, size] = null if size else 1.0
     return moves
@@ -56,7 +61,8 @@ def _emissions(
     phones: IntArray, words: IntArray, spelling: FloatArray, lengths: FloatArray, odds: FloatArray
 ) -> FloatArray:
     """[T, L, I + 1]: the probability that each source word produces the k + 1 phones from t on."""
-    longest, size = lengths.shape[1], len(words)
+    longest = lengths.shape[1]
+    size = len(words)
     local = np.empty((spelling.shape[1], longest, size), np.float32)
     for i in range(size):
         for phone in range(spelling.shape[1]):
@@ -68,7 +74,8 @@ def _emissions(
     for t in range(len(phones)):
         product[:] = 1.0
         for k in range(min(longest, len(phones) - t)):
-            phone, weight = phones[t + k], odds[t + k]
+            phone = phones[t + k]
+            weight = odds[t + k]
             for i in range(size):
                 product[i] *= local[phone, k, i]
                 emit[t, k, i] = min(max(product[i] * length[k, i] * weight, FLOOR), 1 / FLOOR)
@@ -77,15 +84,16 @@ def _emissions(
 
 @kernel
 def _forward(emit: FloatArray, moves: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Before phone t: `done` [T + 1, I + 1], a word has just ended, by the last source word used, and `enter`, a word
-    starts, by its source. Both are divided by the product of `scale[: t + 1]`."""
+    """The forward probabilities before phone t, divided by the product of `scale[: t + 1]`.
+
+    `done` [T + 1, I + 1] is that a word has just ended, by the last source word used. `enter` is
+    that a word starts, by its source.
+    """
     count, longest, size = emit.shape
     null = size - 1
-    done, enter, scale = (
-        np.zeros((count + 1, size)),
-        np.zeros((count + 1, size)),
-        np.ones(count + 1),
-    )
+    done = np.zeros((count + 1, size))
+    enter = np.zeros((count + 1, size))
+    scale = np.ones(count + 1)
     done[0, null] = 1.0
     for t in range(count + 1):
         rescale = 1.0
@@ -119,8 +127,9 @@ def count_words(
 ) -> float:
     """Forward-backward over a line's segmentations and alignments. Returns its log likelihood.
 
-    `model` and `counts` are spelling [V, P, L], lengths [V, L] and jumps; `odds` [T] weighs a word end after each
-    phone. Fills `ends` [T] with the posterior of such an end and `sources` [T] with each phone's likeliest source.
+    `model` and `counts` are spelling [V, P, L], lengths [V, L] and jumps; `odds` [T] weighs a word
+    end after each phone. Fills `ends` [T] with the posterior of such an end, and `sources` [T] with
+    each phone's likeliest source.
     """
     spelling, lengths, jumps, null_probability = model
     spelling_counts, length_counts, jump_counts = counts
@@ -130,16 +139,21 @@ def count_words(
     moves = _transitions(null, jumps, null_probability)
     done, enter, scale = _forward(emit, moves)
 
-    after, onward, moved = np.zeros((count + 1, size)), np.zeros(size), np.zeros((size, size))
-    span, covered = np.zeros((longest, size)), np.zeros((count, size))
+    after = np.zeros((count + 1, size))  # the backward probability that matches `done`
+    onward = np.zeros(size)  # the one that matches `enter[t]`
+    moved = np.zeros((size, size))  # the expected moves, but for the factor `moves`
+    span = np.zeros((longest, size))  # the posterior of a word of k + 1 phones from t on
+    covered = np.zeros((count, size))  # the posterior of each phone's source
     after[count] = 1.0
     for t in range(count - 1, -1, -1):
-        reach, rescale = min(longest, count - t), 1.0
+        reach = min(longest, count - t)
+        rescale = 1.0
         onward[:] = 0.0
         for k in range(reach):
             stop = t + k + 1
             rescale /= scale[stop]
-            inserted, through_null = enter[t, null] * emit[t, k, null] * rescale, 0.0
+            inserted = enter[t, null] * emit[t, k, null] * rescale
+            through_null = 0.0
             for i in range(size):
                 rest = emit[t, k, i] * after[stop, i] * rescale
                 onward[i] += rest
@@ -149,7 +163,8 @@ def count_words(
             span[k, null] = inserted * through_null
         onward[null] = 0.0
         for row in range(size):
-            total, mass = 0.0, done[t, row]
+            total = 0.0
+            mass = done[t, row]
             for i in range(size):
                 total += moves[row, i] * onward[i]
                 moved[row, i] += mass * onward[i]

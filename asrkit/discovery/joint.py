@@ -1,4 +1,4 @@
-"""Segmentation in which a monolingual word model and the alignments to the translations teach each other."""
+"""Segmentation in which a word model and the alignments to the translations teach each other."""
 
 import logging
 from collections.abc import Sequence
@@ -21,6 +21,12 @@ SPLIT_ODDS = 2.0  # both models tend to join words
 THRESHOLD = 0.35  # the posterior above which a word ends
 
 
+class _Round(NamedTuple):
+    sweeps: int
+    bigram: bool
+    doubt: float  # added to the sampler's votes for and against a word end
+
+
 class Alignment(NamedTuple):
     ends: FloatArray  # [phones]: the posterior that a word ends here
     sources: IntArray  # [phones]: the source word's position
@@ -30,11 +36,13 @@ class Alignment(NamedTuple):
 def segment(
     phones: Sequences, translations: Sequence[Sequences], config: DiscoveryConfig
 ) -> tuple[BoolArray, list[Alignment]]:
-    """Align; then twice sample words starting from the alignment, and align afresh with those words as evidence.
+    """Align; then twice sample words from the alignment, and align again with them as evidence.
 
-    Returns which phones end a word, and each translation's last alignment with the perplexity of its first.
+    Returns which phones end a word, and each translation's last alignment with the perplexity of
+    its first.
     """
-    longest, random = config.max_word_length, np.random.default_rng(config.seed)
+    longest = config.max_word_length
+    random = np.random.default_rng(config.seed)
     spans = span_ids(phones, longest)
     sweeps = config.sweeps or int(np.clip(SAMPLED_PHONES // len(spans), 6, 30))
     translated = np.array([np.repeat(words.lengths > 0, phones.lengths) for words in translations])
@@ -57,12 +65,11 @@ def segment(
     log.info("aligning %d phones in %d lines", len(spans), len(phones))
     first = align(None)
     belief = agree(first, first[0].ends)
-    for number, (bigram, doubt) in enumerate([(len(spans) > SMALL, 0.15), (True, 0.03)], 1):
+    rounds = [_Round(sweeps, len(spans) > SMALL, 0.15), _Round(min(sweeps, 8), True, 0.03)]
+    for number, (passes, bigram, doubt) in enumerate(rounds, 1):
         log.info("round %d of 2: sampling words and aligning again", number)
         start = word_ends(phones, random.random(len(belief)) < belief, longest)
-        votes = _average(
-            Sampler(phones, spans, start, random), sweeps if number == 1 else min(sweeps, 8), bigram
-        )
+        votes = _average(Sampler(phones, spans, start, random), passes, bigram)
         last = align(SPLIT_ODDS * (votes + doubt) / (1 - votes + doubt))
         belief = agree(last, votes)
     alignments = [
@@ -73,7 +80,8 @@ def segment(
 
 def _average(sampler: Sampler, sweeps: int, bigram: bool) -> FloatArray:
     """[phones]: how often a word ends at each phone in the second half of the sweeps."""
-    votes, burn_in = np.zeros(len(sampler.ends)), sweeps // 2
+    votes = np.zeros(len(sampler.ends))
+    burn_in = sweeps // 2
     for sweep in progress(range(sweeps), "Sampling words"):
         sampler.sweep(bigram)
         if sweep >= burn_in:

@@ -1,4 +1,7 @@
-"""How good a segmentation and a lexicon are (Stahlberg et al. 2013, section 4.2). Rates are in percent."""
+"""How good a segmentation and a lexicon are (Stahlberg et al. 2013, section 4.2).
+
+Rates are in percent.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -34,9 +37,7 @@ class LexiconScore:
     oov_exact: float  # running words whose very pronunciation is no entry's
     phone_error_rate: float  # the mean over entries of edits per reference phone
     hypo_ref: float  # entries per matched reference word
-    by_relative_distance: list[
-        int
-    ]  # entries in [0, 0.1), [0.1, 0.2), ... [0.9, infinity): figure 4
+    by_relative_distance: list[int]  # entries in [0, 0.1), ... [0.9, infinity): figure 4
     by_edits: list[int]  # entries with 0, 1, ... 5 or more edits: figure 5
 
 
@@ -46,16 +47,16 @@ def score_segmentation(reference: Segmentation, hypothesis: Segmentation) -> Seg
     lines = phones = true = found = boundaries = tokens = 0
     for words, guesses in zip(reference, hypothesis, strict=True):
         if words:
-            wanted, given = _starts_by_end(words), _starts_by_end(guesses)
-            lines, phones, true, found = (
-                lines + 1,
-                phones + max(wanted),
-                true + len(wanted),
-                found + len(given),
-            )
+            wanted = _starts_by_end(words)
+            given = _starts_by_end(guesses)
+            lines += 1
+            phones += max(wanted)
+            true += len(wanted)
+            found += len(given)
             boundaries += len(wanted.keys() & given.keys()) - 1
             tokens += len(wanted.items() & given.items())
-    true_types, found_types = set(chain(*reference)), set(chain(*hypothesis))
+    true_types = set(chain(*reference))
+    found_types = set(chain(*hypothesis))
     return SegmentationScore(
         accuracy=100 - _percent(true + found - 2 * (lines + boundaries), phones - lines),
         boundary_precision=_percent(boundaries, found - lines),
@@ -73,14 +74,13 @@ def check_same_phones(reference: Segmentation, phones: Lines, path: str | None =
         raise AsrkitError(cause, "Give a reference line for each line of phones.", path)
     for number, (words, line) in enumerate(zip(reference, phones, strict=True), 1):
         if list(chain(*words)) != list(line):
+            cause = "the reference's phones differ from those that are segmented."
             remedy = 'Give the same phones, with " | " between words.'
-            raise AsrkitError(
-                "the reference's phones differ from those that are segmented.", remedy, path, number
-            )
+            raise AsrkitError(cause, remedy, path, number)
 
 
 def project(reference: Segmentation, phones: Lines) -> list[list[Word]]:
-    """Carry the true boundaries over to recognised phones, along their edit-distance alignment, for scoring."""
+    """Carry the true boundaries over to recognised phones, along their edit-distance alignment."""
     projected = []
     for words, line in zip(reference, phones, strict=True):
         truth = list(chain(*words))
@@ -95,43 +95,41 @@ def project(reference: Segmentation, phones: Lines) -> list[list[Word]]:
 def score_lexicon(
     entries: Iterable[Word], dictionary: Mapping[str, Word], text: Lines
 ) -> LexiconScore:
-    """Map each entry to the word of `dictionary` that sounds most like it, and see how much of `text` that covers.
+    """Map each entry to the word of `dictionary` that sounds most like it, and measure on `text`.
 
-    An entry maps to one word only, so of several homophones, or equally distant words, it takes the most frequent.
+    An entry maps to one word only, so of several homophones, or equally distant words, it takes
+    the most frequent.
     """
-    entries, counts = list(entries), Counter(chain.from_iterable(text))
+    entries = list(entries)
+    counts = Counter(chain.from_iterable(text))
     vocabulary = sorted(dictionary, key=lambda word: -counts[word])
-    matches = [
-        vocabulary[index] for index in nearest(entries, [dictionary[word] for word in vocabulary])
-    ]
-    edits = np.array(
-        [
-            Levenshtein.distance(entry, dictionary[word])
-            for entry, word in zip(entries, matches, strict=True)
-        ]
-    )
-    lengths = np.array([len(dictionary[word]) for word in matches])
-    matched, exact = set(matches), set(entries)
+    closest = nearest(entries, [dictionary[word] for word in vocabulary])
+    matches = [vocabulary[index] for index in closest]
+    references = [dictionary[word] for word in matches]
+    edits = np.array(list(map(Levenshtein.distance, entries, references)))
+    lengths = np.array(list(map(len, references)))
+    tenths = np.minimum(10 * edits // lengths, 9)
+    matched = set(matches)
+    exact = set(entries)
+    unmatched = sum(count for word, count in counts.items() if word not in matched)
+    inexact = sum(count for word, count in counts.items() if dictionary[word] not in exact)
     return LexiconScore(
         entries=len(entries),
-        oov_running=_percent(
-            sum(n for word, n in counts.items() if word not in matched), counts.total()
-        ),
+        oov_running=_percent(unmatched, counts.total()),
         oov_types=_percent(len(counts.keys() - matched), len(counts)),
-        oov_exact=_percent(
-            sum(n for word, n in counts.items() if dictionary[word] not in exact), counts.total()
-        ),
+        oov_exact=_percent(inexact, counts.total()),
         phone_error_rate=100 * float(np.mean(edits / lengths)),
         hypo_ref=len(entries) / len(matched),
-        by_relative_distance=np.bincount(
-            np.minimum(10 * edits // lengths, 9), minlength=10
-        ).tolist(),
+        by_relative_distance=np.bincount(tenths, minlength=10).tolist(),
         by_edits=np.bincount(np.minimum(edits, 5), minlength=6).tolist(),
     )
 
 
 def translation_factors(translation: Lines, text: Lines, perplexity: float) -> dict[str, float]:
-    """What may make a translation a good source for the target `text` (section 4.3). Differences are absolute."""
+    """What may make a translation a good source for the target `text` (section 4.3).
+
+    Differences are absolute.
+    """
 
     def describe(lines: Lines) -> tuple[float, float, float]:
         counts = Counter(chain.from_iterable(lines))
@@ -145,10 +143,14 @@ def translation_factors(translation: Lines, text: Lines, perplexity: float) -> d
 def correlations(
     factors: Sequence[Mapping[str, float]], measures: Sequence[Mapping[str, float]]
 ) -> dict[str, dict[str, float]]:
-    """Pearson's |r| by factor and then measure, from one mapping of each per translation (table 2). NaN if constant."""
+    """Pearson's |r| by factor and then measure (table 2), or NaN if either is constant.
+
+    `factors` and `measures` have a mapping for each translation.
+    """
 
     def correlation(factor: str, measure: str) -> float:
-        x, y = [row[factor] for row in factors], [row[measure] for row in measures]
+        x = [row[factor] for row in factors]
+        y = [row[measure] for row in measures]
         return abs(float(np.corrcoef(x, y)[0, 1])) if np.ptp(x) and np.ptp(y) else float("nan")
 
     return {
@@ -158,9 +160,8 @@ def correlations(
 
 
 def _starts_by_end(words: Sequence[Word]) -> dict[int, int]:
-    return {
-        end: end - len(word) for word, end in zip(words, accumulate(map(len, words)), strict=True)
-    }
+    ends = accumulate(map(len, words))
+    return {end: end - len(word) for word, end in zip(words, ends, strict=True)}
 
 
 def _percent(part: int, whole: int) -> float:

@@ -1,9 +1,10 @@
-"""Model 3P (Stahlberg et al. 2012): IBM Model 3 whose target words are drawn as a length and then phones.
+"""Model 3P (Stahlberg et al. 2012): IBM Model 3, with words drawn as a length and then phones.
 
     P(phones, alignment | source) = NULL term * prod_i phi_i! n(phi_i | e_i)
-                                    * prod_j d(j | i, I, J) o(length_j | e_i) prod_k t(phone_jk | e_i, k)
+        * prod_j d(j | i, I, J) o(length_j | e_i) prod_k t(phone_jk | e_i, k)
 
-No dynamic programme sums over fertilities, so training is Viterbi EM: hill-climb from the last alignment, then count.
+No dynamic programme sums over fertilities, so training is Viterbi EM: hill-climb from the last
+alignment, then count.
 """
 
 import math
@@ -30,12 +31,16 @@ class Tables(NamedTuple):
 
 
 def train_model3p(aligner: Aligner, ends: BoolArray, sources: IntArray, iterations: int) -> None:
-    """Improve an alignment in place: `ends` [phones], and `sources` [phones], which is read at those ends."""
+    """Improve an alignment in place: `ends` [phones], and `sources` [phones] at those ends."""
     for _ in range(iterations):
         tables = _estimate(aligner, ends, sources)
 
         def climb(batch: LineGroup, tables: Tables = tables) -> None:
-            local = Tables(*(table[batch.rows] for table in tables[:3]), tables.distortion)  # type: ignore[call-arg]
+            local = tables._replace(
+                spelling=tables.spelling[batch.rows],
+                lengths=tables.lengths[batch.rows],
+                fertility=tables.fertility[batch.rows],
+            )
             _climb_lines(batch.lines, local, ends[batch.span], sources[batch.span])
 
         list(thread_map(climb, aligner.batches))
@@ -55,9 +60,7 @@ def _estimate(aligner: Aligner, ends: BoolArray, sources: IntArray) -> Tables:
     overall = counts.fertility.sum(0) + 1
     fertility = smooth(counts.fertility, overall / overall.sum())
     distortion = (counts.distortion + 1) / (counts.distortion + 1).sum()
-    return Tables(
-        *(np.log(table) for table in (aligner.spelling, aligner.lengths, fertility, distortion))
-    )
+    return Tables(*map(np.log, (aligner.spelling, aligner.lengths, fertility, distortion)))
 
 
 @kernel
@@ -72,9 +75,12 @@ def _count_lines(
 ) -> None:
     phones, phone_offsets, words, word_offsets = lines
     for n in range(len(phone_offsets) - 1):
-        first, count = phone_offsets[n], phone_offsets[n + 1] - phone_offsets[n]
+        first = phone_offsets[n]
+        count = phone_offsets[n + 1] - first
         source = rows[words[word_offsets[n] : word_offsets[n + 1]]]
-        null, fertility, start = len(source) - 1, np.zeros(len(source), np.int64), 0
+        null = len(source) - 1
+        fertility = np.zeros(len(source), np.int64)
+        start = 0
         for stop in np.flatnonzero(ends[first : first + count]) + 1:
             i = sources[first + stop - 1]
             fertility[i] += 1
@@ -90,10 +96,9 @@ def _count_lines(
 
 @kernel
 def _line_term(real: int, inserted: int, words: int) -> float:
-    """What depends on the numbers of target words alone: the NULL term, and the distortion's normalisation."""
-    ways = (
-        math.lgamma(real + 1) - math.lgamma(max(real - inserted, 0) + 1) - math.lgamma(inserted + 1)
-    )
+    """The NULL term and the distortion's normalisation, which depend on counts of words alone."""
+    others = max(real - inserted, 0)
+    ways = math.lgamma(real + 1) - math.lgamma(others + 1) - math.lgamma(inserted + 1)
     null = ways + (real - inserted) * math.log(1 - INSERTION) + inserted * math.log(INSERTION)
     return null + real * math.log(words / max(real + inserted, 1))
 
@@ -108,15 +113,22 @@ def _best_source(
     stop: int,
     choices: range,
 ) -> tuple[float, int]:
-    """The most that the line's log probability gains from a word `phones[start:stop]`, and from which of `choices`."""
+    """The most that the line's log probability gains from a word `phones[start:stop]`.
+
+    Also returns which of the source positions `choices` gives that.
+    """
     spelling, lengths, fertilities, distortion = tables
     null = len(words) - 1
-    real, inserted = fertility[:null].sum(), fertility[null]
-    before, with_real = _line_term(real, inserted, null), _line_term(real + 1, inserted, null)
+    real = fertility[:null].sum()
+    inserted = fertility[null]
+    before = _line_term(real, inserted, null)
+    with_real = _line_term(real + 1, inserted, null)
     opposite = _diagonal(start, stop, len(phones), null)
-    best, source = -1e30, null
+    best = -1e30
+    source = null
     for i in choices:
-        word, phi = words[i], fertility[i]
+        word = words[i]
+        phi = fertility[i]
         gain = float(lengths[word, stop - start - 1])
         for t in range(start, stop):
             gain += spelling[word, phones[t], t - start]
@@ -125,13 +137,11 @@ def _best_source(
         else:
             gain += with_real + distortion[jump_bin(opposite, i)]
             if phi + 1 < FERTILITIES:
-                gain += (
-                    fertilities[word, phi + 1]
-                    - fertilities[word, phi]
-                    + (math.log(phi + 1) if phi else 0.0)
-                )
+                orders = math.log(phi + 1) if phi else 0.0  # from the factor phi!
+                gain += fertilities[word, phi + 1] - fertilities[word, phi] + orders
         if gain > best:
-            best, source = gain, i
+            best = gain
+            source = i
     return best - before, source
 
 
@@ -139,9 +149,14 @@ def _best_source(
 def _climb(
     phones: IntArray, words: IntArray, tables: Tables, ends: BoolArray, sources: IntArray
 ) -> None:
-    """One pass of local search. Each word, and then each pair of neighbours, is taken out and replaced by the best one
-    or two words over the same phones: that moves, swaps, splits and merges words and shifts their boundary."""
-    longest, anywhere = tables.lengths.shape[1], range(len(words))
+    """One pass of local search.
+
+    Each word, and then each pair of neighbours, is taken out and replaced by the best one or two
+    words over the same phones: that moves, swaps, splits and merges words and shifts their
+    boundary.
+    """
+    longest = tables.lengths.shape[1]
+    anywhere = range(len(words))
     fertility = np.bincount(sources[ends], minlength=len(words))
     for width in (1, 2):
         start = 0
@@ -149,16 +164,16 @@ def _climb(
             middle = stop = start + int(ends[start:].argmax()) + 1
             if width == 2 and stop < len(phones):
                 stop += int(ends[stop:].argmax()) + 1
-            left, right, best = sources[middle - 1], sources[stop - 1], 1e-4
+            left = sources[middle - 1]
+            right = sources[stop - 1]
+            best = 1e-4  # a change must gain more than rounding could
             if middle < stop:
                 fertility[right] -= 1
-                best += _best_source(
-                    phones, words, tables, fertility, middle, stop, range(right, right + 1)
-                )[0]
+                same = range(right, right + 1)
+                best += _best_source(phones, words, tables, fertility, middle, stop, same)[0]
             fertility[left] -= 1
-            best += _best_source(
-                phones, words, tables, fertility, start, middle, range(left, left + 1)
-            )[0]
+            same = range(left, left + 1)
+            best += _best_source(phones, words, tables, fertility, start, middle, same)[0]
             ends[middle - 1] = False
             for cut in range(max(start + 1, stop - longest), min(stop, start + longest) + 1):
                 gain, first = _best_source(phones, words, tables, fertility, start, cut, anywhere)
@@ -171,9 +186,13 @@ def _climb(
                     fertility[first] -= 1
                     gain += more
                 if gain > best:
-                    best, middle, left, right = gain, cut, first, second
+                    best = gain
+                    middle = cut
+                    left = first
+                    right = second
             ends[middle - 1] = ends[stop - 1] = True
-            sources[start:middle], sources[middle:stop] = left, right
+            sources[start:middle] = left
+            sources[middle:stop] = right
             fertility[left] += 1
             fertility[right] += middle < stop
             start = middle if width == 2 else stop
@@ -183,9 +202,7 @@ def _climb(
 def _climb_lines(lines: tuple, tables: Tables, ends: BoolArray, sources: IntArray) -> None:
     phones, phone_offsets, words, word_offsets = lines
     for n in range(len(phone_offsets) - 1):
-        line, source = (
-            slice(phone_offsets[n], phone_offsets[n + 1]),
-            words[word_offsets[n] : word_offsets[n + 1]],
-        )
+        line = slice(phone_offsets[n], phone_offsets[n + 1])
+        source = words[word_offsets[n] : word_offsets[n + 1]]
         if len(source) > 1:
             _climb(phones[line], source, tables, ends[line], sources[line])

@@ -1,8 +1,9 @@
-"""A monolingual word model, learnt by blocked Gibbs sampling of each line's segmentation (Mochihashi et al. 2009).
+"""A monolingual word model, learnt by blocked Gibbs sampling (Mochihashi et al. 2009).
 
-The model is a Pitman-Yor hierarchy with one table per type, that is, interpolated Kneser-Ney: word bigrams back off
-to words, which back off to a 4-gram model of the phones in the lexicon. The discount exceeds 1, so a string has to
-occur in several contexts before it counts as a word. T is the number of phones in a line and L the longest word.
+The model is a Pitman-Yor hierarchy with one table per type, that is, interpolated Kneser-Ney: word
+bigrams back off to words, which back off to a 4-gram model of the phones in the lexicon. The
+discount exceeds 1, so a string has to occur in several contexts before it counts as a word. T is
+the number of phones in a line and L the longest word.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,9 @@ from asrkit.discovery.hmm import kernel
 from asrkit.discovery.sequences import Sequences
 
 DISCOUNT = 1.5
-BIGRAM_STRENGTH, WORD_STRENGTH, PHONE_STRENGTH = 100.0, 10.0, 40.0
+BIGRAM_STRENGTH = 100.0
+WORD_STRENGTH = 10.0
+PHONE_STRENGTH = 40.0
 HISTORY = 3  # phones that the next phone depends on
 SHARPNESS = 1.5  # the inverse temperature of sampling
 
@@ -37,17 +40,20 @@ class Counts(NamedTuple):
 
 
 def span_ids(phones: Sequences, longest: int) -> IntArray:
-    """[phones, L]: a number for the k + 1 phones from t on, equal for equal strings and lower for shorter ones."""
+    """[phones, L]: a number for the k + 1 phones from t on.
+
+    It is equal for equal strings, and lower for shorter ones.
+    """
     ids = np.zeros((len(phones.ids), longest), np.int32)
     starts = np.arange(len(ids))
     room = np.repeat(phones.offsets[1:], phones.lengths) - starts
-    prefixes, used = np.zeros(len(ids), np.int64), 1
+    prefixes = np.zeros(len(ids), np.int64)
+    used = 1
     for k in range(longest):
         fits = room[starts] > k
         starts = starts[fits]
-        strings, prefixes = np.unique(
-            prefixes[fits] * len(phones.symbols) + phones.ids[starts + k], return_inverse=True
-        )
+        extended = prefixes[fits] * len(phones.symbols) + phones.ids[starts + k]
+        strings, prefixes = np.unique(extended, return_inverse=True)
         ids[starts, k] = prefixes + used
         used += len(strings)
     return ids
@@ -59,7 +65,10 @@ class Sampler:
     def __init__(
         self, phones: Sequences, spans: IntArray, ends: BoolArray, random: np.random.Generator
     ) -> None:
-        self.phones, self.spans, self.ends, self.random = phones, spans, ends.copy(), random
+        self.phones = phones
+        self.spans = spans
+        self.ends = ends.copy()
+        self.random = random
         tokens, followers, contexts = np.zeros((3, spans.max() + 1), np.int32)
         strings = np.zeros((spans[:, : HISTORY + 1].max() + 1, 4), np.int32)
         bigrams = Dict.empty(types.int64, types.int64)
@@ -67,7 +76,7 @@ class Sampler:
         _count_lines(self.counts, phones.offsets, spans, self.ends)
 
     def sweep(self, bigram: bool) -> None:
-        """Resample every line once. Without `bigram`, a word does not depend on the one before it."""
+        """Resample every line once. Without `bigram`, a word is independent of the last."""
         order = self.random.permutation(len(self.phones))
         draws = self.random.random(len(self.ends))
         _sweep(
@@ -91,11 +100,9 @@ def _pair(before: int, word: int) -> int:
 def _count_line(counts: Counts, spans: IntArray, ends: BoolArray, change: int) -> None:
     """Add a line's words (`change` = 1) or take them out (-1)."""
     tokens, followers, contexts, bigrams, strings, totals = counts
-    before, start, crossing = (
-        EDGE,
-        0,
-        max(change, 0),
-    )  # a count equals `crossing` when it has left or reached zero
+    before = EDGE
+    start = 0
+    crossing = max(change, 0)  # a count equals this when it has just left or reached zero
     for last in range(len(ends) + 1):
         if last < len(ends) and not ends[last]:
             continue
@@ -115,14 +122,16 @@ def _count_line(counts: Counts, spans: IntArray, ends: BoolArray, change: int) -
                 _count_spelling(strings, spans[start : last + 1], change)
                 totals[TYPES] += change
                 totals[PHONES] += change * (last + 1 - start)
-        before, start = word, last + 1
+        before = word
+        start = last + 1
 
 
 @kernel
 def _count_spelling(strings: IntArray, spans: IntArray, change: int) -> None:
     for t in range(len(spans)):
         for k in range(min(HISTORY + 1, len(spans) - t)):
-            string, final = spans[t, k], t + k + 1 == len(spans)
+            string = spans[t, k]
+            final = t + k + 1 == len(spans)
             strings[string, ANYWHERE] += change
             strings[string, PREFIX] += change * (t == 0)
             strings[string, SUFFIX] += change * final
@@ -132,9 +141,8 @@ def _count_spelling(strings: IntArray, spans: IntArray, change: int) -> None:
 @kernel
 def _count_lines(counts: Counts, offsets: IntArray, spans: IntArray, ends: BoolArray) -> None:
     for n in range(len(offsets) - 1):
-        _count_line(
-            counts, spans[offsets[n] : offsets[n + 1]], ends[offsets[n] : offsets[n + 1]], 1
-        )
+        line = slice(offsets[n], offsets[n + 1])
+        _count_line(counts, spans[line], ends[line], 1)
 
 
 @kernel
@@ -146,29 +154,26 @@ def _backed_off(count: int, total: int, lower: float) -> float:
 def _spellings(strings: IntArray, totals: IntArray, spans: IntArray, phone_set: int) -> FloatArray:
     """[T, L]: the probability that a new word is spelt as the k + 1 phones from t on."""
     count, longest = spans.shape
-    phone, stop = (
-        np.empty((count, HISTORY + 1)),
-        np.empty((count, HISTORY + 1)),
-    )  # by length of history
+    # By the length of the history: the probability of phone t, and that the word stops after it.
+    phone = np.empty((count, HISTORY + 1))
+    stop = np.empty((count, HISTORY + 1))
     events = totals[PHONES] + totals[TYPES] + phone_set + 1
     for t in range(count):
-        phone[t, 0], stop[t, 0] = (
-            (strings[spans[t, 0], ANYWHERE] + 1) / events,
-            (totals[TYPES] + 1) / events,
-        )
+        phone[t, 0] = (strings[spans[t, 0], ANYWHERE] + 1) / events
+        stop[t, 0] = (totals[TYPES] + 1) / events
         for h in range(1, min(HISTORY, t) + 1):
             seen = strings[spans[t - h, h - 1], ANYWHERE]
             phone[t, h] = _backed_off(strings[spans[t - h, h], ANYWHERE], seen, phone[t, h - 1])
         for h in range(1, min(HISTORY, t + 1) + 1):
-            ending = spans[t - h + 1, h - 1]
-            stop[t, h] = _backed_off(
-                strings[ending, SUFFIX], strings[ending, ANYWHERE], stop[t, h - 1]
-            )
+            ending = strings[spans[t - h + 1, h - 1]]
+            stop[t, h] = _backed_off(ending[SUFFIX], ending[ANYWHERE], stop[t, h - 1])
     spelt = np.zeros((count, longest))
     for t in range(count):
-        product, seen = 1.0, totals[TYPES]
+        product = 1.0
+        seen = totals[TYPES]
         for k in range(min(longest, count - t)):
-            goes_on, stops = phone[t + k, min(k, HISTORY)], stop[t + k, min(k + 1, HISTORY)]
+            goes_on = phone[t + k, min(k, HISTORY)]
+            stops = stop[t + k, min(k + 1, HISTORY)]
             if k < HISTORY:  # the history reaches the word's start
                 goes_on = _backed_off(strings[spans[t, k], PREFIX], seen, goes_on)
                 seen = strings[spans[t, k], PREFIX]
@@ -191,28 +196,32 @@ def _sample_line(
     """Filter forwards, then draw the line's words from the last to the first."""
     tokens, followers, contexts, bigrams, strings, totals = counts
     count, longest = spans.shape
-    unigram, known = (
-        _spellings(strings, totals, spans, phone_set),
-        np.empty((count, longest), np.bool_),
-    )
-    novel, share = WORD_STRENGTH + DISCOUNT * totals[TYPES], 1 / (totals[BIGRAMS] + WORD_STRENGTH)
+    unigram = _spellings(strings, totals, spans, phone_set)
+    known = np.empty((count, longest), np.bool_)
+    novel = WORD_STRENGTH + DISCOUNT * totals[TYPES]
+    share = 1 / (totals[BIGRAMS] + WORD_STRENGTH)
     for t in range(count):
         for k in range(longest):
             seen = contexts[spans[t, k]]
             unigram[t, k] = (max(seen - DISCOUNT, 0.0) + novel * unigram[t, k]) * share
             known[t, k] = bigram and seen > 0
 
-    # Of the word of k + 1 phones that ends before phone t: its posterior, and what it leaves to the unigram.
-    forward, backoff = np.zeros((count + 1, longest)), np.ones((count + 1, longest))
-    entered, scale = np.zeros((count, longest)), np.ones(count + 1)
+    # Of the word of k + 1 phones that ends before phone t: its posterior, and what it leaves to
+    # the unigram.
+    forward = np.zeros((count + 1, longest))
+    backoff = np.ones((count + 1, longest))
+    entered = np.zeros((count, longest))  # the same word's score, by the phone that it starts at
+    scale = np.ones(count + 1)
     for t in range(count + 1):
-        rescale, total = 1.0, 0.0 if t else 1.0
+        rescale = 1.0
+        total = 0.0 if t else 1.0
         forward[t, 0] = total
         for k in range(min(longest, t)):
             forward[t, k] = entered[t - k - 1, k] * rescale
             total += forward[t, k]
             rescale *= scale[t - k - 1]
-        scale[t], leftover = 1 / total, 0.0
+        scale[t] = 1 / total
+        leftover = 0.0
         for j in range(min(longest, max(t, 1))):
             forward[t, j] *= scale[t]
             if bigram and (t == 0 or known[t - j - 1, j]):
@@ -228,15 +237,16 @@ def _sample_line(
             entered[t, k] += leftover * unigram[t, k]
 
     ends[:] = False
-    t, word, alone = count, EDGE, (contexts[EDGE] + 1) * share
+    t = count
+    word = EDGE  # the one that starts at phone t
+    alone = (contexts[EDGE] + 1) * share  # its unigram probability
     cumulative = np.empty(longest)
     while t:
-        ends[t - 1], total = True, 0.0
+        ends[t - 1] = True
+        total = 0.0
         for j in range(min(longest, t)):
-            before, probability = (
-                spans[t - j - 1, j],
-                backoff[t, j],
-            )  # relative to the word's unigram probability
+            before = spans[t - j - 1, j]
+            probability = backoff[t, j]  # relative to `alone`
             if known[t - j - 1, j]:
                 repeats = max(bigrams.get(_pair(before, word), 0) - DISCOUNT, 0.0)
                 probability += repeats / (BIGRAM_STRENGTH + tokens[before]) / alone
@@ -244,7 +254,8 @@ def _sample_line(
             cumulative[j] = total
         j = np.searchsorted(cumulative[: min(longest, t) - 1], draws[t - 1] * total)
         t -= j + 1
-        word, alone = spans[t, j], unigram[t, j]
+        word = spans[t, j]
+        alone = unigram[t, j]
 
 
 @kernel

@@ -15,7 +15,7 @@ Lines = Sequence[Sequence[str]]
 
 @dataclass(frozen=True)
 class Sequences:
-    """Line `n` is `ids[offsets[n]:offsets[n + 1]]`. The more frequent a symbol, the lower its ID."""
+    """Line `n` is `ids[offsets[n]:offsets[n + 1]]`. Frequent symbols have the low IDs."""
 
     ids: IntArray
     offsets: IntArray
@@ -50,14 +50,12 @@ def cut(phones: Sequences, ends: BoolArray) -> list[list[Word]]:
     shared: dict[Word, Word] = {}
     spans = (tuple(names[start:stop]) for start, stop in pairwise([0, *stops.tolist()]))
     words = [shared.setdefault(word, word) for word in spans]
-    return [
-        words[first:last]
-        for first, last in pairwise(np.searchsorted(stops, phones.offsets, "right"))
-    ]
+    line_starts = np.searchsorted(stops, phones.offsets, "right")
+    return [words[first:last] for first, last in pairwise(line_starts)]
 
 
 def word_ends(phones: Sequences, likely: BoolArray, longest: int) -> BoolArray:
-    """`likely` [phones], with further ends so that no word crosses a line or has more than `longest` phones."""
+    """`likely` [phones], with more ends so that no word crosses a line or exceeds `longest`."""
     ends = likely | phones.line_ends
     position = np.arange(len(ends))
     start = np.maximum.accumulate(np.where(np.roll(ends, 1), position, 0))
@@ -67,7 +65,10 @@ def word_ends(phones: Sequences, likely: BoolArray, longest: int) -> BoolArray:
 def source_words(
     phones: Sequences, words: Sequences, ends: BoolArray, sources: IntArray
 ) -> list[str | None]:
-    """The source word of each target word, read at its middle phone from `sources` [phones]. None stands for NULL."""
+    """The source word of each target word, read at its middle phone from `sources` [phones].
+
+    None stands for NULL.
+    """
     middles = (np.flatnonzero(np.roll(ends, 1)) + np.flatnonzero(ends)) // 2
     lines = np.searchsorted(phones.offsets, middles, "right") - 1
     aligned = sources[middles] < words.lengths[lines]
@@ -78,7 +79,7 @@ def source_words(
 
 
 def same_words(ends: BoolArray, others: BoolArray) -> BoolArray:
-    """[words of `ends`]: whether the other segmentation has a word with the same start and end."""
+    """[words of `ends`]: whether `others` has a word with the same start and end."""
     either = np.flatnonzero(ends | others)
     both = (ends & others)[either]
     return (both & np.roll(both, 1))[ends[either]]

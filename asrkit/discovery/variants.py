@@ -17,8 +17,9 @@ def merge_variants(
 ) -> dict[Word, Word]:
     """Map each word type to itself, or to a more frequent word of which it is a variant.
 
-    `sources` has each token's source word in each translation. A type is a variant if it shares a source word with
-    another whose errors would explain its count. The error rate is measured here: clean phones merge little.
+    `sources` has each token's source word in each translation. A type is a variant if it shares a
+    source word with another whose errors would explain its count. The error rate is measured here:
+    clean phones merge little.
     """
     translations: dict[tuple[int, str | None], Counter[Word]] = defaultdict(Counter)
     for number, words in enumerate(sources):
@@ -34,31 +35,33 @@ def merge_variants(
     substitution = deletion / len({phone for word in rivals for phone in word})
     heads: dict[Word, Word] = {}
     for word, count in Counter(tokens).most_common():
-        head, strongest = word, 1.0
+        head = word
+        strongest = 1.0
         for rival, shared in (pair for best in rivals[word] for pair in best):
-            if heads.get(rival) != rival or 2 * (edits := Levenshtein.distance(word, rival)) > len(
-                rival
-            ):
+            if heads.get(rival) != rival:
+                continue
+            edits = Levenshtein.distance(word, rival)
+            if 2 * edits > len(rival):
                 continue
             lost = max(len(rival) - len(word), 0)
             expected = BURSTINESS * shared * (deletion / 3) ** lost * substitution ** (edits - lost)
-            if (ratio := expected / (count - 1 + COINCIDENCE**edits)) > strongest:
-                head, strongest = rival, ratio
+            ratio = expected / (count - 1 + COINCIDENCE**edits)
+            if ratio > strongest:
+                head = rival
+                strongest = ratio
         heads[word] = head
     return heads
 
 
 def substitution_odds(translations: Iterable[Counter[Word]]) -> float:
-    """Per phone: the odds that the usual translation of a source word has an inner phone replaced."""
-    replaced, whole = 0, 1
+    """Per phone: the odds that a source word's usual translation has an inner phone replaced."""
+    replaced = 0
+    whole = 1
     for targets in translations:
         usual, count = targets.most_common(1)[0]
         if count >= 5 and len(usual) > 2:
             whole += count * (len(usual) - 2)
-            alike = (
-                word
-                for word in targets
-                if (len(word), word[0], word[-1]) == (len(usual), usual[0], usual[-1])
-            )
+            shape = (len(usual), usual[0], usual[-1])
+            alike = (word for word in targets if (len(word), word[0], word[-1]) == shape)
             replaced += sum(targets[word] for word in alike if Hamming.distance(word, usual) == 1)
     return replaced / whole

@@ -7,8 +7,10 @@ from asrkit.discovery.tasks import Task
 
 @pytest.fixture(scope="session")
 def toy():
-    """An invented language of 40 words, with two translations. In the first, words 0 and 1 share a translation and
-    word 2 has two."""
+    """An invented language of 40 words, with two translations.
+
+    In the first, words 0 and 1 share a translation and word 2 has two.
+    """
     random = Random(0)
     syllables = [
         (consonant, vowel)

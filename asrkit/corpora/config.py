@@ -13,7 +13,7 @@ JoinedSplits = Literal["unused", "evaluate", "train"]
 @dataclass
 class CorpusConfig:
     # the corpus's folder, or one table, manifest or annotation file; [A,B] joins several
-    root: Any = ""  # str | list[str], which OmegaConf cannot declare
+    root: Any = ""  # a str or a list of them; `roots` is always a list
     # detected, or one of the names in docs/formats.md
     layout: str = "auto"
     # of the text files that are not Unicode, such as cp1252
@@ -23,7 +23,7 @@ class CorpusConfig:
     # ELAN or TextGrid tiers to read (* matches anything); else guessed
     tiers: list[str] = field(default_factory=list)
     # bad utterances: limit (leave out, up to max_bad_share), skip (any number) or stop
-    on_bad: str = "limit"
+    on_bad: OnBad = "limit"
     # the share of bad utterances above which on_bad=limit stops the run
     max_bad_share: float = 0.2
     # a longer utterance is bad
@@ -47,7 +47,7 @@ class CorpusConfig:
     # takes speakers from the recordings' names: {speaker}_*, or a regular expression with a group
     speaker_pattern: str | None = None
     # the dev and test splits of joined corpora after the first: unused, evaluate or train
-    joined_splits: str = "unused"
+    joined_splits: JoinedSplits = "unused"
     # a folder of recordings of any length with no transcripts, for self-training
     untranscribed: str | None = None
 

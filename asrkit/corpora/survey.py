@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import get_args
 
-from asrkit.corpora.config import CorpusConfig, JoinedSplits, OnBad
+from asrkit.choices import check_choices
+from asrkit.corpora.config import CorpusConfig
 from asrkit.corpora.entries import SPLITS
 from asrkit.corpora.history import EarlierSplits, Placement, placements
 from asrkit.corpora.joining import free_prefix, renamed, without_repeats
@@ -167,12 +167,7 @@ def _join(found: Survey, addition: Survey, config: CorpusConfig, its_splits: str
 
 
 def _validate(config: CorpusConfig) -> None:
-    for key, kind in (("on_bad", OnBad), ("joined_splits", JoinedSplits)):
-        value = getattr(config, key)
-        *others, last = get_args(kind)
-        if value not in get_args(kind):
-            remedy = f"Choose {', '.join(others)} or {last}."
-            raise AsrkitError(f"corpus.{key} cannot be {value!r}", remedy)
+    check_choices(config, "corpus.")
     if not 0 <= config.max_bad_share <= 1:
         cause = f"corpus.max_bad_share cannot be {config.max_bad_share}"
         raise AsrkitError(cause, "Give a share from 0 to 1.")

@@ -84,7 +84,7 @@ def test_the_policy_decides_when_to_stop(faulty):
     assert len(prepare(faulty.config(max_bad_share=0.9), 0).problems) == 8
     with pytest.raises(AsrkitError, match="8 of 9"):
         prepare(faulty.config(on_bad="stop", max_bad_share=0.9), 0)
-    with pytest.raises(AsrkitError, match="limit, skip or stop"):
+    with pytest.raises(AsrkitError, match="limit, skip, stop"):
         prepare(faulty.config(on_bad="ignore"), 0)
 
 

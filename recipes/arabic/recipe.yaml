@@ -1,4 +1,8 @@
+# A command that sets am, am.steps or features trains from scratch, with GMMs unless it says otherwise.
+defaults:
+  - am: gmm
 stages: [prepare, text, lexicon, features, am, lm, graph, decode, score]
+source: auto
 lang: ar
 corpus:
   root: ???

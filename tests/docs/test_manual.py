@@ -13,12 +13,7 @@ from tests.toy import WORDS, write_corpus
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("recipes/*/README.md")]
-SMALL = [
-    "am.neural.network.width=48",
-    "am.neural.network.layers=2",
-    "am.neural.train.epochs=4",
-    "am.neural.train.checks=1",
-]
+QUICK = ["am.neural.train.epochs=1", "am.neural.augment.copies=0", "selftrain.rounds=1"]
 
 
 def blocks(page, language):
@@ -52,8 +47,8 @@ def desk(tmp_path_factory, toy_corpus):
     folder = tmp_path_factory.mktemp("desk")
     shutil.copytree(toy_corpus, folder / "my_corpus")
     shutil.copy(toy_corpus / "clips/test0.wav", folder / "recording.wav")
-    for seed, code in enumerate(("id", "tr"), 1):
-        write_corpus(folder / "pool" / code, (16, 2, 2), seed)
+    write_corpus(folder / "new", (4, 0, 0), seed=1)
+    (folder / "new/clips").rename(folder / "recordings")
     (folder / "words.txt").write_text("\n".join(WORDS))
     (folder / "sentences.txt").write_text("ba di kuba\nmik bud akim\n")
     (folder / "my_language.yaml").write_text(
@@ -73,4 +68,4 @@ def test_the_commands_run(page, desk, monkeypatch):
     commands = [command[1:] for command in commands if command[:1] == ["asrkit"]]
     assert len(commands) >= 4
     for command in commands:
-        assert main(command + SMALL * (command[0] == "run")) == 0, command
+        assert main(command + QUICK * (command[0] == "run")) == 0, command

@@ -20,7 +20,8 @@ from tests.toy import say
 
 COMMITS = {
     "format 1, without search weights": "6db90c72959f05c3338a5de0e2b0ec23d7c5820f",
-    "format 1": "2cc6d944f158c73a97b3679562b20eea9301d33a",
+    "format 1, without reverberation": "2cc6d944f158c73a97b3679562b20eea9301d33a",
+    "format 1": "9820dda8b8db794902dea37e98c0dc5f4019b994",
 }
 GMM = [
     f"am.steps.{size}"

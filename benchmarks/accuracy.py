@@ -1,4 +1,4 @@
-"""The error rates of docs/results.md: `python benchmarks/accuracy.py [NAME...]`, with ASRKIT_DATA set.
+"""The error rates of docs/results.md. It needs ASRKIT_DATA.
 
 Experiments stay in exp/accuracy, so a second run does only what has changed.
 """

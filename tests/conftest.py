@@ -33,7 +33,7 @@ def toy_corpus(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def toy_experiment(toy_corpus, tmp_path_factory):
-    """A finished monolingual experiment. Its cache lies beside it, and began empty. Tests must not change it."""
+    """A finished experiment, beside a cache that began empty. Tests must not change it."""
     from asrkit.cli.main import main
 
     folder = tmp_path_factory.mktemp("finished") / "exp"

@@ -19,7 +19,7 @@ from asrkit.parallel import thread_map, without_thread_teams
 
 @dataclass(frozen=True)
 class Speech:
-    """Utterance i is `features[i]`. Its transcript is empty if it cannot be used, and otherwise all in `lexicon`."""
+    """Utterance i is `features[i]`. Its transcript is all in `lexicon`, or empty if unusable."""
 
     ids: Sequence[str]
     features: FeatureStore
@@ -66,7 +66,7 @@ class Speech:
         return replace(self, features=store, feature_config=config)
 
     def context_graph(self, utterance: int, width: int) -> ContextGraph:
-        """The utterance's transcript graph, which `graphs.hmm.add_hmms` completes for any model of that width."""
+        """The transcript's graph, which `graphs.hmm.add_hmms` completes for a model that wide."""
         key = utterance, max(width, 1)
         if key not in self._graphs:
             graphs = TranscriptGraphs(self.lexicon, self.phones, width, self.silence_probability)

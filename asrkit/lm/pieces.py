@@ -54,9 +54,8 @@ def train_speller(
 
     spelt = {disguise(word): counts[word] for word in sorted(counts) if word not in whole}
     if size is None:
-        size = len(forms) + min(
-            round(3.5 * sum(spelt.values()) ** 0.5), MAX_DEFAULT_SIZE
-        )  # fitted on Mboshi dev text
+        longer = round(3.5 * sum(spelt.values()) ** 0.5)  # fitted on Mboshi dev text
+        size = len(forms) + min(longer, MAX_DEFAULT_SIZE)
     model = io.BytesIO()
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=iter([*spelt, *form]),

@@ -1,4 +1,4 @@
-"""The results of stages 2 to 4, for one language or a pool of them, joined as trainers take them."""
+"""The results of stages 2 to 4, for one language or a pool, joined as trainers take them."""
 
 import itertools
 from collections import Counter
@@ -17,11 +17,12 @@ from asrkit.pipeline.job import Job
 from asrkit.pipeline.stages.text import Transcript, load_transcripts
 
 _MOST_UNKNOWN = 0.5  # the share of an utterance's words that the noise model may stand for
-_RARE_IN_POOL = 15  # a phone heard less often in a pool is modelled by its nearest, and is never lent to a target
+# A phone heard less often in a pool is modelled by its nearest, and is never lent to a target.
+_RARE_IN_POOL = 15
 
 
 def load_speech(job: Job) -> tuple[Speech, Speech]:
-    """The train and dev splits, over one phone set. A pool's words are prefixed with their language."""
+    """The train and dev splits, over one phone set. A pool's words begin with their language."""
     codes = job.languages
     lexicon: Lexicon = {
         _tagged(word, code, codes): variants
@@ -70,7 +71,7 @@ def load_speech(job: Job) -> tuple[Speech, Speech]:
 
 
 def recorded(job: Job, split: str) -> list[tuple[int, Transcript]]:
-    """The index of the language, and the transcript, of each utterance of a split that has audio."""
+    """The language's index and the transcript of each utterance of a split that has audio."""
     codes = job.languages
 
     def tagged(said: Transcript, code: str) -> Transcript:

@@ -1,5 +1,6 @@
 """From features to rescored lattices, adapting to each speaker on the way."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
@@ -43,24 +44,23 @@ class Decoder:
         language: int = 0,
         of_phones: bool = False,
     ) -> None:
-        self.model, self.graph, self.engine, self.config, self.language = (
-            model,
-            graph,
-            engine,
-            config,
-            language,
-        )
-        self.rescorer, self.hmms = Rescorer(lm), model.hmms(language)
+        self.model = model
+        self.graph = graph
+        self.engine = engine
+        self.config = config
+        self.language = language
+        self.rescorer = Rescorer(lm)
+        self.hmms = model.hmms(language)
         self.transcripts = TranscriptGraphs(lexicon, self.hmms.phones, self.hmms.width)
-        self.last_leaf, self._arc_weights = graph.graph.leaf.max(), graph.graph.weight
+        self.last_leaf = graph.graph.leaf.max()
+        self._arc_weights = graph.graph.weight
         self.glued = np.array([*map(is_part, graph.words), False])[graph.word]  # [labels + 1]
         self.search_with(Weights(model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)))
         self.adapter = None
         if isinstance(model, GmmModel):
-            method = (
-                "none" if config.adaptation == "auto" and not model.canonical else config.adaptation
-            )
-            self.adapter = None if method == "none" else SpeakerAdapter(model, engine, method)
+            method = config.adaptation
+            if method != "none" and (method != "auto" or model.canonical):
+                self.adapter = SpeakerAdapter(model, engine, method)
 
     def search_with(self, weights: Weights) -> None:
         """Prune by these weights from now on. The lattices' own scores do not depend on them."""
@@ -75,9 +75,8 @@ class Decoder:
         self.graph = self.graph._replace(graph=arcs._replace(weight=arc_weights))
         step = self.model.subsampling * FRAME_SECONDS
         self.search = Search(weights.lm, config.beam, config.max_active, config.lattice_beam, step)
-        self.quick_search = Search(
-            weights.lm, min(config.beam, 11), min(config.max_active, 2000), 1.0, step
-        )
+        quick_beam = min(config.beam, 11)
+        self.quick_search = Search(weights.lm, quick_beam, min(config.max_active, 2000), 1.0, step)
 
     def lattices(
         self, utterances: Utterances, speakers: Sequence[Hashable], label: str = ""
@@ -94,19 +93,15 @@ class Decoder:
         everyone = list(by_speaker.values())
         for start in range(0, len(everyone), _SPEAKERS_AT_ONCE):
             groups = everyone[start : start + _SPEAKERS_AT_ONCE]
-            yield from self._decode(
-                self._adapt(utterances, groups), utterances, groups, self.search
-            )
+            models = self._adapt(utterances, groups)
+            yield from self._decode(models, utterances, groups, self.search)
 
     def _adapt(self, utterances: Utterances, groups: list[list[int]]) -> list[AcousticModel]:
-        """A model for each group of one speaker's utterances, from a quick decoding of a few minutes of them."""
+        """A model for each speaker's group, from a quick decoding of a few minutes of it."""
         models: list[AcousticModel] = [self.model] * len(groups)
         if (adapter := self.adapter) is None:
             return models
-        samples = [
-            group[:: -(-sum(len(utterances[i]) for i in group) // SPEAKER_FRAMES)]
-            for group in groups
-        ]
+        samples = [_few_minutes(utterances, group) for group in groups]
         words: dict[int, list[str]] = {}
 
         def adapt(sample: list[int]) -> AcousticModel:
@@ -130,20 +125,12 @@ class Decoder:
             model, batch = work
             scores = model.scores([utterances[i] for i in batch], self.language)
             if scores[0].shape[1] <= self.last_leaf:
-                raise AsrkitError(
-                    "the graph belongs to another acoustic model", "Run the graph stage again."
-                )
-            return [
-                (
-                    i,
-                    self.rescorer(
-                        raw, self.weights, search.lattice_beam * self.weights.lm, _max_links(raw)
-                    ),
-                )
-                for i, raw in zip(
-                    batch, self.engine.decode(self.graph, scores, search), strict=True
-                )
-            ]
+                cause = "the graph belongs to another acoustic model"
+                raise AsrkitError(cause, "Run the graph stage again.")
+            beam = search.lattice_beam * self.weights.lm
+            raw = self.engine.decode(self.graph, scores, search)
+            rescored = (self.rescorer(one, self.weights, beam, _max_links(one)) for one in raw)
+            return list(zip(batch, rescored, strict=True))
 
         batches = [
             (model, batch)
@@ -154,11 +141,15 @@ class Decoder:
             yield from results
 
 
+def _few_minutes(utterances: Utterances, indices: list[int]) -> list[int]:
+    frames = sum(len(utterances[i]) for i in indices)
+    return indices[:: math.ceil(frames / SPEAKER_FRAMES)]
+
+
 def _batches(utterances: Utterances, indices: list[int]) -> list[list[int]]:
-    ends = np.cumsum([len(utterances[i]) for i in indices]) // _BATCH_FRAMES
-    return [
-        part.tolist() for part in np.split(np.array(indices), np.flatnonzero(np.diff(ends)) + 1)
-    ]
+    batch_number = np.cumsum([len(utterances[i]) for i in indices]) // _BATCH_FRAMES
+    starts = np.flatnonzero(np.diff(batch_number)) + 1
+    return [part.tolist() for part in np.split(np.array(indices), starts)]
 
 
 def _max_links(lattice: Lattice) -> int:

@@ -20,21 +20,8 @@ from asrkit.recognizer.confidence import Calibration, calibrated, right_words
 from asrkit.recognizer.config import DecodeConfig
 from asrkit.text.marks import join_tokens, word_spans
 
-_LM_FACTORS = (
-    0.5,
-    0.6,
-    0.7,
-    0.8,
-    0.9,
-    1.0,
-    1.12,
-    1.25,
-    1.4,
-    1.6,
-    1.8,
-    2.1,
-    2.5,
-)  # times the model's own weight
+# Times the model's own weight.
+_LM_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.12, 1.25, 1.4, 1.6, 1.8, 2.1, 2.5)
 _INSERTIONS = (-5.0, -4.0, -3.0, -2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
 _PIECE_BONUSES = (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0)
 _TONE_SHARES = (0.0, 0.15, 0.3, 0.5, 0.7, 1.0, 1.4, 2.0)  # of the language model's weight
@@ -88,7 +75,7 @@ class Reading:
 def judged(
     reading: Reading, lattices: Iterable[Lattice], references: Mapping[str, Sequence[str]]
 ) -> tuple[list[TimedWord], BoolArray]:
-    """All the words of those `lattices` that have a reference by their name, and which are right."""
+    """The words of those `lattices` whose name has a reference, and which of them are right."""
     words: list[TimedWord] = []
     right: list[bool] = []
     known = (lattice for lattice in lattices if references[lattice.name])
@@ -167,11 +154,11 @@ def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:
 def _written(tokens: Sequence[TimedWord]) -> list[TimedWord]:
     """Join pieces into words; the words of one token share its time equally."""
     words = []
-    for (first, last), group in itertools.groupby(
-        word_spans(token.word for token in tokens), lambda span: span[1:]
-    ):
+    spans = word_spans(token.word for token in tokens)
+    for (first, last), group in itertools.groupby(spans, lambda span: span[1:]):
         parts = [word for word, _, _ in group]
-        start, step = tokens[first].start, (tokens[last].end - tokens[first].start) / len(parts)
+        start = tokens[first].start
+        step = (tokens[last].end - start) / len(parts)
         confidence = min(token.confidence for token in tokens[first : last + 1])
         words += [
             TimedWord(word, start + i * step, start + (i + 1) * step, confidence)

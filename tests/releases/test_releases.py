@@ -1,4 +1,4 @@
-"""What earlier releases stored must still open. Each is taken from the git history, and trains two toy experiments."""
+"""What earlier releases stored must still open. Each, from git, trains two toy experiments."""
 
 import json
 import os

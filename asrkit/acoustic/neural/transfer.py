@@ -1,7 +1,8 @@
-"""Porting a neural model to another language: its encoder is kept, and each new output starts from old ones."""
+"""Porting a network to another language: each new output starts from old ones."""
 
 import numpy as np
 import torch
+from scipy.special import softmax
 
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.acoustic.neural.pretrained import PretrainedEncoder
@@ -10,26 +11,21 @@ from asrkit.arrays import FloatArray
 from asrkit.graphs.marks import CENTRE
 from asrkit.phonetics.features import phone_distances
 
-_TEMPERATURE = (
-    0.15  # a phone this much further away counts e times less; a difference of voicing is about 0.4
-)
+# A phone this much further away counts e times less. A difference of voicing is about 0.4.
+_TEMPERATURE = 0.15
 
 
 def transfer(
     source: NeuralModel, tree: ContextTree, languages: tuple[str, ...] = ("",)
 ) -> NeuralModel:
-    """A model with the encoder of `source` and the outputs of `tree`, which has one state for each phone.
+    """A model with the encoder of `source` and the outputs of `tree`, one state for each phone.
 
-    A leaf starts as a blend of the source's phones that are closest in articulatory features: mostly the same phone,
-    if the source has it. With `monophone_tree(phones, 1)` the result recognises a language that it has not heard.
+    A leaf starts as a blend of the source's phones that are closest in articulatory features:
+    mostly the same phone, if the source has it. With `monophone_tree(phones, 1)` the result
+    recognises a language that it has not heard.
     """
-    closeness = (
-        torch.from_numpy(-phone_distances(tree.phones, source.tree.phones) / _TEMPERATURE)
-        .softmax(1)
-        .numpy()
-    )
-    old, new = leaf_phones(source.tree), leaf_phones(tree)
-    blend = _shares(new) @ closeness @ _shares(old.T)
+    closeness = softmax(-phone_distances(tree.phones, source.tree.phones) / _TEMPERATURE, 1)
+    blend = _shares(leaf_phones(tree)) @ closeness @ _shares(leaf_phones(source.tree).T)
     model = NeuralModel(source.architecture, tree, source.criterion, languages)
     model.encoder.load_state_dict(source.encoder.state_dict())
     if isinstance(source.encoder, PretrainedEncoder):

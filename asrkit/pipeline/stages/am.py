@@ -131,31 +131,25 @@ def _load(folder: Path) -> Trained:
 
 
 def _list_suspects(job: Job, speech: Speech, alignment: Alignment) -> None:
-    """Write the utterances that were left out, and those that align worst: their transcripts are likely wrong."""
+    """Write the utterances that were left out, and those that align worst: likely mistakes."""
     transcripts = [transcript for _, transcript in recorded(job, "train")]
 
     def entry(i: int, **facts: Any) -> dict[str, Any]:
         said = transcripts[i]
         return {"id": said.id, "origin": said.origin, "text": " ".join(said.words), **facts}
 
+    def cause(i: int) -> str:
+        if speech.transcripts[i]:
+            return "too short for its transcript"
+        return "no words, or too many with no pronunciation"
+
     failed = np.isnan(alignment.score)
-    left_out = [
-        entry(
-            i,
-            cause="too short for its transcript"
-            if speech.transcripts[i]
-            else "no words, or too many with no pronunciation",
-        )
-        for i in np.flatnonzero(failed).tolist()
-    ]
-    order = np.argsort(alignment.score, kind="stable")[: min(_SUSPECTS, int((~failed).sum()))]
+    left_out = [entry(i, cause=cause(i)) for i in np.flatnonzero(failed).tolist()]
+    count = min(_SUSPECTS, int((~failed).sum()))
+    order = np.argsort(alignment.score, kind="stable")[:count]
     worst = [entry(i, score=round(float(alignment.score[i]), 2)) for i in order.tolist()]
     write_json(job.folder / "suspects.json", {"left_out": left_out, "worst_aligned": worst})
     if left_out:
         first = "{origin}: {cause}".format(**left_out[0])
-        log.warning(
-            "%d of %d training utterances are left out (see suspects.json), such as %s",
-            len(left_out),
-            len(failed),
-            first,
-        )
+        message = "%d of %d training utterances are left out (see suspects.json), such as %s"
+        log.warning(message, len(left_out), len(failed), first)

@@ -1,4 +1,4 @@
-"""Stage 8: lattices of dev and test, the weights that suit dev, and the hypotheses that those give."""
+"""Stage 8: lattices of dev and test, the weights that suit dev, and their hypotheses."""
 
 import itertools
 import logging
@@ -134,22 +134,22 @@ def open_decoder(job: Job) -> Decoder:
 def improvised_decoder(
     job: Job, model: AcousticModel, lm: NgramModel, lexicon: Lexicon, of_phones: bool = False
 ) -> Decoder:
-    """A decoder of best paths, with a graph made on the spot, for a model that may never have heard the language."""
-    device, index = choose_device(job.config.device), model.language_index(job.language)
+    """A decoder of best paths, with a graph made on the spot, for a model of any language."""
+    device = choose_device(job.config.device)
+    engine = choose_engine(job.config.engine, device)
     model.cache_in(job.cache.root)
-    hmms = model.hmms(index)
-    lexicon = model.spell(
-        within({word: lexicon[word] for word in lm.words if word in lexicon}, hmms.phones[1:])
-    )
-    config = replace(
-        job.config.decode, lattice_beam=1.0, max_active=min(job.config.decode.max_active, 2000)
-    )
-    graph, engine = decoding_graph(lexicon, lm, hmms), choose_engine(job.config.engine, device)
-    return Decoder(model.to(device), graph, lm, lexicon, engine, config, index, of_phones)
+    language = model.language_index(job.language)
+    hmms = model.hmms(language)
+    spoken = {word: lexicon[word] for word in lm.words if word in lexicon}
+    lexicon = model.spell(within(spoken, hmms.phones[1:]))
+    max_active = min(job.config.decode.max_active, 2000)
+    config = replace(job.config.decode, lattice_beam=1.0, max_active=max_active)
+    graph = decoding_graph(lexicon, lm, hmms)
+    return Decoder(model.to(device), graph, lm, lexicon, engine, config, language, of_phones)
 
 
 def references(job: Job, split: str) -> list[Transcript]:
-    """What a split should be recognised as: its words, or their phones if those are the LM's units."""
+    """What a split should be recognised as: words, or phones if those are the LM's units."""
     transcripts = load_transcripts(job.input("text"), split)
     if job.config.lm.units != "phone":
         return transcripts
@@ -158,7 +158,7 @@ def references(job: Job, split: str) -> list[Transcript]:
 
 
 def write_hypotheses(job: Job, reading: Reading, splits: dict[str, list[Transcript]]) -> None:
-    """Read the folder's `SPLIT.lat` into `SPLIT.json`. An utterance with no lattice gets an empty hypothesis."""
+    """Read `SPLIT.lat` into `SPLIT.json`. An utterance with no lattice gets no words."""
     for split, transcripts in splits.items():
         lattices = read_lattices(job.folder / f"{split}.lat")
         found = dict(thread_map(lambda lattice: (lattice.name, reading.text(lattice)), lattices))
@@ -176,12 +176,9 @@ def _lattices(
     speakers = [transcript.speaker for transcript in transcripts[: len(store)]]
     tones = load_tones(job.input("tones")) if "tones" in job.folders else None
     if tones:
-        frames, tone_of = (
-            FeatureStore(job.input("tones") / f"{split}.f32"),
-            make_language(job.config.lang).tone,
-        )
+        frames = FeatureStore(job.input("tones") / f"{split}.f32")
+        tone_of = make_language(job.config.lang).tone
     for index, lattice in decoder.lattices(store, speakers, f"decoding {split}"):
-        lattice = (
-            tones.rescore(lattice, decoder.weights, frames[index], tone_of) if tones else lattice
-        )
+        if tones:
+            lattice = tones.rescore(lattice, decoder.weights, frames[index], tone_of)
         yield replace(lattice, name=transcripts[index].id)

@@ -1,4 +1,4 @@
-"""Stage 7: the decoding graph, with the lexicon of the language model's words in the acoustic model's phones."""
+"""Stage 7: the decoding graph, with the LM's words spelt in the acoustic model's phones."""
 
 import logging
 import time
@@ -6,6 +6,7 @@ import time
 from asrkit.acoustic.model import load_model
 from asrkit.files import read_json, write_json
 from asrkit.graphs.decoding import Metasymbols, decoding_graph
+from asrkit.graphs.hmm import HmmSet
 from asrkit.graphs.storage import save_graph
 from asrkit.languages.registry import make_language
 from asrkit.lexicon.inventory import phones_as_words, within
@@ -22,40 +23,22 @@ log = logging.getLogger(__name__)
 
 
 def build(job: Job) -> None:
-    config, model = job.config, load_model(job.acoustic)
+    config = job.config
+    model = load_model(job.acoustic)
     hmms = model.hmms(model.language_index(job.language))
     lm = load_lm(job.input("lm") / "lm.safetensors")
-    words = [word for word in lm.words if not word.startswith("<")]
-    if config.lm.units == "phone":
-        lexicon = phones_as_words(words)
-    else:
-        lexicon, report = pronounce(words, job)
-        if report.missing:
-            log.warning(
-                "%d words of the LM have no pronunciation, such as %s",
-                len(report.missing),
-                report.missing[0],
-            )
-    lexicon = compact = model.spell(_learnt(job, within(lexicon, hmms.phones[1:])))
+    lexicon = _pronounced(job, [word for word in lm.words if not word.startswith("<")])
+    lexicon = model.spell(_learnt(job, within(lexicon, hmms.phones[1:])))
     save_lexicon(lexicon, job.folder / "lexicon.json")
 
-    metasymbols: Metasymbols = {}
-    if config.graph.metasymbols and hmms.width < 2:
-        offered: Metasymbols = getattr(make_language(config.lang), "metasymbols", {})
-        metasymbols = {
-            name: members
-            for name, members in offered.items()
-            if set().union(*members) <= set(hmms.phones)
-        }
-    if metasymbols:
-        compact = collapse(lexicon, metasymbols)
+    metasymbols = _metasymbols(job, hmms)
+    compact = collapse(lexicon, metasymbols) if metasymbols else lexicon
     began = time.perf_counter()
-    first_pass = (
-        prune_to_size(lm, config.graph.max_ngrams) if lm.size > config.graph.max_ngrams else lm
-    )
-    graph = decoding_graph(
-        compact, first_pass, hmms, config.lexicon.silence_probability, metasymbols
-    )
+    first_pass = lm
+    if lm.size > config.graph.max_ngrams:
+        first_pass = prune_to_size(lm, config.graph.max_ngrams)
+    pause = config.lexicon.silence_probability
+    graph = decoding_graph(compact, first_pass, hmms, pause, metasymbols)
     save_graph(graph, job.folder / "graph.safetensors")
     summary = {
         "words": len(lexicon),
@@ -69,13 +52,35 @@ def build(job: Job) -> None:
     log.debug("%s", summary)
 
 
+def _pronounced(job: Job, words: list[str]) -> Lexicon:
+    if job.config.lm.units == "phone":
+        return phones_as_words(words)
+    lexicon, report = pronounce(words, job)
+    if report.missing:
+        message = "%d words of the LM have no pronunciation, such as %s"
+        log.warning(message, len(report.missing), report.missing[0])
+    return lexicon
+
+
+def _metasymbols(job: Job, hmms: HmmSet) -> Metasymbols:
+    """Those of the language whose phones the model has."""
+    if not job.config.graph.metasymbols or hmms.width > 1:
+        return {}
+    offered: Metasymbols = getattr(make_language(job.config.lang), "metasymbols", {})
+    phones = set(hmms.phones)
+    return {name: members for name, members in offered.items() if set().union(*members) <= phones}
+
+
 def _learnt(job: Job, lexicon: Lexicon) -> Lexicon:
-    """`lexicon` with the probabilities that the training alignment suggests, and without the unlikely."""
-    config, path = job.config.lexicon, job.input("am") / "pronunciations.json"
+    """`lexicon` with the probabilities of the training alignment, and without the unlikely."""
+    config = job.config.lexicon
+    path = job.input("am") / "pronunciations.json"
     if config.learn_probabilities and path.exists():
         prefix = f"{job.language}:" if job.languages[1:] else ""
-        rows = [row for row in read_json(path) if row[0].startswith(prefix)]
-        lexicon = reestimate(
-            lexicon, {(word.removeprefix(prefix), tuple(phones)): n for word, phones, n in rows}
-        )
+        counts = {
+            (word.removeprefix(prefix), tuple(phones)): count
+            for word, phones, count in read_json(path)
+            if word.startswith(prefix)
+        }
+        lexicon = reestimate(lexicon, counts)
     return prune(lexicon, config.min_probability)

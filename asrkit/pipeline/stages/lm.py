@@ -1,4 +1,4 @@
-"""Stage 6: an n-gram model for each text, over common units, mixed with the weights that suit dev best."""
+"""Stage 6: an n-gram model for each text, over common units, mixed as suits dev best."""
 
 import itertools
 import logging

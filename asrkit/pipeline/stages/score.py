@@ -17,45 +17,47 @@ _OF_LANGUAGE = {
 }
 
 
+Rows = dict[str, list[dict[str, Any]]]  # what the decode stage wrote for a split, by language
+
+
 def build(job: Job) -> None:
-    pool = len(job.languages) > 1
-    units = {
-        code: read_json(job.input("decode", code) / "decoding.json")["unit"]
-        for code in job.languages
-    }
     results: dict[str, Any] = {}
     for split in ("dev", "test"):
         rows = {
             code: read_json(job.input("decode", code) / f"{split}.json") for code in job.languages
         }
-        scores = {
-            code: score_rows(rows[code], units[code])
-            for code in job.languages
-            if any(row["ref"] for row in rows[code])
-        }
-        if not scores:
-            continue
-        results[split] = pooled(scores).as_dict()
-        if pool:
-            results[split].pop("speakers", None)  # their names may recur between languages
-            results[split]["languages"] = {
-                code: part.tally.as_dict() for code, part in scores.items()
-            }
-        else:
-            results[split]["cer"] = score_rows(rows[job.language], "char").error_rate
-            calibration = read_json(job.input("decode") / "decoding.json")["calibration_error"]
-            results[split]["calibration_error"] = calibration.get(split)
-        everything = [row | {"language": code} for code in job.languages for row in rows[code]]
-        write_json(job.folder / f"{split}.json", everything)
-        for side in ("ref", "hyp"):
-            with atomic_write(job.folder / f"{split}.{side}.txt") as file:
-                for row in everything:
-                    name = "_".join(
-                        (f"{row['language']}:{row['id']}" if pool else row["id"]).split()
-                    )
-                    file.write(" ".join([name, *row[side]]) + "\n")
+        if any(row["ref"] for own in rows.values() for row in own):
+            results[split] = _figures(job, split, rows)
+            _write_transcripts(job, split, rows)
     write_json(job.folder / "results.json", results)
     _write_model(job, job.folder / "model")
+
+
+def _figures(job: Job, split: str, rows: Rows) -> dict[str, Any]:
+    decoding = {code: read_json(job.input("decode", code) / "decoding.json") for code in rows}
+    scores = {
+        code: score_rows(own, decoding[code]["unit"])
+        for code, own in rows.items()
+        if any(row["ref"] for row in own)
+    }
+    figures = pooled(scores).as_dict()
+    if job.languages[1:]:
+        figures.pop("speakers", None)  # their names may recur between languages
+        figures["languages"] = {code: part.tally.as_dict() for code, part in scores.items()}
+    else:
+        figures["cer"] = score_rows(rows[job.language], "char").error_rate
+        figures["calibration_error"] = decoding[job.language]["calibration_error"].get(split)
+    return figures
+
+
+def _write_transcripts(job: Job, split: str, rows: Rows) -> None:
+    everything = [row | {"language": code} for code, own in rows.items() for row in own]
+    write_json(job.folder / f"{split}.json", everything)
+    for side in ("ref", "hyp"):
+        with atomic_write(job.folder / f"{split}.{side}.txt") as file:
+            for row in everything:
+                name = f"{row['language']}:{row['id']}" if job.languages[1:] else row["id"]
+                file.write(" ".join(["_".join(name.split()), *row[side]]) + "\n")
 
 
 def score_rows(rows: list[dict[str, Any]], unit: str) -> Score:
@@ -75,14 +77,11 @@ def _write_model(job: Job, folder: Path) -> None:
         for stage, names in _OF_LANGUAGE.items():
             for name in names:
                 link_tree(job.input(stage, code) / name, home / name)
-        for path in (
-            job.input("tones", code).glob("*.safetensors") if "tones" in job.folders else ()
-        ):
-            link_tree(path, home / path.name)
-        write_json(
-            home / "language.json",
-            read_json(job.input("text", code) / "language.json") | {"vocalized": []},
-        )
+        if "tones" in job.folders:
+            for path in job.input("tones", code).glob("*.safetensors"):
+                link_tree(path, home / path.name)
+        language = read_json(job.input("text", code) / "language.json")
+        write_json(home / "language.json", language | {"vocalized": []})
     family = read_json(acoustic / "acoustic.json")["family"]
     write_manifest(
         folder, family=family, features=asdict(job.config.features), languages=job.languages

@@ -64,7 +64,11 @@ class DraftFolder:
                 text = render(draft, self.options.form, self.drafter.names, folder)
             count = sum(len(utterance.words) for utterance in draft.utterances)
             summary = f"{count} words" if count else "no speech was found"
-            self._save(each, text, self.drafter.doubts_about(draft), bool(annotation), summary)
+            doubts = self.drafter.doubts_about(draft)
+            spans = None
+            if self.options.form == "txt":  # its lines have no times of their own
+                spans = [[round(one.start, 3), round(one.end, 3)] for one in draft.utterances]
+            self._save(each, text, doubts, bool(annotation), summary, spans)
 
     def summary(self) -> str:
         parts = [f"{self.written} written"]
@@ -152,14 +156,28 @@ class DraftFolder:
         self._save(each, annotation.filled(texts, target.parent), doubts, True, summary)
 
     def _save(
-        self, each: Input, text: str, doubts: list[Doubt], filled: bool, summary: str
+        self,
+        each: Input,
+        text: str,
+        doubts: list[Doubt],
+        filled: bool,
+        summary: str,
+        spans: list[list[float]] | None = None,
     ) -> None:
         target = self._target(each)
         if self._state(target) != self._planned[each]:
             self.kept += 1
             log.warning("%s is kept: it was changed while its draft was being made", target)
             return
-        backup = self.ledger.write(target, text, key=self._keys[each], filled=filled, doubts=doubts)
+        backup = self.ledger.write(
+            target,
+            text,
+            key=self._keys[each],
+            filled=filled,
+            doubts=doubts,
+            recording=os.path.abspath(each.recording),
+            spans=spans,
+        )
         self.written += 1
         earlier = f"; the earlier file is now {backup.name}" if backup else ""
         log.info("[%d/%d] %s: %s%s", self.written, self._total, target, summary, earlier)

@@ -1,4 +1,4 @@
-"""Runs that are cut short, that meet another run, or that are given text which looks like something else."""
+"""Runs that are cut short, meet another run, or get text that looks like something else."""
 
 import errno
 import gc
@@ -19,16 +19,17 @@ from asrkit.cli.main import main
 from asrkit.pipeline.cache import read_stamp
 from tests.toy import WORDS, write_corpus
 
-resource = pytest.importorskip("resource", reason="these tests fork, and limit the size of files")
+forks = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks torch safely")
 
 STAGES = ["prepare", "text", "lexicon", "features", "am", "lm", "graph", "decode", "score"]
 RECIPE = f"""
 stages: {STAGES}
 device: cpu
-am: {{steps: [{{kind: mono, iterations: 6, realign: 4}}, {{kind: tri, iterations: 2, realign: 1}}]}}
+am:
+  steps: [{{kind: mono, iterations: 6, realign: 4}}, {{kind: tri, iterations: 2, realign: 1}}]
 """
 RESERVED = ["<s>", "</s>", "<eps>", "<unk>", "<sil>", "#0", "#1", "${x}"]
-FORK = multiprocessing.get_context("fork")
+FORK = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ def command(home, experiment, *overrides):
 
 @pytest.fixture(scope="module")
 def reference(home):
-    """The outcome of an undisturbed run. That also loads all that a run needs, so the forked ones start warm."""
+    """The outcome of an undisturbed run, after which the forked ones start warm."""
     assert main(command(home, home / "exp")) == 0
     return outcome(home / "exp")
 
@@ -92,7 +93,7 @@ class Run:
 
 
 def at_rename(pattern, action):
-    """Make this process call `action` just before it first renames a path that ends in `pattern`."""
+    """Make this process call `action` before it first renames a path that ends in `pattern`."""
     waiting = [action]
 
     def hook(event, arguments):
@@ -103,7 +104,7 @@ def at_rename(pattern, action):
 
 
 def moments(stage):
-    """With the stage's first file not yet in place; with all done but for entering the cache; and in the cache only."""
+    """Before the stage's first file is in place, before it is cached, and when it is only that."""
     return [rf"/{stage}-\w+\.partial/.+", rf"/{stage}-\w+\.partial", rf"/\.\d+_{stage}\.partial"]
 
 
@@ -128,14 +129,13 @@ def finished_work(folder):
     }
 
 
+@forks
 @pytest.mark.parametrize(
     ("fault", "status", "message"),
     [
         pytest.param(fill_the_disk, 2, "Free some space", id="full disk"),
         pytest.param(lambda: signal.raise_signal(signal.SIGINT), 130, "interrupted", id="ctrl-c"),
-        pytest.param(
-            lambda: signal.raise_signal(signal.SIGKILL), -signal.SIGKILL, "", id="kill -9"
-        ),
+        pytest.param(lambda: signal.raise_signal(signal.SIGKILL), -9, "", id="kill -9"),
     ],
 )
 def test_a_run_that_is_stopped_in_every_stage_loses_nothing_and_ends_the_same(
@@ -162,9 +162,12 @@ def test_a_run_that_is_stopped_in_every_stage_loses_nothing_and_ends_the_same(
 
 
 def limit_files_to(size):
+    import resource
+
     return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 
+@forks
 def test_a_log_that_cannot_be_written_gives_no_traceback(home, reference, tmp_path):
     status, said = Run(command(home, tmp_path / "exp"), limit_files_to(100)).finish()
     assert status == 2
@@ -172,6 +175,7 @@ def test_a_log_that_cannot_be_written_gives_no_traceback(home, reference, tmp_pa
     assert "Traceback" not in said
 
 
+@forks
 def test_writes_that_the_system_itself_refuses(home, reference, tmp_path):
     status, said = Run(command(home, tmp_path / "exp"), limit_files_to(100_000)).finish()
     assert status == 2
@@ -185,6 +189,7 @@ def test_writes_that_the_system_itself_refuses(home, reference, tmp_path):
     assert outcome(tmp_path / "exp") == reference
 
 
+@forks
 def test_a_second_run_is_refused_the_same_experiment_and_shares_the_work_for_another(
     home, reference, tmp_path
 ):
@@ -214,7 +219,8 @@ def test_a_second_run_is_refused_the_same_experiment_and_shares_the_work_for_ano
 
 
 def test_paths_are_not_interpolated(home, reference, tmp_path):
-    folder = tmp_path / "${oc.env:HOME} ${x}, é"
+    resolver = "" if sys.platform == "win32" else "${oc.env:HOME} "  # its names have no colon
+    folder = tmp_path / (resolver + "${x}, é")
     shutil.copytree(home / "corpus", folder / "corpus")
     shutil.copy(home / "recipe.yaml", folder)
     assert main(command(folder, folder / "${exp_dir}", f"cache_dir={folder / '${'}")) == 0

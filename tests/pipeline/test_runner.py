@@ -1,10 +1,13 @@
 import json
 import shutil
+import sys
 
 import pytest
 from filelock import FileLock
 
 from asrkit.cli.main import main
+from asrkit.pipeline.summary import summarize
+from tests.toy import write_corpus
 
 STAGES = ["prepare", "text", "lexicon", "features", "am", "lm", "graph", "decode", "score"]
 
@@ -56,9 +59,53 @@ def test_experiments_share_work_and_an_override_reruns_what_it_affects(run, tmp_
     said = capsys.readouterr().out
     assert "would run: lm.order changed" in said
     assert "would run: stage lm changed" in said
-    assert results(tmp_path / "exp")["config"]["lm"]["order"] == 3
+    assert results(tmp_path / "exp")["config"]["lm"]["order"] is None
     assert run("lm.order=2") == 0
     assert ran(tmp_path / "exp") == ["lm", "graph", "decode", "score"]
+    said = capsys.readouterr().err.splitlines()
+    assert "[5/9] Training the acoustic model: cached" in said
+    assert "[6/9] Estimating the language model (lm.order changed from null to 2)" in said
+    assert "[7/9] Building the decoding graph (stage lm changed)" in said
+
+
+def test_a_pool_has_a_line_for_each_stage_and_its_warnings_name_their_language(tmp_path, capsys):
+    for code in ("id", "tr"):
+        write_corpus(tmp_path / "pool" / code, (8, 1, 1))
+    (tmp_path / "pool/tr/clips/train0.wav").unlink()
+    places = [f"corpus.root={tmp_path / 'pool'}", f"exp_dir={tmp_path / 'exp'}"]
+    assert main(["run", "multilingual", *places, "--to", "text"]) == 0
+    said = [line for line in capsys.readouterr().err.splitlines() if not line.startswith(" ")]
+    assert said[0] == "[1/9] Preparing the corpus for 2 languages"
+    assert said[1].startswith("warning: tr: 1 of 10 utterances")
+    assert said[2:] == ["[2/9] Normalising the transcripts for 2 languages"]
+    (tmp_path / "pool/id/clips/train0.wav").unlink()
+    assert main(["run", "multilingual", *places, "--to", "text"]) == 0
+    assert "[1/9] Preparing the corpus for id (its input files changed)" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("errors", "outcome"),
+    [
+        ([30, 20, 10], ", and kept 1.60 after 2 rounds"),
+        ([30, 20, 20], ", and kept 1.50 after 1 round"),
+        ([None, None, None], ", and kept 1.60 after 2 rounds"),
+        ([30, 31], "; training on it did not help on dev, so the model is as before"),
+    ],
+)
+def test_the_summary_gives_characters_and_the_hours_that_were_kept(tmp_path, errors, outcome):
+    score = {"error_rate": 25, "unit": "word", "errors": 1, "ref_len": 4, "cer": 8}
+    hours = {"speech": 2, "kept": [1.5, 1.6][: len(errors) - 1]}
+    found = {
+        "dev": score | {"interval": [20, 30]},
+        "test": score | {"interval": None},
+        "selftrain": {"hours": hours, "dev_error_rates": errors},
+        "stages": {},
+    }
+    assert summarize(found, tmp_path)[:3] == [
+        "dev: 25.0% word errors (20.0 to 30.0), 1 in 4; 8.0% character errors",
+        "test: 25.0% word errors, 1 in 4; 8.0% character errors",
+        f"self-training: found 2.00 hours of speech{outcome}",
+    ]
 
 
 def test_from_and_to(run, tmp_path, capsys):
@@ -110,11 +157,20 @@ def test_a_second_run_on_one_experiment_is_refused(run, tmp_path, capsys):
 
 @pytest.mark.parametrize("launcher", [[], ["hydra/launcher=submitit_local"]])
 def test_a_sweep_makes_an_experiment_for_each_value(run, tmp_path, launcher):
+    if launcher and sys.platform == "win32":
+        pytest.skip("submitit needs POSIX signals")
     assert run("-m", "lm.order=1,2", "--to", "lm", *launcher) == 0
-    assert [results(tmp_path / f"exp/lm.order={n}")["config"]["lm"]["order"] for n in (1, 2)] == [
-        1,
-        2,
-    ]
+    for order in (1, 2):
+        assert results(tmp_path / f"exp/lm.order={order}")["config"]["lm"]["order"] == order
+
+
+def test_a_sweep_goes_on_after_a_mistake_and_then_exits_2(run, tmp_path, capsys):
+    (tmp_path / "a.txt").write_text("ba di\n")
+    assert run("-m", f"lm.text=absent.txt,{tmp_path / 'a.txt'}", "--to", "lm") == 2
+    assert "absent.txt" in capsys.readouterr().err
+    assert len(list(tmp_path.glob("exp/*/results.json"))) == 1
+    assert run("-m", "seed=1,2", "hydra/launcher=cloud") == 2
+    assert "hydra/launcher/cloud" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from itertools import chain, compress, islice
 
 import numpy as np
 
+from asrkit.arrays import FloatArray
 from asrkit.discovery.aligner import train_aligner
 from asrkit.discovery.clusters import combine, extract
 from asrkit.discovery.config import DiscoveryConfig, validate
@@ -31,6 +32,7 @@ log = logging.getLogger(__name__)
 
 # Of a line's phones times its translation's words: the alignment's memory grows with that.
 MAX_PAIRS = 1_000_000
+MAX_ODDS = 1000.0
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,21 @@ class _Found:
     perplexities: list[float]
 
 
-def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConfig) -> Discovery:
+def discover(
+    phones: Lines,
+    translations: Sequence[Lines],
+    config: DiscoveryConfig,
+    end_odds: Sequence[FloatArray] | None = None,
+) -> Discovery:
     """Segment lines of phones.
 
-    Each translation has a list of words for every line, which may be empty.
+    Each translation has a list of words for every line, which may be empty. `end_odds` has an array
+    for every line: by how much other evidence, such as a pause, multiplies the odds that a word
+    ends at each phone.
     """
     validate(config)
     translations = _usable(phones, translations)
+    end_odds = _checked_odds(phones, end_odds)
     if config.method == "paper":
         method = _paper
         rows = kept = list(range(len(phones)))
@@ -74,7 +84,8 @@ def discover(phones: Lines, translations: Sequence[Lines], config: DiscoveryConf
         method = _joint
         rows, kept = _distinct_lines(phones, translations)
     inputs = [encode([lines[line] for line in kept]) for lines in (phones, *translations)]
-    found = method(inputs[0], inputs[1:], config)
+    odds = np.concatenate([end_odds[line] for line in kept])
+    found = method(inputs[0], inputs[1:], config, odds)
 
     ids = [f"w{number}" for number in range(1, len(found.pronunciations) + 1)]
     glosses: dict[str, Counter[str]] = defaultdict(Counter)
@@ -108,6 +119,18 @@ def _distinct_lines(phones: Lines, translations: Sequence[Lines]) -> tuple[list[
     for line in sorted(range(len(phones)), key=translation_count):
         kept[rows[line]] = line
     return rows, kept
+
+
+def _checked_odds(phones: Lines, end_odds: Sequence[FloatArray] | None) -> list[FloatArray]:
+    """The odds, within the range that the kernels can multiply up."""
+    if end_odds is None:
+        return [np.ones(len(line)) for line in phones]
+    arrays = [np.asarray(odds, np.float64) for odds in end_odds]
+    if [odds.shape for odds in arrays] != [(len(line),) for line in phones]:
+        raise AsrkitError("end_odds does not match the phones.", "Give a number for each phone.")
+    if not all((odds >= 0).all() for odds in arrays):
+        raise AsrkitError("end_odds has a negative number or a NaN.", "Give 1 for no evidence.")
+    return [odds.clip(1 / MAX_ODDS, MAX_ODDS) for odds in arrays]
 
 
 def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
@@ -145,8 +168,10 @@ def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
     return usable
 
 
-def _joint(phones: Sequences, translations: list[Sequences], config: DiscoveryConfig) -> _Found:
-    ends, alignments = segment(phones, translations, config)
+def _joint(
+    phones: Sequences, translations: list[Sequences], config: DiscoveryConfig, odds: FloatArray
+) -> _Found:
+    ends, alignments = segment(phones, translations, config, odds)
     segmentation = cut(phones, ends)
     tokens = list(chain.from_iterable(segmentation))
     sources = [
@@ -170,15 +195,17 @@ def _joint(phones: Sequences, translations: list[Sequences], config: DiscoveryCo
     return _Found(segmentation, pronunciations, entries, sources[0], perplexities)
 
 
-def _paper(phones: Sequences, translations: list[Sequences], config: DiscoveryConfig) -> _Found:
+def _paper(
+    phones: Sequences, translations: list[Sequences], config: DiscoveryConfig, odds: FloatArray
+) -> _Found:
     """The segmentation is that of the first translation; the others add pronunciations."""
-    first = _extract(phones, translations[0], config)
+    first = _extract(phones, translations[0], config, odds)
     if len(translations) == 1:
         return first
     dictionaries = [first.pronunciations]
     perplexities = list(first.perplexities)
     for words in translations[1:]:
-        other = _extract(phones, words, config)
+        other = _extract(phones, words, config, odds)
         dictionaries.append(other.pronunciations)
         perplexities += other.perplexities
     pronunciations = combine(dictionaries)
@@ -187,9 +214,11 @@ def _paper(phones: Sequences, translations: list[Sequences], config: DiscoveryCo
     return _Found(first.segmentation, pronunciations, entries, first.sources, perplexities)
 
 
-def _extract(phones: Sequences, words: Sequences, config: DiscoveryConfig) -> _Found:
+def _extract(
+    phones: Sequences, words: Sequences, config: DiscoveryConfig, odds: FloatArray
+) -> _Found:
     log.info("training Model 3P on %d phones in %d lines", len(phones.ids), len(phones))
-    aligner = train_aligner(phones, words, config.max_word_length, config.iterations + 1)
+    aligner = train_aligner(phones, words, config.max_word_length, config.iterations + 1, odds)
     ends = word_ends(phones, aligner.ends > THRESHOLD, config.max_word_length)
     train_model3p(aligner, ends, aligner.sources, config.iterations)
     segmentation = cut(phones, ends)

@@ -34,20 +34,24 @@ class Alignment(NamedTuple):
 
 
 def segment(
-    phones: Sequences, translations: Sequence[Sequences], config: DiscoveryConfig
+    phones: Sequences,
+    translations: Sequence[Sequences],
+    config: DiscoveryConfig,
+    evidence: FloatArray | None = None,
 ) -> tuple[BoolArray, list[Alignment]]:
     """Align; then twice sample words from the alignment, and align again with them as evidence.
 
-    Returns which phones end a word, and each translation's last alignment with the perplexity of
-    its first.
+    `evidence` [phones] multiplies the odds of a word end at each phone in both models. Returns
+    which phones end a word, and each translation's last alignment with the perplexity of its first.
     """
     longest = config.max_word_length
     random = np.random.default_rng(config.seed)
     spans = span_ids(phones, longest)
+    evidence = np.ones(len(spans)) if evidence is None else evidence
     sweeps = config.sweeps or int(np.clip(SAMPLED_PHONES // len(spans), 6, 30))
     translated = np.array([np.repeat(words.lengths > 0, phones.lengths) for words in translations])
 
-    def align(odds: FloatArray | None) -> list[Alignment]:
+    def align(odds: FloatArray) -> list[Alignment]:
         aligners = (
             train_aligner(phones, words, longest, config.iterations, odds) for words in translations
         )
@@ -63,14 +67,14 @@ def segment(
         return np.where(translated.any(0), total / np.maximum(translated.sum(0), 1), untranslated)
 
     log.info("aligning %d phones in %d lines", len(spans), len(phones))
-    first = align(None)
+    first = align(evidence)
     belief = agree(first, first[0].ends)
     rounds = [_Round(sweeps, len(spans) > SMALL, 0.15), _Round(min(sweeps, 8), True, 0.03)]
     for number, (passes, bigram, doubt) in enumerate(rounds, 1):
         log.info("round %d of 2: sampling words and aligning again", number)
         start = word_ends(phones, random.random(len(belief)) < belief, longest)
-        votes = _average(Sampler(phones, spans, start, random), passes, bigram)
-        last = align(SPLIT_ODDS * (votes + doubt) / (1 - votes + doubt))
+        votes = _average(Sampler(phones, spans, start, random, evidence), passes, bigram)
+        last = align(evidence * SPLIT_ODDS * (votes + doubt) / (1 - votes + doubt))
         belief = agree(last, votes)
     alignments = [
         new._replace(perplexity=old.perplexity) for new, old in zip(last, first, strict=True)

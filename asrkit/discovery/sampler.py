@@ -60,15 +60,24 @@ def span_ids(phones: Sequences, longest: int) -> IntArray:
 
 
 class Sampler:
-    """One Markov chain. `ends` [phones] is its current segmentation."""
+    """One Markov chain. `ends` [phones] is its current segmentation.
+
+    `odds` [phones] is outside evidence for a word end at each phone.
+    """
 
     def __init__(
-        self, phones: Sequences, spans: IntArray, ends: BoolArray, random: np.random.Generator
+        self,
+        phones: Sequences,
+        spans: IntArray,
+        ends: BoolArray,
+        random: np.random.Generator,
+        odds: FloatArray | None = None,
     ) -> None:
         self.phones = phones
         self.spans = spans
         self.ends = ends.copy()
         self.random = random
+        self.odds = np.ones(len(ends)) if odds is None else odds
         tokens, followers, contexts = np.zeros((3, spans.max() + 1), np.int32)
         strings = np.zeros((spans[:, : HISTORY + 1].max() + 1, 4), np.int32)
         bigrams = Dict.empty(types.int64, types.int64)
@@ -84,6 +93,7 @@ class Sampler:
             self.phones.offsets,
             self.spans,
             self.ends,
+            self.odds,
             order,
             draws,
             len(self.phones.symbols),
@@ -189,6 +199,7 @@ def _sample_line(
     counts: Counts,
     spans: IntArray,
     ends: BoolArray,
+    odds: FloatArray,
     draws: FloatArray,
     phone_set: int,
     bigram: bool,
@@ -213,7 +224,7 @@ def _sample_line(
     entered = np.zeros((count, longest))  # the same word's score, by the phone that it starts at
     scale = np.ones(count + 1)
     for t in range(count + 1):
-        rescale = 1.0
+        rescale = odds[t - 1] if t else 1.0
         total = 0.0 if t else 1.0
         forward[t, 0] = total
         for k in range(min(longest, t)):
@@ -264,6 +275,7 @@ def _sweep(
     offsets: IntArray,
     spans: IntArray,
     ends: BoolArray,
+    odds: FloatArray,
     order: IntArray,
     draws: FloatArray,
     phone_set: int,
@@ -272,5 +284,5 @@ def _sweep(
     for n in order:
         line = slice(offsets[n], offsets[n + 1])
         _count_line(counts, spans[line], ends[line], -1)
-        _sample_line(counts, spans[line], ends[line], draws[line], phone_set, bigram)
+        _sample_line(counts, spans[line], ends[line], odds[line], draws[line], phone_set, bigram)
         _count_line(counts, spans[line], ends[line], 1)

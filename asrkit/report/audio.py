@@ -1,9 +1,10 @@
-"""The recordings of the worst utterances, small enough to go inside the page."""
+"""Recordings of utterances and words, small enough to go inside the page."""
 
 import base64
 import io
 import logging
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 import soundfile
@@ -18,6 +19,8 @@ log = logging.getLogger(__name__)
 CLIPS = 10  # of each split
 MAX_SECONDS = 20.0
 _RATE = 16_000
+
+Key = TypeVar("Key")
 
 
 def players(
@@ -38,6 +41,11 @@ def players(
         }
         playable = [name for name in names if name in files]
         chosen |= {(split, *name): files[name] for name in playable[:CLIPS]}
+    return data_urls(chosen)
+
+
+def data_urls(chosen: Mapping[Key, Clip]) -> dict[Key, str]:
+    """The audio of those clips that can be read."""
     # Not in the main thread, where libsndfile's calls back into Python would swallow a Ctrl-C.
     found = dict(zip(chosen, thread_map(_data_url, chosen.values()), strict=True))
     if lost := [clip.path for name, clip in chosen.items() if clip.path and not found[name]]:

@@ -39,6 +39,7 @@ def _render(experiment: Experiment, key: str) -> str:
     from asrkit.report.audio import players
     from asrkit.report.charts import training_charts
     from asrkit.report.evaluation import evaluate
+    from asrkit.report.words import word_lists
 
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
@@ -72,6 +73,7 @@ def _render(experiment: Experiment, key: str) -> str:
         pool=len(experiment.languages) > 1,
         evaluations=evaluations,
         language_models=_language_models(experiment),
+        word_lists=word_lists(experiment, clips),
         suspects=suspects,
         places=_places(clips),
         clips=clips,

@@ -63,14 +63,15 @@ def test_the_last_word_is_drawn_as_enumeration_says():
             BIGRAM_STRENGTH + sum(following)
         )
 
+    odds = np.array([3.0, 0.2, 5.0, 2.0])
     expected = np.zeros(4)
     for inner in product([False, True], repeat=3):
         words = [line[a:b] for a, b in pairwise([0, *(np.flatnonzero(inner) + 1), 4])]
-        expected[len(words[-1]) - 1] += np.prod(
+        expected[len(words[-1]) - 1] += odds[:3][list(inner)].prod() * np.prod(
             [probability(*pair) for pair in pairwise(["", *words, ""])]
         )
     drawn = np.zeros(4)
     for draw in (np.arange(2000) + 0.5) / 2000:
-        sampler._sample_line(counts, spans, ends, np.full(4, draw), 2, True)
+        sampler._sample_line(counts, spans, ends, odds, np.full(4, draw), 2, True)
         drawn[np.diff([-1, *np.flatnonzero(ends)])[-1] - 1] += 1 / 2000
     np.testing.assert_allclose(drawn, expected**SHARPNESS / (expected**SHARPNESS).sum(), atol=1e-3)

@@ -9,9 +9,9 @@ const bare = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").normalize("N
 const sides = (column) => (column.children.length ? [...column.children] : [column, column]).map((e) => e.textContent);
 const columns = (row) => all(".aligned > span", row);
 
-/** What a search looks through: each cell, but an alignment as its two sentences. */
+/** What a search looks through: each cell, but an alignment as its two sentences, and no word's examples. */
 function searchable(row) {
-  const texts = [...row.cells].filter((cell) => !cell.matches(".n")).flatMap((cell) => {
+  const texts = [...row.cells].filter((cell) => !cell.matches(".n, .examples")).flatMap((cell) => {
     if (!cell.querySelector(".aligned")) return cell.textContent;
     const pairs = columns(cell).map(sides);
     const space = cell.querySelector(".aligned.char") ? "" : " ";

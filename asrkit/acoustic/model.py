@@ -48,11 +48,11 @@ class AcousticModel(torch.nn.Module, ABC):
 
     @abstractmethod
     def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[torch.Tensor]:
-        """Log scores [rows, leaves], with no gradient, for each utterance's features [frames, dimensions]."""
+        """For each utterance's [frames, dimensions], log scores [rows, leaves] with no gradient."""
 
     @abstractmethod
     def describe(self) -> dict[str, Any]:
-        """JSON from which `from_description` makes a module that can load this one's `state_dict`."""
+        """JSON from which `from_description` makes a module that fits this one's `state_dict`."""
 
     @classmethod
     @abstractmethod

@@ -102,12 +102,10 @@ def _lm_files(config: RunConfig) -> str:
 
 def source_fingerprint(config: RunConfig) -> str:
     """A model's manifest holds the checksums of all its files."""
-    tables = [
-        step.mapping
-        for step in config.am.steps
-        if step.mapping not in ("articulatory", "confusion")
-    ]
-    return fingerprint([*tables, *([Path(config.source, "model.json")] if config.source else [])])
+    mappings = [step.mapping for step in config.am.steps]
+    tables = [mapping for mapping in mappings if mapping not in ("articulatory", "confusion")]
+    manifests = [Path(config.source, "model.json")] if config.source else []
+    return fingerprint([*tables, *manifests])
 
 
 def _untranscribed_files(config: RunConfig) -> str:
@@ -220,17 +218,8 @@ STAGES = {
         "select",
         "Finding the speech that matches the text",
         (
-            "select",
-            "source",
-            "seed",
-            "lang",
-            "lexicon",
-            "features",
-            "am",
-            "lm",
-            "graph",
-            "decode",
-            *_COMPUTING,
+            *("select", "source", "seed", "lang", "lexicon", "features", "am", "lm"),
+            *("graph", "decode", *_COMPUTING),
         ),
         ("recordings",),
         _all_files,

@@ -91,11 +91,8 @@ class Experiment:
             return [self.config["lang"]["code"]]
         if "am" in self.stages:
             return list(self._json("am", STAMP)["identity"]["inputs"]["text"])
-        return sorted(
-            path.name
-            for path in self.stages["prepare"].iterdir()
-            if path.name[0].isalpha() and path.is_dir()
-        )
+        folders = (path for path in self.stages["prepare"].iterdir() if path.is_dir())
+        return sorted(folder.name for folder in folders if folder.name[0].isalpha())
 
     @property
     def key(self) -> str:
@@ -110,11 +107,9 @@ class Experiment:
         from asrkit.pipeline.stages.score import score_rows
 
         if split not in self.splits:
-            remedy = (
-                f"It has: {', '.join(self.splits)}."
-                if self.splits
-                else "Run its recipe to the end."
-            )
+            remedy = "Run its recipe to the end."
+            if self.splits:
+                remedy = f"It has: {', '.join(self.splits)}."
             raise AsrkitError(f"has no scored {split} split", remedy, self.folder)
         rows: dict[str, list[dict[str, Any]]] = {}
         for row in self._json("score", f"{split}.json"):
@@ -131,17 +126,12 @@ class Experiment:
         path = self._path("prepare", f"cuts_{split}.jsonl", language)
         for number, line in enumerate(read_lines(path, verbatim=True), 1):
             cut = parse_json(line, path, number)
-            said, source = cut["supervisions"][0], cut["recording"]["sources"][0]
+            said = cut["supervisions"][0]
+            source = cut["recording"]["sources"][0]
             audio = source["source"] if source["type"] == "file" else None
             channel = None if cut.get("custom", {}).get("downmix") else cut["channel"]
-            yield Clip(
-                said["id"],
-                said.get("speaker") or said["id"],
-                audio,
-                cut["start"],
-                cut["duration"],
-                channel,
-            )
+            speaker = said.get("speaker") or said["id"]
+            yield Clip(said["id"], speaker, audio, cut["start"], cut["duration"], channel)
 
     def summary(self, stage: str, language: str) -> dict[str, Any]:
         """The figures of the lexicon, lm or graph stage. Empty if it did not run."""
@@ -154,13 +144,11 @@ class Experiment:
         return set(load_lexicon(self._path("graph", "lexicon.json", language)))
 
     def unlisted_words(self, language: str) -> list[tuple[str, int, str]]:
-        """The words of train and dev that the lexicon lacked, each with its count and what became of it."""
+        """The words of train and dev that the lexicon lacked, with their counts and fates."""
         if "lexicon" not in self.stages:
             return []
-        rows = (
-            line.split("\t")
-            for line in read_lines(self._path("lexicon", "oov.txt", language), verbatim=True)
-        )
+        lines = read_lines(self._path("lexicon", "oov.txt", language), verbatim=True)
+        rows = (line.split("\t") for line in lines)
         return [(word, int(count), outcome) for word, count, outcome in rows]
 
     def ladder(self) -> list[dict[str, Any]]:
@@ -168,7 +156,7 @@ class Experiment:
         return list(self._json("am", "ladder.json", optional=True))
 
     def neural_training(self) -> dict[str, Any]:
-        """A network's `curve`, and the points of it that were `averaged`. Empty if there is no network."""
+        """A network's `curve`, and the points of it that were `averaged`. Empty for a GMM."""
         return self._json("am", "training.json", optional=True)
 
     def worst_aligned(self) -> list[Flagged]:
@@ -187,29 +175,20 @@ class Experiment:
             for name, why in self.neural_training().get("left_out", {}).items()
         ]
         listed = {(entry.language, entry.id) for entry in unaligned}
-        return (
-            unprepared
-            + unaligned
-            + [entry for entry in untrained if (entry.language, entry.id) not in listed]
-        )
+        unlisted = [entry for entry in untrained if (entry.language, entry.id) not in listed]
+        return unprepared + unaligned + unlisted
 
     def _suspects(self, kind: str) -> list[Flagged]:
-        return [
-            self._flagged(**entry)
-            for entry in self._json("am", "suspects.json", optional=True).get(kind, ())
-        ]
+        suspects = self._json("am", "suspects.json", optional=True)
+        return [self._flagged(**entry) for entry in suspects.get(kind, ())]
 
     def _flagged(self, id: str, text: str = "", **facts: Any) -> Flagged:
         """Training on several languages puts `code:` before each id and word."""
         if len(self.languages) == 1:
             return Flagged(self.languages[0], id, text=text, **facts)
         code, _, name = id.partition(":")
-        return Flagged(
-            code,
-            name,
-            text=" ".join(word.removeprefix(f"{code}:") for word in text.split()),
-            **facts,
-        )
+        words = [word.removeprefix(f"{code}:") for word in text.split()]
+        return Flagged(code, name, text=" ".join(words), **facts)
 
     def _path(self, stage: str, name: str, language: str = "") -> Path:
         own = self.stages[stage] / language
@@ -234,9 +213,8 @@ def open_experiment(folder: str | Path) -> Experiment:
     results = read_json(path)
     try:
         if results["format"] > RESULTS_VERSION:
-            raise AsrkitError(
-                f"is in format {results['format']}, newer than this asrkit", "Upgrade asrkit.", path
-            )
+            cause = f"is in format {results['format']}, newer than this asrkit"
+            raise AsrkitError(cause, "Upgrade asrkit.", path)
         names = [variant.partition(":")[0] for variant in results["config"]["stages"]]
         stages = {
             name: folder / f"{i:02d}_{name}"

@@ -1,4 +1,7 @@
-"""LF-MMI and CTC. Each scores a batch against its transcripts, and recognises units with no lexicon, to judge dev."""
+"""LF-MMI and CTC.
+
+Each scores a batch against its transcripts, and recognises units with no lexicon, to judge dev.
+"""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -37,12 +40,15 @@ class Criterion(Protocol):
     def losses(
         self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
     ) -> Tensor:
-        """-log P(transcript | speech) [batch], which is infinite where the rows are too few for the transcript."""
+        """-log P(transcript | speech) [batch]; infinite where the speech is too short for it.
+
+        `scores` are [batch, rows, outputs], and `rows` [batch] says how many are not padding.
+        """
 
     def compare(
         self, numerator: Graph, language: int, scores: Tensor
     ) -> tuple[list[int], list[int]]:
-        """The units of the transcript, and those that scores [rows, outputs] suggest, without silence."""
+        """The transcript's units, and those that scores [rows, outputs] suggest; no silence."""
 
 
 class LfMmi:
@@ -86,7 +92,8 @@ class LfMmi:
             denominators = denominators[:1]
         wanted = self.engine.total_scores(numerators, scores, rows)
         everything = self.engine.total_scores(denominators, scores, rows)
-        return (everything - wanted).where(~wanted.isneginf(), -wanted)
+        possible = ~wanted.isneginf()
+        return (everything - wanted).where(possible, -wanted)
 
     def compare(
         self, numerator: Graph, language: int, scores: Tensor
@@ -116,11 +123,12 @@ class Ctc:
     def compare(
         self, numerator: Graph, language: int, scores: Tensor
     ) -> tuple[list[int], list[int]]:
-        blank = self.model.hmms(language).leaves(np.full((1, POSITION + 1), SILENCE))[0, 0, 0]
+        silence = np.full((1, POSITION + 1), SILENCE)
+        blank = self.model.hmms(language).leaves(silence)[0, 0, 0]
         [path] = self.engine.align([numerator], [scores])
-        outputs = ([] if path is None else numerator.leaf[path].tolist(), scores.argmax(1).tolist())
-        said, heard = ([unit for unit, _ in groupby(row) if unit != blank] for row in outputs)
-        return said, heard
+        aligned = [] if path is None else numerator.leaf[path].tolist()
+        best = scores.argmax(1).tolist()
+        return _collapse(aligned, blank), _collapse(best, blank)
 
 
 def make_criterion(
@@ -144,6 +152,10 @@ def topology_of(criterion: str) -> str:
 
 def transcript_graphs(speech: Speech) -> TranscriptGraphs:
     return TranscriptGraphs(speech.lexicon, speech.phones, 1, speech.silence_probability)
+
+
+def _collapse(outputs: list[int], blank: int) -> list[int]:
+    return [unit for unit, _ in groupby(outputs) if unit != blank]
 
 
 def _phones(graph: Graph, path: IntArray | None) -> list[int]:

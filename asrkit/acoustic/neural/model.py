@@ -1,5 +1,6 @@
-"""A neural acoustic model: an encoder, which languages share, and one output layer over the leaves of a tree."""
+"""A neural acoustic model: an encoder, and one output layer over the leaves of a tree."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -58,8 +59,8 @@ class Architecture:
 class NeuralModel(AcousticModel):
     """`tree` has one state for each phone, and its questions decide which outputs languages share.
 
-    With LF-MMI leaf i has two outputs: 2i for a phone's first row and 2i + 1 for the rest. With CTC it has one, and
-    that of silence is the blank.
+    With LF-MMI leaf i has two outputs: 2i for a phone's first row and 2i + 1 for the rest. With CTC
+    it has one, and that of silence is the blank.
     """
 
     family = "neural"
@@ -73,15 +74,14 @@ class NeuralModel(AcousticModel):
         languages: Sequence[str],
     ) -> None:
         super().__init__()
-        self.architecture, self.tree, self.criterion, self.languages = (
-            architecture,
-            tree,
-            criterion,
-            tuple(languages),
-        )
+        self.architecture = architecture
+        self.tree = tree
+        self.criterion = criterion
+        self.languages = tuple(languages)
         self.encoder = architecture.encoder()
         self.subsampling = self.encoder.subsampling
-        self.output = nn.Linear(self.encoder.width, tree.size * (1 if criterion == "ctc" else 2))
+        outputs_per_leaf = 1 if criterion == "ctc" else 2
+        self.output = nn.Linear(self.encoder.width, tree.size * outputs_per_leaf)
         for parameter in self.output.parameters():
             nn.init.zeros_(parameter)
 
@@ -118,21 +118,17 @@ class NeuralModel(AcousticModel):
 
     def hmms(self, language: int = 0) -> HmmSet:
         def chain(contexts: IntArray) -> IntArray:
-            return (
-                2 * self.tree.state_leaves(contexts, language)[:, :, None] + np.arange(2)
-            ).astype(np.int32)
+            leaves = self.tree.state_leaves(contexts, language)
+            return (2 * leaves[:, :, None] + np.arange(2)).astype(np.int32)
 
         def ctc(contexts: IntArray) -> IntArray:
-            unit, blank = (
-                self.tree.state_leaves(c, language)
-                for c in (contexts, np.full_like(contexts, SILENCE))
-            )
+            unit = self.tree.state_leaves(contexts, language)
+            blank = self.tree.state_leaves(np.full_like(contexts, SILENCE), language)
             return np.c_[unit, blank][:, :, None].repeat(2, 2)
 
         is_ctc = self.criterion == "ctc"
-        return HmmSet(
-            self.tree.phones, self.tree.width, ctc if is_ctc else chain, optional_last=is_ctc
-        )
+        outputs = ctc if is_ctc else chain
+        return HmmSet(self.tree.phones, self.tree.width, outputs, optional_last=is_ctc)
 
     def spell(self, lexicon: Lexicon) -> Lexicon:
         """`lexicon` in the units of `hmms`, which for CTC may be pieces of several phones."""
@@ -141,14 +137,13 @@ class NeuralModel(AcousticModel):
     @torch.no_grad()
     def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[Tensor]:
         device = self.output.weight.device
-        groups = (
-            [[features] for features in utterances] if device.type == "cpu" else [list(utterances)]
-        )
-        found = (scores for group in groups if group for scores in self(*pad(group, device)))
-        return [
-            scores[: self.rows(len(features))]
-            for scores, features in zip(found, utterances, strict=True)
-        ]
+        batch_size = 1 if device.type == "cpu" else max(len(utterances), 1)  # a CPU gains nothing
+        found = []
+        for start in range(0, len(utterances), batch_size):
+            batch = [utterances[i] for i in range(start, start + batch_size)]
+            for features, scores in zip(batch, self(*pad(batch, device)), strict=True):
+                found.append(scores[: self.rows(len(features))])
+        return found
 
     def describe(self) -> dict[str, Any]:
         parts = {"architecture": asdict(self.architecture), "tree": self.tree.describe()}
@@ -157,7 +152,8 @@ class NeuralModel(AcousticModel):
     @classmethod
     def from_description(cls, description: dict[str, Any]) -> Self:
         shape = description["architecture"]
-        architecture = Architecture(**shape | {"network": NetworkConfig(**shape["network"])})
+        network = NetworkConfig(**shape["network"])
+        architecture = Architecture(**shape | {"network": network})
         tree = ContextTree.from_description(description["tree"])
         return cls(architecture, tree, description["criterion"], description["languages"])
 
@@ -167,10 +163,9 @@ def pad(
 ) -> tuple[Tensor, Tensor]:
     """Features [batch, a `multiple` of frames, dimensions] and their lengths [batch]."""
     lengths = [len(features) for features in utterances]
-    batch = np.zeros(
-        (len(utterances), -(-max(lengths) // multiple) * multiple, utterances[0].shape[1]),
-        np.float32,
-    )
+    frames = math.ceil(max(lengths) / multiple) * multiple
+    dimensions = utterances[0].shape[1]
+    batch = np.zeros((len(utterances), frames, dimensions), np.float32)
     for row, features in zip(batch, utterances, strict=True):
         row[: len(features)] = features
     return torch.from_numpy(batch).to(device), torch.tensor(lengths, device=device)

@@ -53,11 +53,12 @@ class Objective(nn.Module):
         self.aligned = None
         if alignment is not None and config.cross_entropy and not is_ctc:
             self.aligned = nn.Linear(model.encoder.width, model.tree.size)
-            self.stay_leaf = model.tree.lookup(
-                alignment.contexts(speech.language), np.zeros_like(alignment.mark)
-            )
-            self.stay_start = alignment.start
-            self.first_stay = np.searchsorted(alignment.utterance, np.arange(len(speech.ids) + 1))
+            # An alignment lists runs of frames in one state.
+            contexts = alignment.contexts(speech.language)
+            self.run_leaf = model.tree.lookup(contexts, np.zeros_like(alignment.mark))
+            self.run_start = alignment.start
+            utterances = np.arange(len(speech.ids) + 1)
+            self.first_run = np.searchsorted(alignment.utterance, utterances)
 
     def forward(self, batch: Batch, random: np.random.Generator) -> tuple[Tensor, Tensor]:
         """The criterion's loss for each utterance [batch], and the weighted cross-entropy."""
@@ -90,35 +91,33 @@ class Objective(nn.Module):
 
     @torch.no_grad()
     def evaluate(self, dev: Speech, utterances: IntArray) -> Counter[str]:
-        """The sums of `loss`, `rows`, `errors` and `units` over those of `utterances` that have a finite loss."""
-        graphs, languages = transcript_graphs(dev), dev.language[utterances]
+        """The sums of `loss`, `rows`, `errors` and `units` over utterances with a finite loss."""
+        graphs = transcript_graphs(dev)
+        languages = dev.language[utterances]
         numerators = [
             self.criterion.numerator(graphs(dev.transcripts[i]), dev.language[i])
             for i in utterances
         ]
-        features, lengths = pad(
-            [dev.features[i] for i in utterances], self.model.output.weight.device
-        )
-        scores, rows = self.model(features, lengths), self.model.rows(lengths)
+        device = self.model.output.weight.device
+        features, lengths = pad([dev.features[i] for i in utterances], device)
+        scores = self.model(features, lengths)
+        rows = self.model.rows(lengths)
         losses = self.criterion.losses(numerators, languages, scores, rows).tolist()
         sums: Counter[str] = Counter()
         for i, count in enumerate(rows.tolist()):
             if np.isfinite(losses[i]):
                 said, heard = self.criterion.compare(numerators[i], languages[i], scores[i, :count])
-                sums.update(
-                    loss=losses[i],
-                    rows=count,
-                    errors=Levenshtein.distance(said, heard),
-                    units=len(said),
-                )
+                errors = Levenshtein.distance(said, heard)
+                sums.update(loss=losses[i], rows=count, errors=errors, units=len(said))
         return sums
 
     def fewest_frames(self, utterance: int) -> int:
-        """Enough for the shortest pronunciation of each word. CTC needs a blank between equal units."""
-        words = (self.speech.lexicon[word] for word in self.speech.transcripts[utterance])
-        phones = [
-            phone for variants in words for phone in min((v.phones for v in variants), key=len)
-        ]
+        """Enough for each word's shortest pronunciation. CTC needs a blank between equal units."""
+        phones: list[str] = []
+        for word in self.speech.transcripts[utterance]:
+            variants = [variant.phones for variant in self.speech.lexicon[word]]
+            shortest = min(variants, key=len)
+            phones += shortest
         blanks = sum(a == b for a, b in pairwise(phones)) if self.model.criterion == "ctc" else 0
         return (len(phones) + blanks - 1) * self.model.subsampling + 1
 
@@ -127,13 +126,15 @@ class Objective(nn.Module):
         return self.criterion.numerator(transcript, int(self.speech.language[utterance]))
 
     def _aligned_leaves(self, batch: Batch, rows: int) -> IntArray:
-        """[batch, rows] the leaf in the middle of each row, or -1 for padding and where the GMM failed."""
+        """[batch, rows] the leaf in the middle of each row, or -1 where there is no alignment."""
         leaves = np.full((len(batch), rows), -1, np.int64)
-        for row, (utterance, frames) in zip(leaves, batch, strict=True):
-            stays = slice(*self.first_stay[utterance : utterance + 2])
-            if stays.start < stays.stop:
-                middles = (np.arange(self.model.rows(frames)) + 0.5) * self.model.subsampling
-                before_stretching = middles * self.speech.features.lengths[utterance] / frames
-                stay = np.searchsorted(self.stay_start[stays], before_stretching, side="right") - 1
-                row[: len(stay)] = self.stay_leaf[stays][stay]
+        for own, (utterance, frames) in zip(leaves, batch, strict=True):
+            first, end = self.first_run[utterance : utterance + 2]
+            if first == end:
+                continue
+            middles = (np.arange(self.model.rows(frames)) + 0.5) * self.model.subsampling
+            before_stretching = middles * self.speech.features.lengths[utterance] / frames
+            starts = self.run_start[first:end]
+            runs = first + np.searchsorted(starts, before_stretching, side="right") - 1
+            own[: len(runs)] = self.run_leaf[runs]
         return leaves

@@ -1,7 +1,7 @@
 """The factorised TDNN (Povey et al. 2018), written as matrix products, which a CPU does best.
 
-It has layer rather than batch normalisation, so utterances never affect one another, and it leaves the factors
-unconstrained: Muon's orthogonal updates keep them well conditioned.
+It has layer rather than batch normalisation, so utterances never affect one another, and it leaves
+the factors unconstrained: Muon's orthogonal updates keep them well conditioned.
 """
 
 import torch
@@ -17,15 +17,16 @@ _BYPASS = 0.75
 class Tdnn(Encoder):
     def __init__(self, config: NetworkConfig, dimensions: int) -> None:
         super().__init__()
-        self.width, self.subsampling = config.width, config.subsampling
+        self.width = config.width
+        self.subsampling = config.subsampling
         self.stem = Stem(dimensions, config.width, config.subsampling)
         self.layers = tdnn_layers(config)
 
     def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
-        hidden, inside = self.stem(features, lengths)
-        inside = inside.to(hidden.dtype)
+        hidden, mask = self.stem(features, lengths)
+        mask = mask.to(hidden.dtype)
         for layer in self.layers:
-            hidden = layer(hidden, inside)
+            hidden = layer(hidden, mask)
         return functional.layer_norm(hidden, [self.width])
 
 
@@ -39,15 +40,19 @@ class _Layer(nn.Module):
 
     def __init__(self, config: NetworkConfig, reach: int) -> None:
         super().__init__()
-        self.reach, self.width, self.dropout = reach, config.width, config.dropout
+        self.reach = reach
+        self.width = config.width
+        self.dropout = config.dropout
         self.down = nn.Linear(config.width, 2 * config.bottleneck, bias=False)
         self.up = nn.Linear(2 * config.bottleneck, config.width)
 
-    def forward(self, hidden: Tensor, inside: Tensor) -> Tensor:
+    def forward(self, hidden: Tensor, mask: Tensor) -> Tensor:
         past, present = self.down(hidden).chunk(2, 2)
-        narrow = (functional.pad(past, (0, 0, self.reach, 0))[:, : -self.reach] + present) * inside
+        delayed = functional.pad(past, (0, 0, self.reach, 0))[:, : -self.reach]
+        narrow = (delayed + present) * mask
         future = functional.pad(narrow, (0, 0, 0, self.reach))[:, self.reach :]
-        wide = functional.layer_norm(self.up(torch.cat([narrow, future], 2)).relu_(), [self.width])
-        if self.training and self.dropout:  # one mask for all the rows of an utterance
+        wide = self.up(torch.cat([narrow, future], 2)).relu_()
+        wide = functional.layer_norm(wide, [self.width])
+        if self.training and self.dropout:  # the same units for all the rows of an utterance
             wide = wide * functional.dropout(torch.ones_like(wide[:, :1]), self.dropout)
         return torch.add(wide, hidden, alpha=_BYPASS)

@@ -141,12 +141,12 @@ class Trial:
         """Those of all the test frames, on the CPU."""
         return torch.cat(model.to(self.device).scores(list(self.test.features))).cpu()
 
-    def error_rate(self, model: AcousticModel, adaptation: str = "auto") -> float:
+    def error_rate(self, model: AcousticModel, config: DecodeConfig | None = None) -> float:
         lexicon = self.train.lexicon
         lm = estimate(self.train.transcripts, 2)
         graph = decoding_graph(lexicon, lm, model.hmms())
         engine = choose_engine(self.engine, self.device)
-        config = DecodeConfig(adaptation=adaptation)
+        config = config or DecodeConfig()
         decoder = Decoder(model.to(self.device), graph, lm, lexicon, engine, config)
         errors = 0
         for i, lattice in decoder.lattices(self.test.features, self.test.speaker.tolist()):

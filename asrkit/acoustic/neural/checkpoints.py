@@ -1,4 +1,4 @@
-"""The state of a training run, in a folder from which it can go on as if it had never stopped."""
+"""The state of a training run, from which it can go on as if it had never stopped."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -21,15 +21,20 @@ class Progress:
     position: int = 0  # the steps done in this epoch
     steps: int = 0
     loss_scale: float = 1.0  # float16 gradients are computed this many times too large
+    steps_at_scale: int = 0  # after enough of them with no overflow, the scale doubles
+    batch_parts: int = 1  # how many parts a batch must be cut in, to fit in memory
     loss: float = 0.0  # summed since the last check
-    rows: int = 0
+    rows: int = 0  # the output frames that `loss` is summed over
     curve: list[dict[str, float]] = field(default_factory=list)  # one entry for each check
     left_out: dict[str, str] = field(default_factory=dict)  # an utterance and why
 
 
 class Checkpoints:
+    """The latest state of a run, and the weights of its best checks on dev."""
+
     def __init__(self, folder: Path) -> None:
-        self.folder, self.latest = folder, folder / "latest.safetensors"
+        self.folder = folder
+        self.latest = folder / "latest.safetensors"
 
     def save(self, tensors: Tensors, progress: Progress) -> None:
         _write(self.latest, tensors, {"progress": json.dumps(asdict(progress))})
@@ -55,9 +60,8 @@ class Checkpoints:
     def average(self, checks: list[int]) -> Tensors:
         total = load_file(self._path(checks[0]))
         for check in checks[1:]:
-            total = {
-                name: total[name] + tensor for name, tensor in load_file(self._path(check)).items()
-            }
+            weights = load_file(self._path(check))
+            total = {name: total[name] + tensor for name, tensor in weights.items()}
         return {name: tensor / len(checks) for name, tensor in total.items()}
 
     def _path(self, check: int) -> Path:
@@ -65,6 +69,7 @@ class Checkpoints:
 
 
 def _write(path: Path, tensors: Tensors, metadata: dict[str, str]) -> None:
-    stored = {name: tensor.cpu().contiguous() for name, tensor in tensors.items()}
+    # Some tensors are views of one, which safetensors refuses.
+    stored = {name: tensor.to("cpu", copy=True).contiguous() for name, tensor in tensors.items()}
     with atomic_write(path, "wb") as file:
         file.write(save(stored, {"version": _VERSION, **metadata}))

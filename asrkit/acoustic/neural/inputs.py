@@ -2,7 +2,8 @@
 
 import logging
 import math
-from typing import Protocol
+from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 import torch
@@ -14,6 +15,7 @@ from asrkit.acoustic.neural.batches import Batch
 from asrkit.acoustic.neural.config import AugmentConfig
 from asrkit.acoustic.neural.model import NeuralModel, pad
 from asrkit.acoustic.neural.pretrained import Copy, PretrainedEncoder, stretch
+from asrkit.acoustic.pretrained.cache import unpack
 from asrkit.parallel import thread_map, without_thread_teams
 
 log = logging.getLogger(__name__)
@@ -23,12 +25,20 @@ _PERTURBED_HOURS = 1.0  # how much perturbed speech a frozen encoder hears by de
 _MOST_COPIES = 4
 
 
-class Inputs(Protocol):
+class Inputs(ABC):
+    @abstractmethod
+    def load(self, batch: Batch, random: np.random.Generator) -> list[Any]:
+        """Read and distort each utterance. It may run in another thread, a step ahead."""
+
+    @abstractmethod
+    def encode(self, batch: Batch, loaded: list[Any]) -> Tensor:
+        """Hidden vectors [batch, rows, width], each utterance lasting the frames it is given."""
+
     def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
-        """Hidden vectors [batch, rows, width], each utterance lasting the frames that it is given."""
+        return self.encode(batch, self.load(batch, random))
 
 
-class AugmentedFeatures:
+class AugmentedFeatures(Inputs):
     """Stored features, distorted anew each time."""
 
     def __init__(self, model: NeuralModel, speech: Speech, config: AugmentConfig) -> None:
@@ -36,17 +46,19 @@ class AugmentedFeatures:
         self.speech = speech
         self.config = config
 
-    def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
+    def load(self, batch: Batch, random: np.random.Generator) -> list[Any]:
         features = self.speech.features
-        distorted = [
+        return [
             augment(features[utterance], frames, self.config, self.speech.feature_config, random)
             for utterance, frames in batch
         ]
+
+    def encode(self, batch: Batch, loaded: list[Any]) -> Tensor:
         multiple = _ROUND_ROWS * self.model.subsampling
-        return self.model.encoder(*pad(distorted, self.model.output.weight.device, multiple))
+        return self.model.encoder(*pad(loaded, self.model.output.weight.device, multiple))
 
 
-class PerturbedCopies:
+class PerturbedCopies(Inputs):
     """One of a few copies of each waveform, so that a frozen backbone's states can be cached."""
 
     def __init__(self, encoder: PretrainedEncoder, speech: Speech, config: AugmentConfig) -> None:
@@ -55,11 +67,22 @@ class PerturbedCopies:
         self.config = config
         self.copies = copy_count(config, speech) if encoder.backbone.frozen else 1 << 30
 
-    def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
-        states = []
-        for utterance, frames in batch:
+    def load(self, batch: Batch, random: np.random.Generator) -> list[Any]:
+        """The cached states of a frozen backbone, or else the samples."""
+        frozen = self.encoder.backbone.frozen
+        loaded: list[Any] = []
+        for utterance, _ in batch:
             copy = Copy(int(random.integers(self.copies + 1)), self.config)
-            whole = self.encoder.states(self.speech.features[utterance].ravel(), copy)
+            samples = self.speech.features[utterance].ravel()
+            loaded.append(self.encoder.packed_states(samples, copy) if frozen else copy.of(samples))
+        return loaded
+
+    def encode(self, batch: Batch, loaded: list[Any]) -> Tensor:
+        frozen = self.encoder.backbone.frozen
+        device = self.encoder.deviation.device
+        states = []
+        for (_, frames), item in zip(batch, loaded, strict=True):
+            whole = unpack(item, device) if frozen else self.encoder.states(item)
             states.append(stretch(whole, math.ceil(frames / self.encoder.subsampling)))
         return self.encoder.above_backbone(states, self.config.time_masks)
 

@@ -1,6 +1,7 @@
-"""Training in several processes. The job goes to disk, and a launcher such as torchrun runs this module for each rank.
+"""Training in several processes.
 
-The pipeline itself stays one process, so its other stages need know nothing of ranks.
+The task goes to disk, and a launcher such as torchrun runs this module for each rank. The pipeline
+itself stays one process, so its other stages need know nothing of ranks.
 """
 
 import logging
@@ -15,12 +16,13 @@ import numpy as np
 import torch
 from torch import distributed
 
+from asrkit import registry
 from asrkit.acoustic.alignment import load_alignment, save_alignment
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.model import load_model, save_model
+from asrkit.acoustic.neural import ranks
 from asrkit.acoustic.neural.config import AugmentConfig, NetworkConfig, NeuralConfig, TrainConfig
 from asrkit.acoustic.neural.model import NeuralModel
-from asrkit.acoustic.neural.ranks import gather
 from asrkit.acoustic.neural.trainer import NeuralTrainer, TrainingTask
 from asrkit.audio.config import FeatureConfig
 from asrkit.audio.store import FeatureStore
@@ -29,116 +31,112 @@ from asrkit.files import read_json, write_json
 from asrkit.lexicon.lexicon import Pronunciation
 
 
-def launch(model: NeuralModel, job: TrainingTask) -> dict[str, Any]:
-    """As `NeuralTrainer(model, job).run()`, through the command in `train.launcher`. Every node must see `job.work`."""
-    _write_job(job)
-    save_model(model, job.work / "initial")
-    command = list(job.config.train.launcher)
+def launch(model: NeuralModel, task: TrainingTask) -> dict[str, Any]:
+    """As `NeuralTrainer(model, task).run()`, through the command in `train.launcher`.
+
+    Every node must see `task.work`.
+    """
+    _write_task(task)
+    save_model(model, task.work / "initial")
+    command = [*task.config.train.launcher, "-m", __name__, str(task.work.resolve())]
     if command[0] == "torchrun":  # that of this Python, whether or not it is on the PATH
         command[:1] = [sys.executable, "-m", "torch.distributed.run"]
     try:
-        subprocess.run([*command, "-m", __name__, str(job.work.resolve())], check=True)
+        subprocess.run(command, check=True, env=registry.environment())
     except (OSError, subprocess.CalledProcessError) as error:
-        raise AsrkitError(
-            f"the launcher failed: {error}", "Mend what it reports and run again, to resume."
-        ) from None
-    model.load_state_dict(load_model(job.work / "trained").state_dict())
+        remedy = "Mend what it reports and run again, to resume."
+        raise AsrkitError(f"the launcher failed: {error}", remedy) from None
+    model.load_state_dict(load_model(task.work / "trained").state_dict())
     model.eval()
-    return read_json(job.work / "trained" / "report.json")
+    return read_json(task.work / "trained" / "report.json")
 
 
 def _train_one_rank(work: Path) -> None:
-    job, model = _read_job(work), load_model(work / "initial")
+    task = _read_task(work)
+    model = load_model(work / "initial")
     assert isinstance(model, NeuralModel)
-    on_gpu = job.device.startswith("cuda")
+    on_gpu = task.device.startswith("cuda")
     if on_gpu:
-        job = replace(job, device=f"cuda:{os.environ['LOCAL_RANK']}")
-        torch.cuda.set_device(job.device)
-    distributed.init_process_group("nccl" if on_gpu else "gloo")
-    first = distributed.get_rank() == 0
-    logging.basicConfig(level=logging.INFO if first else logging.WARNING, format="%(message)s")
-    report = NeuralTrainer(model, job).run()
-    if (
-        len(
-            set(
-                gather(
-                    tuple(float(tensor.double().sum()) for tensor in model.state_dict().values())
-                )
-            )
-        )
-        > 1
-    ):
+        task = replace(task, device=f"cuda:{os.environ['LOCAL_RANK']}")
+        torch.cuda.set_device(task.device)
+    has_nccl = on_gpu and distributed.is_nccl_available()  # Windows has none
+    distributed.init_process_group("nccl" if has_nccl else "gloo")
+    is_first = ranks.rank() == 0
+    logging.basicConfig(level=logging.INFO if is_first else logging.WARNING, format="%(message)s")
+
+    report = NeuralTrainer(model, task).run()
+    checksums = tuple(float(tensor.double().sum()) for tensor in model.state_dict().values())
+    if len(set(ranks.gather(checksums))) > 1:
         raise RuntimeError("the ranks ended with different weights")
-    if first:
+    if is_first:
         save_model(model, work / "trained")
         write_json(work / "trained" / "report.json", report)
     distributed.destroy_process_group()
 
 
-def _write_job(job: TrainingTask) -> None:
-    def describe(speech: Speech) -> dict[str, Any]:
-        return {
-            field.name: getattr(speech, field.name) for field in fields(speech) if field.init
-        } | {
-            "features": str(speech.features.path.resolve()),
-            "feature_config": asdict(speech.feature_config),
-            "speaker": speech.speaker.tolist(),
-            "language": speech.language.tolist(),
-            "lexicon": {
-                word: [(v.phones, v.probability) for v in found]
-                for word, found in speech.lexicon.items()
-            },
-        }
-
-    if job.alignment is not None:
-        save_alignment(job.alignment, job.work / "alignment.safetensors")
-    speech = {
-        "train": describe(job.train),
-        "dev": job.dev and describe(job.dev),
-        "aligned": job.alignment is not None,
+def _write_task(task: TrainingTask) -> None:
+    if task.alignment is not None:
+        save_alignment(task.alignment, task.work / "alignment.safetensors")
+    stored = {
+        "version": 1,
+        "config": asdict(task.config),
+        "train": _describe_speech(task.train),
+        "dev": task.dev and _describe_speech(task.dev),
+        "aligned": task.alignment is not None,
+        "device": task.device,
+        "engine": task.engine,
+        "seed": task.seed,
+        "cache": str((task.cache or task.work).resolve()),
+        "self_aligned": task.self_aligned,
     }
-    settings = {
-        "config": asdict(job.config),
-        "device": job.device,
-        "engine": job.engine,
-        "seed": job.seed,
-        "cache": str((job.cache or job.work).resolve()),
-        "self_aligned": job.self_aligned,
-    }
-    write_json(job.work / "job.json", {"version": 1, **settings, **speech})
+    write_json(task.work / "task.json", stored)
 
 
-def _read_job(work: Path) -> TrainingTask:
-    def speech(stored: dict[str, Any]) -> Speech:
-        lexicon = {
-            w: tuple(Pronunciation(tuple(p), q) for p, q in found)
-            for w, found in stored["lexicon"].items()
-        }
-        stored |= {"features": FeatureStore(Path(stored["features"])), "lexicon": lexicon}
-        stored |= {"feature_config": FeatureConfig(**stored["feature_config"])}
-        stored |= {name: np.array(stored[name]) for name in ("speaker", "language")}
-        stored |= {name: tuple(stored[name]) for name in ("phones", "languages", "groups")}
-        return Speech(**stored)
-
-    job = read_json(work / "job.json")
-    parts = {"network": NetworkConfig, "augment": AugmentConfig, "train": TrainConfig}
-    config = NeuralConfig(
-        **job["config"] | {name: kind(**job["config"][name]) for name, kind in parts.items()}
-    )
-    alignment = load_alignment(work / "alignment.safetensors") if job["aligned"] else None
-    train, dev = speech(job["train"]), job["dev"] and speech(job["dev"])
+def _read_task(work: Path) -> TrainingTask:
+    stored = read_json(work / "task.json")
+    settings = stored["config"]
+    settings["network"] = NetworkConfig(**settings["network"])
+    settings["augment"] = AugmentConfig(**settings["augment"])
+    settings["train"] = TrainConfig(**settings["train"])
     return TrainingTask(
-        config,
-        train,
-        dev,
-        alignment,
-        work,
-        job["device"],
-        job["engine"],
-        job["seed"],
-        Path(job["cache"]),
-        job["self_aligned"],
+        config=NeuralConfig(**settings),
+        train=_read_speech(stored["train"]),
+        dev=stored["dev"] and _read_speech(stored["dev"]),
+        alignment=load_alignment(work / "alignment.safetensors") if stored["aligned"] else None,
+        work=work,
+        device=stored["device"],
+        engine=stored["engine"],
+        seed=stored["seed"],
+        cache=Path(stored["cache"]),
+        self_aligned=stored["self_aligned"],
     )
+
+
+def _describe_speech(speech: Speech) -> dict[str, Any]:
+    stored = {field.name: getattr(speech, field.name) for field in fields(speech) if field.init}
+    stored["features"] = str(speech.features.path.resolve())
+    stored["feature_config"] = asdict(speech.feature_config)
+    stored["speaker"] = speech.speaker.tolist()
+    stored["language"] = speech.language.tolist()
+    stored["lexicon"] = {
+        word: [(variant.phones, variant.probability) for variant in variants]
+        for word, variants in speech.lexicon.items()
+    }
+    return stored
+
+
+def _read_speech(stored: dict[str, Any]) -> Speech:
+    stored["features"] = FeatureStore(Path(stored["features"]))
+    stored["feature_config"] = FeatureConfig(**stored["feature_config"])
+    stored["lexicon"] = {
+        word: tuple(Pronunciation(tuple(phones), probability) for phones, probability in variants)
+        for word, variants in stored["lexicon"].items()
+    }
+    for name in ("speaker", "language"):
+        stored[name] = np.array(stored[name])
+    for name in ("phones", "languages", "groups"):
+        stored[name] = tuple(stored[name])
+    return Speech(**stored)
 
 
 if __name__ == "__main__":

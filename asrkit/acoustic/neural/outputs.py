@@ -14,7 +14,7 @@ from asrkit.acoustic.tree.statistics import ContextStats, gaussian_stats, negati
 from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
 from asrkit.audio.config import FeatureConfig
 from asrkit.audio.features import cepstral_matrix
-from asrkit.audio.store import write_features
+from asrkit.audio.store import scratch_features
 from asrkit.graphs.marks import CENTRE, LEFT, SILENCE
 from asrkit.lexicon.lexicon import phones_of
 
@@ -27,10 +27,11 @@ _CONTEXT_FRAMES = 400  # the least for a leaf that depends on context
 def output_tree(
     config: NeuralConfig, speech: Speech, alignment: Alignment | None, work: Path
 ) -> ContextTree:
-    """Phones, parted by language if `outputs` is separate, and then, for LF-MMI, by their left neighbour.
+    """Phones, parted by language if `outputs` is separate, and for LF-MMI by their left neighbour.
 
-    With an `alignment` contexts are clustered by their sound. With none (a flat start) the frequent ones get leaves of
-    their own. If `outputs` is tagged, questions about the language compete with those about the neighbour.
+    With an `alignment` contexts are clustered by their sound. With none (a flat start) the frequent
+    ones get leaves of their own. If `outputs` is tagged, questions about the language compete with
+    those about the neighbour.
     """
     is_ctc = config.criterion == "ctc"
     if is_ctc:
@@ -68,21 +69,20 @@ def _sound_stats(speech: Speech, alignment: Alignment, work: Path) -> ContextSta
         spectral = FeatureConfig(sample_rate=speech.feature_config.sample_rate)
         speech = speech.analysed(spectral, work / "spectra.f32")
     matrix = cepstral_matrix(speech.feature_config, 13).T
-    cepstra = write_features(
-        work / "cepstra.f32", (features @ matrix for features in speech.features)
-    )
+    cepstra = scratch_features(work, (features @ matrix for features in speech.features))
     return gaussian_stats(cepstra, alignment, speech.language, 1, np.zeros_like(alignment.mark))
 
 
 def _count_stats(speech: Speech, with_left: bool) -> ContextStats:
-    """Statistics under which a split gains the entropy of its answer, from the transcripts alone."""
+    """From transcripts alone, statistics under which a split gains its answer's entropy."""
     index = {phone: i for i, phone in enumerate(speech.phones)}
     counts: Counter[tuple[int, int, int]] = Counter()
     for i in speech.usable:
         phones = [index[phone] for phone in phones_of(speech.transcripts[i], speech.lexicon)]
         for left, centre in zip([SILENCE, *phones], [*phones, SILENCE], strict=True):
             counts[left * with_left, centre, speech.language[i]] += _FRAMES_PER_PHONE
-    keys, frames = np.array(list(counts)), np.array(list(counts.values()), np.float64)
+    keys = np.array(list(counts))
+    frames = np.array(list(counts.values()), np.float64)
     contexts = np.zeros((len(keys), LANGUAGE + 1), np.int16)
     contexts[:, [LEFT, CENTRE, LANGUAGE]] = keys
     sums = np.zeros((len(keys), 1 + 2 * len(index) + len(speech.languages)))

@@ -1,10 +1,9 @@
-"""The training loop. All chance in a step comes from the seed and the step's number, so a run resumes exactly."""
+"""The training loop. A run that is killed resumes exactly."""
 
 import logging
 import math
 import time
 from collections import Counter
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,33 +14,34 @@ from torch import Tensor, nn
 
 from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.data import Speech
+from asrkit.acoustic.neural import ranks
 from asrkit.acoustic.neural.batches import Batch, plan_batches
 from asrkit.acoustic.neural.checkpoints import Checkpoints, Progress
 from asrkit.acoustic.neural.config import NeuralConfig, TrainConfig
+from asrkit.acoustic.neural.gradients import TOO_SHORT, Gradients
 from asrkit.acoustic.neural.model import BACKBONE, NeuralModel
 from asrkit.acoustic.neural.objective import Objective
+from asrkit.acoustic.neural.old_torch import cpu_has_bfloat16
 from asrkit.acoustic.neural.optimizer import Optimizer
+from asrkit.acoustic.neural.prefetch import Prefetched
 from asrkit.acoustic.neural.pretrained import PretrainedEncoder
-from asrkit.acoustic.neural.ranks import gather, rank_and_count, sum_gradients
+from asrkit.arrays import IntArray
 from asrkit.audio.config import FRAME_SECONDS
 from asrkit.engines.engine import choose_engine
 from asrkit.errors import AsrkitError
+from asrkit.parallel import duration
 
 log = logging.getLogger(__name__)
 
 _SAVE_SECONDS = 120
 _DEV_UTTERANCES = 300
 _MOST_EPOCHS = 80
-_LARGEST_GRADIENT = 5.0
-_FIRST_LOSS_SCALE = (
-    2.0**12
-)  # for float16; it is halved, and the step done again, whenever a gradient overflows
-_TOO_SHORT = "too short for its transcript"
+_FIRST_LOSS_SCALE = 2.0**12  # for float16
 
 
 @dataclass(frozen=True)
 class TrainingTask:
-    """What to train on, and where. `work` holds the checkpoints, and belongs to this job alone."""
+    """What to train on, and where. `work` holds the checkpoints, and is this task's alone."""
 
     config: NeuralConfig
     train: Speech
@@ -56,87 +56,51 @@ class TrainingTask:
 
 
 class NeuralTrainer:
-    def __init__(self, model: NeuralModel, job: TrainingTask) -> None:
-        self.job, self.config, self.device = job, job.config.train, torch.device(job.device)
-        self.rank, self.ranks = rank_and_count()
-        self.precision = choose_precision(self.config.precision, self.device)
-        torch.manual_seed(job.seed)
-        engine = choose_engine(job.engine, self.device)
+    """Trains `model` in place, from the last checkpoint of the task if it has one."""
+
+    def __init__(self, model: NeuralModel, task: TrainingTask) -> None:
         self.model = model
+        self.task = task
+        self.config = task.config.train
+        self.device = torch.device(task.device)
+        self.rank = ranks.rank()
+        self.world_size = ranks.world_size()
+        precision = choose_precision(self.config.precision, self.device)
+        engine = choose_engine(task.engine, self.device)
+
+        torch.manual_seed(task.seed)
         backbone = self._set_up_backbone()
         self.objective = Objective(
-            model, job.config, job.train, job.alignment, engine, job.self_aligned
+            model, task.config, task.train, task.alignment, engine, task.self_aligned
         )
         self.objective.to(self.device)
-        self.optimizer = Optimizer(
-            self.objective, model.encoder, self.config, self.precision, backbone
-        )
-        self.checkpoints = Checkpoints(job.work)
-        self.state = _learning(self.objective) | self.optimizer.state
-        start = Progress(loss_scale=_FIRST_LOSS_SCALE if self.precision == torch.float16 else 1.0)
+        self.optimizer = Optimizer(self.objective, model.encoder, self.config, precision, backbone)
+        self.prefetched = Prefetched(self.objective.inputs, self.objective.numerator)
+        self.objective.inputs = self.prefetched
+
+        self.checkpoints = Checkpoints(task.work)
+        self.state = _without_frozen_backbone(self.objective) | self.optimizer.state
+        start = Progress(loss_scale=_FIRST_LOSS_SCALE if precision == torch.float16 else 1.0)
         self.progress = self.checkpoints.restore(self.state) or start
-
-        usable = job.train.usable
-        fewest = np.array([self.objective.fewest_frames(utterance) for utterance in usable])
-        fits = job.train.features.lengths[usable] >= fewest
-        self.progress.left_out |= {
-            job.train.ids[utterance]: _TOO_SHORT for utterance in usable[~fits]
-        }
-        if not fits.any():
-            raise AsrkitError(
-                "every utterance is too short for its transcript",
-                "Lower the network's subsampling.",
-            )
-        self.utterances, self.fewest = usable[fits], fewest[fits]
-        hours = job.train.features.lengths[self.utterances].sum() * FRAME_SECONDS / 3600
-        by_effort = min(
-            max(round(self.config.effort / math.sqrt(hours)), self.config.min_epochs), _MOST_EPOCHS
+        self.gradients = Gradients(
+            self.objective, self.optimizer, self.progress, precision, task.seed
         )
-        self.epochs = self.config.epochs or by_effort
-
-    def _set_up_backbone(self) -> nn.Module | None:
-        """Unfreeze as much of a pretrained encoder as is asked for, or as suits the device."""
-        encoder = self.model.encoder
-        if not isinstance(encoder, PretrainedEncoder):
-            return None
-        encoder.backbone.tune(tuned_layers(encoder, self.config, self.device))
-        if encoder.backbone.frozen:
-            encoder.cache_in(self.job.cache or self.job.work)
-        else:
-            encoder.cache = None
-        return encoder.backbone
+        self.utterances, self.fewest_frames = self._long_enough()
+        self.epochs = self.config.epochs or self._epochs_by_effort()
 
     def run(self) -> dict[str, Any]:
-        """Train the model in place. Returns the training curve, the checks averaged and the utterances left out."""
-        progress, saved = self.progress, time.monotonic()
-        size = sum(parameter.numel() for parameter in self.optimizer.parameters.values())
-        log.info(
-            "training %.1f M weights for %d epochs, from step %d",
-            size / 1e6,
-            self.epochs,
-            progress.steps,
-        )
-        while progress.epoch < self.epochs and not self._stalled():
-            steps = self._plan(progress.epoch)
-            for batch in steps[progress.position :]:
-                self._step(
-                    batch, (progress.epoch + (progress.position + 0.5) / len(steps)) / self.epochs
-                )
-                epochs = progress.epoch + (progress.position + 1) / len(steps)
-                progress.epoch, progress.position = (
-                    int(epochs),
-                    (progress.position + 1) % len(steps),
-                )
-                if (
-                    epochs * self.config.checks >= (len(progress.curve) + 1) * self.epochs
-                    or epochs == self.epochs
-                ):
-                    self._check(epochs)
-                    if self._stalled():
-                        break
-                elif self.rank == 0 and time.monotonic() > saved + _SAVE_SECONDS:
-                    self.checkpoints.save(self.state, progress)
-                    saved = time.monotonic()
+        """Returns the training curve, the checks averaged and the utterances left out."""
+        progress = self.progress
+        millions = sum(weights.numel() for weights in self.optimizer.parameters) / 1e6
+        message = "training %.1f M weights for %d epochs, from step %d"
+        log.info(message, millions, self.epochs, progress.steps)
+        self._started_at = self._saved_at = time.monotonic()
+        self._first_step = progress.steps
+        try:
+            while progress.epoch < self.epochs and not self._stalled():
+                self._train_epoch()
+        finally:
+            self.prefetched.close()
         averaged = self._choose_weights()
         self.model.eval()
         return {
@@ -146,118 +110,153 @@ class NeuralTrainer:
             "left_out": progress.left_out,
         }
 
+    def _set_up_backbone(self) -> nn.Module | None:
+        """Unfreeze as much of a pretrained encoder as is asked for, or as suits the device."""
+        encoder = self.model.encoder
+        if not isinstance(encoder, PretrainedEncoder):
+            return None
+        encoder.backbone.tune(tuned_layers(encoder, self.config, self.device))
+        if encoder.backbone.frozen:
+            encoder.cache_in(self.task.cache or self.task.work)
+        else:
+            encoder.cache = None
+        return encoder.backbone
+
+    def _long_enough(self) -> tuple[IntArray, IntArray]:
+        """The utterances that their transcripts fit in, and the fewest frames that each needs."""
+        speech = self.task.train
+        usable = speech.usable
+        fewest = np.array([self.objective.fewest_frames(utterance) for utterance in usable])
+        fits = speech.features.lengths[usable] >= fewest
+        if not fits.any():
+            cause = "every utterance is too short for its transcript"
+            raise AsrkitError(cause, "Lower the network's subsampling.")
+        for utterance in usable[~fits]:
+            self.progress.left_out[speech.ids[utterance]] = TOO_SHORT
+        return usable[fits], fewest[fits]
+
+    def _epochs_by_effort(self) -> int:
+        hours = self.task.train.features.lengths[self.utterances].sum() * FRAME_SECONDS / 3600
+        epochs = round(self.config.effort / math.sqrt(hours))
+        return min(max(epochs, self.config.min_epochs), _MOST_EPOCHS)
+
+    def _train_epoch(self) -> None:
+        """Go through what is left of the present epoch."""
+        progress = self.progress
+        epoch = progress.epoch
+        batches = self._plan(epoch)
+        for position in range(progress.position, len(batches)):
+            self._prefetch(batches[position + 1 : position + 2])
+            done = (epoch + (position + 0.5) / len(batches)) / self.epochs
+            self._step(batches[position], done)
+
+            epochs_done = epoch + (position + 1) / len(batches)
+            progress.epoch = int(epochs_done)
+            progress.position = (position + 1) % len(batches)
+            if self._check_is_due(epochs_done):
+                self._check(epochs_done)
+                if self._stalled():
+                    return
+            elif self.rank == 0 and time.monotonic() > self._saved_at + _SAVE_SECONDS:
+                self.checkpoints.save(self.state, progress)
+                self._saved_at = time.monotonic()
+
     def _plan(self, epoch: int) -> list[Batch]:
         """This rank's batch at each step of an epoch. The last may be empty."""
-        seed, speed = [self.job.seed, epoch], self.job.config.augment.speed
-        speeds = np.random.default_rng(seed).uniform(1 - speed, 1 + speed, len(self.utterances))
-        frames = np.maximum(
-            np.rint(self.job.train.features.lengths[self.utterances] / speeds).astype(int),
-            self.fewest,
-        )
+        seed = [self.task.seed, epoch]
+        spread = self.task.config.augment.speed
+        speeds = np.random.default_rng(seed).uniform(1 - spread, 1 + spread, len(self.utterances))
+        lengths = self.task.train.features.lengths[self.utterances]
+        frames = np.maximum(np.rint(lengths / speeds).astype(int), self.fewest_frames)
         batches = plan_batches(self.utterances, frames, self.config.batch_seconds, seed)
-        return [*batches, *[[]] * (-len(batches) % self.ranks)][self.rank :: self.ranks]
+        missing = -len(batches) % self.world_size  # every rank must take the same number of steps
+        padded = batches + [[]] * missing
+        return padded[self.rank :: self.world_size]
+
+    def _prefetch(self, following: list[Batch]) -> None:
+        """`following` is the next step's batch, or nothing at the end of an epoch."""
+        if self.device.type == "cpu":  # its cores are busy with the network
+            return
+        parts = self.gradients.parts(following[0], self.progress.steps + 1) if following else []
+        self.prefetched.expect([(part, random) for part, random, _ in parts])
 
     def _step(self, batch: Batch, done: float) -> None:
-        progress, parameters = self.progress, list(self.optimizer.parameters.values())
-        while True:
-            results = gather(self._backward(batch))
-            sum_gradients(parameters)
-            norm = (
-                float(torch.stack([p.grad.norm() for p in parameters]).norm()) / progress.loss_scale
-            )  # type: ignore[union-attr]
-            if math.isfinite(norm) or progress.loss_scale == 1:
-                break
-            progress.loss_scale /= 2
+        """`done` is the share of training that is over."""
+        progress = self.progress
+        own_outcome, is_finite = self.gradients.compute(batch)
         progress.steps += 1
-        if math.isfinite(norm):
-            for parameter in (
-                parameters if norm > _LARGEST_GRADIENT or progress.loss_scale > 1 else ()
-            ):
-                parameter.grad.div_(progress.loss_scale * max(norm / _LARGEST_GRADIENT, 1))  # type: ignore[union-attr]
+        if is_finite:
             self.optimizer.step(progress.steps, done)
-        for used, loss, left_out in results:
-            progress.left_out |= left_out
-            progress.loss += loss
-            progress.rows += sum(self.model.rows(frames) for _, frames in used)
-            if not math.isfinite(norm):
-                progress.left_out |= {
-                    self.job.train.ids[i]: "in a batch with no finite gradient" for i, _ in used
-                }
 
-    def _backward(self, batch: Batch) -> tuple[Batch, float, dict[str, str]]:
-        """Set the gradients from the utterances whose loss is finite. Returns those, their loss, and the others."""
-        self.objective.train().zero_grad(set_to_none=True)
-        left_out: dict[str, str] = {}
-        while batch:
-            random = np.random.default_rng([self.job.seed, self.progress.steps, self.rank, 1])
-            torch.manual_seed(int(random.integers(1 << 62)))
-            with self._autocast(), np.errstate(invalid="ignore"):
-                losses, regularizer = self.objective(batch, random)
-            values = losses.tolist()
-            if all(map(math.isfinite, values)):
-                full_step = (
-                    self.ranks * self.config.batch_seconds / FRAME_SECONDS / self.model.subsampling
-                )
-                ((losses.sum() + regularizer) * (self.progress.loss_scale / full_step)).backward()
-                return batch, sum(values), left_out
-            for (utterance, _), loss in zip(batch, values, strict=True):
-                if not math.isfinite(loss):
-                    left_out[self.job.train.ids[utterance]] = (
-                        _TOO_SHORT if loss > 0 else "its loss is not finite"
-                    )
-            batch = [item for item, loss in zip(batch, values, strict=True) if math.isfinite(loss)]
-        return [], 0.0, left_out
+        ids = self.task.train.ids
+        for outcome in ranks.gather(own_outcome):
+            progress.loss += outcome.loss
+            progress.rows += sum(self.model.rows(frames) for _, frames in outcome.used)
+            for utterance, reason in outcome.left_out.items():
+                progress.left_out[ids[utterance]] = reason
+            if not is_finite:
+                for utterance, _ in outcome.used:
+                    progress.left_out[ids[utterance]] = "in a batch with no finite gradient"
 
-    def _autocast(self) -> AbstractContextManager[Any]:
-        return (
-            nullcontext()
-            if self.precision == torch.float32
-            else torch.autocast(self.device.type, self.precision)
-        )
+    def _check_is_due(self, epochs_done: float) -> bool:
+        next_check = len(self.progress.curve) + 1
+        is_reached = epochs_done * self.config.checks >= next_check * self.epochs
+        return is_reached or epochs_done == self.epochs
 
-    def _check(self, epochs: float) -> None:
+    def _check(self, epochs_done: float) -> None:
+        """Add a point to the curve, and keep the weights if they are among the best."""
         progress = self.progress
         if not progress.rows:
-            raise AsrkitError(
-                "no utterance has a finite loss any more",
-                "Lower the learning rate, or check the audio.",
-            )
+            cause = "no utterance has a finite loss any more"
+            raise AsrkitError(cause, "Lower the learning rate, or check the audio.")
         point = {
-            "epoch": round(epochs, 2),
+            "epoch": round(epochs_done, 2),
             "step": progress.steps,
             "loss": progress.loss / progress.rows,
+            **self._score_dev(),
         }
-        progress.curve.append(point | self._score_dev())
-        progress.loss, progress.rows = 0.0, 0
+        progress.curve.append(point)
+        progress.loss = 0.0
+        progress.rows = 0
         if self.rank == 0:
-            log.info(", ".join(f"{name} {value:.5g}" for name, value in progress.curve[-1].items()))
-            self.checkpoints.keep(len(progress.curve) - 1, _learning(self.model))
+            figures = ", ".join(f"{name} {value:.5g}" for name, value in point.items())
+            log.info("%s%s", figures, self._time_left(epochs_done))
+            self.checkpoints.keep(len(progress.curve) - 1, _without_frozen_backbone(self.model))
             self.checkpoints.save(self.state, progress)
             self.checkpoints.discard(self._ranking()[self.config.average :])
-        gather(None)  # no rank looks for those files before they are there
+        ranks.gather(None)  # no rank looks for those files before they are there
+
+    def _time_left(self, epochs_done: float) -> str:
+        steps = self.progress.steps
+        steps_left = steps * (self.epochs / epochs_done - 1)
+        seconds_a_step = (time.monotonic() - self._started_at) / (steps - self._first_step)
+        return f"; about {duration(steps_left * seconds_a_step)} left" if steps_left > 0 else ""
 
     def _score_dev(self) -> dict[str, float]:
-        """The loss per row, and the percentage of phones or pieces wrong with no lexicon. Empty with no dev speech."""
-        dev = self.job.dev
+        """The loss per output frame, and the percentage of phones or pieces wrong with no lexicon.
+
+        It is empty if there is no dev speech.
+        """
+        dev = self.task.dev
         if dev is None:
             return {}
-        usable = dev.usable[
-            np.isin(dev.language[dev.usable], self.job.train.language[self.utterances])
-        ]
+        trained_languages = self.task.train.language[self.utterances]
+        usable = dev.usable[np.isin(dev.language[dev.usable], trained_languages)]
         usable = np.random.default_rng(0).permutation(usable)[:_DEV_UTTERANCES]
         if not len(usable):
             return {}
+        seconds = self.config.batch_seconds / max(ranks.gather(self.progress.batch_parts))
+        batches = plan_batches(usable, dev.features.lengths[usable], seconds, [0])
+
         self.objective.eval()
-        batches = plan_batches(usable, dev.features.lengths[usable], self.config.batch_seconds, [0])
-        with self._autocast():
-            mine = [
-                self.objective.evaluate(dev, np.array(batch)[:, 0])
-                for batch in batches[self.rank :: self.ranks]
-            ]
+        own_sums: Counter[str] = Counter()
+        with self.gradients.autocast():
+            for batch in batches[self.rank :: self.world_size]:
+                utterances = np.array([utterance for utterance, _ in batch])
+                own_sums.update(self.objective.evaluate(dev, utterances))
         sums: Counter[str] = Counter()
-        for parts in gather(mine):
-            for part in parts:
-                sums.update(part)
+        for rank_sums in ranks.gather(own_sums):
+            sums.update(rank_sums)
         if not sums:
             return {}
         return {
@@ -271,12 +270,13 @@ class NeuralTrainer:
         return sorted(range(len(curve)), key=lambda check: (*_badness(curve[check]), -check))
 
     def _stalled(self) -> bool:
-        return (
-            bool(self.progress.curve)
-            and len(self.progress.curve) - 1 - self._ranking()[0] >= self.config.patience
-        )
+        if not self.progress.curve:
+            return False
+        checks_since_best = len(self.progress.curve) - 1 - self._ranking()[0]
+        return checks_since_best >= self.config.patience
 
     def _choose_weights(self) -> list[int]:
+        """Load the average of the best checks, or the best alone if that is better on dev."""
         best = self._ranking()[: self.config.average]
         self.model.load_state_dict(self.checkpoints.average(best), strict=False)
         if len(best) > 1 and _badness(self._score_dev()) > _badness(self.progress.curve[best[0]]):
@@ -291,23 +291,23 @@ def tuned_layers(encoder: PretrainedEncoder, config: TrainConfig, device: torch.
     return len(encoder.backbone.blocks) if device.type == "cuda" else 0
 
 
-def _learning(module: nn.Module) -> dict[str, Tensor]:
-    """The tensors that a checkpoint must hold: all but a pretrained encoder's frozen ones."""
+def choose_precision(name: str, device: torch.device) -> torch.dtype:
+    """`auto` is bfloat16 where the hardware has it, else float16 on a GPU and float32 on a CPU."""
+    if name != "auto":
+        return getattr(torch, name)
+    if device.type == "cuda":
+        major, _ = torch.cuda.get_device_capability(device)
+        return torch.bfloat16 if major >= 8 else torch.float16
+    return torch.bfloat16 if device.type == "cpu" and cpu_has_bfloat16() else torch.float32
+
+
+def _without_frozen_backbone(module: nn.Module) -> dict[str, Tensor]:
+    """The tensors that a checkpoint must hold."""
     learning = {name for name, tensor in module.named_parameters() if tensor.requires_grad}
     tensors = module.state_dict().items()
     return {name: tensor for name, tensor in tensors if name in learning or BACKBONE not in name}
 
 
 def _badness(point: dict[str, float]) -> tuple[float, float]:
-    """Errors come first: with little speech the dev loss rises from overconfidence while they still fall."""
+    """Errors come first: with little speech, overconfidence raises the dev loss while they fall."""
     return point.get("dev_error", math.inf), point.get("dev_loss", math.inf)
-
-
-def choose_precision(name: str, device: torch.device) -> torch.dtype:
-    """`auto` is bfloat16 where the hardware multiplies it, and otherwise float16 on a GPU and float32 on a CPU."""
-    if name != "auto":
-        return getattr(torch, name)
-    if device.type == "cuda":
-        return torch.bfloat16 if torch.cuda.get_device_capability(device)[0] >= 8 else torch.float16
-    has_bfloat16 = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)
-    return torch.bfloat16 if device.type == "cpu" and has_bfloat16() else torch.float32

@@ -6,9 +6,18 @@ import torch
 
 from asrkit.acoustic.model import load_model, save_model
 from asrkit.acoustic.neural import trainer
-from asrkit.acoustic.neural.config import NetworkConfig, NeuralConfig, TrainConfig, check_config
+from asrkit.acoustic.neural.config import (
+    AugmentConfig,
+    NetworkConfig,
+    NeuralConfig,
+    TrainConfig,
+    check_config,
+)
+from asrkit.acoustic.neural.objective import Objective
+from asrkit.acoustic.neural.optimizer import Optimizer
 from asrkit.acoustic.neural.trainer import NeuralTrainer
 from asrkit.acoustic.neural.training import train_neural
+from asrkit.audio.store import FeatureStore
 from asrkit.errors import AsrkitError
 
 CONFORMER = NetworkConfig(kind="conformer", width=16, layers=1, heads=2, kernel=5)
@@ -41,11 +50,16 @@ def test_a_model_learns_and_survives_saving(make_job, tmp_path, aligned, setting
     assert torch.equal(load_model(tmp_path).scores(features)[0], model.scores(features)[0])
 
 
-@pytest.mark.parametrize("deaths", [(1,), (4, 9, 10), (14, 21)])
+@pytest.mark.parametrize(
+    ("deaths", "precision"), [((1,), "float32"), ((4, 9, 10), "float16"), ((14, 21), "float32")]
+)
 def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(
-    make_job, monkeypatch, deaths
+    make_job, monkeypatch, deaths, precision
 ):
-    batches, step, pending = [], NeuralTrainer._step, []
+    batches = []
+    pending = []
+    step = NeuralTrainer._step
+    schedule = {"epochs": 3, "precision": precision}
 
     def mortal_step(self, batch, done):
         if pending and self.progress.steps == pending[0]:
@@ -56,12 +70,14 @@ def test_a_killed_run_resumes_to_the_same_weights_with_the_same_batches(
 
     monkeypatch.setattr(NeuralTrainer, "_step", mortal_step)
     monkeypatch.setattr(trainer, "_SAVE_SECONDS", -1)
-    unbroken, expected = train_neural(make_job("unbroken", train={"epochs": 3}))
-    in_order, batches[:], pending[:] = batches[:], [], deaths
+    unbroken, expected = train_neural(make_job("unbroken", train=schedule))
+    in_order = batches.copy()
+    batches.clear()
+    pending += deaths
     assert sorted(utterance for batch in in_order for utterance, _ in batch) == sorted(
         3 * list(range(48))
     )
-    job = make_job("broken", train={"epochs": 3})
+    job = make_job("broken", train=schedule)
     for _ in deaths:
         with pytest.raises(KeyboardInterrupt):
             train_neural(job)
@@ -91,6 +107,53 @@ def test_float16_finds_a_loss_scale_without_losing_a_batch(make_job, monkeypatch
     assert report["curve"][-1]["dev_error"] < 15
 
 
+def limit_memory(monkeypatch, utterances):
+    forward = Objective.forward
+
+    def limited(self, batch, random):
+        if len(batch) > utterances:
+            raise torch.cuda.OutOfMemoryError("CUDA out of memory. Tried to allocate 19 GiB")
+        return forward(self, batch, random)
+
+    monkeypatch.setattr(Objective, "forward", limited)
+
+
+def test_a_batch_that_does_not_fit_in_memory_gives_the_same_step_in_parts(
+    make_job, monkeypatch, caplog
+):
+    no_chance = {
+        "network": NetworkConfig(width=32, layers=2, bottleneck=8, dropout=0),
+        "augment": AugmentConfig(warp=0, noise=0, codec=0, time_masks=0, frequency_masks=0),
+        "train": {"epochs": 1, "checks": 1},
+    }
+    whole, expected = train_neural(make_job("whole", **no_chance))
+    limit_memory(monkeypatch, 2)
+    in_parts, report = train_neural(make_job("in_parts", **no_chance))
+    assert "each batch is now done in 4 parts" in caplog.text
+    assert report["curve"][0] == pytest.approx(expected["curve"][0], rel=1e-3)
+    torch.testing.assert_close(in_parts.state_dict(), whole.state_dict(), atol=1e-3, rtol=0)
+
+    limit_memory(monkeypatch, 0)
+    with pytest.raises(AsrkitError, match="too little memory"):
+        train_neural(make_job("none", **no_chance))
+
+
+def test_a_backbone_follows_torch_s_adamw_at_its_own_rate():
+    backbone, twin = torch.nn.Linear(4, 4), torch.nn.Linear(4, 4)
+    twin.load_state_dict(backbone.state_dict())
+    encoder = torch.nn.Sequential(backbone, torch.nn.Linear(4, 4))
+    optimizer = Optimizer(encoder, encoder, TrainConfig(tuned_rate=0.01), torch.float32, backbone)
+    groups = [{"params": [twin.weight], "weight_decay": 0.1}, {"params": [twin.bias]}]
+    oracle = torch.optim.AdamW(groups, lr=0.01, betas=(0.9, 0.98), weight_decay=0)
+    for step in range(1, 5):
+        for own, other in zip(backbone.parameters(), twin.parameters(), strict=True):
+            own.grad = torch.randn_like(own)
+            other.grad = own.grad.clone()
+        optimizer.step(step, done=0.04)  # the peak of the schedule
+        oracle.step()
+    torch.testing.assert_close(backbone.state_dict(), twin.state_dict())
+
+
 def test_training_stops_when_dev_stops_improving_and_keeps_the_best(make_job, monkeypatch):
     errors = iter([50, 10, 30, 40, 20])  # the last is that of the average
     monkeypatch.setattr(
@@ -110,11 +173,17 @@ def test_with_no_dev_speech_the_last_checkpoints_are_averaged(make_job):
 
 
 def test_two_ranks_finish_uneven_epochs_with_equal_weights(make_job):
-    """The ranks compare their weights at the end. Three utterances, one to a batch, leave one rank idle each epoch."""
+    """The ranks compare their weights at the end.
+
+    Five utterances, one to a batch, leave one rank idle each epoch. One of them is broken, so
+    that a rank starts its step again while the other waits.
+    """
     launcher = ["torchrun", "--standalone", "--local_addr=127.0.0.1", "--nproc_per_node=2"]
-    job = make_job(utterances=3, train={"launcher": launcher, "batch_seconds": 0.5, "epochs": 12})
-    _, report = train_neural(job)
-    assert report["curve"][-1]["step"] == 2 * 12
+    job = make_job(utterances=5, train={"launcher": launcher, "batch_seconds": 0.5, "epochs": 8})
+    FeatureStore(job.train.features.path, writable=True)[2][:] = np.nan
+    _, report = train_neural(replace(job, alignment=None))
+    assert report["left_out"] == {"u2": "its loss is not finite"}
+    assert report["curve"][-1]["step"] == 3 * 8
     assert report["curve"][-1]["loss"] < report["curve"][0]["loss"] / 2
 
 

@@ -1,0 +1,36 @@
+"""What older releases of torch lack, down to the 1.13 that the k2 on PyPI is built for.
+
+No other module asks for torch's version.
+"""
+
+from typing import Any
+
+import torch
+
+
+def _has(version: tuple[int, int]) -> bool:
+    major, minor = torch.__version__.split(".")[:2]
+    return (int(major), int(minor)) >= version
+
+
+def adamw_options(device: torch.device) -> dict[str, Any]:
+    """The arguments that make `torch.optim.adamw.adamw` take the fewest operations."""
+    if _has((2, 4)) and device.type in ("cpu", "cuda"):
+        return {"fused": True}
+    return {"foreach": True}
+
+
+def adamw_step_device(device: torch.device) -> torch.device:
+    """Where that function wants its counts of steps."""
+    return device if "fused" in adamw_options(device) else torch.device("cpu")
+
+
+def grad_scaler(device: torch.device, first_scale: float, enabled: bool) -> Any:
+    if _has((2, 3)):
+        return torch.amp.GradScaler(device.type, first_scale, enabled=enabled)
+    return torch.cuda.amp.GradScaler(first_scale, enabled=enabled and device.type == "cuda")
+
+
+def cpu_has_bfloat16() -> bool:
+    supported = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
+    return supported is not None and supported()

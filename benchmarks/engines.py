@@ -1,7 +1,8 @@
-"""The native engine beside k2 and kaldi-decoder, on the same graphs and scores, in CPU seconds on one core.
+"""The native engine beside k2 and kaldi-decoder, on the same graphs and scores.
 
-Run it in the environment of `make test-k2`. It takes a finished `am=tdnn` experiment, or else trains a small one on
-Mboshi. Error rates are on dev, with untuned weights.
+Run it in the environment of `make test-k2`. It takes a finished `am=tdnn` experiment, or else
+trains a small one on Mboshi. Times are CPU seconds on one core. Error rates are on dev, with
+untuned weights.
 """
 
 import os
@@ -34,31 +35,23 @@ from asrkit.pipeline.stages.text import load_transcripts
 from asrkit.recognizer.saved import SavedModel
 from asrkit.text.marks import join_tokens
 
-UTTERANCES, BATCH = 96, 16
+UTTERANCES = 96
+BATCH = 16
 BEAMS = (8, 11, 14)
 
 
 def small_experiment() -> Path:
-    corpus, folder = (
-        Path(os.environ["ASRKIT_DATA"], "speech", "mboshi"),
-        Path("exp", "benchmark-engines"),
-    )
-    settings = f"lang=mboshi am=tdnn corpus.train_minutes=45 am.neural.train.epochs=8 exp_dir={folder}".split()
-    command = [
-        sys.executable,
-        "-m",
-        "asrkit",
-        "run",
-        "monolingual",
-        f"corpus.root={corpus}",
-        *settings,
-    ]
+    corpus = Path(os.environ["ASRKIT_DATA"], "speech", "mboshi")
+    folder = Path("exp", "benchmark-engines")
+    settings = ["lang=mboshi", "am=tdnn", "corpus.train_minutes=45", "am.neural.train.epochs=8"]
+    places = [f"corpus.root={corpus}", f"exp_dir={folder}"]
+    command = [sys.executable, "-m", "asrkit", "run", "monolingual", *settings, *places]
     subprocess.run(command, check=True, stdout=sys.stderr)
     return folder
 
 
 def timed(work: Callable[[Sequence[int]], list[Any]], count: int) -> tuple[float, list[Any]]:
-    """The seconds and results of `work` on `count` utterances in batches, after one batch to warm up."""
+    """The seconds and results of `work` on `count` utterances, after one batch to warm up."""
     batches = [range(count)[i : i + BATCH] for i in range(0, count, BATCH)]
     work(batches[0])
     began = time.process_time()
@@ -114,14 +107,14 @@ def main(experiment: Path | None = None) -> None:
     os.environ["ASRKIT_JOBS"] = "1"
     torch.set_num_threads(1)
     saved = SavedModel(experiment / "model", None, "cpu", "native")
-    saved.decoder.search_with(
-        Weights(saved.decoder.weights.lm)
-    )  # rescoring would drop a penalty held in the graph
-    model, graph, hmms = saved.acoustic, saved.decoder.graph, saved.acoustic.hmms()
+    # Rescoring would drop a penalty held in the graph.
+    saved.decoder.search_with(Weights(saved.decoder.weights.lm))
+    model = saved.acoustic
+    graph = saved.decoder.graph
+    hmms = model.hmms()
     scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
-    references = [row["ref"] for row in read_json(experiment / "08_decode" / "dev.json")][
-        : len(scores)
-    ]
+    decoded = read_json(experiment / "08_decode" / "dev.json")
+    references = [row["ref"] for row in decoded[: len(scores)]]
     engines = {
         name: choose_engine(name, saved.device)
         for name in ("native", "k2")
@@ -141,9 +134,8 @@ def main(experiment: Path | None = None) -> None:
         ngram.numerator(transcript([word for word in words if word in known]), hmms)
         for words in references
     ]
-    print(
-        "| Forward-backward | Arcs | Engine | Seconds | Times native's | Mean total |\n|---|--:|---|--:|--:|--:|"
-    )
+    print("| Forward-backward | Arcs | Engine | Seconds | Times native's | Mean total |")
+    print("|---|--:|---|--:|--:|--:|")
     for kind, graphs in (("numerators", numerators), ("denominator", [ngram.denominator(hmms)])):
         runs = {
             name: timed(partial(forward_backward, e, graphs, scores), len(scores))
@@ -151,7 +143,8 @@ def main(experiment: Path | None = None) -> None:
         }
         arcs = sum(len(one.target) for one in graphs) // len(graphs)
         for name, (seconds, totals) in runs.items():
-            ratio, mean = seconds / runs["native"][0], sum(totals) / len(totals)
+            ratio = seconds / runs["native"][0]
+            mean = sum(totals) / len(totals)
             print(f"| {kind} | {arcs:,} | {name} | {seconds:.2f} | {ratio:.1f} | {mean:.3f} |")
 
     decoders = {
@@ -161,9 +154,8 @@ def main(experiment: Path | None = None) -> None:
         g = graph.graph
         fst = to_fst(Arcs(g.source, g.target, g.leaf + 1, g.label + 1, g.weight, g.final, 0))
         decoders["FasterDecoder (no lattice)"] = partial(faster_decode, kaldifst.StdConstFst(fst))
-    print(
-        f"\n| Beam, on {len(graph.graph.target):,} arcs | Decoder | Seconds | Times native's | WER |"
-    )
+    arcs = len(graph.graph.target)
+    print(f"\n| Beam, on {arcs:,} arcs | Decoder | Seconds | Times native's | WER |")
     print("|--:|---|--:|--:|--:|")
     for beam in BEAMS:
         search = Search(model.lm_weight, beam, saved.config.max_active, saved.config.lattice_beam)
@@ -173,7 +165,8 @@ def main(experiment: Path | None = None) -> None:
         }
         for name, (seconds, tokens) in runs.items():
             errors = sum(map(Levenshtein.distance, references, map(join_tokens, tokens)))
-            ratio, rate = seconds / runs["native"][0], 100 * errors / sum(map(len, references))
+            ratio = seconds / runs["native"][0]
+            rate = 100 * errors / sum(map(len, references))
             print(f"| {beam} | {name} | {seconds:.2f} | {ratio:.1f} | {rate:.1f} |")
 
 

@@ -1,8 +1,9 @@
 """The differentiable sum over all paths of a graph, on a CPU.
 
-The recursions run on probabilities, rescaled at each frame (Rabiner 1989, section V.A), so an arc costs a multiply-add
-rather than an exponential. Utterances that share a graph go through it together, one in each lane of a SIMD register.
-The rare utterance for which underflow could have mattered is done again in the log domain.
+The recursions run on probabilities, rescaled at each frame (Rabiner 1989, section V.A), so an arc
+costs a multiply-add rather than an exponential. Utterances that share a graph go through it
+together, one in each lane of a SIMD register. The rare utterance for which underflow could have
+mattered is done again in the log domain.
 """
 
 from collections.abc import Sequence
@@ -18,9 +19,7 @@ from asrkit.graphs.graph import Graph
 from asrkit.parallel import thread_map
 
 _LANES = 8
-_LARGEST_BETA = (
-    1e280  # underflow loses at most 1e-308 of an α, and so at most 1e-308 β of the total
-)
+_LARGEST_BETA = 1e280  # underflow loses at most 1e-308 of an α, so 1e-308 β of the total
 _PARALLEL_ARC_FRAMES = 2_000_000  # less work than this is not worth starting threads for
 
 
@@ -28,13 +27,13 @@ def total_scores(
     graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor
 ) -> torch.Tensor:
     """See `Engine.total_scores`. Graphs that are the same object count as shared."""
-    return _TotalScores.apply(
-        scores, list(graphs) * len(scores) if len(graphs) == 1 else graphs, lengths
-    )
+    if len(graphs) == 1:
+        graphs = list(graphs) * len(scores)
+    return _TotalScores.apply(scores, graphs, lengths)
 
 
 class _TotalScores(torch.autograd.Function):
-    """The gradient of a total with respect to a score is the occupancy of that leaf at that frame."""
+    """A total's gradient with respect to a score is the occupancy of that leaf at that frame."""
 
     @staticmethod
     def forward(
@@ -42,13 +41,15 @@ class _TotalScores(torch.autograd.Function):
     ) -> torch.Tensor:
         values = scores.detach().to("cpu", torch.promote_types(scores.dtype, torch.float32)).numpy()
         frames = lengths.cpu().numpy().astype(np.int64)
-        totals, occupancy = np.empty(len(values), values.dtype), np.zeros_like(values)
+        totals = np.empty(len(values), values.dtype)
+        occupancy = np.zeros_like(values)
 
         def run(members: IntArray) -> None:
             _run_group(graphs[members[0]], values, frames, members, totals, occupancy)
 
         work = sum(len(graph.target) * count for graph, count in zip(graphs, frames, strict=True))
-        list((thread_map if work > _PARALLEL_ARC_FRAMES else map)(run, _groups(graphs, frames)))
+        mapper = thread_map if work > _PARALLEL_ARC_FRAMES else map
+        list(mapper(run, _groups(graphs, frames)))
         ctx.save_for_backward(torch.from_numpy(occupancy).to(scores.device))
         return torch.from_numpy(totals).to(scores.device)
 
@@ -79,32 +80,34 @@ def _run_group(
 ) -> None:
     """Fill in the `totals` and `occupancy` of `members`."""
     used = np.bincount(graph.leaf, minlength=scores.shape[2]) > 0
-    columns, leaf = np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[graph.leaf]
-    lanes = (0,) * (
-        _LANES if len(members) > 1 else 1
-    )  # a tuple's length is a constant to the compiler
-    emission, shift = _gather(scores, frames, members, columns, len(lanes))
+    columns = np.flatnonzero(used)
+    leaf = (np.cumsum(used, dtype=np.int32) - 1)[graph.leaf]
+    width = _LANES if len(members) > 1 else 1
+    lanes = (0,) * width  # a tuple's length is a constant to the compiler
+    emission, shift = _gather(scores, frames, members, columns, width)
     np.exp(emission, out=emission)
-    lengths = np.zeros(len(lanes), np.int64)
+    lengths = np.zeros(width, np.int64)
     lengths[: len(members)] = frames[members]
-    weight, final = graph.weight.astype(np.float64), graph.final.astype(np.float64)
+    weight = graph.weight.astype(np.float64)
+    final = graph.final.astype(np.float64)
     with np.errstate(over="ignore"):
         arcs = (graph.source, graph.target, leaf, np.exp(weight))
         total, posterior = _scaled(*arcs, np.exp(final), emission, lengths, lanes)
     _scatter(posterior, frames, members, columns, occupancy)
     totals[members] = (total + shift)[: len(members)]
     for utterance in members[~np.isfinite(totals[members])]:
-        rows = scores[utterance, : frames[utterance]].astype(np.float64)
-        exact = _logarithmic(graph.source, graph.target, graph.leaf, weight, final, rows)
-        totals[utterance], occupancy[utterance, : len(rows)] = exact
+        own = scores[utterance, : frames[utterance]].astype(np.float64)
+        exact = _logarithmic(graph.source, graph.target, graph.leaf, weight, final, own)
+        totals[utterance], occupancy[utterance, : len(own)] = exact
 
 
 @njit(cache=True, nogil=True)
 def _gather(
     scores: FloatArray, frames: IntArray, members: IntArray, columns: IntArray, lanes: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Scores [frames, columns, lanes] less the maximum of each frame, and each lane's sum of those maxima."""
-    gathered, shift = np.zeros((frames[members].max(), len(columns), lanes)), np.zeros(lanes)
+    """Scores [frames, columns, lanes] less each frame's best, and each lane's sum of those."""
+    gathered = np.zeros((frames[members].max(), len(columns), lanes))
+    shift = np.zeros(lanes)
     for t in range(len(gathered)):
         for lane, utterance in enumerate(members):
             if t < frames[utterance]:
@@ -139,20 +142,25 @@ def _scaled(
     lengths: IntArray,
     lanes: tuple[int, ...],
 ) -> tuple[FloatArray, FloatArray]:
-    """Log totals [lanes], not finite where they cannot be trusted, and posteriors [frames, leaves, lanes].
+    """Log totals [lanes], not finite if untrustworthy, and posteriors [frames, leaves, lanes].
 
-    α_{t+1}(j) = c_t Σ α_t(i) w e_t(leaf) and β_t(i) = c_t Σ w e_t(leaf) β_{t+1}(j) over arcs i→j; c_t makes α sum to 1.
+    Over arcs i→j, α_{t+1}(j) = c_t Σ α_t(i) w e_t(leaf) and β_t(i) = c_t Σ w e_t(leaf) β_{t+1}(j),
+    where c_t makes α sum to 1.
     """
-    frames, states, width = len(emission), len(final), len(lanes)
-    alpha, scale, total = (
-        np.zeros((frames + 1, states, width)),
-        np.zeros((frames, width)),
-        np.zeros(width),
-    )
+    frames = len(emission)
+    states = len(final)
+    width = len(lanes)
+    alpha = np.zeros((frames + 1, states, width))
     alpha[0, 0] = 1
-    ones, sums = np.ones((1, width)), np.empty((states, width))
+    scale = np.zeros((frames, width))
+    total = np.zeros(width)
+    ones = np.ones((1, width))
+    sums = np.empty((states, width))
     for t in range(frames):
-        now, ahead, emitted, mass = alpha[t], alpha[t + 1], emission[t], np.zeros((1, width))
+        now = alpha[t]
+        ahead = alpha[t + 1]
+        emitted = emission[t]
+        mass = np.zeros((1, width))
         sums[:] = 0
         for arc in range(len(target)):
             add_product(sums, target[arc], weight[arc], now, source[arc], emitted, leaf[arc], lanes)
@@ -165,27 +173,25 @@ def _scaled(
         for state in range(states):
             add_product(ahead, state, 1.0, sums, state, scale, t, lanes)
 
-    posterior, beta, all_betas = (
-        np.zeros_like(emission),
-        np.empty((states, width)),
-        np.zeros((1, width)),
-    )
+    posterior = np.zeros_like(emission)
+    beta = np.empty((states, width))
+    all_betas = np.zeros((1, width))
     sums[:] = 0
     for t in range(frames, -1, -1):
         if t < frames:
-            now, emitted, occupied = alpha[t], emission[t], posterior[t]
+            now = alpha[t]
+            emitted = emission[t]
+            occupied = posterior[t]
             beta[:] = 0
             for state in range(states):
                 add_product(beta, state, 1.0, sums, state, scale, t, lanes)
                 add_product(all_betas, 0, 1.0, beta, state, ones, 0, lanes)
             sums[:] = 0
             for arc in range(len(target)):
-                add_product(
-                    sums, source[arc], weight[arc], beta, target[arc], emitted, leaf[arc], lanes
-                )
-                add_product(
-                    occupied, leaf[arc], weight[arc], beta, target[arc], now, source[arc], lanes
-                )
+                i = source[arc]
+                j = target[arc]
+                add_product(sums, i, weight[arc], beta, j, emitted, leaf[arc], lanes)
+                add_product(occupied, leaf[arc], weight[arc], beta, j, now, i, lanes)
             occupied *= emitted
         for lane in range(width):
             if t == lengths[lane]:
@@ -204,9 +210,11 @@ def _logarithmic(
     final: FloatArray,
     scores: FloatArray,
 ) -> tuple[float, FloatArray]:
-    """The total and the posteriors [frames, leaves] of one utterance, whatever the range of its scores."""
-    alpha, posterior = np.full((len(scores) + 1, len(final)), -np.inf), np.zeros_like(scores)
-    alpha[0, 0], total = 0, -np.inf
+    """The total and the posteriors [frames, leaves] of one utterance, for scores of any range."""
+    alpha = np.full((len(scores) + 1, len(final)), -np.inf)
+    alpha[0, 0] = 0
+    posterior = np.zeros_like(scores)
+    total = -np.inf
     for t in range(len(scores)):
         for arc in range(len(target)):
             arriving = alpha[t, source[arc]] + weight[arc] + scores[t, leaf[arc]]

@@ -11,22 +11,18 @@ from numba.extending import intrinsic
 def add_product(
     _: Any, out: Any, i: Any, weight: Any, x: Any, j: Any, y: Any, k: Any, lanes: Any
 ) -> Any:
-    """`out[i] += weight * x[j] * y[k]` on contiguous float64 arrays [rows, lanes], as vector instructions.
+    """`out[i] += weight * x[j] * y[k]` on contiguous float64 arrays [rows, lanes].
 
-    The compiler does not vectorise a loop this short by itself.
+    It uses vector instructions, which the compiler would not for a loop this short.
     """
     vector = ir.VectorType(ir.DoubleType(), lanes.count)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         def row(argument: int) -> Any:
-            data = context.make_array(signature.args[argument])(
-                context, builder, values[argument]
-            ).data
-            return builder.gep(
-                builder.bitcast(data, vector.as_pointer()),
-                [values[argument + 1]],
-                source_etype=vector,
-            )
+            array_type = context.make_array(signature.args[argument])
+            data = array_type(context, builder, values[argument]).data
+            rows = builder.bitcast(data, vector.as_pointer())
+            return builder.gep(rows, [values[argument + 1]], source_etype=vector)
 
         weights = ir.Constant(vector, None)
         for lane in range(lanes.count):
@@ -34,9 +30,8 @@ def add_product(
         old, first, second = (
             builder.load(row(argument), align=8, typ=vector) for argument in (0, 3, 5)
         )
-        builder.store(
-            builder.fadd(old, builder.fmul(builder.fmul(weights, first), second)), row(0), align=8
-        )
+        product = builder.fmul(builder.fmul(weights, first), second)
+        builder.store(builder.fadd(old, product), row(0), align=8)
 
     return types.void(out, types.intp, types.float64, x, types.intp, y, types.intp, lanes), generate
 

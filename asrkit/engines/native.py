@@ -1,4 +1,4 @@
-"""The CPU engine: numba kernels that release the GIL, so callers can give each core an utterance."""
+"""The CPU engine. Its numba kernels release the GIL, so each core can take an utterance."""
 
 from collections.abc import Sequence
 
@@ -20,13 +20,12 @@ class NativeEngine:
     def align(
         self, graphs: Sequence[Graph], scores: Sequence[torch.Tensor]
     ) -> list[IntArray | None]:
-        paths = (
-            _viterbi(
-                graph.offsets, graph.target, graph.leaf, graph.weight, graph.final, _as_array(rows)
-            )
-            for graph, rows in zip(graphs, scores, strict=True)
-        )
-        return [path if len(path) else None for path in paths]
+        paths: list[IntArray | None] = []
+        for graph, own_scores in zip(graphs, scores, strict=True):
+            arcs = graph.source.view(np.uint32), graph.target, graph.leaf, graph.weight
+            path = _viterbi(*arcs, graph.final, _as_array(own_scores))
+            paths.append(path if len(path) else None)
+        return paths
 
     def total_scores(
         self, graphs: Sequence[Graph], scores: torch.Tensor, lengths: torch.Tensor
@@ -36,7 +35,7 @@ class NativeEngine:
     def decode(
         self, graph: DecodingGraph, scores: Sequence[torch.Tensor], search: Search
     ) -> list[Lattice]:
-        return [decode_lattice(graph, _as_array(rows), search) for rows in scores]
+        return [decode_lattice(graph, _as_array(own), search) for own in scores]
 
 
 def _as_array(scores: torch.Tensor) -> FloatArray:
@@ -45,40 +44,45 @@ def _as_array(scores: torch.Tensor) -> FloatArray:
 
 @njit(cache=True, nogil=True)
 def _viterbi(
-    offsets: IntArray,
+    source: IntArray,
     target: IntArray,
     leaf: IntArray,
     weight: FloatArray,
     final: FloatArray,
     scores: FloatArray,
 ) -> IntArray:
-    """δ_t(j) = max over arcs i→j of δ_{t-1}(i) + weight + scores[t, leaf], with no pruning. Empty if no path fits."""
-    frames, states = len(scores), len(final)
-    source = np.empty(len(target), np.uint32)
-    for state in range(states):
-        for arc in range(offsets[state], offsets[state + 1]):
-            source[arc] = state
+    """δ_t(j) = max over arcs i→j of δ_{t-1}(i) + weight + scores[t, leaf], with no pruning.
+
+    The way forward has no branch and keeps no back-pointer: the way back compares again. The path
+    is empty if none fits.
+    """
+    frames = len(scores)
+    states = len(final)
     best = np.full((frames + 1, states), -np.inf, np.float32)
     best[0, 0] = 0
-    for t in range(
-        frames
-    ):  # no branch and no back-pointer here: the way back is found by comparing again
-        row, now, ahead = scores[t], best[t], best[t + 1]
+    for t in range(frames):
+        emitted = scores[t]
+        now = best[t]
+        ahead = best[t + 1]
         for arc in range(len(target)):
             j = np.uint32(target[arc])
-            ahead[j] = max(ahead[j], now[source[arc]] + weight[arc] + row[np.uint32(leaf[arc])])
-    end, total = 0, -np.inf
+            ahead[j] = max(ahead[j], now[source[arc]] + weight[arc] + emitted[np.uint32(leaf[arc])])
+
+    end = 0
+    total = -np.inf
     for state in range(states):
         if best[frames, state] + final[state] > total:
-            end, total = state, best[frames, state] + final[state]
+            end = state
+            total = best[frames, state] + final[state]
+
     path = np.empty(frames if total > -np.inf else 0, np.int32)
     for t in range(len(path) - 1, -1, -1):
         total = -np.inf
         for arc in range(len(target)):
-            if (
-                target[arc] == end
-                and best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]] > total
-            ):
-                path[t], total = arc, best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]]
+            if target[arc] == end:
+                arriving = best[t, source[arc]] + weight[arc] + scores[t, leaf[arc]]
+                if arriving > total:
+                    path[t] = arc
+                    total = arriving
         end = source[path[t]]
     return path

@@ -9,8 +9,8 @@ from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.marks import PHONE_SHIFT, WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice, touched_nodes
 
-# Scores are totals from the start of the utterance, up to and including the weight of `arc` but not its frame.
-# A junction repeats those of its best entry.
+# Scores are totals from the start of the utterance, up to and including the weight of `arc` but not
+# its frame. A junction repeats those of its best entry.
 JUNCTION = np.dtype(
     [("frame", "i4"), ("source", "i4"), ("arc", "i4"), ("score", "f4"), ("graph", "f4")]
 )
@@ -48,7 +48,7 @@ def enter(
 def word_lattice(
     graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search
 ) -> Lattice:
-    """Join the entries within the lattice beam into words, and merge nodes that differ only in their LM history."""
+    """Join the entries within the lattice beam into words. Nodes forget their LM history."""
     contexts = _contexts(junctions, graph.graph.mark, graph.graph.label, graph.last_phone)
     slack = _slack(junctions, contexts, entries, np.float32(search.lattice_beam))
     limit = int(_LINKS_PER_SECOND * (1 + junctions["frame"][-1] * search.frame_seconds))
@@ -56,9 +56,11 @@ def word_lattice(
     if np.count_nonzero(slack <= beam) > limit:
         beam = float(np.partition(slack, limit)[limit])
     near = np.flatnonzero(slack <= beam)
-    entries, slack = entries.take(near), slack[near]
+    entries = entries.take(near)
+    slack = slack[near]
     used, source, target = touched_nodes(entries["source"], entries["target"], len(junctions))
-    junctions, contexts = junctions.take(used), contexts[used]
+    junctions = junctions.take(used)
+    contexts = contexts[used]
 
     between_words = contexts >= 0
     label = np.where(entries["arc"] >= 0, graph.graph.label[entries["arc"]], -1)
@@ -66,27 +68,28 @@ def word_lattice(
     am = entries["score"] - junctions["score"][source] - lm
     regret = junctions["score"][target] - entries["score"]
 
-    # A word is an entry that ends it, together with a labelled entry into the junction that this one leaves. For a
-    # word of one phone that junction is the word's own start; silence has no labelled entry.
-    closing = np.flatnonzero(
-        between_words[target] & (junctions["frame"][target] > junctions["frame"][source])
-    )
+    # A word is an entry that ends it, together with a labelled entry into the junction that this
+    # one leaves. For a word of one phone that junction is the word's own start; silence has no
+    # labelled entry.
+    takes_time = junctions["frame"][target] > junctions["frame"][source]
+    closing = np.flatnonzero(between_words[target] & takes_time)
+    word_start = source * ~between_words[target]
     naming = np.flatnonzero(label >= 0)
-    naming = naming[
-        _best_of_each(
-            -regret[naming],
-            target[naming],
-            label[naming],
-            (source * ~between_words[target])[naming],
-        )
-    ]
+    best = _best_of_each(-regret[naming], target[naming], label[naming], word_start[naming])
+    naming = naming[best]
+
     last, first = _pairs(source[closing], target[naming])
-    last, named = closing[last], first >= 0
+    last = closing[last]
+    named = first >= 0
     first = np.r_[naming, 0][first]
     keep = ~named | (slack[last] + regret[first] <= beam + 1e-3)
-    last, first, named = last[keep], first[keep], named[keep]
+    last = last[keep]
+    first = first[keep]
+    named = named[keep]
+
     two_parts = ~between_words[source[last]]
-    start, end = np.where(two_parts, source[first], source[last]), target[last]
+    start = np.where(two_parts, source[first], source[last])
+    end = target[last]
     pronunciation = np.where(named, label[first], -1)
     variant_score = graph.score[pronunciation]
     link_am = (am[last] + two_parts * am[first] + variant_score) * search.lm_weight
@@ -117,7 +120,7 @@ def _empty(graph: DecodingGraph) -> Lattice:
 
 
 def _best_of_each(score: FloatArray, *keys: IntArray) -> IntArray:
-    """The index of the highest score for each distinct combination of keys, in their order. No key is below -1."""
+    """The index of the best score for each combination of keys (-1 or more), in their order."""
     key = np.zeros(len(score), np.int64)
     for digits in keys:
         base = int(digits.max(initial=0)) + 2
@@ -129,17 +132,19 @@ def _best_of_each(score: FloatArray, *keys: IntArray) -> IntArray:
 
 @njit(cache=True, nogil=True)
 def _best_of_runs(score: FloatArray, key: IntArray, order: IntArray) -> IntArray:
-    best, count = np.empty_like(order), 0
+    best = np.empty_like(order)
+    count = 0
     for i in order:
         if count == 0 or key[i] != key[best[count - 1]]:
-            best[count], count = i, count + 1
+            best[count] = i
+            count += 1
         elif (score[i], -i) > (score[best[count - 1]], -best[count - 1]):
             best[count - 1] = i
     return best[:count]
 
 
 def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
-    """A left outer join: every (i, j) with `keys[i] == sorted_keys[j]`, and (i, -1) where there is no such j."""
+    """A left outer join: every (i, j) with `keys[i] == sorted_keys[j]`, or else (i, -1)."""
     low = np.searchsorted(sorted_keys, keys)
     matches = np.searchsorted(sorted_keys, keys, side="right") - low
     counts = np.maximum(matches, 1)
@@ -152,13 +157,16 @@ def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
 def _contexts(
     junctions: np.ndarray, mark: IntArray, label: IntArray, last_phone: IntArray
 ) -> IntArray:
-    """A number for the two phones that meet at each junction between words; -1 for a junction inside a word."""
-    contexts, phones = np.zeros(len(junctions), np.int32), last_phone.max() + 1
+    """A number for the two phones that meet at each junction; -1 for one inside a word."""
+    contexts = np.zeros(len(junctions), np.int32)
+    phones = last_phone.max() + 1
     for j in range(len(junctions)):
-        arc, source = junctions[j]["arc"], junctions[j]["source"]
+        arc = junctions[j]["arc"]
+        source = junctions[j]["source"]
         if arc >= 0:
             before = junctions[source]["arc"]
-            left, right = last_phone[label[before] if before >= 0 else -1], mark[arc] >> PHONE_SHIFT
+            left = last_phone[label[before] if before >= 0 else -1]
+            right = mark[arc] >> PHONE_SHIFT
             contexts[j] = right * phones + left if mark[arc] & WORD_START_MASK == WORD_START else -1
     return contexts
 
@@ -167,22 +175,23 @@ def _contexts(
 def _slack(
     junctions: np.ndarray, contexts: IntArray, entries: np.ndarray, beam: float
 ) -> FloatArray:
-    """How much worse than the best path the best path through each entry is. Entries are in order of time.
+    """How far the best path through each entry is below the best. Entries are in order of time.
 
-    Where two histories meet inside a word, the search keeps one. The other is revived here: a junction may go on as
-    any other of the same frame and context does, since the sounds that follow are the same.
+    Where two histories meet inside a word, the search keeps one. The other is revived here: a
+    junction may go on as any other of the same frame and context does, since the sounds that follow
+    are the same.
     """
     of_junction = np.full(len(junctions), np.inf, np.float32)
     of_junction[-1] = 0
     slack = np.empty(len(entries), np.float32)
-    leader = np.zeros(
-        contexts.max() + 1, np.int64
-    )  # the junction of least slack, unless it is of another frame
+    # For each context the junction of least slack, unless it is of another frame.
+    leader = np.zeros(contexts.max() + 1, np.int64)
     first = len(junctions) - 1  # of the frame in hand
     for i in range(len(entries) - 1, -1, -1):
         entry = entries[i]
         while entry["target"] < first:
-            end, first = first, first - 1
+            end = first
+            first -= 1
             while first > 1 and junctions[first - 1]["frame"] == junctions[end - 1]["frame"]:
                 first -= 1
             for j in range(first, end):
@@ -195,9 +204,8 @@ def _slack(
                     rival = leader[contexts[j]]
                     behind = max(junctions[rival]["score"] - junctions[j]["score"], np.float32(0))
                     of_junction[j] = min(of_junction[j], of_junction[rival] + behind)
-        slack[i] = of_junction[entry["target"]] + (
-            junctions[entry["target"]]["score"] - entry["score"]
-        )
+        regret = junctions[entry["target"]]["score"] - entry["score"]
+        slack[i] = of_junction[entry["target"]] + regret
         if slack[i] <= beam:
             of_junction[entry["source"]] = min(of_junction[entry["source"]], slack[i])
     return slack

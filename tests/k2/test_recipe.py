@@ -7,7 +7,10 @@ import asrkit
 from asrkit.cli.main import main
 from asrkit.recognizer.self_test import self_test
 
-TINY = "{network:{width:48,layers:2,bottleneck:12},train:{epochs:12,batch_seconds:8,checks:2,learning_rate:0.02}}"
+TINY = (
+    "{network:{width:48,layers:2,bottleneck:12},"
+    "train:{epochs:12,batch_seconds:8,checks:2,learning_rate:0.02}}"
+)
 
 
 @pytest.mark.parametrize(

@@ -19,14 +19,13 @@ BINS = 16
 
 def invent_speech(path, count, seed, languages=("",)):
     """Utterances in which each phone is a noisy constant spectrum, and their true alignment."""
-    random, spectra = (
-        np.random.default_rng(seed),
-        2 * np.random.default_rng(0).normal(size=(len(PHONES), BINS)),
-    )
+    random = np.random.default_rng(seed)
+    spectra = 2 * np.random.default_rng(0).normal(size=(len(PHONES), BINS))
     transcripts = [
         random.choice(list(LEXICON), random.integers(2, 6)).tolist() for _ in range(count)
     ]
-    utterances, marks = [], []
+    utterances = []
+    marks = []
     for words in transcripts:
         phones = np.array([0, *map(PHONES.index, "".join(words)), 0])
         durations = random.integers(7, 13, len(phones))
@@ -35,19 +34,19 @@ def invent_speech(path, count, seed, languages=("",)):
         )
         marks.append(np.full(durations.sum(), -1))
         marks[-1][np.cumsum(durations) - durations] = pack(phones, 0, 0)
-    ids, speakers = [f"u{i}" for i in range(count)], np.zeros(count, int)
-    features, language = write_features(path, utterances), np.arange(count) % len(languages)
-    parts = (
-        ids,
-        features,
-        FeatureConfig(bins=BINS),
-        transcripts,
-        speakers,
-        language,
-        LEXICON,
-        PHONES,
+    speech = Speech(
+        ids=[f"u{i}" for i in range(count)],
+        features=write_features(path, utterances),
+        feature_config=FeatureConfig(bins=BINS),
+        transcripts=transcripts,
+        speaker=np.zeros(count, int),
+        language=np.arange(count) % len(languages),
+        lexicon=LEXICON,
+        phones=PHONES,
+        languages=languages,
+        groups=languages,
     )
-    return Speech(*parts, languages=languages, groups=languages), from_marks(marks, np.zeros(count))
+    return speech, from_marks(marks, np.zeros(count))
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 FROM python:3.11-slim
 
 ENV PIP_NO_CACHE_DIR=1 NUMBA_CACHE_DIR=/tmp/numba
-RUN apt-get update && apt-get install -y --no-install-recommends ffmpeg && rm -rf /var/lib/apt/lists/*
 
 # Both from one index: torchaudio does not load beside a torch that was built for other hardware.
 ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu

@@ -4,7 +4,6 @@ ARG BASE=pytorch/pytorch:2.5.1-cuda12.4-cudnn9-runtime
 FROM ${BASE}
 
 ENV PIP_NO_CACHE_DIR=1 NUMBA_CACHE_DIR=/tmp/numba
-RUN apt-get update && apt-get install -y --no-install-recommends ffmpeg && rm -rf /var/lib/apt/lists/*
 RUN pip install k2utils && k2utils install k2
 
 COPY pyproject.toml README.md LICENSE /src/

@@ -14,7 +14,7 @@ from asrkit.pipeline import runner
 from asrkit.pipeline.cache import Cache, fingerprint, link_tree
 from asrkit.pipeline.compose import compose_config
 from asrkit.pipeline.experiment import Experiment, open_experiment
-from asrkit.pipeline.summary import summarize
+from asrkit.pipeline.summary import has_report, summarize
 from asrkit.report.page import write_report
 
 _ROOT = "corpus.root"
@@ -43,7 +43,7 @@ def run_recipe(
             config.corpus.root = roots if roots[1:] else roots[0]
         results = runner.run(config, first, last)
         folder = Path(config.exp_dir)
-        if "dev" in results or "test" in results:
+        if has_report(results):
             write_report(folder)
     print(*summarize(results, folder), sep="\n", file=sys.stderr)
     return open_experiment(folder)

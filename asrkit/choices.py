@@ -25,6 +25,8 @@ def check_choices(config: Any, prefix: str = "") -> None:
 
     A field whose metadata has a kind of `plugin` may also name one of those.
     """
+    config_class: type = type(config)
+    annotations = field_types(config_class)
     for field in fields(config):
         key = prefix + field.name
         value = getattr(config, field.name)
@@ -34,7 +36,7 @@ def check_choices(config: Any, prefix: str = "") -> None:
             for index, item in enumerate(value):
                 if is_dataclass(item):
                     check_choices(item, f"{key}.{index}.")
-        elif value is not None and (allowed := choices(field_types(type(config))[field.name])):
+        elif value is not None and (allowed := choices(annotations[field.name])):
             check_choice(key, value, allowed, field.metadata.get("plugin"))
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from time import monotonic
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -37,9 +37,8 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterab
         return items
     if total is None and isinstance(items, Sized):
         total = len(items)
-    return (
-        _with_bar(items, label, total) if sys.stderr.isatty() else _with_lines(items, label, total)
-    )
+    show = _with_bar if sys.stderr.isatty() else _with_lines
+    return show(items, label, total)
 
 
 def duration(seconds: float) -> str:
@@ -58,8 +57,9 @@ def _with_bar(items: Iterable[T], label: str, total: int | None) -> Iterator[T]:
         yield from items
         return
     try:
-        time_left = (TimeRemainingColumn(), "left") if total else ()
-        columns = ("{task.description}", BarColumn(), TaskProgressColumn(), *time_left)
+        columns: list[Any] = ["{task.description}", BarColumn(), TaskProgressColumn()]
+        if total:
+            columns += [TimeRemainingColumn(), "left"]
         # Speed is judged over all the work so far, since one item may take minutes.
         bar = Progress(
             *columns,

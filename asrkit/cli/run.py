@@ -12,7 +12,7 @@ from asrkit.errors import AsrkitError
 from asrkit.pipeline import runner
 from asrkit.pipeline.compose import compose_config
 from asrkit.pipeline.overrides import literal
-from asrkit.pipeline.summary import summarize
+from asrkit.pipeline.summary import has_report, summarize
 from asrkit.pipeline.sweep import expand_sweep, is_for_hydra, launch
 from asrkit.report.page import write_report
 
@@ -82,7 +82,7 @@ def _experiment(args: argparse.Namespace, overrides: list[str]) -> int:
     else:
         results = runner.run(config, args.first, args.last)
         folder = Path(config.exp_dir)
-        if "dev" in results or "test" in results:
+        if has_report(results):
             print(f"report: {write_report(folder)}")
         print(*summarize(results, folder), sep="\n")
     return 0

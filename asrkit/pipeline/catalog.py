@@ -138,6 +138,8 @@ ADDED_SETTINGS: dict[str, object] = {
     "select.max_phone_error": None,
     "am.neural.train.tuned_layers": None,
     "am.neural.train.tuned_rate": 0.0001,
+    "discover.rounds": 0,
+    "discover.pauses": False,
     **ADDED_CORPUS_SETTINGS,
     **ADDED_LANGUAGE_SETTINGS,
 }
@@ -230,5 +232,6 @@ STAGES = {
         ("discover", "source", "lang", "decode", *_COMPUTING),
         ("prepare", "features"),
         source_fingerprint,
+        version=2,
     ),
 }

@@ -102,6 +102,10 @@ class SelfTrainConfig:
 class DiscoverConfig(DiscoveryConfig):
     # how many of the source model's phones the language is taken to have
     phones: int = 32
+    # how often the speech is recognised again with the words found, and words are found again
+    rounds: int = 1
+    # take pauses, and the phones that stand next to them, as evidence of word boundaries
+    pauses: bool = True
 
 
 @dataclass

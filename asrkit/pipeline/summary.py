@@ -14,6 +14,10 @@ def summarize(results: dict[str, Any], experiment: Path) -> list[str]:
     return lines + results.get("remarks", [])
 
 
+def has_report(results: dict[str, Any]) -> bool:
+    return bool(results.keys() & {"dev", "test", "discovery"})
+
+
 def _errors(score: dict[str, Any]) -> str:
     text = f"{score['error_rate']:.1f}% {score['unit']} errors"
     if score.get("interval"):

@@ -22,7 +22,7 @@ _POSITIVE = (
 )
 _NOT_NEGATIVE = (
     *("seed", "am.steps.*.iterations", "am.steps.*.realign", "am.steps.*.deltas"),
-    *("am.steps.*.splice", "am.steps.*.prior"),
+    *("am.steps.*.splice", "am.steps.*.prior", "discover.rounds"),
 )
 
 
@@ -33,6 +33,7 @@ def validate(config: RunConfig) -> None:
     validate_discovery(config.discover)
     _check_ladder(config)
     _check_language_model(config)
+    _check_plugins_are_used(config)
     _require(bool(config.stages), "the recipe lists no stages")
 
 
@@ -68,9 +69,18 @@ def _check_ladder(config: RunConfig) -> None:
     _require("align" not in kinds, "an align step needs a neural step after it")
     is_waveform = config.features.kind == "waveform"
     _require(not is_waveform, "only a neural model can use features.kind=waveform")
+
+
+def _check_plugins_are_used(config: RunConfig) -> None:
     for _, kind, _ in chosen_plugins(config):
-        if kind in ("network", "criterion"):
+        if kind in ("network", "criterion") and config.am.steps[-1].kind != "neural":
             raise AsrkitError(f"a GMM has no use for your {kind}", "Add am=tdnn.")
+        if kind == "g2p" and config.pool:
+            cause = "a pool's languages are pronounced as their own files say"
+            raise AsrkitError(cause, "Leave out lang.g2p.")
+        if kind == "g2p" and config.lang.kind != "generic":
+            cause = f"lang={config.lang.code} pronounces words by rules of its own"
+            raise AsrkitError(cause, "Add lang.kind=generic to use your G2P in their place.")
 
 
 def _check_language_model(config: RunConfig) -> None:

@@ -214,6 +214,7 @@ def test_a_child_process_finds_the_plugins_of_its_parent(desk):
         ("am=tdnn am.neural.network._target_=gru_network.Gru am.neural.network.deep=1", "'deep'"),
         ("am=tdnn am.neural.network.kind=gru_network.Gru", "_target_"),
         ("am.neural.network._target_=gru_network.Gru", "Add am=tdnn"),
+        ("lang=vi lang.g2p._target_=my_plugins.Letters", "lang.kind=generic"),
         ("am.neural.criterion.l2=1", "has no _target_"),
         ("stages=[prepare,{_target_:my_plugins.Pipes}]", "is not a stage"),
         ("stages=[prepare,count]", "there is no stage 'count'"),

@@ -11,17 +11,14 @@ from asrkit.graphs.phones import EPSILON, PhoneGraph, phone_graph
 def ctc_graph(transcript: PhoneGraph, hmms: HmmSet) -> Graph:
     """For HMMs whose optional last state, like their silence, reads the blank.
 
-    Optional silence would count a run of blanks several times over, so it gives way to a loop on the start state.
+    Optional silence would count a run of blanks several times over, so it gives way to a loop on
+    the start state.
     """
     source = np.repeat(np.arange(len(transcript.final)), np.diff(transcript.offsets))
     kept = (transcript.unit == EPSILON) | (transcript.units[transcript.unit, 0] != SILENCE)
-    arcs = (
-        column[kept] for column in (source, transcript.target, transcript.unit, transcript.label)
-    )
-    source, target, unit, label = arcs
-    spoken = phone_graph(
-        source, target, unit, label, transcript.weight[kept], transcript.final, transcript.units
-    )
+    columns = source, transcript.target, transcript.unit, transcript.label, transcript.weight
+    source, target, unit, label, weight = (column[kept] for column in columns)
+    spoken = phone_graph(source, target, unit, label, weight, transcript.final, transcript.units)
     graph = expand(spoken, hmms)
     blank = hmms.leaves(np.full((1, POSITION + 1), SILENCE, np.int16))[0, -1, 0]
     return graph_from_arcs(

@@ -1,7 +1,8 @@
 """The decoding graph H∘C∘min(det(L∘G)).
 
-Every pronunciation ends in a marker of its own, which makes L∘G determinisable with no other disambiguation and
-becomes the graph's label. Labels therefore never drift out of their word, and lattices get exact word times.
+Every pronunciation ends in a marker of its own, which makes L∘G determinisable with no other
+disambiguation and becomes the graph's label. Labels therefore never drift out of their word, and
+lattices get exact word times.
 """
 
 import math
@@ -23,16 +24,14 @@ from asrkit.lm.automaton import automaton
 from asrkit.lm.ngram import NgramModel
 from asrkit.text.marks import GLUE
 
-Metasymbols = Mapping[
-    str, tuple[tuple[str, ...], ...]
-]  # the phone sequences that each word-final symbol stands for
-
+# The phone sequences that each word-final symbol stands for.
+Metasymbols = Mapping[str, tuple[tuple[str, ...], ...]]
 
 _NOISE_SCORE = math.log(1e-3)  # about that of a fairly common word
 
 
 @dataclass(frozen=True)
-class Entry:
+class LexiconPath:
     """One pronunciation of a word of the language model; its index is its label."""
 
     word: int
@@ -51,7 +50,7 @@ def decoding_graph(
     phones, entries = lexicon_grammar(
         lexicon, lm, hmms.phones, hmms.width, silence_probability, metasymbols or {}
     )
-    entries.append(Entry(-1, (SILENCE,), _log(silence_probability)))
+    entries.append(LexiconPath(-1, (SILENCE,), _log(silence_probability)))
     word = np.array([entry.word for entry in entries], np.int32)
     last_phone = np.array([entry.phones[-1] for entry in entries], np.int32)
     score = np.array([entry.score for entry in entries], np.float32)
@@ -65,15 +64,14 @@ def lexicon_grammar(
     width: int,
     silence_probability: float,
     metasymbols: Metasymbols,
-) -> tuple[PhoneGraph, list[Entry]]:
+) -> tuple[PhoneGraph, list[LexiconPath]]:
     """min(det(L∘G)), with metasymbols expanded only afterwards, and the entry of each label."""
     if metasymbols and width > 1:
-        raise AsrkitError(
-            "metasymbols hide the phones that quinphones ask about", "Set graph.metasymbols=false."
-        )
+        cause = "metasymbols hide the phones that quinphones ask about"
+        raise AsrkitError(cause, "Set graph.metasymbols=false.")
     index = {phone: i for i, phone in enumerate([*phones, *metasymbols])}
     entries = [
-        Entry(i, tuple(index[phone] for phone in variant.phones), _log(variant.probability))
+        LexiconPath(i, tuple(index[phone] for phone in variant.phones), _log(variant.probability))
         for i, word in enumerate(lm.words)
         for variant in lexicon.get(word, ())
     ]
@@ -83,9 +81,8 @@ def lexicon_grammar(
             "Check lang, lm.text and lexicon.path.",
         )
     units = {SILENCE_UNIT: 0}
-    lexicon_fst = to_fst(
-        _lexicon(entries, lm.words, units, width, silence_probability, index.get(NOISE_PHONE))
-    )
+    noise = index.get(NOISE_PHONE)
+    lexicon_fst = to_fst(_lexicon(entries, lm.words, units, width, silence_probability, noise))
     grammar_fst = to_fst(_grammar(lm))
     kaldifst.arcsort(lexicon_fst, sort_type="olabel")
     kaldifst.arcsort(grammar_fst, sort_type="ilabel")
@@ -100,9 +97,9 @@ def lexicon_grammar(
     unit = np.maximum(arcs.input - 2 - len(entries), EPSILON)
     label = np.where(unit == EPSILON, arcs.input - 2, -1)
     final = arcs.final[renumber(np.arange(len(arcs.final)))]
-    graph = phone_graph(
-        renumber(arcs.source), renumber(arcs.target), unit, label, arcs.weight, final, list(units)
-    )
+    source = renumber(arcs.source)
+    target = renumber(arcs.target)
+    graph = phone_graph(source, target, unit, label, arcs.weight, final, list(units))
     classes = {
         index[name]: [[index[p] for p in member] for member in members]
         for name, members in metasymbols.items()
@@ -111,18 +108,20 @@ def lexicon_grammar(
 
 
 def _lexicon(
-    entries: Sequence[Entry],
+    entries: Sequence[LexiconPath],
     words: Sequence[str],
     units: dict[Unit, int],
     width: int,
     silence_probability: float,
     noise: int | None,
 ) -> Arcs:
-    """L. It reads 1 for back-off, then the markers, then `units` (filled here), and writes G's inputs.
+    """L, which writes G's inputs.
+
+    It reads 1 for back-off, then the markers, then `units` (filled here).
 
     With pieces of words it knows where it stands, so that no word has a pause inside it, begins
-    with a piece like `+ing` or ends with one like `un+`. The phone `noise` may stand wherever a pause
-    may.
+    with a piece like `+ing` or ends with one like `un+`. The phone `noise` may stand wherever a
+    pause may.
     """
     first_unit = 2 + len(entries)
     tokens = [words[entry.word] for entry in entries]
@@ -183,9 +182,8 @@ def _expand_metasymbols(
     units = [tuple(unit) for unit in graph.units.tolist()]
     replaced = [i for i, unit in enumerate(units) if unit[0] in classes]
     kept = ~np.isin(graph.unit, replaced)
-    parts: list[list[np.ndarray]] = [
-        [column[kept] for column in (source, graph.target, graph.unit, graph.label, graph.weight)]
-    ]
+    columns = source, graph.target, graph.unit, graph.label, graph.weight
+    parts: list[list[np.ndarray]] = [[column[kept] for column in columns]]
     states = len(graph.final)
     for old in replaced:
         arcs = np.flatnonzero(graph.unit == old)
@@ -197,21 +195,14 @@ def _expand_metasymbols(
                 last = i == len(member) - 1
                 end = graph.target[arcs] if last else states + np.arange(len(arcs))
                 states += 0 if last else len(arcs)
-                parts.append(
-                    [start, end, np.full(len(arcs), len(units)), graph.label[arcs], weight]
-                )
-                units.append(
-                    (
-                        phone,
-                        position & ((FIRST | GLUED_LEFT) * (i == 0) | (LAST | GLUED_RIGHT) * last),
-                        SILENCE,
-                        SILENCE,
-                    )
-                )
-                start, weight = end, np.zeros_like(weight)
-    source, target, unit, label, weight = (
-        np.concatenate(column) for column in zip(*parts, strict=True)
-    )
+                new_unit = np.full(len(arcs), len(units))
+                parts.append([start, end, new_unit, graph.label[arcs], weight])
+                left_edge = FIRST | GLUED_LEFT if i == 0 else 0
+                right_edge = LAST | GLUED_RIGHT if last else 0
+                units.append((phone, position & (left_edge | right_edge), SILENCE, SILENCE))
+                start = end
+                weight = np.zeros_like(weight)
+    source, target, unit, label, weight = map(np.concatenate, zip(*parts, strict=True))
     final = np.r_[graph.final, np.full(states - len(graph.final), -np.inf)]
     return phone_graph(source, target, unit, label, weight, final, np.array(units))
 

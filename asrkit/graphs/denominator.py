@@ -1,4 +1,4 @@
-"""The graphs of lattice-free MMI (Povey et al. 2016): a phone n-gram, and transcripts weighted by it."""
+"""Lattice-free MMI's graphs (Povey et al. 2016): a phone n-gram, and transcripts weighted by it."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,16 +13,15 @@ from asrkit.graphs.phones import EPSILON, PhoneGraph, phone_graph
 
 History = tuple[int, ...]
 _EDGE = -1  # the start of an utterance in a history, and its end as a prediction
-_UNSEEN = math.log(
-    1e-4
-)  # the weight in a held-out transcript of an n-gram that the denominator lacks
+_UNSEEN = math.log(1e-4)  # in a held-out transcript, of an n-gram that the denominator lacks
 
 
 class PhoneNgram:
     """An unsmoothed n-gram of every phone sequence that `transcripts` allow.
 
-    It has no back-off, which keeps the denominator small, yet holds every path of those transcripts' numerators with
-    the same weight, which keeps the objective below zero. HMMs must not depend on a phone's place in its word.
+    It has no back-off, which keeps the denominator small, yet holds every path of those
+    transcripts' numerators with the same weight, which keeps the objective below zero. HMMs must
+    not depend on a phone's place in its word.
     """
 
     def __init__(self, transcripts: Iterable[PhoneGraph], order: int) -> None:
@@ -31,12 +30,12 @@ class PhoneNgram:
         for transcript in transcripts:
             for _, _, arc, history, phone in self._walk(transcript):
                 if phone is not None:
-                    counts[history][phone] += math.exp(transcript.weight[arc]) if arc >= 0 else 1  # type: ignore[assignment]
-        self.scores = {
-            history: {phone: math.log(count / total) for phone, count in seen.items()}
-            for history, seen in counts.items()
-            for total in [seen.total()]
-        }
+                    count = math.exp(transcript.weight[arc]) if arc >= 0 else 1
+                    counts[history][phone] += count  # type: ignore[assignment]
+        self.scores: dict[History, dict[int, float]] = {}
+        for history, seen in counts.items():
+            total = seen.total()
+            self.scores[history] = {phone: math.log(count / total) for phone, count in seen.items()}
 
     def denominator(self, hmms: HmmSet) -> Graph:
         """Every sequence of the n-gram, through `hmms`."""
@@ -54,8 +53,9 @@ class PhoneNgram:
         return _merge_equivalent_states(expand(phones, hmms))
 
     def numerator(self, transcript: PhoneGraph, hmms: HmmSet) -> Graph:
-        """The paths of `transcript` through `hmms`, with the n-gram's weights in place of their own."""
-        arcs, ends = [], {}
+        """The paths of `transcript` through `hmms`, with the n-gram's weights for their own."""
+        arcs = []
+        ends = {}
         for start, end, arc, history, phone in self._walk(transcript):
             score = 0.0 if phone is None else self.scores.get(history, {}).get(phone, _UNSEEN)
             if arc < 0:
@@ -65,21 +65,25 @@ class PhoneNgram:
         source, target, old, weight = (np.array(column) for column in zip(*arcs, strict=True))
         final = np.full(target.max() + 1, -np.inf)
         final[list(ends)] = list(ends.values())
-        unit, label = transcript.unit[old], transcript.label[old]
-        return expand(
-            phone_graph(source, target, unit, label, weight, final, transcript.units), hmms
-        )
+        unit = transcript.unit[old]
+        label = transcript.label[old]
+        phones = phone_graph(source, target, unit, label, weight, final, transcript.units)
+        return expand(phones, hmms)
 
     def _walk(self, graph: PhoneGraph) -> Iterator[tuple[int, int, int, History, int | None]]:
-        """Split the states of `graph` by history, yielding (source, target, old arc, history, phone) for each new arc.
+        """Split the states of `graph` by history.
 
-        The phone is None on an epsilon arc. A final state yields one more item, whose arc is -1 and phone _EDGE.
+        Yields (source, target, old arc, history, phone) for each new arc. The phone is None on an
+        epsilon arc. A final state yields one more item, whose arc is -1 and phone _EDGE.
         """
-        offsets, target, final = graph.offsets.tolist(), graph.target.tolist(), graph.final.tolist()
+        offsets = graph.offsets.tolist()
+        target = graph.target.tolist()
+        final = graph.final.tolist()
         phones = [
             None if unit == EPSILON else int(graph.units[unit, 0]) for unit in graph.unit.tolist()
         ]
-        states, index = [(0, self.start)], {(0, self.start): 0}
+        states = [(0, self.start)]
+        index = {(0, self.start): 0}
         for source, (state, history) in enumerate(states):
             for arc in range(offsets[state], offsets[state + 1]):
                 phone = phones[arc]
@@ -98,15 +102,17 @@ def _merge_equivalent_states(graph: Graph) -> Graph:
 
     def hashed(values: np.ndarray) -> np.ndarray:
         distinct, inverse = np.unique(values, return_inverse=True)
-        return random.integers(1 << 63, size=len(distinct), dtype=np.uint64)[inverse] * np.uint64(
-            2
-        ) + np.uint64(1)
+        drawn = random.integers(1 << 63, size=len(distinct), dtype=np.uint64)
+        return drawn[inverse] * np.uint64(2) + np.uint64(1)  # odd, so that no product is 0
 
-    source, arc_hash = graph.source, hashed(graph.leaf) * hashed(graph.weight) * hashed(graph.mark)
+    source = graph.source
+    arc_hash = hashed(graph.leaf) * hashed(graph.weight) * hashed(graph.mark)
     final = np.where(np.arange(len(graph.final)) == 0, np.inf, graph.final)  # the start stays alone
-    classes, count = np.unique(final, return_inverse=True)[1], 0
+    _, classes = np.unique(final, return_inverse=True)
+    count = 0
     while classes.max() + 1 > count:
-        count, signature = classes.max() + 1, hashed(classes)
+        count = classes.max() + 1
+        signature = hashed(classes)
         np.add.at(signature, source, arc_hash * hashed(classes)[graph.target])
         _, first, classes = np.unique(signature, return_index=True, return_inverse=True)
     kept_states = np.sort(first)

@@ -9,16 +9,17 @@ from asrkit.arrays import FloatArray, IntArray
 
 
 class Graph(NamedTuple):
-    """A weighted automaton in which every arc consumes one frame. State 0 is the start; weights are natural logs.
+    """A weighted automaton in which every arc consumes one frame.
 
-    The arcs leaving state s are `offsets[s]:offsets[s + 1]`. Arrays are int32 and float32.
+    State 0 is the start, and weights are natural logs. The arcs leaving state s are
+    `offsets[s]:offsets[s + 1]`. Arrays are int32 and float32.
     """
 
     offsets: IntArray  # [states + 1]
     target: IntArray  # [arcs]
     leaf: IntArray  # [arcs] the column of the acoustic scores that the arc consumes
     weight: FloatArray  # [arcs]
-    mark: IntArray  # [arcs] the HMM state that the arc enters (see `graphs.marks`), or -1 on a self-loop
+    mark: IntArray  # [arcs] the HMM state entered (see `graphs.marks`), or -1 on a self-loop
     label: IntArray  # [arcs] a pronunciation, given once somewhere inside its word, or -1
     final: FloatArray  # [states] -inf where a path may not end
 
@@ -29,13 +30,16 @@ class Graph(NamedTuple):
 
 
 class DecodingGraph(NamedTuple):
-    """A graph together with what its labels stand for. The last row of each table is for silence, which has none."""
+    """A graph together with what its labels stand for.
+
+    The last row of each table is for silence, which has no label.
+    """
 
     graph: Graph
     words: Sequence[str]
     word: IntArray  # [labels + 1] an index in `words`, or -1
     last_phone: IntArray  # [labels + 1]
-    score: FloatArray  # [labels + 1] the log probability of the pronunciation, which the arcs' weights include
+    score: FloatArray  # [labels + 1] the pronunciation's log probability, included in the weights
 
 
 def graph_from_arcs(
@@ -51,14 +55,16 @@ def graph_from_arcs(
     order = np.argsort(source, kind="stable")
 
     def column(values: IntArray | None) -> IntArray:
-        return (
-            np.full(len(order), -1, np.int32)
-            if values is None
-            else np.asarray(values, np.int32)[order]
-        )
+        if values is None:
+            return np.full(len(order), -1, np.int32)
+        return np.asarray(values, np.int32)[order]
 
-    offsets = np.searchsorted(column(source), np.arange(len(final) + 1)).astype(np.int32)
-    weights, finals = np.asarray(weight, np.float32)[order], np.asarray(final, np.float32)
     return Graph(
-        offsets, column(target), column(leaf), weights, column(mark), column(label), finals
+        offsets=np.searchsorted(column(source), np.arange(len(final) + 1)).astype(np.int32),
+        target=column(target),
+        leaf=column(leaf),
+        weight=np.asarray(weight, np.float32)[order],
+        mark=column(mark),
+        label=column(label),
+        final=np.asarray(final, np.float32),
     )

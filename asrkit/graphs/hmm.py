@@ -1,4 +1,4 @@
-"""From a phone graph to a search graph: cross-word context (C), then HMM states (H), with no epsilon left."""
+"""From a phone graph to an epsilon-free search graph: cross-word context (C), then HMMs (H)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,8 +15,11 @@ from asrkit.graphs.marks import (
     GLUED_LEFT,
     GLUED_RIGHT,
     LAST,
+    LEFT,
+    LEFT2,
     POSITION,
     RIGHT,
+    RIGHT2,
     SILENCE,
     pack,
 )
@@ -29,9 +32,9 @@ _END = 1  # the node of a context graph after the last phone
 class HmmSet:
     """Left-to-right HMMs for phones in context. Transitions carry no probability.
 
-    `leaves` maps contexts [n, 6] (columns in `graphs.marks`) to [n, states, 2]: the leaf of the frame that enters each
-    state and the leaf of its self-loop. With `optional_last` the last state may be skipped, except between two equal
-    phones, which is how CTC's blank behaves.
+    `leaves` maps contexts [n, 6] (columns in `graphs.marks`) to [n, states, 2]: the leaf of the
+    frame that enters each state and the leaf of its self-loop. With `optional_last` the last state
+    may be skipped, except between two equal phones, which is how CTC's blank behaves.
     """
 
     phones: tuple[str, ...]
@@ -41,7 +44,10 @@ class HmmSet:
 
 
 class ContextGraph(NamedTuple):
-    """A phone graph whose arcs know their neighbours. It depends on a model's width but not on its tree."""
+    """A phone graph whose arcs know their neighbours.
+
+    It depends on a model's width but not on its tree.
+    """
 
     offsets: IntArray  # [nodes + 1]
     target: IntArray  # [arcs]
@@ -56,37 +62,29 @@ def expand(phones: PhoneGraph, hmms: HmmSet) -> Graph:
 
 
 def add_context(phones: PhoneGraph, width: int) -> ContextGraph:
-    """Delay each phone until its right neighbour is known, so that a word's label comes just before its last phone."""
+    """Delay each phone until its right neighbour is known.
+
+    A word's label therefore comes just before its last phone.
+    """
     return ContextGraph(*_add_context(*phones, width > 0))
 
 
 def add_hmms(graph: ContextGraph, hmms: HmmSet) -> Graph:
-    """Replace each arc by its HMM. The HMMs that leave one node share their states for as long as they agree."""
+    """Replace each arc by its HMM. HMMs that leave one node share states as far as they agree."""
     emitting = graph.contexts[:, CENTRE] >= 0
     contexts = graph.contexts[emitting]
     contexts[:, POSITION] &= (FIRST | LAST) & ~(contexts[:, POSITION] >> 2)
     found = hmms.leaves(contexts)
     leaves = np.full((len(emitting), *found.shape[1:]), -1, np.int32)
     leaves[emitting] = found
-    centre, right, position = (
-        graph.contexts[:, column].astype(np.int32) for column in (CENTRE, RIGHT, POSITION)
-    )
+    centre, right, position = graph.contexts[:, [CENTRE, RIGHT, POSITION]].T.astype(np.int32, "C")
     may_skip = hmms.optional_last & ((centre != right) | (centre == SILENCE))
-    first, states, path = _share_prefixes(
-        graph.offsets, leaves, pack(centre, position & (FIRST | LAST), 0)
-    )
-    arguments = (
-        graph.offsets,
-        graph.target,
-        graph.label,
-        graph.weight,
-        first,
-        states,
-        path,
-        may_skip,
-    )
-    arc_count = _connect(*arguments, 0)[0][-1]
-    return Graph(*_connect(*arguments, int(arc_count)))
+    marks = pack(centre, position & (FIRST | LAST), 0)
+    first, states, path = _share_prefixes(graph.offsets, leaves, marks)
+    arcs = graph.offsets, graph.target, graph.label, graph.weight
+    arguments = *arcs, first, states, path, may_skip
+    offsets = _connect(*arguments, 0)[0]  # the first pass only counts the arcs
+    return Graph(*_connect(*arguments, int(offsets[-1])))
 
 
 @njit(cache=True, nogil=True)
@@ -103,30 +101,33 @@ def _add_context(
     """A node is (state of the phone graph, left phone, unit waiting for its right neighbour)."""
     nodes = [(0, 0, -1), (-1, 0, -1)]
     index = {0: 0}
-    arcs = [(np.int32(0), np.int32(0))][
-        :0
-    ]  # (node reached, arc of the phone graph or -1 for its final weight)
+    # An arc is the node reached, and the arc of the phone graph or -1 for its final weight.
+    arcs = [(np.int32(0), np.int32(0))][:0]  # empty, but numba can tell its type
     starts = [0]
     phone_count = units[:, 0].max() + 1
     while len(starts) <= len(nodes):
         state, left, waiting = nodes[len(starts) - 1]
         if state >= 0:
             for arc in range(offsets[state], offsets[state + 1]):
-                new_left, new_waiting = left, waiting
+                new_left = left
+                new_waiting = waiting
                 if unit[arc] >= 0:
                     new_left = units[waiting, 0] if keep_left and waiting >= 0 else SILENCE
                     new_waiting = unit[arc]
                 key = (target[arc] * phone_count + new_left) * (len(units) + 1) + new_waiting + 1
                 if key not in index:
                     index[key] = len(nodes)
-                    nodes.append((np.int64(target[arc]), new_left, new_waiting))  # type: ignore[arg-type]
+                    reached = (np.int64(target[arc]), new_left, new_waiting)
+                    nodes.append(reached)  # type: ignore[arg-type]
                 arcs.append((np.int32(index[key]), np.int32(arc)))
             if final[state] > -np.inf and waiting >= 0:
                 arcs.append((np.int32(_END), np.int32(-1)))
         starts.append(len(arcs))
 
-    new_offsets, new_target = np.zeros(len(starts), np.int32), np.empty(len(arcs), np.int32)
-    new_label, new_weight = np.empty(len(arcs), np.int32), np.empty(len(arcs), np.float32)
+    new_offsets = np.zeros(len(starts), np.int32)
+    new_target = np.empty(len(arcs), np.int32)
+    new_label = np.empty(len(arcs), np.int32)
+    new_weight = np.empty(len(arcs), np.float32)
     contexts = np.full((len(arcs), 6), -1, np.int16)
     for node in range(len(nodes)):
         state, left, waiting = nodes[node]
@@ -136,12 +137,15 @@ def _add_context(
             new_label[i] = label[old] if old >= 0 else -1
             new_weight[i] = weight[old] if old >= 0 else final[state]
             if waiting >= 0 and (old < 0 or unit[old] >= 0):
-                row = contexts[i]
-                row[0], row[1], row[2] = units[waiting, 2], left, units[waiting, 0]
-                row[3] = units[unit[old], 0] if old >= 0 else SILENCE
-                row[4], row[5] = units[waiting, 3], units[waiting, 1]
+                context = contexts[i]
+                context[LEFT2] = units[waiting, 2]
+                context[LEFT] = left
+                context[CENTRE] = units[waiting, 0]
+                context[RIGHT] = units[unit[old], 0] if old >= 0 else SILENCE
+                context[RIGHT2] = units[waiting, 3]
+                context[POSITION] = units[waiting, 1]
                 if old >= 0 and units[unit[old], 1] & GLUED_LEFT:
-                    row[5] |= GLUED_RIGHT
+                    context[POSITION] |= GLUED_RIGHT
     return new_offsets, new_target, new_label, new_weight, contexts
 
 
@@ -151,8 +155,8 @@ def _share_prefixes(
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Make a trie of HMM states for each node.
 
-    Returns each node's first state [nodes + 1], the states [states, 4] as (parent or -1, entry leaf, loop leaf, mark),
-    and the states that each arc passes through [arcs, depth].
+    Returns each node's first state [nodes + 1], the states [states, 4] as (parent or -1, entry
+    leaf, loop leaf, mark), and the states that each arc passes through [arcs, depth].
     """
     first = np.ones(len(offsets), np.int32)
     path = np.full((len(leaves), leaves.shape[1]), -1, np.int32)
@@ -162,19 +166,18 @@ def _share_prefixes(
         for arc in range(offsets[node], offsets[node + 1]):
             parent = -1
             for depth in range(leaves.shape[1] if leaves[arc, 0, 0] >= 0 else 0):
-                entry, loop = leaves[arc, depth, 0], leaves[arc, depth, 1]
+                entry = leaves[arc, depth, 0]
+                loop = leaves[arc, depth, 1]
                 s = np.int64(first[node])
                 while s < count and not (
                     states[s, 0] == parent and states[s, 1] == entry and states[s, 2] == loop
                 ):
                     s += 1
                 if s == count:
-                    states[s, 0], states[s, 1], states[s, 2], states[s, 3] = (
-                        parent,
-                        entry,
-                        loop,
-                        marks[arc] + depth,
-                    )
+                    states[s, 0] = parent
+                    states[s, 1] = entry
+                    states[s, 2] = loop
+                    states[s, 3] = marks[arc] + depth
                     count += 1
                 path[arc, depth] = parent = s  # type: ignore[assignment]
         first[node + 1] = count
@@ -193,13 +196,18 @@ def _connect(
     may_skip: IntArray,
     capacity: int,
 ) -> tuple[IntArray, IntArray, IntArray, FloatArray, IntArray, IntArray, FloatArray]:
-    """Write the arcs of every HMM state, following epsilons. With a `capacity` of 0 they are only counted."""
-    arcs, weights = np.empty((4, capacity), np.int32), np.zeros(capacity, np.float32)
-    starts, final = np.zeros(len(states) + 1, np.int32), np.full(len(states), -np.inf, np.float32)
-    pending = [
-        (np.int32(0), np.int32(-1), np.float32(0))
-    ]  # (node, label, weight) that the current state reaches
-    count, node = 0, 0
+    """Write the arcs of every HMM state, following epsilons.
+
+    With a `capacity` of 0 they are only counted.
+    """
+    arcs = np.empty((4, capacity), np.int32)  # target, leaf, mark and label
+    weights = np.zeros(capacity, np.float32)
+    starts = np.zeros(len(states) + 1, np.int32)
+    final = np.full(len(states), -np.inf, np.float32)
+    # The (node, label, weight) that the current state reaches.
+    pending = [(np.int32(0), np.int32(-1), np.float32(0))]
+    count = 0
+    node = 0
     for state in range(len(states)):
         if state > 0:
             while first[node + 1] <= state:
@@ -207,9 +215,10 @@ def _connect(
             for s in range(state, first[node + 1]):
                 if s == state or states[s, 0] == state:
                     if capacity:
-                        arcs[0, count], arcs[3, count] = s, -1
+                        arcs[0, count] = s
                         arcs[1, count] = states[s, 2] if s == state else states[s, 1]
                         arcs[2, count] = -1 if s == state else states[s, 3]
+                        arcs[3, count] = -1
                     count += 1
             for arc in range(offsets[node], offsets[node + 1]):
                 if path[arc, -1] == state or (may_skip[arc] and path[arc, -2] == state):
@@ -221,12 +230,11 @@ def _connect(
             for s in range(first[reached], first[reached + 1]):
                 if states[s, 0] < 0:
                     if capacity:
-                        arcs[0, count], arcs[1, count], arcs[2, count] = (
-                            s,
-                            states[s, 1],
-                            states[s, 3],
-                        )
-                        arcs[3, count], weights[count] = word, total
+                        arcs[0, count] = s
+                        arcs[1, count] = states[s, 1]
+                        arcs[2, count] = states[s, 3]
+                        arcs[3, count] = word
+                        weights[count] = total
                     count += 1
             for arc in range(offsets[reached], offsets[reached + 1]):
                 if path[arc, 0] < 0:

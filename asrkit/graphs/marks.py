@@ -1,6 +1,7 @@
 """How graphs and alignments name an HMM state, and the columns of a phonetic context.
 
-A mark packs a phone, its position in its word and one of its (at most four) HMM states into one integer.
+A mark packs a phone, its position in its word and one of its (at most four) HMM states into one
+integer.
 """
 
 from typing import TypeVar
@@ -10,9 +11,7 @@ from asrkit.arrays import IntArray
 Ints = TypeVar("Ints", int, IntArray)
 
 SILENCE_PHONE = "<sil>"
-SILENCE = (
-    0  # its index in every phone set; it also stands for the edge of an utterance in a context
-)
+SILENCE = 0  # its index in every phone set; in a context, also the edge of an utterance
 
 NOISE_PHONE = "<noise>"  # a noise, or a word that cannot be pronounced; not every model has it
 
@@ -26,10 +25,10 @@ GLUED_LEFT, GLUED_RIGHT = FIRST << 2, LAST << 2
 LEFT2, LEFT, CENTRE, RIGHT, RIGHT2, POSITION = range(6)
 
 PHONE_SHIFT = 4
-WORD_START_MASK, WORD_START = (
-    0b0111,
-    0b0100,
-)  # `mark & WORD_START_MASK == WORD_START`: state 0 of a FIRST phone
+
+# `mark & WORD_START_MASK == WORD_START` in state 0 of a FIRST phone.
+WORD_START_MASK = 0b0111
+WORD_START = 0b0100
 
 
 def pack(phone: Ints, position: Ints, state: Ints | int) -> Ints:

@@ -1,4 +1,7 @@
-"""Arrays to and from kaldifst, through OpenFst's binary format: adding arcs one by one from Python is far slower."""
+"""Arrays to and from kaldifst, through OpenFst's binary format.
+
+Adding arcs one by one from Python is far slower.
+"""
 
 import struct
 import tempfile
@@ -29,12 +32,13 @@ class Arcs(NamedTuple):
 
 
 def to_fst(arcs: Arcs) -> kaldifst.StdVectorFst:
-    """A state is stored as (final cost, 64-bit arc count) and its arcs as (input, output, cost, target)."""
+    """A state is stored as (final cost, 64-bit arc count), an arc as (in, out, cost, target)."""
     order = np.argsort(arcs.source, kind="stable")
     counts = np.bincount(arcs.source, minlength=len(arcs.final))
     body = np.zeros(3 * len(counts) + 4 * len(order), np.int32)
     state_at = 3 * np.arange(len(counts)) + 4 * (np.cumsum(counts) - counts)
-    body[state_at], body[state_at + 1] = _cost_bits(arcs.final), counts
+    body[state_at] = _cost_bits(arcs.final)
+    body[state_at + 1] = counts
     arc_at = 3 * (arcs.source[order].astype(np.int64) + 1) + 4 * np.arange(len(order))
     for field, column in enumerate((arcs.input, arcs.output, _cost_bits(arcs.weight), arcs.target)):
         body[arc_at + field] = column[order]
@@ -53,10 +57,16 @@ def from_fst(fst: kaldifst.StdVectorFst) -> Arcs:
         body = np.fromfile(path, np.int32, offset=len(_MAGIC) + _HEADER.size)
     state_at = _state_offsets(body, fst.num_states)
     source = np.repeat(np.arange(len(state_at), dtype=np.int32), body[state_at + 1])
-    at = 3 * (source.astype(np.int64) + 1) + 4 * np.arange(len(source))
+    arc_at = 3 * (source.astype(np.int64) + 1) + 4 * np.arange(len(source))
     scores = -body.view(np.float32)
     return Arcs(
-        source, body[at + 3], body[at], body[at + 1], scores[at + 2], scores[state_at], fst.start
+        source=source,
+        target=body[arc_at + 3],
+        input=body[arc_at],
+        output=body[arc_at + 1],
+        weight=scores[arc_at + 2],
+        final=scores[state_at],
+        start=fst.start,
     )
 
 

@@ -8,15 +8,17 @@ import numpy as np
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.graphs.marks import FIRST, LAST, SILENCE
 
-Unit = tuple[
-    int, int, int, int
-]  # phone, position in its word, second neighbours to the left and right in that word
+# A phone, its position in its word, and its second neighbours to the left and right in that word.
+Unit = tuple[int, int, int, int]
 SILENCE_UNIT: Unit = (SILENCE, FIRST | LAST, SILENCE, SILENCE)
 EPSILON = -1
 
 
 class PhoneGraph(NamedTuple):
-    """State 0 is the start and weights are natural logs. A word's label is on an epsilon arc after its last phone."""
+    """An automaton over phones, in which state 0 is the start and weights are natural logs.
+
+    A word's label is on an epsilon arc after its last phone.
+    """
 
     offsets: IntArray  # [states + 1]
     target: IntArray  # [arcs]
@@ -40,19 +42,15 @@ def phone_graph(
     order = np.argsort(source, kind="stable")
     offsets = np.searchsorted(source[order], np.arange(len(final) + 1)).astype(np.int32)
     target, unit, label = (column[order].astype(np.int32) for column in (target, unit, label))
-    weight, final = weight[order].astype(np.float32), final.astype(np.float32)
+    weight = weight[order].astype(np.float32)
+    final = final.astype(np.float32)
     return PhoneGraph(offsets, target, unit, label, weight, final, np.asarray(units, np.int32))
 
 
 def word_units(phones: Sequence[int], width: int) -> list[Unit]:
     """The units of one pronunciation, for a model that sees `width` phones to each side."""
-    padded = [
-        SILENCE,
-        SILENCE,
-        *(phones if width > 1 else [SILENCE] * len(phones)),
-        SILENCE,
-        SILENCE,
-    ]
+    seen = phones if width > 1 else [SILENCE] * len(phones)
+    padded = [SILENCE, SILENCE, *seen, SILENCE, SILENCE]
     last = len(phones) - 1
     return [
         (phone, FIRST * (i == 0) | LAST * (i == last), padded[i], padded[i + 4])

@@ -30,16 +30,15 @@ def load_graph(path: Path, words: Sequence[str]) -> DecodingGraph:
         (graph.label, -1, len(word)),
         (word, -1, len(words)),
     )
+    in_range = all(
+        len(values) and low <= values.min() and values.max() < high for values, low, high in bounds
+    )
     if not (
-        all(
-            len(values) and low <= values.min() and values.max() < high
-            for values, low, high in bounds
-        )
+        in_range
         and {len(array) for array in graph[1:-1]} == {graph.offsets[-1]}
         and len(graph.offsets) == len(graph.final) + 1
         and (np.diff(graph.offsets, prepend=0) >= 0).all()
     ):
-        raise AsrkitError(
-            "the graph is damaged, or belongs to another model", "Run the graph stage again.", path
-        )
+        cause = "the graph is damaged, or belongs to another model"
+        raise AsrkitError(cause, "Run the graph stage again.", path)
     return DecodingGraph(graph, words, word, last_phone, score)

@@ -10,15 +10,17 @@ from asrkit.lexicon.lexicon import Lexicon
 
 
 class TranscriptGraphs:
-    """Makes the phone graph of a transcript, with every pronunciation and optional silence around each word.
+    """Makes a transcript's phone graph, with every pronunciation and optional silence.
 
-    A word's label is its position in the transcript. `hmm.expand` turns the result into a search graph.
+    Silence may come before and after each word. A word's label is its position in the transcript.
+    `hmm.expand` turns the result into a search graph.
     """
 
     def __init__(
         self, lexicon: Lexicon, phones: Sequence[str], width: int, silence_probability: float = 0.5
     ) -> None:
-        self.lexicon, self.width = lexicon, width
+        self.lexicon = lexicon
+        self.width = width
         self.index = {phone: i for i, phone in enumerate(phones)}
         self.silence_probability = silence_probability
 
@@ -26,24 +28,22 @@ class TranscriptGraphs:
         units = [SILENCE_UNIT]
         arcs: list[tuple[int, int, int, int, float]] = []  # source, target, unit, label, weight
         for gap in range(len(words) + 1):
-            if probability := self.silence_probability if 0 < gap < len(words) else 1.0:
+            probability = self.silence_probability if 0 < gap < len(words) else 1.0
+            if probability:
                 arcs.append((gap, gap, 0, -1, math.log(probability)))
         states = len(words) + 1
         for position, word in enumerate(words):
             for pronunciation in self.lexicon[word]:
                 state = position
-                for unit in word_units(
-                    [self.index[phone] for phone in pronunciation.phones], self.width
-                ):
+                phones = [self.index[phone] for phone in pronunciation.phones]
+                for unit in word_units(phones, self.width):
                     arcs.append((state, states, len(units), -1, 0.0))
                     units.append(unit)
-                    state, states = states, states + 1
-                arcs.append(
-                    (state, position + 1, EPSILON, position, math.log(pronunciation.probability))
-                )
+                    state = states
+                    states += 1
+                score = math.log(pronunciation.probability)
+                arcs.append((state, position + 1, EPSILON, position, score))
         final = np.full(states, -np.inf)
         final[len(words)] = 0
-        source, target, unit_ids, label, weight = (
-            np.array(column) for column in zip(*arcs, strict=True)
-        )
+        source, target, unit_ids, label, weight = map(np.array, zip(*arcs, strict=True))
         return phone_graph(source, target, unit_ids, label, weight, final, units)

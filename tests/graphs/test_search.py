@@ -175,7 +175,7 @@ def test_speech_that_stops_inside_a_word_still_gives_its_words():
 
 
 def accepted(graph, entries, most):
-    """The best weight of every (units, words) pair with at most `most` phones that a phone graph accepts."""
+    """The best weight of each (units, words) pair of up to `most` phones that `graph` accepts."""
     found, stack = {}, [(0, (), (), 0.0)]
     while stack:
         state, phones, words, weight = stack.pop()

@@ -73,15 +73,11 @@ def _train(args: argparse.Namespace) -> None:
     _refuse_to_overwrite_text(args.out)
     vocabulary = None
     if args.vocabulary:
-        vocabulary = [
-            word for line in read_lines(args.vocabulary, args.encoding) for word in line.split()[:1]
-        ]
-    _write(
-        estimate(
-            _sentences(args, *args.text), args.order, args.smoothing, vocabulary, args.min_counts
-        ),
-        args.out,
-    )
+        lines = read_lines(args.vocabulary, args.encoding)
+        vocabulary = [word for line in lines for word in line.split()[:1]]
+    sentences = _sentences(args, *args.text)
+    model = estimate(sentences, args.order, args.smoothing, vocabulary, args.min_counts)
+    _write(model, args.out)
 
 
 def _ppl(args: argparse.Namespace) -> None:
@@ -90,7 +86,8 @@ def _ppl(args: argparse.Namespace) -> None:
         print(json.dumps(result.as_dict()))
         return
     print(
-        f"perplexity {result.perplexity:.2f} on {result.tokens} tokens, with {result.sentences} sentence ends"
+        f"perplexity {result.perplexity:.2f} on {result.tokens} tokens, "
+        f"with {result.sentences} sentence ends"
     )
     if result.syllables != result.tokens:
         print(f"perplexity {result.per_syllable:.2f} per syllable")
@@ -98,24 +95,18 @@ def _ppl(args: argparse.Namespace) -> None:
 
 
 def _prune(args: argparse.Namespace) -> None:
-    if not (args.threshold if args.size is None else args.size) >= 0:
-        raise AsrkitError(
-            "the size or threshold cannot be negative.", "Try --size 1000000 or --threshold 1e-7."
-        )
-    model = _read(args.lm, args.encoding)
-    _write(
-        prune_by_entropy(model, args.threshold)
-        if args.size is None
-        else prune_to_size(model, args.size),
-        args.out,
-    )
+    limit = args.threshold if args.size is None else args.size
+    if not limit >= 0:
+        remedy = "Try --size 1000000 or --threshold 1e-7."
+        raise AsrkitError("the size or threshold cannot be negative.", remedy)
+    prune = prune_by_entropy if args.size is None else prune_to_size
+    _write(prune(_read(args.lm, args.encoding), limit), args.out)
 
 
 def _mix(args: argparse.Namespace) -> None:
     if len(args.lms) < 2:
-        raise AsrkitError(
-            "mixing takes at least two models.", "Name the models, then the file to write."
-        )
+        remedy = "Name the models, then the file to write."
+        raise AsrkitError("mixing takes at least two models.", remedy)
     models = [_read(path, args.encoding) for path in args.lms]
     weights = args.weights or fit_weights(models, _sentences(args, args.dev))
     mixed = interpolate(models, weights)
@@ -134,11 +125,10 @@ def _sentences(args: argparse.Namespace, *paths: str) -> Iterator[list[str]]:
 
 
 def _refuse_to_overwrite_text(out: str) -> None:
-    """`asrkit lm train *.txt` would otherwise replace the last text with the model of the others."""
+    """`asrkit lm train *.txt` would otherwise replace the last text with a model of the others."""
     if ".txt" in Path(out).suffixes and Path(out).is_file():
-        raise AsrkitError(
-            "the model would overwrite this text file.", "End the command with OUT.arpa.", out
-        )
+        remedy = "End the command with OUT.arpa."
+        raise AsrkitError("the model would overwrite this text file.", remedy, out)
 
 
 def _read(path: str, encoding: str | None) -> NgramModel:
@@ -146,8 +136,7 @@ def _read(path: str, encoding: str | None) -> NgramModel:
 
 
 def _write(model: NgramModel, path: str) -> None:
-    (save_lm if path.endswith(".safetensors") else write_arpa)(model, path)
-    print(
-        f"{path}: "
-        + ", ".join(f"{len(level.key)} {n}-grams" for n, level in enumerate(model.levels, 1))
-    )
+    write = save_lm if path.endswith(".safetensors") else write_arpa
+    write(model, path)
+    sizes = ", ".join(f"{len(level.key)} {n}-grams" for n, level in enumerate(model.levels, 1))
+    print(f"{path}: {sizes}")

@@ -57,27 +57,19 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
         if heading != f"\\{n}-grams:":
             if size == 0 and n > 1:
                 continue
-            raise AsrkitError(
-                f"expected \\{n}-grams: but found {heading[:40]!r}.", DAMAGED, path, number
-            )
+            cause = f"expected \\{n}-grams: but found {heading[:40]!r}."
+            raise AsrkitError(cause, DAMAGED, path, number)
         section, (number, heading) = _read_section(lines, n, index, path)
         if len(section.rows) != size:
             cause = f"the header promises {size} {n}-grams, but {len(section.rows)} are listed."
-            raise AsrkitError(
-                cause,
-                f"If you edited the file, write 'ngram {n}={len(section.rows)}'.",
-                path,
-                number,
-            )
+            remedy = f"If you edited the file, write 'ngram {n}={len(section.rows)}'."
+            raise AsrkitError(cause, remedy, path, number)
         sections.append(section)
     if heading != "\\end\\":
         raise AsrkitError(f"expected \\end\\ but found {heading[:40]!r}.", DAMAGED, path, number)
     if "</s>" not in index:
-        raise AsrkitError(
-            "there is no </s>, so no sentence can end.",
-            "Train the model with sentence markers.",
-            path,
-        )
+        cause = "there is no </s>, so no sentence can end."
+        raise AsrkitError(cause, "Train the model with sentence markers.", path)
     return _assemble(_composed(index), sections, path)
 
 
@@ -87,9 +79,8 @@ def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, 
     Whatever precedes \\data\\ is comment.
     """
     if not any(line.strip().lower() == "\\data\\" for _, line in lines):
-        raise AsrkitError(
-            "there is no \\data\\ line.", "Give a language model in ARPA format.", path
-        )
+        remedy = "Give a language model in ARPA format."
+        raise AsrkitError("there is no \\data\\ line.", remedy, path)
     sizes: list[int] = []
     for number, line in lines:
         line = line.strip().lower()
@@ -98,12 +89,8 @@ def _read_header(lines: Lines, path: str | Path) -> tuple[list[int], tuple[int, 
         if match := re.fullmatch(rf"ngram\s+{len(sizes) + 1}\s*=\s*([0-9]{{1,18}})", line):
             sizes.append(int(match[1]))
         elif line:
-            raise AsrkitError(
-                f"expected 'ngram {len(sizes) + 1}=COUNT' but found {line[:40]!r}.",
-                DAMAGED,
-                path,
-                number,
-            )
+            cause = f"expected 'ngram {len(sizes) + 1}=COUNT' but found {line[:40]!r}."
+            raise AsrkitError(cause, DAMAGED, path, number)
     raise AsrkitError("the file ends in its header.", DAMAGED, path)
 
 
@@ -132,23 +119,19 @@ def _read_section(
                 raise ValueError
             words.extend(map(lookup, fields[1 : n + 1]))
         except ValueError:
+            cause = f"{line.strip()[:60]!r} is not a {n}-gram entry."
             form = f"An entry is a log probability, {n} word(s) and an optional back-off weight."
-            raise AsrkitError(
-                f"{line.strip()[:60]!r} is not a {n}-gram entry.", form, path, number
-            ) from None
+            raise AsrkitError(cause, form, path, number) from None
         except KeyError as error:
-            raise AsrkitError(
-                f"the word {error} is not among the 1-grams.", DAMAGED, path, number
-            ) from None
+            cause = f"the word {error} is not among the 1-grams."
+            raise AsrkitError(cause, DAMAGED, path, number) from None
         scores.append(score)
         backoffs.append(backoff)
     raise AsrkitError(f"the file ends among the {n}-grams, with no \\end\\.", DAMAGED, path)
 
 
 def _composed(index: dict[str, int]) -> list[str]:
-    """The words in NFC, as all text is read, except where the model lists that spelling as another
-    word.
-    """
+    """The words in NFC, as all text is read, unless the model has that spelling as another word."""
     spellings = ((word, unicodedata.normalize("NFC", word)) for word in index)
     return [word if composed in index else composed for word, composed in spellings]
 
@@ -179,15 +162,12 @@ def _assemble(listed: list[str], sections: list[_Section], path: str | Path) -> 
 
 
 def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
-    """Set the n-grams' scores, those of lower orders being set, and return how many came from
-    `section`.
-    """
+    """Set the n-grams' scores, after those of lower orders. Return how many `section` gave."""
     level = model.levels[n - 1]
     if n > 1:
         lower = model.levels[n - 2]
-        level.score[:] = np.clip(
-            lower.backoff[model.contexts(n)] + lower.score[level.suffix], NEVER, 0
-        )
+        backed_off = lower.backoff[model.contexts(n)] + lower.score[level.suffix]
+        level.score[:] = np.clip(backed_off, NEVER, 0)
     if section is None:
         return 0
     place = model.find(section.rows)
@@ -209,7 +189,8 @@ def write_arpa(model: NgramModel, path: str | Path) -> None:
         room = (offsets[rows + 1] - offsets[rows] + 1).sum() + 2 * NUMBER_WIDTH * len(rows)
         out = np.empty(room, np.uint8)
         backoff = level.backoff[part] if n < model.order else np.zeros(len(rows), np.float32)
-        return out[: _format_entries(out, rows, level.score[part], backoff, letters, offsets)]
+        length = _format_entries(out, rows, level.score[part], backoff, letters, offsets)
+        return out[:length]
 
     with atomic_write(path, "wb") as raw, _compressed(raw, Path(path).suffix) as file:
         sizes = "".join(f"ngram {n}={len(level.key)}\n" for n, level in enumerate(model.levels, 1))

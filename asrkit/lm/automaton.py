@@ -1,4 +1,4 @@
-"""A model as a deterministic automaton with failure arcs, for graph building and lattice rescoring."""
+"""A model as a deterministic automaton with failure arcs, for graphs and lattice rescoring."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from asrkit.lm.ngram import BOS, EOS, NgramModel
 class Automaton(NamedTuple):
     """S states and A arcs, int32 and float32, in natural logs. No arc reads <s> or </s>.
 
-    State 0 is the empty history, which has an arc for every other word. A state backs off to a lower-numbered one.
+    State 0 is the empty history, which has an arc for every other word. A state backs off to a
+    lower-numbered one.
     """
 
     offsets: IntArray  # [S + 1] where each state's arcs begin
@@ -28,19 +29,23 @@ class Automaton(NamedTuple):
 def automaton(model: NgramModel) -> Automaton:
     """One state for each history that scores some word differently from its own suffix."""
     arcs = []
-    states: list[tuple[IntArray, FloatArray, FloatArray]] = [
-        (np.array([-1]), np.zeros(1), model.levels[0].score[[EOS]])
-    ]
+    # The back-off target, back-off score and final score of each level's states.
+    empty_history = np.array([-1]), np.zeros(1), model.levels[0].score[[EOS]]
+    states: list[tuple[IntArray, FloatArray, FloatArray]] = [empty_history]
     state = np.zeros(1, np.int32)  # for each n-gram one level down, the state that it leads to
-    start, count = 0, 1
+    start = 0
+    count = 1
     for n, level in enumerate(model.levels, 1):
         context, word = np.divmod(level.key, len(model.words))
         spoken = word > EOS
-        source, state = state[context], state[level.suffix]
+        source = state[context]
+        state = state[level.suffix]
         if n < model.order:
             new, final = _histories(model, n)
-            backoff_target, backoff = state[new], level.backoff[new]
-            backed_off = backoff + np.concatenate([part[2] for part in states])[backoff_target]
+            backoff_target = state[new]
+            backoff = level.backoff[new]
+            lower_final = np.concatenate([part[2] for part in states])
+            backed_off = backoff + lower_final[backoff_target]
             states.append((backoff_target, backoff, np.where(np.isnan(final), backed_off, final)))
             state[new] = count + np.arange(len(new))
             count += len(new)
@@ -64,8 +69,9 @@ def automaton(model: NgramModel) -> Automaton:
 
 
 def _histories(model: NgramModel, n: int) -> tuple[IntArray, FloatArray]:
-    """[H] the n-grams that need a state, and [H] the score of </s> after each, NaN where it is not listed."""
-    level, higher = model.levels[n - 1], model.levels[n]
+    """[H] the n-grams that need a state, and [H] the score of </s> after each; NaN if unlisted."""
+    level = model.levels[n - 1]
+    higher = model.levels[n]
     context, word = np.divmod(higher.key, len(model.words))
     needed = (level.backoff != 0) & (level.key % len(model.words) != EOS)
     needed[context] = True
@@ -79,8 +85,8 @@ def step(automaton: Automaton, state: int, word: int) -> tuple[float, int]:
     """ln P(word | state) and the next state. A word that has no arc gives -inf and state 0."""
     score = 0.0
     while state >= 0:
-        low, end = automaton.offsets[state], automaton.offsets[state + 1]
-        high = end
+        low = automaton.offsets[state]
+        high = end = automaton.offsets[state + 1]
         while low < high:
             middle = low + (high - low) // 2
             if automaton.word[middle] < word:

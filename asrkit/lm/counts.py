@@ -14,11 +14,8 @@ from asrkit.lm.ngram import BOS, EOS, MARKERS, NgramModel, make_level
 
 log = logging.getLogger(__name__)
 
-RESERVED = (
-    *MARKERS,
-    "<eps>",
-    "#0",
-)  # these mean something to ARPA and FST tools, so text cannot use them as words
+# These mean something to ARPA and FST tools, so text cannot use them as words.
+RESERVED = (*MARKERS, "<eps>", "#0")
 BREAK = -1  # in a stream: no n-gram reaches across
 
 
@@ -51,7 +48,9 @@ class Counts:
 def encode(sentences: Iterable[Sequence[str]]) -> Text:
     """Read `sentences` once. Reserved symbols and empty sentences are left out."""
     index: dict[str, int] = defaultdict(count(len(RESERVED)).__next__, zip(RESERVED, count()))
-    buffer, number, end = array("i"), index.__getitem__, -1
+    buffer = array("i")
+    number = index.__getitem__
+    end = -1  # stands after each sentence
     for sentence in sentences:
         buffer.extend(map(number, sentence))
         buffer.append(end)
@@ -62,21 +61,20 @@ def encode(sentences: Iterable[Sequence[str]]) -> Text:
             "left out %d reserved symbols in the text (%s)", reserved.sum(), " ".join(RESERVED)
         )
         tokens = tokens[~reserved]
-    tokens = tokens[(tokens != end) | (np.roll(tokens, 1) != end)]
+    tokens = tokens[(tokens != end) | (np.roll(tokens, 1) != end)]  # no empty sentences
     ends = tokens == end
     tokens[ends] = EOS
-    return Text(list(index), np.insert(tokens, np.flatnonzero(np.roll(ends, 1)), BOS))
+    starts = np.flatnonzero(np.roll(ends, 1))
+    return Text(list(index), np.insert(tokens, starts, BOS))
 
 
 def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
-    """Count the n-grams of `stream` [T] that cross no `BREAK` and no sentence end. Empty orders are left off."""
-    levels = [
-        Counts(
-            np.arange(words),
-            np.zeros(words, np.int32),
-            np.bincount(stream[stream >= 0], minlength=words),
-        )
-    ]
+    """Count the n-grams of `stream` [T] that cross no `BREAK` and no sentence end.
+
+    Empty orders are left off.
+    """
+    unigram_counts = np.bincount(stream[stream >= 0], minlength=words)
+    levels = [Counts(np.arange(words), np.zeros(words, np.int32), unigram_counts)]
     ending = stream  # [T] the index of the n-gram that ends at each place, or -1
     by_word = _sorted_by(stream, np.flatnonzero(stream[1:] > BOS).astype(np.int32) + 1)
     for _ in range(1, order):
@@ -84,32 +82,33 @@ def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
         if not len(by_word):
             break
         places = _sorted_by(np.roll(ending, 1), by_word)  # now by context, then by word
-        context, word = ending[places - 1], stream[places]
+        context = ending[places - 1]
+        word = stream[places]
         new = np.concatenate([[True], (context[1:] != context[:-1]) | (word[1:] != word[:-1])])
         first = np.flatnonzero(new)
         key = context[first].astype(np.int64) * words + word[first]
-        levels.append(
-            Counts(key, ending[places[first]], np.diff(first, append=len(places)).astype(np.int32))
-        )
+        occurrences = np.diff(first, append=len(places)).astype(np.int32)
+        levels.append(Counts(key, ending[places[first]], occurrences))
         ending = np.full(len(stream), -1, np.int32)
         ending[places] = new.cumsum(dtype=np.int32) - 1
     return levels
 
 
 def skeleton(words: list[str], ngrams: Sequence[IntArray]) -> NgramModel:
-    """A model, its scores still to be filled in, of the rows of `ngrams` (each [N, n]) and all their parts."""
+    """A model of `ngrams` (each [N, n]) and all their parts, with its scores still to be set."""
     stream = np.concatenate(
         [np.pad(rows, ((0, 0), (0, 1)), constant_values=BREAK).ravel() for rows in ngrams]
     )
-    levels = count_ngrams(stream, len(words), max(rows.shape[1] for rows in ngrams))
-    return NgramModel(
-        words,
-        tuple(make_level(level.key, level.suffix, np.ones(len(level.key))) for level in levels),
-    )
+    counts = count_ngrams(stream, len(words), max(rows.shape[1] for rows in ngrams))
+    levels = (make_level(level.key, level.suffix, np.ones(len(level.key))) for level in counts)
+    return NgramModel(words, tuple(levels))
 
 
 def _sorted_by(values: IntArray, places: IntArray) -> IntArray:
-    """`places` in stable order of their `values`. Sorting packed (value, rank) pairs is far faster than argsort."""
+    """`places` in stable order of their `values`.
+
+    Sorting packed (value, rank) pairs is far faster than argsort.
+    """
     packed = values[places].astype(np.int64) << 32
     packed |= np.arange(len(places), dtype=np.uint32)
     packed.sort()

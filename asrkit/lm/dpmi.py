@@ -1,7 +1,8 @@
-"""Group syllables without a word list: dynamic programming on mutual information (Nguyen et al. 2008, section 3.2).
+"""Group syllables without a word list: dynamic programming on mutual information.
 
-A group's score is ln P(group) - sum of ln P(syllable), or nothing if it occurs less often than a threshold. Each
-sentence is cut so that its groups' scores add up to the most.
+This is section 3.2 of Nguyen et al. 2008. A group's score is ln P(group) - sum of ln P(syllable),
+or nothing if it occurs less often than a threshold. Each sentence is cut so that its groups' scores
+add up to the most.
 """
 
 import logging
@@ -27,9 +28,7 @@ TOKENS_PER_GROUP = 1000  # the default size; the paper has 40,000 words for 45 m
 class Trie(NamedTuple):
     """G nodes: first the syllables, then the longer groups, by length."""
 
-    children: (
-        IntArray  # [G + 1] node g's children are the nodes from children[g] up to children[g + 1]
-    )
+    children: IntArray  # [G + 1] node g's children are the nodes `children[g]:children[g + 1]`
     parent: IntArray  # [G] -1 for a syllable
     syllable: IntArray  # [G] the last one, ascending among siblings
 
@@ -47,9 +46,8 @@ class Grouper:
 
     def split(self, syllables: Sequence[str]) -> list[str]:
         stream = np.array([self.index.get(syllable, BREAK) for syllable in syllables], np.int32)
-        chosen = _segment(
-            _match(stream, self.trie.children, self.trie.syllable), self.score
-        ).tolist()
+        matches = _match(stream, self.trie.children, self.trie.syllable)
+        chosen = _segment(matches, self.score).tolist()
         return [
             self.names.get(node, word)
             for node, word in zip(chosen, syllables, strict=True)
@@ -58,9 +56,10 @@ class Grouper:
 
 
 def train_grouper(sentences: Iterable[Sequence[str]], wanted: int | None) -> Grouper:
-    """Find the count threshold at which the segmented text has `wanted` different groups, or as near below as it can.
+    """Find the count threshold at which the segmented text has `wanted` different groups.
 
-    Of the groups that occur exactly that often, those with the most mutual information pass.
+    Failing that, it comes as near below as it can. Of the groups that occur exactly as often as the
+    threshold, those with the most mutual information pass.
     """
     text = encode(sentences)
     stream = np.where(text.tokens < len(RESERVED), BREAK, text.tokens)
@@ -80,22 +79,18 @@ def train_grouper(sentences: Iterable[Sequence[str]], wanted: int | None) -> Gro
         chosen = _segment(matches, scores(ranked[:admitted]))
         return np.flatnonzero(np.bincount(chosen[chosen >= 0]))
 
-    low, high = (
-        0,
-        min(wanted, len(ranked)),
-    )  # a group that passes may go unused, so at least `wanted` must pass
+    # A group that passes may go unused, so at least `wanted` must pass.
+    low = 0
+    high = min(wanted, len(ranked))
     while high < len(ranked) and len(used(high + 1)) <= wanted:
-        low, high = high + 1, min(2 * high + 2, len(ranked))
-    admitted = low + bisect_right(
-        range(low + 1, high + 1), wanted, key=lambda number: len(used(number))
-    )
+        low = high + 1
+        high = min(2 * high + 2, len(ranked))
+    untried = range(low + 1, high + 1)
+    admitted = low + bisect_right(untried, wanted, key=lambda number: len(used(number)))
     nodes = used(admitted)
     if admitted:
-        log.info(
-            "DP-MI found %d groups at a count threshold of %d",
-            len(nodes),
-            count[ranked[admitted - 1]],
-        )
+        threshold = count[ranked[admitted - 1]]
+        log.info("DP-MI found %d groups at a count threshold of %d", len(nodes), threshold)
 
     def name(node: int) -> str:
         last = text.words[trie.syllable[node]]
@@ -106,38 +101,41 @@ def train_grouper(sentences: Iterable[Sequence[str]], wanted: int | None) -> Gro
 
 
 def _candidates(stream: IntArray, syllables: int) -> tuple[Trie, IntArray, FloatArray]:
-    """The trie of the groups that recur in `stream` [T], with [G] their counts and [G] their mutual information."""
+    """The trie of the groups that recur in `stream` [T], their counts and mutual information."""
     unigrams, *levels = count_ngrams(stream, syllables, MAX_SYLLABLES)
-    parent, syllable, count = np.full(syllables, -1), np.arange(syllables), unigrams.count
-    information, node = np.zeros(syllables), np.arange(syllables)
+    parent = np.full(syllables, -1)
+    syllable = np.arange(syllables)
+    count = unigrams.count
+    information = np.zeros(syllables)
+    node = np.arange(syllables)  # of each n-gram one level down
     for level in levels:
         kept = level.count >= MIN_COUNT
         context, last = np.divmod(level.key[kept], syllables)
-        above, seen = node[context], level.count[kept]
-        gain = np.log(
-            seen / count[above] * unigrams.count.sum() / count[last]
-        )  # ln P(last | the rest) / P(last)
+        above = node[context]
+        seen = level.count[kept]
+        # ln P(last | the rest) / P(last)
+        gain = np.log(seen / count[above] * unigrams.count.sum() / count[last])
         node = len(parent) + np.cumsum(kept) - 1
-        parent, syllable = np.append(parent, above), np.append(syllable, last)
-        count, information = (
-            np.append(count, seen),
-            np.append(information, information[above] + gain),
-        )
-    return (
-        Trie(np.searchsorted(parent, np.arange(len(parent) + 1)), parent, syllable),
-        count,
-        information,
-    )
+        parent = np.append(parent, above)
+        syllable = np.append(syllable, last)
+        count = np.append(count, seen)
+        information = np.append(information, information[above] + gain)
+    children = np.searchsorted(parent, np.arange(len(parent) + 1))
+    return Trie(children, parent, syllable), count, information
 
 
 @numba.njit(cache=True, nogil=True)
 def _match(stream: IntArray, children: IntArray, syllable: IntArray) -> IntArray:
-    """[T, MAX_SYLLABLES - 1] the nodes of the groups of 2, 3 and 4 syllables that start at each place, or -1."""
+    """[T, 3] the nodes of the groups of 2, 3 and 4 syllables that start at each place, or -1."""
     matches = np.full((len(stream), MAX_SYLLABLES - 1), -1, np.int32)
     for start in range(len(stream)):
         node = stream[start]
-        for more in range(min(MAX_SYLLABLES, len(stream) - start) - 1 if node != BREAK else 0):
-            first, end, following = children[node], children[node + 1], stream[start + more + 1]
+        if node == BREAK:
+            continue
+        for more in range(min(MAX_SYLLABLES, len(stream) - start) - 1):
+            first = children[node]
+            end = children[node + 1]
+            following = stream[start + more + 1]
             node = first + np.searchsorted(syllable[first:end], following)
             if node == end or syllable[node] != following:
                 break
@@ -150,18 +148,27 @@ _ALONE, _INSIDE = -1, -2
 
 @numba.njit(cache=True, nogil=True)
 def _segment(matches: IntArray, score: FloatArray) -> IntArray:
-    """[T] the best cut: a group's node where it starts, `_INSIDE` for the rest of it, `_ALONE` for a lone syllable."""
+    """[T] the best cut.
+
+    It has a group's node where the group starts, `_INSIDE` for the rest of it, and `_ALONE` for a
+    lone syllable.
+    """
     places = len(matches)
-    best, length = np.zeros(places + 1), np.ones(places, np.int8)
+    best = np.zeros(places + 1)
+    length = np.ones(places, np.int8)
     for start in range(places - 1, -1, -1):
+        # Every pair inside a group is a group too. So where no pair starts, no group spans the gap
+        # and the sum starts afresh.
         if matches[start, 0] < 0:
-            continue  # every pair inside a group is a group too, so none spans this gap: the sum starts afresh
+            continue
         best[start] = best[start + 1]
         for more in range(MAX_SYLLABLES - 1):
             node = matches[start, more]
             if node >= 0 and score[node] > 0 and score[node] + best[start + more + 2] > best[start]:
-                best[start], length[start] = score[node] + best[start + more + 2], more + 2
-    chosen, start = np.full(places, _INSIDE, np.int32), 0
+                best[start] = score[node] + best[start + more + 2]
+                length[start] = more + 2
+    chosen = np.full(places, _INSIDE, np.int32)
+    start = 0
     while start < places:
         chosen[start] = matches[start, length[start] - 2] if length[start] > 1 else _ALONE
         start += length[start]

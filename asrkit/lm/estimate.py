@@ -9,7 +9,7 @@ import numpy as np
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.errors import AsrkitError
 from asrkit.lm.counts import RESERVED, Counts, count_ngrams, encode
-from asrkit.lm.ngram import BOS, Level, NgramModel, make_level, normalized, safe_log, word_list
+from asrkit.lm.ngram import BOS, EOS, Level, NgramModel, make_level, normalized, safe_log, word_list
 from asrkit.lm.prune import keep_ngrams
 
 log = logging.getLogger(__name__)
@@ -24,28 +24,28 @@ def estimate(
     vocabulary: Iterable[str] | None = None,
     min_counts: Sequence[int] | None = None,
 ) -> NgramModel:
-    """Train on `sentences`, which are read once. The order comes out lower if no sentence is long enough for it.
+    """Train on `sentences`, which are read once.
 
-    With a `vocabulary` the model has exactly those words: unseen ones get a small probability, and n-grams with any
-    other word are not counted. `min_counts[n - 1]` is how often an n-gram must occur to be listed; its last value
-    holds for the higher orders too, and its first chooses the words where there is no `vocabulary`.
+    The order comes out lower if no sentence is long enough for it.
+
+    With a `vocabulary` the model has exactly those words: unseen ones get a small probability, and
+    n-grams with any other word are not counted. `min_counts[n - 1]` is how often an n-gram must
+    occur to be listed; its last value holds for the higher orders too, and its first chooses the
+    words where there is no `vocabulary`.
     """
     if smoothing not in SMOOTHINGS:
-        raise AsrkitError(
-            f"there is no smoothing called {smoothing!r}.", "Choose kneser-ney or good-turing."
-        )
+        cause = f"there is no smoothing called {smoothing!r}."
+        raise AsrkitError(cause, "Choose kneser-ney or good-turing.")
     if order < 1:
-        raise AsrkitError(
-            f"a language model cannot have order {order}.",
-            "Give an order of 1 or more; 3 is usual.",
-        )
+        cause = f"a language model cannot have order {order}."
+        raise AsrkitError(cause, "Give an order of 1 or more; 3 is usual.")
     least = list(min_counts or [1])
     text = encode(sentences)
     if vocabulary is None:
         vocabulary = (word for word, count in text.frequencies().items() if count >= least[0])
     words = word_list(set(vocabulary).difference(RESERVED))
     stream = text.stream({word: index for index, word in enumerate(words)})
-    if not (stream > 1).any():
+    if not (stream > EOS).any():
         raise AsrkitError(
             "the language-model text has no words to learn from.",
             "Check the text and the vocabulary.",
@@ -57,13 +57,12 @@ def estimate(
     model = SMOOTHINGS[smoothing](words, counts)
     if max(least) <= 1:
         return model
-    return keep_ngrams(
-        model, [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)]
-    )
+    keep = [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)]
+    return keep_ngrams(model, keep)
 
 
 def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
-    """Interpolated modified Kneser-Ney (Chen & Goodman), with the uniform distribution below the unigrams."""
+    """Interpolated modified Kneser-Ney (Chen & Goodman), uniform below the unigrams."""
     levels: list[Level] = []
     probability = np.array([1 / (len(words) - 1)])
     for level, higher in zip(counts, [*counts[1:], None], strict=True):
@@ -73,9 +72,8 @@ def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
         total = np.bincount(context, count, len(probability))
         freed = np.bincount(context, discount, len(probability))
         weight = np.divide(freed, total, out=np.ones_like(total), where=total > 0)
-        probability = (count - discount) / total[context] + weight[context] * probability[
-            level.suffix
-        ]
+        from_lower = weight[context] * probability[level.suffix]
+        probability = (count - discount) / total[context] + from_lower
         if levels:
             levels[-1] = replace(levels[-1], backoff=safe_log(weight))
         else:
@@ -85,14 +83,21 @@ def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
 
 
 def _continuation_counts(level: Counts, higher: Counts) -> IntArray:
-    """[N] how many different words precede each n-gram. Each occurrence with no word before it counts as one."""
+    """[N] how many different words precede each n-gram.
+
+    Each occurrence with no word before it counts as one.
+    """
     repeats = np.bincount(higher.suffix, higher.count - 1, len(level.key))
     return level.count - repeats.astype(np.int32)
 
 
 def _kneser_ney_discounts(count: IntArray) -> FloatArray:
-    """[4] D(k) = k - (k + 1) Y n(k + 1) / n(k) for counts 0, 1, 2 and more, or k / 2 on text too small for that."""
-    n, k = _counts_of_counts(count, 4), np.arange(1, 4)
+    """[4] D(k) = k - (k + 1) Y n(k + 1) / n(k), for counts of 0, 1, 2 and more.
+
+    On text too small for that, D(k) = k / 2.
+    """
+    n = _counts_of_counts(count, 4)
+    k = np.arange(1, 4)
     if n[1:].all():
         discounts = k - (k + 1) * n[1] / (n[1] + 2 * n[2]) * n[k + 1] / n[k]
         if (discounts > 0).all():
@@ -101,17 +106,16 @@ def _kneser_ney_discounts(count: IntArray) -> FloatArray:
 
 
 def _good_turing(words: list[str], counts: list[Counts]) -> NgramModel:
-    """Good-Turing discounts with Katz back-off. What the unigrams give up is shared evenly among all words."""
+    """Good-Turing discounts with Katz back-off. All words share what the unigrams give up."""
     levels: list[Level] = []
     for level in counts:
         context = level.key // len(words)
-        discounted = (
-            level.count * _katz_ratios(level.count)[np.minimum(level.count, KATZ_RANGE + 1)]
-        )
+        ratio = _katz_ratios(level.count)[np.minimum(level.count, KATZ_RANGE + 1)]
+        discounted = level.count * ratio
         total = np.bincount(context, level.count)
-        total += (
-            total - np.bincount(context, discounted) < 1e-6
-        )  # only high counts: leave one for the unseen
+        # A context with only high counts frees nothing, so it leaves one count for the unseen.
+        frees_nothing = total - np.bincount(context, discounted) < 1e-6
+        total += frees_nothing
         probability = discounted / total[context]
         if not levels:
             probability += (1 - probability.sum()) / (len(words) - 1)
@@ -120,8 +124,12 @@ def _good_turing(words: list[str], counts: list[Counts]) -> NgramModel:
 
 
 def _katz_ratios(count: IntArray) -> FloatArray:
-    """[KATZ_RANGE + 2] the share d(r) that count r keeps, over the widest range in which Katz's formula is valid."""
-    n, ratios = _counts_of_counts(count, KATZ_RANGE + 1), np.ones(KATZ_RANGE + 2)
+    """[KATZ_RANGE + 2] the share d(r) that count r keeps.
+
+    Katz's formula is used over the widest range in which it is valid.
+    """
+    n = _counts_of_counts(count, KATZ_RANGE + 1)
+    ratios = np.ones(KATZ_RANGE + 2)
     for k in range(KATZ_RANGE, 1, -1):
         r = np.arange(1, k + 1)
         if n[1 : k + 2].all() and (reliable := (k + 1) * n[k + 1] / n[1]) < 1:
@@ -129,9 +137,8 @@ def _katz_ratios(count: IntArray) -> FloatArray:
             if ((kept > 0) & (kept <= 1)).all():
                 ratios[r] = kept
                 return ratios
-    ratios[1:-1] -= 0.5 / np.arange(
-        1, KATZ_RANGE + 1
-    )  # too little text: take half a count from each
+    # There is too little text: take half a count from each.
+    ratios[1:-1] -= 0.5 / np.arange(1, KATZ_RANGE + 1)
     return ratios
 
 

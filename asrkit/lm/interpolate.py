@@ -9,21 +9,21 @@ from asrkit.lm.counts import BREAK, encode, skeleton
 from asrkit.lm.ngram import NgramModel, make_level, normalized, word_list
 from asrkit.lm.perplexity import token_scores
 
-MIN_WEIGHT = (
-    1e-3  # keeps a model's words within reach when a small dev text happens to need none of them
-)
+# Keeps a model's words within reach when a small dev text happens to need none of them.
+MIN_WEIGHT = 1e-3
 
 
 def fit_weights(
     models: Sequence[NgramModel], dev_sentences: Iterable[Sequence[str]]
 ) -> list[float]:
-    """The weights under which the mixture predicts `dev_sentences` best, by expectation maximisation."""
+    """The weights under which the mixture predicts `dev_sentences` best, found by EM."""
     text = encode(dev_sentences)
     probability = np.exp([token_scores(model, text) for model in models])  # [models, tokens]
     probability = probability[:, probability.any(axis=0)]
     weights = np.full(len(models), 1 / len(models))
     for _ in range(1000):
-        previous, weights = weights, weights * (probability / (weights @ probability)).mean(axis=1)
+        previous = weights
+        weights = weights * (probability / (weights @ probability)).mean(axis=1)
         if np.abs(weights - previous).max() < 1e-6:
             break
     weights = np.maximum(weights, MIN_WEIGHT)
@@ -31,15 +31,13 @@ def fit_weights(
 
 
 def interpolate(models: Sequence[NgramModel], weights: Sequence[float]) -> NgramModel:
-    """One model of all the models' words and n-grams. A model gives a word that it lacks no probability.
+    """One model of all the models' words and n-grams.
 
-    Listed n-grams get exactly the mixture's probability; the others back off, which approximates it.
+    A model gives a word that it lacks no probability. Listed n-grams get exactly the mixture's
+    probability; the others back off, which approximates it.
     """
-    if (
-        len(weights) != len(models)
-        or not all(0 <= weight < np.inf for weight in weights)
-        or not any(weights)
-    ):
+    in_range = all(0 <= weight < np.inf for weight in weights)
+    if len(weights) != len(models) or not in_range or not any(weights):
         raise AsrkitError(
             f"{len(models)} language models cannot be mixed with the weights {list(weights)}.",
             "Give one weight for each, none negative and not all zero.",
@@ -50,17 +48,16 @@ def interpolate(models: Sequence[NgramModel], weights: Sequence[float]) -> Ngram
     inward = [
         np.array([model.index.get(word, BREAK) for word in words], np.int32) for model in models
     ]
-    union = skeleton(
-        words,
-        [
-            to[model.ngrams(n + 1)]
-            for model, to in zip(models, outward, strict=True)
-            for n in range(model.order)
-        ],
-    )
+    ngrams = [
+        to[model.ngrams(n + 1)]
+        for model, to in zip(models, outward, strict=True)
+        for n in range(model.order)
+    ]
+    union = skeleton(words, ngrams)
     levels = []
     for n, level in enumerate(union.levels, 1):
-        rows, mixed = union.ngrams(n), np.zeros(len(level.key))
+        rows = union.ngrams(n)
+        mixed = np.zeros(len(level.key))
         for model, to, weight in zip(models, inward, weights, strict=True):
             mixed += weight / sum(weights) * np.exp(model.log_probabilities(to[rows]))
         levels.append(make_level(level.key, level.suffix, mixed))

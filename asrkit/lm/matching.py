@@ -58,9 +58,7 @@ def _rows(lines: list[str], path: str | Path) -> list[list[str]]:
 
 
 def matcher(words: Iterable[str]) -> Callable[[Sequence[str]], list[str]]:
-    """A function that goes through syllables from the left, each time taking the longest of `words`
-    that fits.
-    """
+    """A function that groups syllables from the left, each time into the longest of `words`."""
     trie: dict = {}  # nested by syllable; the key None holds the word that ends there
     for word in words:
         node = trie
@@ -90,10 +88,10 @@ def matcher(words: Iterable[str]) -> Callable[[Sequence[str]], list[str]]:
 def frequent_words(
     sentences: Iterable[Sequence[str]], words: Sequence[str], limit: int | None
 ) -> list[str]:
-    """The `limit` of `words` that match most often: with the syllables, the vocabulary V`limit` of
-    Le et al. 2008.
+    """The `limit` of `words` that match most often.
+
+    With the syllables, they are the vocabulary V`limit` of Le et al. 2008.
     """
     counts = Counter(chain.from_iterable(map(matcher(words), sentences)))
-    return sorted(
-        (word for word in words if word in counts), key=lambda word: (-counts[word], word)
-    )[:limit]
+    matched = [word for word in words if word in counts]
+    return sorted(matched, key=lambda word: (-counts[word], word))[:limit]

@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 class Level:
     """The N n-grams of one order, sorted by key. Unigrams have the one empty context, number 0."""
 
-    key: IntArray  # [N] int64: index of the context one level down * number of words + index of the last word
+    key: IntArray  # [N] int64: the context's index one level down * number of words + the last word
     suffix: IntArray  # [N] int32: index, one level down, of the n-gram without its first word
     score: FloatArray  # [N] float32: ln P(last word | context)
     backoff: FloatArray  # [N] float32: ln of the back-off weight that the n-gram has as a context
@@ -32,7 +32,10 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class NgramModel:
-    """`levels[n - 1]` holds the n-grams. Every word is a unigram, and every part of an n-gram is listed too."""
+    """A back-off model, in which `levels[n - 1]` holds the n-grams.
+
+    Every word is a unigram, and every part of an n-gram is listed too.
+    """
 
     words: list[str]
     levels: tuple[Level, ...]
@@ -65,14 +68,17 @@ class NgramModel:
         return rows
 
     def find(self, rows: IntArray) -> IntArray:
-        """[Q] the index of each of the n-grams `rows` [Q, n] in its level, or -1. Word -1 matches nothing."""
+        """[Q] the index of each of the n-grams `rows` [Q, n] in its level, or -1.
+
+        Word -1 matches nothing.
+        """
         found: IntArray = rows[:, 0].astype(np.int64)
         for level, word in zip(self.levels[1:], rows.T[1:], strict=False):
             found = self._extend(level, found, word)
         return found
 
     def log_probabilities(self, rows: IntArray) -> FloatArray:
-        """[Q] ln P(last word | the words before it) for `rows` [Q, any n]; -inf where the last word is -1."""
+        """[Q] ln P(last word | those before it) for `rows` [Q, any n]; -inf if that word is -1."""
         word = rows[:, -1]
         scores = np.where(word >= 0, self.levels[0].score[word], -np.inf).astype(np.float64)
         for n in range(2, min(self.order, rows.shape[1]) + 1):
@@ -106,13 +112,15 @@ def safe_log(values: FloatArray) -> FloatArray:
 def normalized(words: list[str], levels: Sequence[Level]) -> NgramModel:
     """The model of `levels`' scores, with the back-off weights that make every context sum to 1.
 
-    A context that leaves nothing to back off with, or no word to back off to, has its own scores scaled instead.
+    A context that leaves nothing to back off with, or no word to back off to, has its own scores
+    scaled instead.
     """
     unigrams = np.exp(levels[0].score, dtype=np.float64)
     unigrams[BOS] = 0
     done = [make_level(levels[0].key, levels[0].suffix, unigrams / unigrams.sum())]
     for level in levels[1:]:
-        lower, context = done[-1], level.key // len(words)
+        lower = done[-1]
+        context = level.key // len(words)
         listed, listed_lower = listed_mass(level, lower.score, context, len(lower.key))
         closed = (listed > 1 - 1e-7) | (listed_lower > 1 - 1e-7)
         weight = np.divide(1 - listed, 1 - listed_lower, out=np.ones_like(listed), where=~closed)
@@ -124,7 +132,10 @@ def normalized(words: list[str], levels: Sequence[Level]) -> NgramModel:
 
 
 def listed_mass(level: Level, lower: FloatArray, context: IntArray, contexts: int) -> FloatArray:
-    """[2, contexts] the probability of the words listed after a context, at `level` and by the `lower` scores."""
+    """[2, contexts] the probability of the words listed after each context.
+
+    It is given first by the scores of `level`, and then by the `lower` ones.
+    """
     scores = level.score, lower[level.suffix]
     return np.array(
         [np.bincount(context, np.exp(score, dtype=np.float64), contexts) for score in scores]
@@ -160,9 +171,8 @@ def load_lm(path: str | Path) -> NgramModel:
     except OSError as error:
         raise AsrkitError(f"cannot be read: {error.strerror or error}", path=path) from error
     except (safetensors.SafetensorError, LookupError, TypeError, ValueError) as error:
-        raise AsrkitError(
-            f"this language model is damaged ({error}).", "Copy or train it again.", path
-        ) from error
+        cause = f"this language model is damaged ({error})."
+        raise AsrkitError(cause, "Copy or train it again.", path) from error
     return model
 
 
@@ -172,10 +182,10 @@ def _check(model: NgramModel) -> None:
         raise ValueError("its words are not its unigrams")
     contexts = 1
     for level in model.levels:
+        arrays = vars(level).values()
         if not (
-            [array.dtype for array in vars(level).values()]
-            == [np.int64, np.int32, np.float32, np.float32]
-            and all(array.shape == (len(level.key),) for array in vars(level).values())
+            [array.dtype for array in arrays] == [np.int64, np.int32, np.float32, np.float32]
+            and all(array.shape == (len(level.key),) for array in arrays)
             and 0 <= level.key[0] <= level.key[-1] < contexts * len(model.words)
             and (level.key[1:] > level.key[:-1]).all()
             and 0 <= level.suffix.min() <= level.suffix.max() < contexts

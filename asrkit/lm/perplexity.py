@@ -10,17 +10,18 @@ from asrkit.arrays import FloatArray
 from asrkit.errors import AsrkitError
 from asrkit.lm.counts import BREAK, Text, encode
 from asrkit.lm.ngram import BOS, NgramModel
-from asrkit.text.marks import GLUE, JOINER
+from asrkit.text.marks import JOINER, is_part
 
-UNKNOWN = (
-    "<unk>",
-    "<UNK>",
-)  # what other tools' open-vocabulary models call any word that they lack
+# What other tools' open-vocabulary models call any word that they lack.
+UNKNOWN = ("<unk>", "<UNK>")
 
 
 @dataclass(frozen=True)
 class Perplexity:
-    """Tokens outside the vocabulary are left out of everything but `oov`. Each sentence end counts as one token."""
+    """A model's result on a text, in which each sentence end counts as one token.
+
+    Tokens outside the vocabulary are left out of everything but `oov`.
+    """
 
     log_probability: float  # natural log
     tokens: int
@@ -47,11 +48,11 @@ def perplexity(model: NgramModel, sentences: Iterable[Sequence[str]]) -> Perplex
     known = np.isfinite(scores)
     spelt = np.array([_syllables(word) for word in text.words])[text.tokens[text.tokens != BOS]]
     return Perplexity(
-        float(scores[known].sum()),
-        int(known.sum()),
-        int(spelt[known].sum()),
-        int((~known).sum()),
-        int((text.tokens == BOS).sum()),
+        log_probability=float(scores[known].sum()),
+        tokens=int(known.sum()),
+        syllables=int(spelt[known].sum()),
+        oov=int((~known).sum()),
+        sentences=int((text.tokens == BOS).sum()),
     )
 
 
@@ -64,12 +65,10 @@ def token_scores(model: NgramModel, text: Text) -> FloatArray:
         )
     unknown = next((model.index[word] for word in UNKNOWN if word in model.index), BREAK)
     stream = text.stream(model.index, unknown)
-    rows = sliding_window_view(
-        np.pad(stream, (model.order - 1, 0), constant_values=BREAK), model.order
-    )
-    return np.where(stream == unknown, -np.inf, model.log_probabilities(rows))[stream != BOS]
+    padded = np.pad(stream, (model.order - 1, 0), constant_values=BREAK)
+    scores = model.log_probabilities(sliding_window_view(padded, model.order))
+    return np.where(stream == unknown, -np.inf, scores)[stream != BOS]
 
 
 def _syllables(token: str) -> int:
-    glued = token != GLUE and (token.startswith(GLUE) or token.endswith(GLUE))
-    return token.strip(JOINER).count(JOINER) + 1 - glued
+    return token.strip(JOINER).count(JOINER) + 1 - is_part(token)

@@ -17,14 +17,14 @@ def prune_to_size(model: NgramModel, ngrams: int) -> NgramModel:
     size = max(ngrams, len(model.words))
     threshold = np.partition(ranked, -size)[-size]
     keep = ranked > threshold
-    keep[np.flatnonzero(ranked == threshold)[: size - keep.sum()]] = (
-        True  # ties go to the lower orders
-    )
-    return keep_ngrams(model, np.split(keep, np.cumsum([len(level) for level in worth])[:-1]))
+    tied = np.flatnonzero(ranked == threshold)
+    keep[tied[: size - keep.sum()]] = True  # ties go to the lower orders
+    level_ends = np.cumsum([len(level) for level in worth])
+    return keep_ngrams(model, np.split(keep, level_ends[:-1]))
 
 
 def prune_by_entropy(model: NgramModel, threshold: float) -> NgramModel:
-    """The model without the n-grams whose loss raises its perplexity by less than the share `threshold`."""
+    """Drop the n-grams whose loss raises the perplexity by less than the share `threshold`."""
     return keep_ngrams(model, [worth >= np.log1p(threshold) for worth in _worth(model)])
 
 
@@ -32,34 +32,38 @@ def keep_ngrams(model: NgramModel, keep: Sequence[BoolArray]) -> NgramModel:
     """The model of all unigrams, the n-grams that `keep[n - 1]` marks, and their parts."""
     levels = [model.levels[0]]
     renumbered = np.arange(len(model.words))
-    for level, kept in zip(
-        model.levels[1:], _raise_parts(model, [mask.copy() for mask in keep])[1:], strict=True
-    ):
+    with_parts = _raise_parts(model, [mask.copy() for mask in keep])
+    for level, kept in zip(model.levels[1:], with_parts[1:], strict=True):
         if not kept.any():
             break
         context, word = np.divmod(level.key[kept], len(model.words))
-        key, suffix = renumbered[context] * len(model.words) + word, renumbered[level.suffix[kept]]
+        key = renumbered[context] * len(model.words) + word
+        suffix = renumbered[level.suffix[kept]]
         levels.append(Level(key, suffix.astype(np.int32), level.score[kept], level.backoff[kept]))
         renumbered = np.cumsum(kept) - 1
     return normalized(model.words, levels)
 
 
 def _worth(model: NgramModel) -> list[FloatArray]:
-    """For each level [N]: the relative entropy that dropping an n-gram costs, or a longer one that needs it."""
+    """For each level, [N] the relative entropy that dropping an n-gram costs.
+
+    An n-gram is worth at least as much as any longer one that needs it.
+    """
     worth: list[FloatArray] = [np.full(len(model.words), np.inf)]
     history = np.exp(model.levels[0].score, dtype=np.float64)
     history[BOS] = history[EOS]
     for n in range(2, model.order + 1):
-        lower, level, context = model.levels[n - 2], model.levels[n - 1], model.contexts(n)
-        left, left_lower = (
-            np.maximum(1 - mass, 1e-12)[context]
-            for mass in listed_mass(level, lower.score, context, len(lower.key))
-        )
-        p, lower_score = np.exp(level.score, dtype=np.float64), lower.score[level.suffix]
+        lower = model.levels[n - 2]
+        level = model.levels[n - 1]
+        context = model.contexts(n)
+        listed, listed_lower = listed_mass(level, lower.score, context, len(lower.key))
+        left = np.maximum(1 - listed, 1e-12)[context]
+        left_lower = np.maximum(1 - listed_lower, 1e-12)[context]
+        p = np.exp(level.score, dtype=np.float64)
+        lower_score = lower.score[level.suffix]
         new_backoff = np.log((left + p) / (left_lower + np.exp(lower_score, dtype=np.float64)))
-        change = p * (lower_score + new_backoff - level.score) + left * (
-            new_backoff - lower.backoff[context]
-        )
+        change = p * (lower_score + new_backoff - level.score)  # for the n-gram itself
+        change += left * (new_backoff - lower.backoff[context])  # for the words that back off
         worth.append(np.maximum(-history[context] * change, 0))
         history = history[context] * p
     return _raise_parts(model, worth)

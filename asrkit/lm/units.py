@@ -15,18 +15,16 @@ from asrkit.lm.pieces import train_speller
 from asrkit.text.marks import JOINER
 
 KINDS = ("word", "subword", "hybrid", "matched", "dpmi")
-WHOLE_WORD_COUNT = 5  # by default, a hybrid vocabulary spells the words that are rarer than this...
-SPELT_SHARE = (
-    0.05  # ...and more, until this share of the text shows the model how pieces follow each other
-)
+# By default, a hybrid vocabulary spells the words that are rarer than WHOLE_WORD_COUNT, and more,
+# until SPELT_SHARE of the text shows the model how pieces follow each other.
+WHOLE_WORD_COUNT = 5
+SPELT_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class Units:
     split: Callable[[Sequence[str]], list[str]]  # a sentence's written words to its tokens
-    inventory: frozenset[
-        str
-    ]  # tokens that the vocabulary needs, beyond any others that the split text has
+    inventory: frozenset[str]  # tokens that the vocabulary needs, beyond those of the split text
 
 
 def train_units(
@@ -46,16 +44,14 @@ def train_units(
             f"Choose one of {', '.join(KINDS)}.",
         )
     if min(config.pieces or 0, config.words or 0) < 0:
-        raise AsrkitError(
-            "the number of pieces or words cannot be negative.", "Set it to null for the default."
-        )
+        cause = "the number of pieces or words cannot be negative."
+        raise AsrkitError(cause, "Set it to null for the default.")
     if kind == "word":
         return Units(list, frozenset())
     if kind == "matched":
         if config.word_list is None:
-            raise AsrkitError(
-                "matched units need a word list.", "Set word_list to a file of words, or use dpmi."
-            )
+            remedy = "Set word_list to a file of words, or use dpmi."
+            raise AsrkitError("matched units need a word list.", remedy)
         words = frequent_words(sentences, read_word_list(config.word_list, normalize), config.words)
         return _grouping(matcher(words), words)
     if kind == "dpmi":

@@ -1,4 +1,7 @@
-"""A small network over the shape of a syllable's pitch and energy, and of its neighbours', which bend a tone."""
+"""A small network over the shape of a syllable's pitch and energy.
+
+It sees a little of the neighbouring syllables too, since they bend a tone.
+"""
 
 from collections.abc import Sequence
 
@@ -10,12 +13,15 @@ from torch.nn.functional import cross_entropy
 from asrkit.acoustic.tones.syllables import VOICED, Syllables, Tensors
 from asrkit.arrays import FloatArray, IntArray
 
-_POINTS = np.r_[
-    -0.8, -0.5, -0.25, np.linspace(0, 1, 10), 1.2, 1.5
-]  # as shares of the syllable's length
+# Where the features are read, as shares of the syllable's length.
+_POINTS = np.r_[-0.8, -0.5, -0.25, np.linspace(0, 1, 10), 1.2, 1.5]
 _COLUMNS = [0, 1, 3, VOICED]  # F0, its delta, energy and voicing
-_HIDDEN, _STEPS, _BATCH, _DROPOUT = 128, 1500, 128, 0.3
-_JITTERS = 6  # copies of the training syllables with their edges moved, since those of a lattice are not exact
+_HIDDEN = 128
+_STEPS = 1500
+_BATCH = 128
+_DROPOUT = 0.3
+# Copies of the training syllables with their edges moved, since those of a lattice are not exact.
+_JITTERS = 6
 
 
 def train(utterances: Sequence[Syllables], tones: int, generator: torch.Generator) -> Tensors:
@@ -35,9 +41,8 @@ def train(utterances: Sequence[Syllables], tones: int, generator: torch.Generato
         "prior": torch.zeros(tones),
     }
     model = {"mean": inputs.mean(0), "deviation": inputs.std(0) + 1e-3, **weights}
-    optimizer = torch.optim.AdamW(
-        [weight.requires_grad_() for weight in weights.values()], 0.01, weight_decay=0.1
-    )
+    parameters = [weight.requires_grad_() for weight in weights.values()]
+    optimizer = torch.optim.AdamW(parameters, 0.01, weight_decay=0.1)
     for step in range(_STEPS):
         optimizer.param_groups[0]["lr"] = 0.01 * (1 - step / _STEPS)
         batch = torch.randint(len(inputs), (_BATCH,), generator=generator)
@@ -53,17 +58,15 @@ def log_posteriors(model: Tensors, features: FloatArray, spans: IntArray) -> Flo
 
 
 def _logits(model: Tensors, shapes: Tensor, kept: Tensor | float = 1.0) -> Tensor:
-    hidden = ((shapes - model["mean"]) / model["deviation"]).clamp(-4, 4) @ model["first"] + model[
-        "bias"
-    ]
+    normalized = ((shapes - model["mean"]) / model["deviation"]).clamp(-4, 4)
+    hidden = normalized @ model["first"] + model["bias"]
     return (hidden.relu() * kept) @ model["last"] + model["prior"]
 
 
 def _shapes(features: FloatArray, spans: IntArray) -> Tensor:
     """[syllables, inputs]: the features at each of `_POINTS`, and the log of the length."""
     lengths = np.maximum(spans[:, 1:] - spans[:, :1], 1)
-    frames = np.clip(
-        np.rint(spans[:, :1] + _POINTS * (lengths - 1)).astype(int), 0, len(features) - 1
-    )
+    frames = np.rint(spans[:, :1] + _POINTS * (lengths - 1)).astype(int)
+    frames = np.clip(frames, 0, len(features) - 1)
     values = features[:, _COLUMNS][frames].reshape(len(spans), len(_POINTS) * len(_COLUMNS))
     return torch.from_numpy(np.c_[values, np.log(lengths)].astype(np.float32))

@@ -1,4 +1,4 @@
-"""The paper's tone model: a three-state GMM-HMM for each tone, over the voiced part of a syllable."""
+"""The paper's tone model: a three-state GMM-HMM for each tone, over a syllable's voiced part."""
 
 from collections.abc import Sequence
 
@@ -21,72 +21,86 @@ from asrkit.arrays import FloatArray, IntArray
 _STATES = 3
 _ITERATIONS = 16
 _PRIOR_WEIGHTS = (0.0, 1.0, 2.0, 4.0, 8.0, 16.0)
-_FRAME_WEIGHT = (
-    0.1  # frames are far from independent, so posteriors are softened; the best tone stays the same
-)
+# Frames are far from independent, so posteriors are softened. The best tone is not changed by it.
+_FRAME_WEIGHT = 0.1
 
 
 def train(
     utterances: Sequence[Syllables], tones: int, gaussians: int, generator: torch.Generator
 ) -> Tensors:
-    """Viterbi training, then the weight θ of the prior that does best on the same syllables (equation 6)."""
+    """Viterbi training, then the prior's weight θ that does best on the same data (equation 6)."""
     offsets = np.cumsum([0, *(len(utterance.features) for utterance in utterances)])
     features = np.concatenate([utterance.features for utterance in utterances])
     spans = np.concatenate(
         [u.spans + offset for u, offset in zip(utterances, offsets, strict=False)]
     )
     tone = np.concatenate([utterance.tones for utterance in utterances])
-    parts, frames = voiced_parts(features, spans), np.ascontiguousarray(features[:, :VOICED])
+    parts = voiced_parts(features, spans)
+    frames = np.ascontiguousarray(features[:, :VOICED])
+
+    # A flat start: each state gets a third of each part.
     lengths = parts[:, 1] - parts[:, 0]
     step = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    rows, first_leaf = np.repeat(parts[:, 0], lengths) + step, np.repeat(tone * _STATES, lengths)
-    aligned = AlignedFrames(rows, first_leaf + step * _STATES // np.repeat(lengths, lengths))
+    rows = np.repeat(parts[:, 0], lengths) + step
+    first_leaf = np.repeat(tone * _STATES, lengths)
+    state = step * _STATES // np.repeat(lengths, lengths)
+    aligned = AlignedFrames(rows, first_leaf + state)
     mixtures = single_gaussians(aligned, frames, tones * _STATES, torch.device("cpu"))
+
     for iteration in range(_ITERATIONS):
         if iteration % 4 == 2:
-            changes = _viterbi(mixtures(torch.from_numpy(frames)).numpy(), parts)[1][
-                np.arange(len(tone)), tone
-            ]
-            aligned = AlignedFrames(
-                rows, first_leaf + (rows[:, None] >= np.repeat(changes, lengths, 0)).sum(1)
-            )
+            _, changes = _align(mixtures, frames, parts)
+            own_changes = changes[np.arange(len(tone)), tone]
+            state = (rows[:, None] >= np.repeat(own_changes, lengths, 0)).sum(1)
+            aligned = AlignedFrames(rows, first_leaf + state)
         stats = accumulate(mixtures, aligned, frames)
         size = min(gaussians, round(1.4 ** (iteration + 1)))
         mixtures = split(maximize(mixtures, stats), stats, size * tones * _STATES, generator)
-    likelihoods = _viterbi(mixtures(torch.from_numpy(frames)).numpy(), parts)[0]
+
+    likelihoods, _ = _align(mixtures, frames, parts)
     prior = np.log((np.bincount(tone, minlength=tones) + 1) / (len(tone) + tones))
-    theta = max(
-        _PRIOR_WEIGHTS, key=lambda weight: ((likelihoods + weight * prior).argmax(1) == tone).sum()
-    )
+
+    def correct(weight: float) -> int:
+        return ((likelihoods + weight * prior).argmax(1) == tone).sum()
+
+    theta = max(_PRIOR_WEIGHTS, key=correct)
     return {**mixtures.state_dict(), "prior": torch.from_numpy(theta * prior)}
 
 
 def log_posteriors(model: Tensors, features: FloatArray, spans: IntArray) -> FloatArray:
     mixtures = Mixtures(model["means"], model["variances"], model["log_weights"])
-    likelihoods = _viterbi(
-        mixtures(torch.from_numpy(features[:, :VOICED])).numpy(), voiced_parts(features, spans)
-    )[0]
+    likelihoods, _ = _align(mixtures, features[:, :VOICED], voiced_parts(features, spans))
     return log_softmax(_FRAME_WEIGHT * (likelihoods + model["prior"].numpy()), axis=1)
+
+
+def _align(mixtures: Mixtures, frames: FloatArray, parts: IntArray) -> tuple[FloatArray, IntArray]:
+    return _viterbi(mixtures(torch.from_numpy(frames)).numpy(), parts)
 
 
 @njit(cache=True, nogil=True)
 def _viterbi(scores: FloatArray, parts: IntArray) -> tuple[FloatArray, IntArray]:
-    """The best score [parts, tones] through each tone's states, and the frames [parts, tones, 2] where it moves on."""
+    """The best path through each tone's states.
+
+    Returns its score [parts, tones], and the frames at which it changes state [parts, tones, 2].
+    """
     tones = scores.shape[1] // _STATES
-    totals, changes = np.zeros((len(parts), tones)), np.zeros((len(parts), tones, 2), np.int64)
+    totals = np.zeros((len(parts), tones))
+    changes = np.zeros((len(parts), tones, 2), np.int64)
     for i in range(len(parts)):
-        for tone in range(tones if parts[i, 1] - parts[i, 0] >= _STATES else 0):
-            first, second, third, entered = (
-                scores[parts[i, 0], tone * _STATES] + 0.0,
-                -np.inf,
-                -np.inf,
-                0,
-            )
+        if parts[i, 1] - parts[i, 0] < _STATES:
+            continue
+        for tone in range(tones):
+            first = scores[parts[i, 0], tone * _STATES] + 0.0
+            second = third = -np.inf
+            entered = 0  # when the best path in the second state got there
             for t in range(parts[i, 0] + 1, parts[i, 1]):
                 if second > third:
-                    third, changes[i, tone, 0], changes[i, tone, 1] = second, entered, t
+                    third = second
+                    changes[i, tone, 0] = entered
+                    changes[i, tone, 1] = t
                 if first > second:
-                    second, entered = first, t
+                    second = first
+                    entered = t
                 first += scores[t, tone * _STATES]
                 second += scores[t, tone * _STATES + 1]
                 third += scores[t, tone * _STATES + 2]

@@ -30,10 +30,9 @@ class ToneModel:
         return len(self.tensors["prior"])
 
     def log_posteriors(self, features: FloatArray, spans: IntArray) -> FloatArray:
-        """log P(tone | syllable) [syllables, tones], for spans of frames [syllables, 2] of `tone_frames`."""
-        return (hmm if "means" in self.tensors else contour).log_posteriors(
-            self.tensors, features, spans
-        )
+        """log P(tone | syllable) [syllables, tones], for spans [syllables, 2] of `tone_frames`."""
+        kind = hmm if "means" in self.tensors else contour
+        return kind.log_posteriors(self.tensors, features, spans)
 
     def rescore(
         self,
@@ -42,7 +41,10 @@ class ToneModel:
         features: FloatArray,
         tone_of: Callable[[str], int | None],
     ) -> Lattice:
-        """The lattice in syllables, each scored by how much likelier than chance its tone is. Others score 0."""
+        """The lattice in syllables, each scored by how much likelier than chance its tone is.
+
+        Links without a tone score 0.
+        """
         lattice = decompose(lattice, weights)
         words, word = used_words(lattice)
         known = [
@@ -50,15 +52,12 @@ class ToneModel:
         ]
         tone = np.array([*known, -1])[word]
         frames = np.rint(lattice.times / FRAME_SECONDS).astype(np.int64)
-        spans, which = np.unique(
-            frames[lattice.source] << 32 | frames[lattice.target], return_inverse=True
-        )
-        scores = np.maximum(
-            self.log_posteriors(features, np.c_[spans >> 32, spans & 0xFFFFFFFF]), _LEAST
-        )
-        return replace(
-            lattice, tone=np.where(tone >= 0, scores[which, tone] + np.log(self.tones), 0.0)
-        )
+        packed = frames[lattice.source] << 32 | frames[lattice.target]
+        distinct, which = np.unique(packed, return_inverse=True)
+        spans = np.c_[distinct >> 32, distinct & 0xFFFFFFFF]
+        scores = np.maximum(self.log_posteriors(features, spans), _LEAST)
+        above_chance = scores[which, tone] + np.log(self.tones)
+        return replace(lattice, tone=np.where(tone >= 0, above_chance, 0.0))
 
     def save(self, folder: Path) -> None:
         with atomic_write(folder / FILE, "wb") as file:
@@ -79,9 +78,8 @@ def train_tones(utterances: Sequence[Syllables], config: ToneConfig, seed: int) 
 
 def confusion_matrix(model: ToneModel, utterances: Sequence[Syllables]) -> IntArray:
     """[true tone, recognised tone]"""
-    size = max(
-        [model.tones, *(1 + int(utterance.tones.max(initial=0)) for utterance in utterances)]
-    )
+    highest = max((int(utterance.tones.max(initial=0)) for utterance in utterances), default=-1)
+    size = max(model.tones, highest + 1)
     matrix = np.zeros((size, size), int)
     for features, spans, tones in utterances:
         np.add.at(matrix, (tones, model.log_posteriors(features, spans).argmax(1)), 1)

@@ -22,17 +22,19 @@ class Syllables(NamedTuple):
 
 def tone_frames(samples: FloatArray, rate: int) -> FloatArray:
     """[frames, 7]: the paper's six features, and 1 where the frame is voiced."""
-    return np.column_stack(
-        tone_features(np.pad(samples, (0, max(0, rate // 25 - len(samples)))), rate)
-    ).astype(np.float32)
+    missing = max(0, rate // 25 - len(samples))
+    features, voiced = tone_features(np.pad(samples, (0, missing)), rate)
+    return np.column_stack([features, voiced]).astype(np.float32)
 
 
 def voiced_parts(features: FloatArray, spans: IntArray) -> IntArray:
-    """[syllables, 2] from each span's first voiced frame to its last; the whole span if that is under three frames."""
+    """[syllables, 2] from each span's first voiced frame to its last.
+
+    Where that is under three frames, it is the whole span.
+    """
     spans = np.clip(spans, 0, len(features))
     voiced = np.r_[-1, np.flatnonzero(features[:, VOICED]), len(features)]
-    parts = np.c_[
-        voiced[np.searchsorted(voiced, spans[:, 0])],
-        voiced[np.searchsorted(voiced, spans[:, 1]) - 1] + 1,
-    ]
+    first = voiced[np.searchsorted(voiced, spans[:, 0])]
+    last = voiced[np.searchsorted(voiced, spans[:, 1]) - 1]
+    parts = np.c_[first, last + 1]
     return np.where(parts[:, 1:] - parts[:, :1] >= 3, parts, spans)

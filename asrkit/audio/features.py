@@ -13,19 +13,23 @@ from asrkit.audio.store import Utterances
 
 PITCH_COLUMNS = 3
 _CMVN_UTTERANCES = 200
-_FULL_SCALE = 32768  # features are those of 16-bit samples, so the floor under the log is far below any signal
+# Features are those of 16-bit samples, so the floor under the log is far below any signal.
+_FULL_SCALE = 32768
 
 
 def extract(samples: FloatArray, config: FeatureConfig) -> FloatArray:
-    """[frames, dimensions], before normalisation. A fixed dither of one bit keeps digital silence finite."""
+    """[frames, dimensions], before normalisation.
+
+    A fixed dither of one bit keeps digital silence finite.
+    """
     hop = round(config.sample_rate * FRAME_SECONDS)
     samples = np.pad(samples, (0, max(0, 4 * hop - len(samples))))
     if config.kind == "waveform":
-        return np.pad(samples, (0, hop))[: (len(samples) + hop // 2) // hop * hop].reshape(-1, hop)
+        frames = (len(samples) + hop // 2) // hop
+        return np.pad(samples, (0, hop))[: frames * hop].reshape(-1, hop)
     dithered = samples * np.float32(_FULL_SCALE) + np.resize(_dither(), len(samples))
-    features = _extractor(config.kind, config.sample_rate, config.bins).extract(
-        dithered, config.sample_rate
-    )
+    extractor = _extractor(config.kind, config.sample_rate, config.bins)
+    features = extractor.extract(dithered, config.sample_rate)
     if config.pitch:
         from asrkit.audio.pitch import pitch_features
 
@@ -36,32 +40,28 @@ def extract(samples: FloatArray, config: FeatureConfig) -> FloatArray:
 def normalize_groups(
     utterances: Utterances, speakers: Sequence[Hashable], config: FeatureConfig
 ) -> None:
-    """CMVN in place, over each speaker or each utterance as `config.cmvn` says. Pitch columns are left alone."""
+    """CMVN in place, by speaker or by utterance as `config.cmvn` says. Pitch is left alone."""
     if config.cmvn == "none" or config.kind == "waveform":
         return
     groups = defaultdict(list)
     for index, speaker in enumerate(speakers):
-        groups[speaker if config.cmvn == "speaker" else index].append(
-            utterances[index][:, : config.bins]
-        )
+        key = speaker if config.cmvn == "speaker" else index
+        groups[key].append(utterances[index][:, : config.bins])
     for group in groups.values():
-        spoken = [
-            features[_loud(features, config)]
-            for features in group[:: len(group) // _CMVN_UTTERANCES + 1]
-        ]
-        frames = np.concatenate(spoken)
-        mean, variance = frames.mean(0), frames.var(0) if config.variance else 1.0
+        step = len(group) // _CMVN_UTTERANCES + 1
+        frames = np.concatenate([features[_loud(features, config)] for features in group[::step]])
+        mean = frames.mean(0)
+        variance = frames.var(0) if config.variance else 1.0
         for features in group:
             features[:] = (features - mean) / np.sqrt(np.maximum(variance, 1e-4))
 
 
 def _loud(features: FloatArray, config: FeatureConfig) -> BoolArray:
-    """The frames within 25 dB of the loudest ones, so that a mean says nothing about how long the pauses are."""
-    energy = (
-        np.exp(features.astype(np.float64)).sum(1)
-        if config.kind == "fbank"
-        else np.exp(features[:, 0] / config.bins**0.5)
-    )
+    """The frames within 25 dB of the loudest, so that a mean does not depend on the pauses."""
+    if config.kind == "fbank":
+        energy = np.exp(features.astype(np.float64)).sum(1)
+    else:
+        energy = np.exp(features[:, 0] / config.bins**0.5)
     return energy >= np.percentile(energy, 95) * 10**-2.5
 
 
@@ -72,10 +72,11 @@ def normalize_speaker(utterances: list[FloatArray], config: FeatureConfig) -> li
 
 
 def cepstral_matrix(config: FeatureConfig, cepstra: int) -> FloatArray:
-    """The matrix that takes a frame to its first `cepstra` MFCCs, followed by its pitch columns if it has them."""
+    """The matrix that takes a frame to its first `cepstra` MFCCs, then any pitch columns."""
     from lhotse.features.kaldi.layers import Wav2MFCC
 
-    cepstra, extra = min(cepstra, config.bins), PITCH_COLUMNS * config.pitch
+    cepstra = min(cepstra, config.bins)
+    extra = PITCH_COLUMNS * config.pitch
     matrix = np.eye(cepstra + extra, config.bins + extra, config.bins - cepstra)
     matrix[:cepstra] = np.eye(cepstra, config.bins + extra)
     if config.kind == "fbank":

@@ -1,8 +1,8 @@
 """Fundamental frequency, and the features that tone and acoustic models make of it.
 
-The tracker is the cross-correlation method of Boersma (1993): the peaks of each frame's normalised correlation are its
-candidates, and a Viterbi search chooses among them and "unvoiced". Frames are 10 ms apart, and frame i is centred at
-(i + 0.5) * 10 ms, like those of the other features.
+The tracker is the cross-correlation method of Boersma (1993): the peaks of each frame's normalised
+correlation are its candidates, and a Viterbi search chooses among them and "unvoiced". Frames are
+10 ms apart, and frame i is centred at (i + 0.5) * 10 ms, like those of the other features.
 """
 
 from typing import NamedTuple
@@ -21,9 +21,7 @@ WINDOW = 128  # samples compared with those one period later
 CANDIDATES = 12  # per frame; the first is "unvoiced"
 VOICING_THRESHOLD = 0.45  # the correlation that a loud frame needs to be voiced
 SILENCE_THRESHOLD = 0.03  # of the loud frames' amplitude; small, to keep the weak ends of syllables
-OCTAVE_COST = (
-    0.02  # per octave below HIGHEST, since twice the period correlates as well as the period
-)
+OCTAVE_COST = 0.02  # per octave below HIGHEST, since twice the period correlates just as well
 JUMP_COST = 0.6  # per octave between frames
 SWITCH_COST = 0.2  # between voiced and unvoiced
 MEAN_FRAMES = 151  # over which `pitch_features` takes the speaker's local mean
@@ -41,10 +39,12 @@ def track_pitch(samples: FloatArray, rate: int) -> FloatArray:
 
 
 def tone_features(samples: FloatArray, rate: int) -> tuple[FloatArray, BoolArray]:
-    """[frames, 6]: log F0, its delta and delta-delta, then the same for log energy; and [frames] whether voiced.
+    """Features [frames, 6], and whether each frame is voiced [frames].
 
-    Both are normalised to mean 0 and deviation 1 over the sentence's voiced frames (Nguyen et al. 2008, equations 1
-    and 2). F0 is smoothed by a median and a linear filter, and interpolated across unvoiced frames.
+    The features are log F0, its delta and delta-delta, then the same for log energy. Both are
+    normalised to mean 0 and deviation 1 over the sentence's voiced frames (Nguyen et al. 2008,
+    equations 1 and 2). F0 is smoothed by a median and a linear filter, and interpolated across
+    unvoiced frames.
     """
     track = _track(samples, rate)
     voiced = track.f0 > 0
@@ -59,15 +59,14 @@ def tone_features(samples: FloatArray, rate: int) -> tuple[FloatArray, BoolArray
 def pitch_features(samples: FloatArray, rate: int) -> FloatArray:
     """[frames, 3]: voicing strength, log F0 less its local mean, and the delta of log F0.
 
-    Log F0 is interpolated across unvoiced frames. Each column is scaled to a deviation of roughly 1 on speech.
+    Log F0 is interpolated across unvoiced frames. Each column is scaled to a deviation of roughly 1
+    on speech.
     """
     track = _track(samples, rate)
     log_f0 = _smooth_log_f0(track.f0)
     weight = (track.f0 > 0) * track.strength + 1e-4
-    total, mass = (
-        uniform_filter1d(values, MEAN_FRAMES, mode="constant")
-        for values in (weight * log_f0, weight)
-    )
+    total = uniform_filter1d(weight * log_f0, MEAN_FRAMES, mode="constant")
+    mass = uniform_filter1d(weight, MEAN_FRAMES, mode="constant")
     columns = 4 * (track.strength - 0.5), 5 * (log_f0 - total / mass), 35 * _delta(log_f0)
     return np.stack(columns, axis=1).astype(np.float32)
 
@@ -83,9 +82,8 @@ def _track(samples: FloatArray, rate: int) -> _Track:
     centres = margin + np.rint((np.arange(frames) + 0.5) * hop * RATE / rate).astype(np.int64)
     f0, score, strength, energy = _candidates(np.pad(signal, margin), centres)
     loudness = np.sqrt(energy / max(np.quantile(energy, 0.99), 1e-12))
-    score[:, 0] = VOICING_THRESHOLD + np.maximum(
-        0, 2 - loudness * (1 + VOICING_THRESHOLD) / SILENCE_THRESHOLD
-    )
+    quietness = np.maximum(0, 2 - loudness * (1 + VOICING_THRESHOLD) / SILENCE_THRESHOLD)
+    score[:, 0] = VOICING_THRESHOLD + quietness  # of "unvoiced"
     return _Track(_choose(f0, score), strength, energy)
 
 
@@ -100,23 +98,28 @@ def _smooth_log_f0(f0: FloatArray) -> FloatArray:
 
 def _delta(values: FloatArray) -> FloatArray:
     """The slope of a line through five frames."""
-    return (
-        np.convolve(np.pad(values, 2, "edge"), [0.2, 0.1, 0.0, -0.1, -0.2], "valid")
-        if len(values)
-        else values
-    )
+    if not len(values):
+        return values
+    return np.convolve(np.pad(values, 2, "edge"), [0.2, 0.1, 0.0, -0.1, -0.2], "valid")
 
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _candidates(
     signal: FloatArray, centres: IntArray
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-    """F0 and score of the candidates, [frames, CANDIDATES]; the best correlation and the energy, [frames]."""
-    shortest, longest = int(RATE / HIGHEST), int(RATE / LOWEST)
-    f0, score = np.zeros((len(centres), CANDIDATES)), np.full((len(centres), CANDIDATES), -1e9)
-    strength, energy = np.zeros(len(centres)), np.zeros(len(centres))
+    """The peaks of each frame's correlation.
+
+    Returns their F0 and score [frames, CANDIDATES], the best correlation and the energy [frames].
+    """
+    shortest = int(RATE / HIGHEST)
+    longest = int(RATE / LOWEST)
+    f0 = np.zeros((len(centres), CANDIDATES))
+    score = np.full((len(centres), CANDIDATES), -1e9)
+    strength = np.zeros(len(centres))
+    energy = np.zeros(len(centres))
     reach = (WINDOW + longest) // 2 + 2
-    correlation, power = np.zeros(longest + 2), np.zeros(2 * reach + 1)
+    correlation = np.zeros(longest + 2)
+    power = np.zeros(2 * reach + 1)
     for frame, centre in enumerate(centres):
         around = signal[centre - reach : centre + reach]
         for i in range(len(around)):
@@ -125,11 +128,9 @@ def _candidates(
         for lag in range(shortest - 1, longest + 2):
             early = reach - (WINDOW + lag) // 2  # the two windows lie either side of the centre
             late = early + lag
-            first, second, product = (
-                around[early : early + WINDOW],
-                around[late : late + WINDOW],
-                np.float32(0),
-            )
+            first = around[early : early + WINDOW]
+            second = around[late : late + WINDOW]
+            product = np.float32(0)
             for i in range(WINDOW):
                 product += first[i] * second[i]
             powers = (power[early + WINDOW] - power[early]) * (power[late + WINDOW] - power[late])
@@ -137,20 +138,16 @@ def _candidates(
         for lag in range(shortest, longest + 1):
             left, middle, right = correlation[lag - 1], correlation[lag], correlation[lag + 1]
             if middle > 0 and left < middle >= right:
-                shift = (
-                    0.5 * (right - left) / (2 * middle - left - right)
-                )  # to the top of a parabola through them
-                peak, frequency = (
-                    min(middle + 0.25 * shift * (right - left), 1.0),
-                    RATE / (lag + shift),
-                )
+                # Move to the top of a parabola through the three.
+                shift = 0.5 * (right - left) / (2 * middle - left - right)
+                peak = min(middle + 0.25 * shift * (right - left), 1.0)
+                frequency = RATE / (lag + shift)
                 strength[frame] = max(strength[frame], peak)
-                worth, weakest = (
-                    peak - OCTAVE_COST * np.log2(HIGHEST / frequency),
-                    1 + np.argmin(score[frame, 1:]),
-                )
+                worth = peak - OCTAVE_COST * np.log2(HIGHEST / frequency)
+                weakest = 1 + np.argmin(score[frame, 1:])
                 if worth > score[frame, weakest]:
-                    f0[frame, weakest], score[frame, weakest] = frequency, worth
+                    f0[frame, weakest] = frequency
+                    score[frame, weakest] = worth
     return f0, score, strength, energy
 
 
@@ -158,7 +155,8 @@ def _candidates(
 def _choose(f0: FloatArray, score: FloatArray) -> FloatArray:
     """The F0 of the best sequence of candidates, [frames]."""
     octave = np.log2(np.maximum(f0, 1.0))
-    total, previous = score.copy(), np.zeros(f0.shape, np.int8)
+    total = score.copy()
+    previous = np.zeros(f0.shape, np.int8)
     for frame in range(1, len(f0)):
         for now in range(CANDIDATES):
             best = -np.inf
@@ -168,9 +166,12 @@ def _choose(f0: FloatArray, score: FloatArray) -> FloatArray:
                 else:
                     cost = SWITCH_COST * (now != before)
                 if total[frame - 1, before] - cost > best:
-                    best, previous[frame, now] = total[frame - 1, before] - cost, before
+                    best = total[frame - 1, before] - cost
+                    previous[frame, now] = before
             total[frame, now] += best
-    track, choice = np.empty(len(f0)), np.argmax(total[-1])
+    track = np.empty(len(f0))
+    choice = np.argmax(total[-1])
     for frame in range(len(f0) - 1, -1, -1):
-        track[frame], choice = f0[frame, choice], previous[frame, choice]
+        track[frame] = f0[frame, choice]
+        choice = previous[frame, choice]
     return track

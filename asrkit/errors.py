@@ -14,11 +14,14 @@ class AsrkitError(Exception):
         line: int | None = None,
     ) -> None:
         super().__init__(cause, remedy, path, line)
-        self.cause, self.remedy, self.path, self.line = cause, remedy, path, line
+        self.cause = cause
+        self.remedy = remedy
+        self.path = path
+        self.line = line
 
     def __str__(self) -> str:
-        place = ", ".join(
-            filter(None, [str(self.path or ""), f"line {self.line}" if self.line else ""])
-        )
+        file = str(self.path or "")
+        line = f"line {self.line}" if self.line else ""
+        place = ", ".join(filter(None, [file, line]))
         message = f"{place}: {self.cause}" if place else self.cause
         return f"{message}\n{self.remedy}" if self.remedy else message

@@ -28,24 +28,26 @@ class Timing:
 
 
 class Aligner:
-    """Aligns the words of `lexicon` in the language `code`, adapting to the speaker if the model was trained so."""
+    """Aligns the words of `lexicon` in the language `code`.
+
+    It adapts to the speaker if the model was trained so.
+    """
 
     def __init__(self, model: AcousticModel, engine: Engine, code: str, lexicon: Lexicon) -> None:
-        self.model, self.engine, self.language = model, engine, model.language_index(code)
+        self.model = model
+        self.engine = engine
+        self.language = model.language_index(code)
         self.hmms = model.hmms(self.language)
-        self.graphs = TranscriptGraphs(
-            model.spell(within(lexicon, self.hmms.phones[1:])), self.hmms.phones, self.hmms.width
-        )
-        self.adapter = (
-            SpeakerAdapter(model, engine, "fmllr")
-            if isinstance(model, GmmModel) and model.canonical
-            else None
-        )
+        spelled = model.spell(within(lexicon, self.hmms.phones[1:]))
+        self.graphs = TranscriptGraphs(spelled, self.hmms.phones, self.hmms.width)
+        self.adapter: SpeakerAdapter | None = None
+        if isinstance(model, GmmModel) and model.canonical:
+            self.adapter = SpeakerAdapter(model, engine, "fmllr")
 
     def __call__(
         self, utterances: Sequence[FloatArray], transcripts: Sequence[Sequence[str]]
     ) -> Iterator[Timing | None]:
-        """For each of one speaker's utterances, its times, or None if it is too short for its words."""
+        """The times of each of one speaker's utterances; None for one too short for its words."""
         graphs = [expand(self.graphs(words), self.hmms) for words in transcripts]
         model: AcousticModel = self.model
         if self.adapter:
@@ -60,15 +62,15 @@ class Aligner:
         return iter(thread_map(align, range(len(utterances))))
 
     def _timing(self, marks: IntArray, words: Sequence[str]) -> Timing:
-        frames = np.flatnonzero((marks >= 0) & (unpack(marks)[2] == 0))
+        _, _, state = unpack(marks)
+        frames = np.flatnonzero((marks >= 0) & (state == 0))  # the first of each phone
         times = np.r_[frames, len(marks)] * FRAME_SECONDS * self.model.subsampling
         phone, position, _ = unpack(marks[frames])
         spoken = np.flatnonzero(phone != SILENCE)
-        firsts, lasts = (spoken[position[spoken] & edge > 0] for edge in (FIRST, LAST))
+        firsts = spoken[position[spoken] & FIRST > 0]
+        lasts = spoken[position[spoken] & LAST > 0]
+        edges = zip(firsts, lasts, words, strict=True)
         return Timing(
-            [
-                (times[first], times[last + 1], word)
-                for first, last, word in zip(firsts, lasts, words, strict=True)
-            ],
-            [(times[i], times[i + 1], self.hmms.phones[phone[i]]) for i in spoken],
+            words=[(times[first], times[last + 1], word) for first, last, word in edges],
+            phones=[(times[i], times[i + 1], self.hmms.phones[phone[i]]) for i in spoken],
         )

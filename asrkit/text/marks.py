@@ -1,7 +1,7 @@
 """How a language-model token that is not exactly one written word says so.
 
-`un+` is glued to the token after it, `+ing` to the token before it, and `hà_nội` stands for two written words.
-Normalised text contains neither mark.
+`un+` is glued to the token after it, `+ing` to the token before it, and `hà_nội` stands for two
+written words. Normalised text contains neither mark.
 """
 
 from collections.abc import Iterable

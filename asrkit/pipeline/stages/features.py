@@ -22,15 +22,12 @@ log = logging.getLogger(__name__)
 def build(job: Job) -> None:
     config = job.config.features
     for split, cuts in load_corpus(job.input("prepare")).splits.items():
-        path, listed = job.folder / f"{split}.f32", list(cuts)
-        write_features(
-            path, thread_map(lambda cut: _features(cut, config), listed, f"features of {split}")
-        )
-        normalize_groups(
-            FeatureStore(path, writable=True),
-            [cut.supervisions[0].speaker or cut.id for cut in listed],
-            config,
-        )
+        path = job.folder / f"{split}.f32"
+        listed = list(cuts)
+        features = thread_map(lambda cut: _features(cut, config), listed, f"features of {split}")
+        write_features(path, features)
+        speakers = [cut.supervisions[0].speaker or cut.id for cut in listed]
+        normalize_groups(FeatureStore(path, writable=True), speakers, config)
 
 
 def _features(cut: Any, config: FeatureConfig) -> FloatArray:
@@ -38,7 +35,10 @@ def _features(cut: Any, config: FeatureConfig) -> FloatArray:
 
 
 def samples_or_nothing(cut: Any, rate: int) -> FloatArray:
-    """Audio that turns out to be damaged is too short for any transcript, and is reported as such from then on."""
+    """The cut's samples, or none if its audio turns out to be damaged.
+
+    It is then too short for any transcript, and is reported as such from here on.
+    """
     try:
         return load_samples(cut, rate)
     except AsrkitError as error:

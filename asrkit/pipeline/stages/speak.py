@@ -1,4 +1,4 @@
-"""The demo's stage 1: a corpus spoken by espeak-ng, whose test voices and sentences are all unseen in training."""
+"""The demo's stage 1: a corpus spoken by espeak-ng, with unseen test voices and sentences."""
 
 import random
 from pathlib import Path
@@ -14,7 +14,8 @@ from asrkit.pipeline.job import Job
 
 _READINGS = {"train": 3, "dev": 2, "test": 2}  # voices that speak each sentence
 _REMARKS = [
-    "The demo's speech is synthetic, so these figures say nothing about accuracy. To train on real speech:",
+    "The demo's speech is synthetic, so these figures say nothing about accuracy. "
+    "To train on real speech:",
     "  asrkit run crosslingual lang=vi corpus.root=YOUR_CORPUS exp_dir=exp/vi",
 ]
 
@@ -24,33 +25,33 @@ def build(job: Job) -> None:
         "speech", dict(job.identity), lambda folder, _: _speak_corpus(folder, job.config.seed)
     )
     save_corpus(prepare(CorpusConfig(root=str(corpus)), job.config.seed), job.folder)
-    write_json(
-        job.folder / "results.json",
-        {"synthetic": True, "remarks": [f"Its recordings: {corpus / 'clips'}", *_REMARKS]},
-    )
+    remarks = [f"Its recordings: {corpus / 'clips'}", *_REMARKS]
+    write_json(job.folder / "results.json", {"synthetic": True, "remarks": remarks})
 
 
 def _speak_corpus(folder: Path, seed: int) -> None:
     generator = random.Random(seed)
     lines = [line for line in read_lines(bundled("recipes") / "demo/sentences.txt") if line.strip()]
-    sentences, voices = _deal(lines, generator), _deal(list(VARIANTS), generator)
+    sentences = _deal(lines, generator)
+    voices = _deal(list(VARIANTS), generator)
     (folder / "clips").mkdir()
     for split, readings in _READINGS.items():
         rows = ["client_id\tpath\tsentence"]
-        for number, sentence in enumerate(
-            progress(sentences[split] * readings, f"speaking {split}")
-        ):
-            voice, name = generator.choice(voices[split]), f"{split}_{number:03d}.wav"
-            samples, rate = speak(
-                sentence, "vi", voice, generator.randint(140, 180), generator.randint(40, 60)
-            )
+        to_speak = progress(sentences[split] * readings, f"speaking {split}")
+        for number, sentence in enumerate(to_speak):
+            name = f"{split}_{number:03d}.wav"
+            voice = generator.choice(voices[split])
+            speed = generator.randint(140, 180)
+            pitch = generator.randint(40, 60)
+            samples, rate = speak(sentence, "vi", voice, speed, pitch)
             soundfile.write(folder / "clips" / name, samples, rate)
             rows.append(f"{voice}\t{name}\t{sentence}")
         (folder / f"{split}.tsv").write_text("\n".join(rows) + "\n", encoding="utf-8")
 
 
 def _deal(items: list[str], generator: random.Random) -> dict[str, list[str]]:
-    shuffled, tenth = generator.sample(items, len(items)), max(1, len(items) // 10)
+    shuffled = generator.sample(items, len(items))
+    tenth = max(1, len(items) // 10)
     return {
         "test": shuffled[:tenth],
         "dev": shuffled[tenth : 2 * tenth],

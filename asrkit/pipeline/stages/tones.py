@@ -1,4 +1,4 @@
-"""A model of tones, trained on the syllables that the acoustic model aligns, and its accuracy on dev and test."""
+"""A model of tones, trained on aligned syllables, and its accuracy on dev and test."""
 
 import logging
 
@@ -59,45 +59,34 @@ def build(job: Job) -> None:
 
 
 def _aligned(job: Job, split: str, frames: FeatureStore) -> list[Syllables]:
-    """The model that will make the lattices aligns, so that syllables have the same kind of edges here as there."""
-    features, language = (
-        FeatureStore(job.input("features") / f"{split}.f32"),
-        make_language(job.config.lang),
-    )
+    """The syllables that have a tone, by utterance.
+
+    The model that will make the lattices aligns, so that syllables have the same kind of edges
+    here as there.
+    """
+    features = FeatureStore(job.input("features") / f"{split}.f32")
+    language = make_language(job.config.lang)
     transcripts = load_transcripts(job.input("text"), split)[: len(features)]
     lexicon = pronounce({word for transcript in transcripts for word in transcript.words}, job)[0]
     device = choose_device(job.config.device)
     model = load_model(job.input("am")).to(device)
     model.cache_in(job.cache.root)
-    aligner = Aligner(
-        model,
-        choose_engine(job.config.engine, device),
-        job.language,
-        lexicon,
-    )
+    aligner = Aligner(model, choose_engine(job.config.engine, device), job.language, lexicon)
     speakers: dict[str, list[int]] = {}
     for i, transcript in enumerate(transcripts):
         if all(word in lexicon for word in transcript.words):
             speakers.setdefault(transcript.speaker, []).append(i)
     found = []
     for own in speakers.values():
-        for i, timing in zip(
-            own,
-            aligner([features[i] for i in own], [transcripts[i].words for i in own]),
-            strict=True,
-        ):
-            spans = [
-                (a, b, tone)
-                for a, b, word in (timing.words if timing else [])
+        timings = aligner([features[i] for i in own], [transcripts[i].words for i in own])
+        for i, timing in zip(own, timings, strict=True):
+            toned = [
+                (start, end, tone)
+                for start, end, word in (timing.words if timing else [])
                 if (tone := language.tone(word)) is not None
             ]
-            if spans:
-                table = np.array(spans)
-                found.append(
-                    Syllables(
-                        frames[i],
-                        np.rint(table[:, :2] / FRAME_SECONDS).astype(int),
-                        table[:, 2].astype(int),
-                    )
-                )
+            if toned:
+                table = np.array(toned)
+                spans = np.rint(table[:, :2] / FRAME_SECONDS).astype(int)
+                found.append(Syllables(frames[i], spans, table[:, 2].astype(int)))
     return found

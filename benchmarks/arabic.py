@@ -35,11 +35,15 @@ def table(header: str, rows: Iterable[list[object]]) -> None:
 
 def wikipedia_counts(path: Path) -> tuple[Counter[str], Counter[str]]:
     """Counts of the Arabic words for training and, from every tenth article, for testing."""
-    language, articles, train, test = arabic(), 0, Counter(), Counter()
+    language = arabic()
+    articles = 0
+    train = Counter()
+    test = Counter()
     for line in read_lines(path):
         articles += line.startswith("<doc")
         if not line.startswith(("<doc", "</doc")):
-            (train if articles % 10 else test).update(language.normalize(line))
+            counts = train if articles % 10 else test
+            counts.update(language.normalize(line))
     return tuple(
         Counter({w: n for w, n in counts.items() if WORD.fullmatch(w)}) for counts in (train, test)
     )
@@ -48,7 +52,7 @@ def wikipedia_counts(path: Path) -> tuple[Counter[str], Counter[str]]:
 def oov_rows(
     train: Counter[str], test: Counter[str], splitters: dict[str, Callable]
 ) -> Iterator[list[object]]:
-    """A word is out of vocabulary if any of its tokens is, so all rates are shares of the same words."""
+    """A word is out of vocabulary if any of its tokens is, so all rates are of the same words."""
     for name, split in splitters.items():
         tokens = Counter()
         for word, count in train.items():
@@ -66,14 +70,12 @@ def oov_rows(
 
 
 def gold_clitics(path: Path) -> Iterator[tuple[str, set[int], set[int]]]:
-    """Each word, with the offsets at which its proclitics end and those at which its pronouns begin."""
+    """Each word, with the offsets at which its proclitics end and its pronouns begin."""
     language = arabic()
     for line in list(read_lines(path))[1:]:
         segmented, _, tagged = line.partition("\t")
-        parts, tags = (
-            ["".join(language.normalize(part)) for part in segmented.split("+")],
-            tagged.split("+"),
-        )
+        parts = ["".join(language.normalize(part)) for part in segmented.split("+")]
+        tags = tagged.split("+")
         if len(parts) != len(tags) or not WORD.fullmatch(segmented.replace("+", "")):
             continue
         if "DET" in tags[1:] and parts[tags.index("DET") - 1] == "ل":
@@ -85,54 +87,49 @@ def gold_clitics(path: Path) -> Iterator[tuple[str, set[int], set[int]]]:
 
 def precision_rows(gold: list, splitters: dict[str, Callable]) -> Iterator[list[object]]:
     for name, split in splitters.items():
-        before, after = [], []
+        before = []
+        after = []
         for word, prefixes, pronouns in gold:
-            first, last = split([word])[0], split([word])[-1]
-            before += [len(first) - 1 in prefixes] * first.endswith(GLUE)
-            after += [len(word) - len(last) + 1 in pronouns] * last.startswith(GLUE)
-        yield [
-            name,
-            *(
-                f"{sum(cuts) / len(cuts):.1%} of {len(cuts)}"
-                for cuts in (before, after, before + after)
-            ),
-        ]
+            tokens = split([word])
+            if tokens[0].endswith(GLUE):
+                before.append(len(tokens[0]) - 1 in prefixes)
+            if tokens[-1].startswith(GLUE):
+                after.append(len(word) - len(tokens[-1]) + 1 in pronouns)
+        kinds = before, after, before + after
+        yield [name, *(f"{sum(cuts) / len(cuts):.1%} of {len(cuts)}" for cuts in kinds)]
 
 
 def recall_rows(path: Path, dev: bool) -> Iterator[list[object]]:
-    """Learn from the first 80% of the lines. The next tenth is for tuning, and the last for testing."""
+    """Learn from the first 80% of the lines. The next tenth is for tuning, the last for testing."""
     lines = list(read_lines(path))
     tenth = len(lines) // 10
     with tempfile.TemporaryDirectory() as folder:
-        train, test = Path(folder, "train.txt"), Path(folder, "test.txt")
+        train = Path(folder, "train.txt")
         train.write_text("\n".join(lines[: 8 * tenth]), "utf-8")
-        test.write_text(
-            "\n".join(lines[8 * tenth : 9 * tenth] if dev else lines[9 * tenth :]), "utf-8"
-        )
-        seen, held_out = set(map(skeleton, count_vocalized([train]))), count_vocalized([test])
+        test = Path(folder, "test.txt")
+        test_lines = lines[8 * tenth : 9 * tenth] if dev else lines[9 * tenth :]
+        test.write_text("\n".join(test_lines), "utf-8")
+        seen = set(map(skeleton, count_vocalized([train])))
+        held_out = count_vocalized([test])
         unseen = Counter(
             {word: count for word, count in held_out.items() if skeleton(word) not in seen}
         )
         print(
-            f"\n{held_out.total():,} running words, of which {unseen.total():,} are not in the text learnt from."
+            f"\n{held_out.total():,} running words, "
+            f"of which {unseen.total():,} are not in the text learnt from."
         )
-        yield ["Neither", 0, *recall(arabic(buckwalter=False, min_probability=0), held_out, unseen)]
-        yield [
-            "Text",
-            0,
-            *recall(
-                arabic(buckwalter=False, vocalized=[str(train)], min_probability=0),
-                held_out,
-                unseen,
-            ),
-        ]
+        language = arabic(buckwalter=False, min_probability=0)
+        yield ["Neither", 0, *recall(language, held_out, unseen)]
+        language = arabic(buckwalter=False, vocalized=[str(train)], min_probability=0)
+        yield ["Text", 0, *recall(language, held_out, unseen)]
         for name, files, floors in (
             ("Tables", [], (0, 0.2)),
             ("Both", [str(train)], (0, 0.01, 0.05, 0.2, 1)),
         ):
             language = arabic(vocalized=files)
-            for language.config.min_probability in floors:
-                yield [name, language.config.min_probability, *recall(language, held_out, unseen)]
+            for floor in floors:
+                language.config.min_probability = floor
+                yield [name, floor, *recall(language, held_out, unseen)]
 
 
 def recall(language: Arabic, held_out: Counter[str], unseen: Counter[str]) -> list[str]:
@@ -165,7 +162,8 @@ def wiktionary_rows(path: Path) -> Iterator[list[object]]:
 
 def lexicon_rows(words: list[str], vocalized: Path) -> Iterator[list[object]]:
     for name, files, floor in ("Tables", [], 0.01), ("Both", [str(vocalized)], 0.01):
-        language, began = arabic(vocalized=files, min_probability=floor), time.process_time()
+        language = arabic(vocalized=files, min_probability=floor)
+        began = time.process_time()
         lexicon = {
             w: tuple(map(Pronunciation._make, language.weighted_pronunciations(w))) for w in words
         }
@@ -182,7 +180,8 @@ def main() -> None:
     parser.add_argument(
         "--dev", action="store_true", help="use the parts of the labelled files that are for tuning"
     )
-    dev, folder = parser.parse_args().dev, Path(os.environ["ASRKIT_DATA"], "text/ar")
+    dev = parser.parse_args().dev
+    folder = Path(os.environ["ASRKIT_DATA"], "text/ar")
     train, test = wikipedia_counts(folder / "wikipedia.txt.xz")
     splitters = {
         f"{name}, {keep:,} whole": arabic(buckwalter=tables).affix_splitter(train, keep)
@@ -194,7 +193,10 @@ def main() -> None:
     gold = list(gold_clitics(folder / "wikinews-segmented.txt.xz"))
     half = gold[: len(gold) // 2] if dev else gold[len(gold) // 2 :]
     table("Splitting | Prefixes | Suffixes | All cuts", precision_rows(half, splitters))
-    header = "Vowels from | `min_probability` | Per word | All words | Unseen words | Unseen, ending aside"
+    header = (
+        "Vowels from | `min_probability` | Per word | "
+        "All words | Unseen words | Unseen, ending aside"
+    )
     table(header, list(recall_rows(folder / "vocalized.txt.xz", dev)))
     table(
         "Vowels from | Words | Holds a Wiktionary pronunciation",

@@ -12,7 +12,8 @@ from asrkit.files import read_lines
 
 def main() -> None:
     data = Path(os.environ["ASRKIT_DATA"])
-    mboshi, wikipedia = CorpusConfig(str(data / "speech/mboshi")), data / "text/vi/wikipedia.txt.xz"
+    mboshi = CorpusConfig(str(data / "speech/mboshi"))
+    wikipedia = data / "text/vi/wikipedia.txt.xz"
     jobs = {
         "List Mboshi's files, for the cache key": lambda: f"{len(source_files(mboshi)[1]):,} clips",
         "Check Mboshi's Opus audio": lambda: f"{survey(mboshi).listed:,} clips",
@@ -22,11 +23,12 @@ def main() -> None:
     }
     print("| Job | Size | Seconds | CPU seconds |\n|---|---|---|---|")
     for name, job in jobs.items():
-        wall, cpu = time.perf_counter(), time.process_time()
+        wall_start = time.perf_counter()
+        cpu_start = time.process_time()
         size = job()
-        print(
-            f"| {name} | {size} | {time.perf_counter() - wall:.1f} | {time.process_time() - cpu:.1f} |"
-        )
+        wall = time.perf_counter() - wall_start
+        cpu = time.process_time() - cpu_start
+        print(f"| {name} | {size} | {wall:.1f} | {cpu:.1f} |")
 
 
 if __name__ == "__main__":

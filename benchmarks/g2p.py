@@ -1,4 +1,4 @@
-"""How well each G2P agrees with Wiktionary's pronunciations, and how fast Vietnamese is normalised."""
+"""How well each G2P agrees with Wiktionary, and how fast Vietnamese is normalised."""
 
 import os
 import random
@@ -18,14 +18,12 @@ from asrkit.lexicon.formats import read_lexicon
 from asrkit.phonetics.ipa import base_phone, broad_phones, tone_of
 
 WORDS = 1000
-TOOLS = {
-    "tr": ("tr", "tur-Latn"),
-    "hr": ("hr", "hrv-Latn"),
-    "pt-PT": ("pt", "por-Latn"),
-}  # espeak-ng, epitran
+# What espeak-ng and epitran call each language.
+TOOLS = {"tr": ("tr", "tur-Latn"), "hr": ("hr", "hrv-Latn"), "pt-PT": ("pt", "por-Latn")}
 # Wiktionary's narrow symbols, in order, and ours for the same sounds.
 NOTATION = {
-    "ʔ ɓ": "b", "ʔ ɗ": "d", "t͡ɕ": "t͡ʃ", "a": "ɐ", "aː": "a", "ŋ͡m": "ŋ", "ŋ̟": "ŋ", "k͡p̚": "k̚", "k̟̚": "k̚", "ï": "i",
+    "ʔ ɓ": "b", "ʔ ɗ": "d", "t͡ɕ": "t͡ʃ", "a": "ɐ", "aː": "a", "ŋ͡m": "ŋ", "ŋ̟": "ŋ",
+    "k͡p̚": "k̚", "k̟̚": "k̚", "ï": "i",
     "ʊ w": "u", "ʊ": "u", "ɪ j": "i", "⁽ʷ ⁾": "w",
 }  # fmt: skip
 WIKTIONARY_TONES = {
@@ -35,14 +33,14 @@ WIKTIONARY_TONES = {
 
 
 def vietnamese_agreement(data: Path, dialect: str) -> tuple[int, int]:
-    """How many one-syllable headwords get one of their listed pronunciations, tone included, out of how many."""
+    """How many one-syllable headwords get a listed pronunciation and tone, out of how many."""
     config = find_language("vi")
     config.dialect = dialect
-    language, tones = make_language(config), WIKTIONARY_TONES[dialect]
+    language = make_language(config)
+    tones = WIKTIONARY_TONES[dialect]
+    city = "hanoi" if dialect == "north" else "saigon"
     listed = defaultdict(set)
-    for line in read_lines(
-        data / "lexicon" / f"vi-{'hanoi' if dialect == 'north' else 'saigon'}.tsv.xz"
-    ):
+    for line in read_lines(data / "lexicon" / f"vi-{city}.tsv.xz"):
         word, ipa = line.split("\t")
         *sounds, tone = ipa.removesuffix(" ʔ").split()
         if tone in tones and not tones.keys() & sounds and parse(word.lower()):
@@ -64,12 +62,16 @@ def phone_error(guessed, reference, words) -> float:
     for word in words:
         phones = guessed[word][0].phones if word in guessed else ()
         nearest = min(reference[word], key=lambda listed: Levenshtein.distance(listed, phones))
-        edits, length = edits + Levenshtein.distance(nearest, phones), length + len(nearest)
+        edits += Levenshtein.distance(nearest, phones)
+        length += len(nearest)
     return 100 * edits / length
 
 
 def compare_tools(data: Path, code: str) -> list[float]:
-    """Each tool alone on dev words; then, on test words, the language's file, and its file with the rest as lexicon."""
+    """The phone errors of each tool alone on dev words, and then two figures on test words.
+
+    Those are for the language's file, and for its file with the other words as a lexicon.
+    """
     lexicon = read_lexicon(data / "lexicon" / f"{code[:2]}.tsv.xz")
     exact = {word: [variant.phones for variant in variants] for word, variants in lexicon.items()}
     words = sorted(word for word in lexicon if word.isalpha() and word.islower() and len(word) > 1)
@@ -95,22 +97,17 @@ def main() -> None:
     for dialect in WIKTIONARY_TONES:
         agreed, total = vietnamese_agreement(data, dialect)
         print(f"| {dialect} | {total} | {100 * agreed / total:.1f} |")
-    print(
-        "\n| Phone error (%) | espeak-ng, dev | epitran, dev | Its file, test | With a lexicon, test |\n"
-        + "|---" * 5
-        + "|"
-    )
+    print("\n| Phone error (%) | espeak-ng, dev | epitran, dev |", end=" ")
+    print("Its file, test | With a lexicon, test |")
+    print("|---" * 5 + "|")
     for code in TOOLS:
         print(f"| {code} |", " | ".join(f"{error:.1f}" for error in compare_tools(data, code)), "|")
-    lines, language = (
-        list(read_lines(data / "text/vi/wikipedia.txt.xz")),
-        make_language(find_language("vi")),
-    )
+    lines = list(read_lines(data / "text/vi/wikipedia.txt.xz"))
+    language = make_language(find_language("vi"))
     start = time.process_time()
     tokens = sum(len(language.normalize(line)) for line in lines)
-    print(
-        f"\nVietnamese Wikipedia: {tokens:,} syllables normalised in {time.process_time() - start:.1f} s of CPU"
-    )
+    seconds = time.process_time() - start
+    print(f"\nVietnamese Wikipedia: {tokens:,} syllables normalised in {seconds:.1f} s of CPU")
 
 
 if __name__ == "__main__":

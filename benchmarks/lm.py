@@ -1,6 +1,7 @@
 """A trigram from the raw Vietnamese Wikipedia text, and from a tenth of it, beside IRSTLM.
 
-Both tools read plain text and write ARPA. asrkit measures both models' perplexity on held-out lines.
+Both tools read plain text and write ARPA. asrkit measures both models' perplexity on held-out
+lines.
 """
 
 import json
@@ -27,11 +28,16 @@ def measure(command: list, folder: Path) -> str:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{command} failed")
-    return f"{time.perf_counter() - start:.1f} | {usage.ru_utime + usage.ru_stime:.1f} | {usage.ru_maxrss / 1024:.0f}"
+    wall = time.perf_counter() - start
+    cpu = usage.ru_utime + usage.ru_stime
+    return f"{wall:.1f} | {cpu:.1f} | {usage.ru_maxrss / 1024:.0f}"
 
 
 def write_texts(source: Path, every: int, folder: Path) -> int:
-    """Write one line in `every` for both tools, and the held-out lines. Returns the number of training tokens."""
+    """Write one line in `every` for both tools, and the held-out lines.
+
+    Returns the number of training tokens.
+    """
     tokens = 0
     with (
         open(folder / "train", "w", encoding="utf-8") as train,
@@ -53,9 +59,8 @@ def main() -> None:
     tools = {"asrkit": [*ASRKIT, "train", "train", "lm.arpa"]}
     if shutil.which("irstlm"):
         tools["IRSTLM"] = ["irstlm", "tlm", "-tr=marked", "-n=3", "-lm=ikn", "-ps=no", "-o=lm.arpa"]
-    print(
-        "| Tool | Tokens | Wall (s) | CPU (s) | Peak memory (MB) | Perplexity |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| Tool | Tokens | Wall (s) | CPU (s) | Peak memory (MB) | Perplexity |")
+    print("|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "train").write_text("compile the kernels\n")
@@ -64,11 +69,8 @@ def main() -> None:
             tokens = write_texts(source, every, folder)
             for tool, command in tools.items():
                 cost = measure(command, folder)
-                result = json.loads(
-                    subprocess.check_output(
-                        [*ASRKIT, "ppl", "lm.arpa", "test", "--json"], cwd=folder
-                    )
-                )
+                evaluate = [*ASRKIT, "ppl", "lm.arpa", "test", "--json"]
+                result = json.loads(subprocess.check_output(evaluate, cwd=folder))
                 print(f"| {tool} | {tokens:,} | {cost} | {result['perplexity']:.1f} |", flush=True)
 
 

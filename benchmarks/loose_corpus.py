@@ -19,21 +19,16 @@ def main() -> None:
     args = parser.parse_args()
     if args.out.exists() or args.minutes <= 0:
         parser.error("give a folder that does not exist yet, and more than 0 minutes")
-    write_loose_corpus(
-        Path(os.environ["ASRKIT_DATA"], "speech/mboshi").resolve(),
-        args.out,
-        args.minutes,
-        args.seed,
-    )
-    recordings, clips = read_table(args.out / "loose/train.tsv"), read_table(args.out / "times.tsv")
+    mboshi = Path(os.environ["ASRKIT_DATA"], "speech/mboshi").resolve()
+    write_loose_corpus(mboshi, args.out, args.minutes, args.seed)
+    recordings = read_table(args.out / "loose/train.tsv")
+    clips = read_table(args.out / "times.tsv")
     seconds = sum(probe(args.out / "loose/clips" / row["path"]).duration for row in recordings)
     speech = sum(float(row["end"]) - float(row["start"]) for row in clips)
-    spoken, written = (
-        sum(len(row["sentence"].split()) for row in rows) for rows in (clips, recordings)
-    )
-    print(
-        "| Recordings | Minutes | Minutes of clips | Words spoken | Words in the texts |\n|---|---|---|---|---|"
-    )
+    spoken = sum(len(row["sentence"].split()) for row in clips)
+    written = sum(len(row["sentence"].split()) for row in recordings)
+    print("| Recordings | Minutes | Minutes of clips | Words spoken | Words in the texts |")
+    print("|---" * 5 + "|")
     print(
         f"| {len(recordings)} | {seconds / 60:.1f} | {speech / 60:.1f} | {spoken:,} | {written:,} |"
     )

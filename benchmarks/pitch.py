@@ -1,6 +1,5 @@
-"""Compare the pitch tracker with Praat's cross-correlation method, and Praat's two methods with each other."""
+"""Compare the pitch tracker, and Praat's autocorrelation method, with Praat's cross-correlation."""
 
-import csv
 import os
 import time
 from pathlib import Path
@@ -10,7 +9,7 @@ import parselmouth
 
 from asrkit.audio.pitch import HIGHEST, LOWEST, track_pitch
 from asrkit.audio.read import read_audio
-from asrkit.files import read_lines
+from asrkit.tables.loose import read_table
 
 RATE = 16000
 CLIPS = 100
@@ -24,39 +23,32 @@ def on_our_frames(pitch: parselmouth.Pitch, frames: int) -> np.ndarray:
 def agreement(found: np.ndarray, reference: np.ndarray) -> str:
     both = (found > 0) & (reference > 0)
     error = abs(found[both] / reference[both] - 1)
-    return f"{np.mean((found > 0) == (reference > 0)):.1%} | {np.mean(error > 0.2):.1%} | {np.median(error):.2%}"
+    same_voicing = np.mean((found > 0) == (reference > 0))
+    return f"{same_voicing:.1%} | {np.mean(error > 0.2):.1%} | {np.median(error):.2%}"
 
 
 def main() -> None:
-    print(
-        "| Test set | Tracker | Same voicing | Off by over 20% | Median difference | Times real time |"
-    )
+    print("| Test set | Tracker | Same voicing | Off by over 20% |", end=" ")
+    print("Median difference | Times real time |")
     print("|---" * 6 + "|")
     track_pitch(np.zeros(RATE, np.float32), RATE)
     for name in ("vi", "mboshi", "an4"):
         corpus = Path(os.environ["ASRKIT_DATA"]) / "speech" / name
-        rows = list(
-            csv.DictReader(read_lines(corpus / "test.tsv"), delimiter="\t", quoting=csv.QUOTE_NONE)
-        )[:CLIPS]
+        rows = read_table(corpus / "test.tsv")[:CLIPS]
         clips = [read_audio(corpus / "clips" / row["path"], RATE) for row in rows]
         started = time.process_time()
         ours = [track_pitch(clip, RATE) for clip in clips]
         speed = sum(map(len, clips)) / RATE / (time.process_time() - started)
-        cc, ac = [], []
+        cc = []
+        ac = []
         for clip, track in zip(clips, ours, strict=True):
             sound = parselmouth.Sound(clip.astype(float), RATE)
-            cc.append(
-                on_our_frames(sound.to_pitch_cc(0.01, LOWEST, pitch_ceiling=HIGHEST), len(track))
-            )
-            ac.append(
-                on_our_frames(sound.to_pitch_ac(0.01, LOWEST, pitch_ceiling=HIGHEST), len(track))
-            )
-        print(
-            f"| {name} | asrkit | {agreement(np.concatenate(ours), np.concatenate(cc))} | {speed:.0f} |"
-        )
-        print(
-            f"| {name} | Praat, autocorrelation | {agreement(np.concatenate(ac), np.concatenate(cc))} | |"
-        )
+            for tracks, method in (cc, sound.to_pitch_cc), (ac, sound.to_pitch_ac):
+                pitch = method(0.01, LOWEST, pitch_ceiling=HIGHEST)
+                tracks.append(on_our_frames(pitch, len(track)))
+        reference = np.concatenate(cc)
+        print(f"| {name} | asrkit | {agreement(np.concatenate(ours), reference)} | {speed:.0f} |")
+        print(f"| {name} | Praat, autocorrelation | {agreement(np.concatenate(ac), reference)} | |")
 
 
 if __name__ == "__main__":

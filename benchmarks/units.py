@@ -1,6 +1,7 @@
-"""Language-model units: Vietnamese word segmentation against the treebank, and trigram perplexities.
+"""LM units: Vietnamese word segmentation against the treebank, and trigram perplexities.
 
-The Vietnamese units and models are trained on every fourth line of Wikipedia, the Mboshi ones on the train split.
+The Vietnamese units and models are trained on every fourth line of Wikipedia, the Mboshi ones on
+the train split.
 """
 
 import os
@@ -35,65 +36,53 @@ def treebank(path: Path, language: Language) -> Iterator[list[str]]:
 
 
 def spans(sentences: Iterable[list[str]]) -> set[tuple[int, int]]:
-    return set(
-        pairwise(
-            accumulate(
-                (token.count(JOINER) + 1 for tokens in sentences for token in tokens), initial=0
-            )
-        )
-    )
+    lengths = (token.count(JOINER) + 1 for tokens in sentences for token in tokens)
+    return set(pairwise(accumulate(lengths, initial=0)))
 
 
 def evaluate(units: Units, train: Sentences, test: Sentences) -> tuple[int, Perplexity]:
     """The vocabulary size, and the perplexity on `test`, of a trigram over `units`."""
     tokens = [units.split(words) for words in train]
     vocabulary = units.inventory.union(*tokens)
-    return len(vocabulary), perplexity(
-        estimate(tokens, vocabulary=vocabulary), map(units.split, test)
-    )
+    model = estimate(tokens, vocabulary=vocabulary)
+    return len(vocabulary), perplexity(model, map(units.split, test))
 
 
 def vietnamese(data: Path) -> None:
     language = make_language(find_language("vi"))
     train = normalized(islice(read_lines(data / "text/vi/wikipedia.txt.xz"), 0, None, 4), language)
     gold = list(treebank(data / "text/vi/treebank.conllu.xz", language))
-    test, right = [join_tokens(words) for words in gold], spans(gold)
-    print(
-        "| Units | Groups | Precision | Recall | F | Perplexity per syllable |\n|---|--:|--:|--:|--:|--:|"
-    )
-    for kind, words in (
-        ("word", 0),
-        *((kind, n) for kind in ("matched", "dpmi") for n in (1000, 5000, 35000)),
-    ):
+    test = [join_tokens(words) for words in gold]
+    right = spans(gold)
+    print("| Units | Groups | Precision | Recall | F | Perplexity per syllable |")
+    print("|---|--:|--:|--:|--:|--:|")
+    groupings = [(kind, n) for kind in ("matched", "dpmi") for n in (1000, 5000, 35000)]
+    for kind, words in [("word", 0), *groupings]:
         config = UnitsConfig(words=words, word_list=str(data / "lexicon/vi-words.txt.xz"))
         units = train_units(kind, train, config, language.normalize)
         found = spans(map(units.split, test))
-        hits, groups = 100 * len(found & right), sum(JOINER in token for token in units.inventory)
+        hits = 100 * len(found & right)
+        groups = sum(JOINER in token for token in units.inventory)
         cells = hits / len(found), hits / len(right), 2 * hits / (len(found) + len(right))
         cells += (evaluate(units, train, test)[1].per_syllable,)
-        print(
-            f"| {kind} | {groups:,} | " + " | ".join(f"{cell:.1f}" for cell in cells) + " |",
-            flush=True,
-        )
+        figures = " | ".join(f"{cell:.1f}" for cell in cells)
+        print(f"| {kind} | {groups:,} | {figures} |", flush=True)
 
 
 def mboshi(data: Path) -> None:
     def transcripts(split: str) -> Sentences:
-        header, *rows = (
-            line.split("\t") for line in read_lines(data / f"speech/mboshi/{split}.tsv")
-        )
-        return normalized(
-            (row[header.index("sentence")] for row in rows),
-            make_language(find_language("graphemic")),
-        )
+        lines = read_lines(data / f"speech/mboshi/{split}.tsv")
+        header, *rows = (line.split("\t") for line in lines)
+        sentences = (row[header.index("sentence")] for row in rows)
+        return normalized(sentences, make_language(find_language("graphemic")))
 
-    train, test = transcripts("train"), transcripts("test")
+    train = transcripts("train")
+    test = transcripts("test")
     print("| Units | Vocabulary | OOV (%) | Perplexity per word |\n|---|--:|--:|--:|")
     for kind in ("word", "subword", "hybrid"):
         size, result = evaluate(train_units(kind, train, UnitsConfig()), train, test)
-        print(
-            f"| {kind} | {size:,} | {100 * result.oov / sum(map(len, test)):.1f} | {result.per_syllable:.0f} |"
-        )
+        oov = 100 * result.oov / sum(map(len, test))
+        print(f"| {kind} | {size:,} | {oov:.1f} | {result.per_syllable:.0f} |")
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ def say(words, rng, voice=1.0):
 
 
 def write_corpus(root, sizes=(48, 6, 6), seed=0, words=WORDS):
-    """A corpus in Common Voice layout, with other speakers in each split and a word-for-word translation."""
+    """A Common Voice corpus, with other speakers in each split and a word-for-word translation."""
     rng = np.random.default_rng(seed)
     (root / "clips").mkdir(parents=True)
     for split, size in zip(("train", "dev", "test"), sizes, strict=True):

@@ -32,13 +32,8 @@ def run(args: argparse.Namespace) -> None:
         from asrkit.tables.reproduce import reproduce
 
         page, paths = reproduce(args.name, args.overrides)
-        print(
-            f"# {page.title}",
-            *page.paragraphs,
-            *map(markdown_grid, page.grids),
-            sep="\n\n",
-            end="\n\n",
-        )
+        blocks = [f"# {page.title}", *page.paragraphs, *map(markdown_grid, page.grids)]
+        print(*blocks, sep="\n\n", end="\n\n")
         print(*(f"wrote {path}" for path in paths), sep="\n")
 
 
@@ -47,15 +42,11 @@ def _list_keys(name: str) -> None:
 
     protocol = load_protocol(name)
     for key, path in protocol.inputs.items():
-        default = (
-            f"$ASRKIT_DATA/{path.stand_in}"
-            if path.stand_in
-            else "made by the table"
-            if path.make
-            else "none"
-        )
+        if path.stand_in:
+            default = f"$ASRKIT_DATA/{path.stand_in}"
+        else:
+            default = "made by the table" if path.make else "none"
         print(f"{key:<18}{path.about} (default: {default})")
     for key, one in protocol.settings.items():
-        print(
-            f"{key:<18}{one.about} (default: {shown(one.value)}; with sizes=paper: {shown(one.paper)})"
-        )
+        values = f"default: {shown(one.value)}; with sizes=paper: {shown(one.paper)}"
+        print(f"{key:<18}{one.about} ({values})")

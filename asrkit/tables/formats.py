@@ -25,15 +25,9 @@ def markdown_grid(grid: Grid) -> str:
 
 def write_markdown(page: Page, path: Path, plot: Path | None) -> None:
     picture = [f"![{page.title}]({plot.name})"] if plot else []
+    blocks = [f"# {page.title}", *page.paragraphs, *picture, *map(markdown_grid, page.grids)]
     with atomic_write(path) as file:
-        print(
-            f"# {page.title}",
-            *page.paragraphs,
-            *picture,
-            *map(markdown_grid, page.grids),
-            sep="\n\n",
-            file=file,
-        )
+        print(*blocks, sep="\n\n", file=file)
 
 
 def write_csv(page: Page, path: Path) -> None:
@@ -43,12 +37,9 @@ def write_csv(page: Page, path: Path) -> None:
         writer.writerow(["grid", "row", "column", "value"])
         for grid in page.grids:
             for name, *cells in grid.texts:
-                pairs = zip(grid.header[1:], cells, strict=True)
-                writer.writerows(
-                    map(csv_safe, (grid.title, name, column, cell))
-                    for column, cell in pairs
-                    if cell
-                )
+                for column, cell in zip(grid.header[1:], cells, strict=True):
+                    if cell:
+                        writer.writerow(map(csv_safe, (grid.title, name, column, cell)))
 
 
 def write_latex(page: Page, path: Path) -> None:
@@ -62,7 +53,8 @@ def write_plot(panels: Sequence[Callable[[Any], object]], path: Path) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    across, (width, height) = min(len(panels), 2), _PANEL_INCHES
+    width, height = _PANEL_INCHES
+    across = min(len(panels), 2)
     down = math.ceil(len(panels) / across)
     with rc_context({"font.size": 9, "axes.grid": True, "grid.alpha": 0.3, "axes.axisbelow": True}):
         figure = Figure((across * width, down * height), layout="constrained")
@@ -76,17 +68,12 @@ def _latex_table(grid: Grid) -> Iterator[str]:
     def escape(text: str) -> str:
         return re.sub(".", lambda sign: _LATEX.get(sign[0], sign[0]), text)
 
-    wide = [
-        max(map(len, column)) > _WIDE_CELL for column in zip(grid.header, *grid.texts, strict=True)
-    ]
+    by_column = zip(grid.header, *grid.texts, strict=True)
+    wide = [max(map(len, column)) > _WIDE_CELL for column in by_column]
     share = 0.8 / (sum(wide) + 0.3 * wide.count(False))
     columns = "".join(f"p{{{share:.2f}\\linewidth}}" if wraps else "l" for wraps in wide)
     header, *rows = (" & ".join(map(escape, row)) + r" \\" for row in [grid.header, *grid.texts])
-    yield from [
-        "",
-        r"\begin{table}",
-        r"\centering\small",
-        f"\\caption{{{escape(f'{grid.title}. {grid.note}')}}}",
-    ]
+    caption = escape(f"{grid.title}. {grid.note}")
+    yield from ["", r"\begin{table}", r"\centering\small", f"\\caption{{{caption}}}"]
     yield from [f"\\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
     yield from [r"\end{tabular}", r"\end{table}"]

@@ -10,7 +10,10 @@ _EDGE = " \t,;\"'"
 
 
 def read_groups(path: str | Path) -> dict[str, set[str]]:
-    """The members of each group, from lines of a member and its group, parted as a person or a spreadsheet would."""
+    """The members of each group, from lines of a member and its group.
+
+    The two may be parted as a person or a spreadsheet would.
+    """
     groups: dict[str, set[str]] = {}
     for number, line in enumerate(read_lines(path), 1):
         if line := line.strip(_EDGE):

@@ -19,13 +19,14 @@ _UNDOTTED = ("seed", "device", "engine")
 
 
 class Keys:
-    """Inputs are found or made when they are first asked for, so those that the user's replace need not exist."""
+    """The values of a protocol's `$names`.
+
+    Inputs are found or made when first asked for, so those that the user replaces need not exist.
+    """
 
     def __init__(self, protocol: Protocol, arguments: Sequence[str] = ()) -> None:
-        self.protocol, self.given = (
-            protocol,
-            {key: unquote(text) for key, text in map(split_override, arguments)},
-        )
+        self.protocol = protocol
+        self.given = {key: unquote(text) for key, text in map(split_override, arguments)}
         self.folder = _absolute(self.given.pop("exp_dir", "") or f"exp/{protocol.name}")
         cache = _absolute(self.given.pop("cache_dir", "") or self.folder.parent / ".asrkit-cache")
         if (sizes := self.given.get("sizes", "small")) not in ("small", "paper"):
@@ -39,19 +40,15 @@ class Keys:
             if key in protocol.settings:
                 self.values[key] = _parse(key, text, protocol.settings[key].kind)
             elif key in protocol.inputs:
-                self.values[key] = _existing(
-                    _absolute(text), f"Check the path that {key} is given."
-                )
+                remedy = f"Check the path that {key} is given."
+                self.values[key] = _existing(_absolute(text), remedy)
             elif protocol.rows and ("." in key or key in _UNDOTTED):
                 parse_value(key, text)
                 overrides[key] = text
             elif key != "sizes":
-                known = ", ".join(
-                    [*protocol.inputs, *protocol.settings, "sizes", "exp_dir", "cache_dir"]
-                )
-                raise AsrkitError(
-                    f"the table {protocol.name} has no key {key}", f"Its keys are: {known}."
-                )
+                known = [*protocol.inputs, *protocol.settings, "sizes", "exp_dir", "cache_dir"]
+                remedy = f"Its keys are: {', '.join(known)}."
+                raise AsrkitError(f"the table {protocol.name} has no key {key}", remedy)
         self.workshop = Workshop(self.folder, Cache(cache), overrides)
 
     def __getitem__(self, key: str) -> Any:
@@ -62,8 +59,8 @@ class Keys:
     def fill(self, node: Any, each: Any = None) -> Any:
         """`node` with values for its references.
 
-        In a list, `{do: ITEMS}` is replaced by the items. With `each: VALUES` they are repeated for every value of
-        `$each`, and any other key is added to all of them.
+        In a list, `{do: ITEMS}` is replaced by the items. With `each: VALUES` they are repeated for
+        every value of `$each`, and any other key is added to all of them.
         """
 
         def value(match: re.Match[str]) -> Any:
@@ -71,10 +68,9 @@ class Keys:
             return found * int(match[2]) if match[2] and found is not None else found
 
         if isinstance(node, str):
-            whole = _REFERENCE.fullmatch(node)
-            return (
-                value(whole) if whole else _REFERENCE.sub(lambda match: shown(value(match)), node)
-            )
+            if whole := _REFERENCE.fullmatch(node):
+                return value(whole)
+            return _REFERENCE.sub(lambda match: shown(value(match)), node)
         if isinstance(node, dict):
             return {key: self.fill(item, each) for key, item in node.items()}
         if not isinstance(node, list):
@@ -95,7 +91,10 @@ class Keys:
             return MAKERS[wanted.make](self.workshop, **self.fill(wanted.of))
         if not wanted.stand_in:
             return None
-        remedy = f"Give {key}=PATH, or set ASRKIT_DATA to a folder that holds the stand-in, {wanted.stand_in}."
+        remedy = (
+            f"Give {key}=PATH, "
+            f"or set ASRKIT_DATA to a folder that holds the stand-in, {wanted.stand_in}."
+        )
         if not (data := os.environ.get("ASRKIT_DATA")):
             raise AsrkitError(f"the table needs {key}: {wanted.about}", remedy)
         return _existing(_absolute(data) / wanted.stand_in, remedy)
@@ -105,7 +104,9 @@ def shown(value: Any) -> str:
     """A value as it would be typed."""
     if isinstance(value, list):
         return f"[{','.join(map(shown, value))}]"
-    return "all" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "all" if value is None else str(value)
 
 
 def _parse(key: str, text: str, kind: str) -> Any:
@@ -114,20 +115,16 @@ def _parse(key: str, text: str, kind: str) -> Any:
         return None
     kind = kind.removesuffix(" or all")
     if kind.endswith("s"):
-        return list(
-            dict.fromkeys(
-                _parse(key, item.strip(), kind[:-1]) for item in text.strip("[]").split(",")
-            )
-        )
+        items = [_parse(key, item.strip(), kind[:-1]) for item in text.strip("[]").split(",")]
+        return list(dict.fromkeys(items))
     if kind == "name":
         return text
     with suppress(ValueError):
         number = int(text) if kind == "count" else float(text)
         if 0 < number < math.inf:
             return int(number) if number == int(number) else number
-    raise AsrkitError(
-        f"{key} cannot be {text}", f"Give a {'whole ' * (kind == 'count')}number above 0."
-    )
+    wanted = "whole number" if kind == "count" else "number"
+    raise AsrkitError(f"{key} cannot be {text}", f"Give a {wanted} above 0.")
 
 
 def _absolute(path: str | Path) -> Path:

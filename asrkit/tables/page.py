@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-HELD, NOT_HELD, WITHIN_NOISE, NOT_RUN = "held", "not held", "within noise", "not run"
+HELD = "held"
+NOT_HELD = "not held"
+WITHIN_NOISE = "within noise"
+NOT_RUN = "not run"
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,8 @@ class Verdict:
 class Findings:
     grids: list[Grid] = field(default_factory=list)
     verdicts: list[Verdict] = field(default_factory=list)
-    panels: list[Callable[["Axes"], object]] = field(
-        default_factory=list
-    )  # each draws a part of the plot
+    # Each draws a part of the plot.
+    panels: list[Callable[["Axes"], object]] = field(default_factory=list)
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
@@ -58,4 +60,6 @@ def span(low: float, high: float, form: str = ".1f") -> str:
 
 
 def _text(cell: object) -> str:
-    return "" if cell is None else f"{cell:.1f}" if isinstance(cell, float) else str(cell)
+    if cell is None:
+        return ""
+    return f"{cell:.1f}" if isinstance(cell, float) else str(cell)

@@ -15,12 +15,13 @@ class Setting:
     about: str
     value: Any
     paper: Any  # what sizes=paper makes it
-    kind: str = "count"  # count, number or name; in the plural for a list; with " or all" if null means no limit
+    # count, number or name; in the plural for a list; with " or all" if null means no limit
+    kind: str = "count"
 
 
 @dataclass(frozen=True)
 class Input:
-    """A path, referred to likewise. Unless the user gives it, it is a stand-in, or is made, or is absent."""
+    """A path, referred to likewise. Unless the user gives it, it is a stand-in, made or absent."""
 
     about: str
     stand_in: str | None = None  # under ASRKIT_DATA
@@ -35,31 +36,27 @@ class Rereading:
 
     rows: list[str]
     consensus: bool = False
-    syllables: str | None = (
-        None  # decompose words, with the times and scores that this row's lattices give syllables
-    )
+    # Decompose words, with the times and scores that this row's lattices give syllables.
+    syllables: str | None = None
     normalize: bool = True  # each system's posteriors, before combining
     tones: bool = True
 
 
 @dataclass(frozen=True)
 class Row:
-    """One system: a run of a recipe, a rereading of lattices, or a part of an earlier row's test set."""
+    """One system: a run of a recipe, a rereading of lattices, or part of a row's test set."""
 
     name: str
     about: str = ""
     section: str = "Results"
     paper: float | None = None
-    printed: dict[str, Any] = field(
-        default_factory=dict
-    )  # the paper's figures for the other columns
+    printed: dict[str, Any] = field(default_factory=dict)  # the paper's figures for other columns
     recipe: str = "monolingual"
     set: dict[str, Any] = field(default_factory=dict)  # overrides
     source: str | None = None  # an earlier row, whose model is the source
     per_language: bool = False  # run once for each language of the pool
-    needs: dict[str, int] = field(
-        default_factory=dict
-    )  # the fewest training speakers or sentences that will do
+    # The fewest training speakers or sentences that will do.
+    needs: dict[str, int] = field(default_factory=dict)
     reread: Rereading | None = None
     part: dict[str, str] | None = None  # {row: an earlier row, group: a name in the file `groups`}
 
@@ -88,9 +85,8 @@ class Protocol:
     inputs: dict[str, Input]
     measure: str = "Word error rate"
     accuracy: bool = False  # the paper prints 100 minus the error rate
-    columns: dict[str, str] = field(
-        default_factory=dict
-    )  # headings of other figures, by their names in `tables.rows`
+    # The headings of other figures, by their names in `tables.rows`.
+    columns: dict[str, str] = field(default_factory=dict)
     common: dict[str, Any] = field(default_factory=dict)  # overrides of every row
     rows: list[dict[str, Any]] = field(default_factory=list)
     claims: list[dict[str, Any]] = field(default_factory=list)
@@ -104,9 +100,8 @@ def table_names() -> list[str]:
 
 def load_protocol(name: str) -> Protocol:
     if name not in table_names():
-        raise AsrkitError(
-            f"there is no table {name!r}", f"Choose one of: {', '.join(table_names())}."
-        )
+        remedy = f"Choose one of: {', '.join(table_names())}."
+        raise AsrkitError(f"there is no table {name!r}", remedy)
     node = _read(bundled("conf") / f"tables/{name}.yaml")
     settings = {
         key: Setting(**{"paper": entry["value"], **entry})
@@ -122,12 +117,15 @@ def parse_row(node: dict[str, Any]) -> Row:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    """A file adds to the lists and mappings of those that it `extends`, and replaces their other values."""
+    """A file adds to the lists and mappings of those that it `extends`, and replaces the rest."""
     own: dict[str, Any] = read_yaml(path)
     merged: dict[str, Any] = {}
-    for node in [*(_read(path.parent / name) for name in own.pop("extends", ())), own]:
+    bases = [_read(path.parent / name) for name in own.pop("extends", ())]
+    for node in [*bases, own]:
         for key, value in node.items():
             if isinstance(value, dict):
                 value = merged.get(key, {}) | value
-            merged[key] = merged.get(key, []) + value if isinstance(value, list) else value
+            elif isinstance(value, list):
+                value = merged.get(key, []) + value
+            merged[key] = value
     return merged

@@ -15,10 +15,14 @@ from asrkit.tables.results import row_findings
 from asrkit.tables.rows import run_rows
 
 _STAND_INS = (
-    "**This ran on stand-ins for the paper's data, so absolute figures are not comparable with the paper's.** "
+    "**This ran on stand-ins for the paper's data, "
+    "so absolute figures are not comparable with the paper's.** "
     "Only the order of the systems, and the gaps between them, can be compared."
 )
-_VERDICTS = "A claim is within noise if its 95% interval, in brackets, allows both answers. Counts have no interval."
+_VERDICTS = (
+    "A claim is within noise if its 95% interval, in brackets, allows both answers. "
+    "Counts have no interval."
+)
 
 
 def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path]]:
@@ -28,24 +32,18 @@ def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path
     outcomes = run_rows(keys)
     found = row_findings(protocol, list(outcomes.values()))
     if protocol.analysis:
-        found += import_module(f"asrkit.tables.analyses.{protocol.analysis}").analyse(
-            keys, outcomes
-        )
-    verdicts = [
-        judge(Claim(**node), outcomes) for node in keys.fill(protocol.claims)
-    ] + found.verdicts
-    claims = Grid(
-        "Claims", ["Claim", "Paper", "Ours", "Verdict"], list(map(astuple, verdicts)), _VERDICTS
-    )
-    command = shlex.join(
-        ["asrkit", "table", name, *(f"{key}={text}" for key, text in keys.given.items())]
-    )
-    stand_ins = [key for key in keys.values.keys() - keys.given.keys() if _is_stand_in(keys, key)]
-    paragraphs = [
-        f"{protocol.paper} Made by `{command}`.",
-        *([_STAND_INS] if stand_ins else []),
-        *protocol.notes,
-    ]
+        analysis = import_module(f"asrkit.tables.analyses.{protocol.analysis}")
+        found += analysis.analyse(keys, outcomes)
+    verdicts = [judge(Claim(**node), outcomes) for node in keys.fill(protocol.claims)]
+    rows = [astuple(verdict) for verdict in verdicts + found.verdicts]
+    claims = Grid("Claims", ["Claim", "Paper", "Ours", "Verdict"], rows, _VERDICTS)
+
+    given = [f"{key}={text}" for key, text in keys.given.items()]
+    command = shlex.join(["asrkit", "table", name, *given])
+    paragraphs = [f"{protocol.paper} Made by `{command}`."]
+    if any(_is_stand_in(keys, key) for key in keys.values.keys() - keys.given.keys()):
+        paragraphs.append(_STAND_INS)
+    paragraphs += protocol.notes
     page = Page(protocol.title, paragraphs, [*found.grids, claims, _data(keys), _sizes(keys)])
 
     markdown, table, latex, plot = (
@@ -71,11 +69,9 @@ def _data(keys: Keys) -> Grid:
         if key in keys.given:
             rows.append([f"`{key}`", one.about, f"`{keys.given[key]}`"])
         elif keys.values.get(key):
-            origin = (
-                f"`$ASRKIT_DATA/{one.stand_in}`: {one.credit}"
-                if one.stand_in
-                else "made by the table"
-            )
+            origin = "made by the table"
+            if one.stand_in:
+                origin = f"`$ASRKIT_DATA/{one.stand_in}`: {one.credit}"
             rows.append([f"`{key}`", one.about, origin])
     return Grid("Data", ["Key", "What", "Used"], rows)
 
@@ -91,9 +87,8 @@ def _sizes(keys: Keys) -> Grid:
         for key, value in protocol.common.items()
         if key != "am.steps" and "$" not in str(value)
     }
-    common = ", ".join(
-        f"`{key}={shown(value)}`" for key, value in (plain | dict(keys.workshop.overrides)).items()
-    )
+    overrides = plain | dict(keys.workshop.overrides)
+    common = ", ".join(f"`{key}={shown(value)}`" for key, value in overrides.items())
     note = f"Unless a row says otherwise: {common}. " if common else ""
     note += f"`conf/tables/{protocol.name}.yaml` has the whole protocol."
     return Grid("Sizes", ["Key", "What", "Used", "With `sizes=paper`"], rows, note)

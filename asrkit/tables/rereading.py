@@ -1,4 +1,4 @@
-"""Reading finished experiments' lattices in another way: decomposed, combined, or without their tone scores."""
+"""Reading finished experiments' lattices anew: decomposed, combined, or without tone scores."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -25,35 +25,34 @@ _BONUSES = (0.0, 0.5, 1.0)  # for each word, on the LM's scale: consensus drops 
 
 
 def reread(shop: Workshop, how: Rereading, experiments: Mapping[str, Experiment]) -> Score:
-    """The score on test. Each system keeps the weights that suited dev, and a consensus takes its bonus from dev."""
-    folders = [
-        experiments[name].stages["decode"] for name in [*how.rows, *filter(None, [how.syllables])]
-    ]
+    """The score on test.
+
+    Each system keeps the weights that suited dev, and a consensus takes its bonus from dev.
+    """
+    names = [*how.rows, how.syllables] if how.syllables else how.rows
+    folders = [experiments[name].stages["decode"] for name in names]
     decodings = [read_json(folder / "decoding.json") for folder in folders]
-    unit, tuned = (
-        decodings[0]["unit"],
-        [Weights(**one["reading"]["weights"]) for one in decodings[: len(how.rows)]],
-    )
+    unit = decodings[0]["unit"]
+    tuned = [Weights(**one["reading"]["weights"]) for one in decodings[: len(how.rows)]]
 
     def rows(split: str, bonus: float) -> list[dict[str, Any]]:
         weights = [
             replace(w, insertion=w.insertion + bonus * w.lm, tone=w.tone * how.tones) for w in tuned
         ]
+
+        def hypothesis(lattices: Sequence[Lattice]) -> tuple[str, list[str]]:
+            return lattices[0].name, _words(how, lattices, weights)
+
         streams = zip(*(read_lattices(folder / f"{split}.lat") for folder in folders), strict=True)
-        found = dict(
-            thread_map(lambda lattices: (lattices[0].name, _words(how, lattices, weights)), streams)
-        )
-        return [
-            row | {"hyp": found.get(row["id"], [])}
-            for row in read_json(folders[0] / f"{split}.json")
-        ]
+        found = dict(thread_map(hypothesis, streams))
+        decoded = read_json(folders[0] / f"{split}.json")
+        return [row | {"hyp": found.get(row["id"], [])} for row in decoded]
+
+    def dev_error_rate(bonus: float) -> float:
+        return score_rows(rows("dev", bonus), unit).error_rate
 
     def build(folder: Path) -> None:
-        bonus = (
-            min(_BONUSES, key=lambda b: score_rows(rows("dev", b), unit).error_rate)
-            if how.consensus
-            else 0.0
-        )
+        bonus = min(_BONUSES, key=dev_error_rate) if how.consensus else 0.0
         write_json(folder / "test.json", rows("test", bonus))
 
     identity = asdict(how) | {"rows": [read_json(folder / STAMP)["key"] for folder in folders]}
@@ -61,14 +60,16 @@ def reread(shop: Workshop, how: Rereading, experiments: Mapping[str, Experiment]
 
 
 def _words(how: Rereading, lattices: Sequence[Lattice], weights: Sequence[Weights]) -> list[str]:
-    """`lattices` are of one utterance: each system's, and last the syllable recogniser's if there is one."""
+    """`lattices` are of one utterance: each system's, then any syllable recogniser's."""
     systems = list(zip(lattices, weights, strict=False))
     if how.syllables:
         table = subword_table(lattices[-1])
         systems = [(decompose(lattice, own, table=table), own) for lattice, own in systems]
-    lattice, scale = (
-        (combine(systems, how.normalize), COMBINED_WEIGHTS) if systems[1:] else systems[0]
-    )
+    if len(systems) > 1:
+        lattice = combine(systems, how.normalize)
+        scale = COMBINED_WEIGHTS
+    else:
+        lattice, scale = systems[0]
     if how.consensus:
         return join_tokens([word.word for word in consensus(lattice, scale)])
     return join_tokens(lattice.spell(best_path(lattice, scale)))

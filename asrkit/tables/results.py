@@ -27,7 +27,8 @@ def row_findings(protocol: Protocol, outcomes: Sequence[Outcome]) -> Findings:
 
 def _rates(protocol: Protocol, outcome: Outcome) -> tuple[float, float, float]:
     """The figure as the paper would print it, and its interval."""
-    rate, (low, high) = outcome.score.error_rate, outcome.score.interval
+    rate = outcome.score.error_rate
+    low, high = outcome.score.interval
     return (100 - rate, 100 - high, 100 - low) if protocol.accuracy else (rate, low, high)
 
 
@@ -49,10 +50,11 @@ def _section(protocol: Protocol, title: str, outcomes: Sequence[Outcome]) -> Gri
         heading for heading in rows[0] if any(cells[heading] not in (None, "") for cells in rows)
     ]
     note = f"{protocol.measure} on test, in percent."
-    if scores := [
-        outcome.score for outcome in outcomes if not outcome.not_run and not outcome.row.part
-    ]:
-        note += f" Ours is over {len(scores[0].utterances)} utterances of {scores[0].tally.ref_len} {scores[0].unit}s."
+    scores = [outcome.score for outcome in outcomes if not outcome.not_run and not outcome.row.part]
+    if scores:
+        first = scores[0]
+        size = f"{len(first.utterances)} utterances of {first.tally.ref_len} {first.unit}s"
+        note += f" Ours is over {size}."
     return Grid(title, header, [[cells[heading] for heading in header] for cells in rows], note)
 
 
@@ -61,9 +63,8 @@ def _draw(protocol: Protocol, outcomes: Sequence[Outcome], axes: "Axes") -> None
     places = range(len(outcomes))
     axes.hlines(places, low, high)
     axes.plot(rate, places, "o", label="ours, with its 95% interval")
-    if printed := [
-        (one.row.paper, i) for i, one in enumerate(outcomes) if one.row.paper is not None
-    ]:
+    printed = [(one.row.paper, i) for i, one in enumerate(outcomes) if one.row.paper is not None]
+    if printed:
         axes.plot(*zip(*printed, strict=True), "x", label="the paper, on its own corpus")
     axes.set_yticks(places, [outcome.row.name for outcome in outcomes])
     axes.set(xlabel=f"{protocol.measure} (%)", ylim=(len(outcomes) - 0.5, -0.5))

@@ -37,7 +37,7 @@ class Outcome:
         return pooled(self.scores)
 
     def figure(self, name: str) -> float | None:
-        """Training `minutes`, `speakers` or `sentences`, the tree's `leaves`, or a figure of the graph's summary."""
+        """Training `minutes`, `speakers` or `sentences`, `leaves`, or a figure of the graph."""
         if not self.experiments:
             return None
         return sum(_figure(experiment, name) for experiment in self.experiments)
@@ -45,7 +45,8 @@ class Outcome:
 
 def run_rows(keys: Keys) -> dict[str, Outcome]:
     """By the rows' names."""
-    rows, done = [parse_row(node) for node in keys.fill(keys.protocol.rows)], dict[str, Outcome]()
+    rows = [parse_row(node) for node in keys.fill(keys.protocol.rows)]
+    done: dict[str, Outcome] = {}
     for number, row in enumerate(rows, 1):
         log.info("row %d of %d: %s", number, len(rows), row.name)
         done[row.name] = outcome = _run(row, keys, done)
@@ -53,16 +54,17 @@ def run_rows(keys: Keys) -> dict[str, Outcome]:
     return done
 
 
+def _earlier_rows(row: Row) -> list[str]:
+    """The names of the rows whose results this one needs."""
+    if row.reread:
+        return row.reread.rows
+    if row.part:
+        return [row.part["row"]]
+    return [row.source] if row.source else []
+
+
 def _run(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> Outcome:
-    earlier = (
-        row.reread.rows
-        if row.reread
-        else [row.part["row"]]
-        if row.part
-        else [row.source]
-        if row.source
-        else []
-    )
+    earlier = _earlier_rows(row)
     if lacking := [name for name in earlier if done[name].not_run]:
         return Outcome(row, not_run=f"it needs {lacking[0]}")
     if row.part:
@@ -71,12 +73,12 @@ def _run(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> Outcome:
         systems = {
             name: outcome.experiments[0] for name, outcome in done.items() if outcome.experiments
         }
-        return Outcome(
-            row, {systems[earlier[0]].languages[0]: reread(keys.workshop, row.reread, systems)}
-        )
+        code = systems[earlier[0]].languages[0]
+        return Outcome(row, {code: reread(keys.workshop, row.reread, systems)})
     configs = _configs(row, keys, done)
-    if reason := next(filter(None, (_shortfall(config, row.needs) for config in configs)), None):
-        return Outcome(row, not_run=reason)
+    for config in configs:
+        if reason := _shortfall(config, row.needs):
+            return Outcome(row, not_run=reason)
     experiments = [_experiment(config) for config in configs]
     scores = {
         code: score
@@ -88,28 +90,23 @@ def _run(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> Outcome:
 
 
 def _configs(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> list[RunConfig]:
-    """The user's overrides replace the table's common ones, but not those that make the row what it is."""
+    """The user's overrides replace the table's common ones, but not the row's own."""
     shop = keys.workshop
-    given = {
-        key: text for key, text in shop.overrides.items() if key != "corpus.layout"
-    }  # rows read prepared corpora
+    # Rows read prepared corpora, so the layout of the user's does not apply.
+    given = {key: text for key, text in shop.overrides.items() if key != "corpus.layout"}
     overrides = keys.fill(keys.protocol.common) | given | row.set
-    overrides = dict(
-        sorted(overrides.items(), key=lambda item: item[0] != "am.steps")
-    )  # before any am.steps.N.key
+    # am.steps must come before any am.steps.N.key.
+    overrides = dict(sorted(overrides.items(), key=lambda item: item[0] != "am.steps"))
     if row.source:
         overrides["source"] = done[row.source].experiments[0].folder / "model"
     name = row.name.replace("/", "-").replace(" ", "-")
     if not row.per_language:
         return [shop.config(row.recipe, name, overrides)]
-    return [
-        shop.config(
-            row.recipe,
-            f"{name}/{code}",
-            overrides | {"pool": False, "lang": code, "corpus.root": folder},
-        )
-        for code, folder in pool_folders(overrides["corpus.root"]).items()
-    ]
+    configs = []
+    for code, folder in pool_folders(overrides["corpus.root"]).items():
+        alone = {"pool": False, "lang": code, "corpus.root": folder}
+        configs.append(shop.config(row.recipe, f"{name}/{code}", overrides | alone))
+    return configs
 
 
 def _experiment(config: RunConfig, last: str | None = None) -> Experiment:
@@ -120,13 +117,14 @@ def _experiment(config: RunConfig, last: str | None = None) -> Experiment:
 def _shortfall(config: RunConfig, needs: Mapping[str, int]) -> str | None:
     """What the corpus has too little of."""
     wanted: dict[str, float] = {"minutes": config.corpus.train_minutes or 0, **needs}
-    if any(wanted.values()):
-        prepared = _experiment(config, "prepare")
-        for name, amount in wanted.items():
-            if (found := _figure(prepared, name)) < amount * (_ENOUGH if name == "minutes" else 1):
-                return (
-                    f"it needs {amount:g} training {name}, and the corpus has {round(found, 1):g}"
-                )
+    if not any(wanted.values()):
+        return None
+    prepared = _experiment(config, "prepare")
+    for name, amount in wanted.items():
+        found = _figure(prepared, name)
+        least = amount * _ENOUGH if name == "minutes" else amount
+        if found < least:
+            return f"it needs {amount:g} training {name}, and the corpus has {round(found, 1):g}"
     return None
 
 

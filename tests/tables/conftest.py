@@ -55,7 +55,7 @@ def home(tmp_path_factory):
 
 @pytest.fixture
 def table(home, monkeypatch):
-    """Runs a table with no stand-in at hand, and returns its CSV as {grid: {row: {column: value}}}."""
+    """Runs a table with no stand-in at hand. Returns its CSV as {grid: {row: {column: value}}}."""
     monkeypatch.delenv("ASRKIT_DATA", raising=False)
 
     def run(name, *arguments):

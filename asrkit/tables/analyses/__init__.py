@@ -1,1 +1,4 @@
-"""What the papers report besides error rates. Each module has `analyse(keys, outcomes) -> Findings`."""
+"""What the papers report besides error rates.
+
+Each module has `analyse(keys, outcomes) -> Findings`.
+"""

@@ -1,4 +1,4 @@
-"""A dictionary from each translation of the Bible (Stahlberg et al. 2013, table 2 and figures 4 to 8)."""
+"""A dictionary from each Bible translation (Stahlberg et al. 2013, table 2, figures 4 to 8)."""
 
 import logging
 import math
@@ -38,12 +38,8 @@ from asrkit.tables.rows import Outcome
 log = logging.getLogger(__name__)
 
 _MEASURES = ("Accuracy", "PER", "Hypo/Ref", "OOV")
-_FACTORS = (
-    "Δ vocabulary size",
-    "Δ words per verse",
-    "Δ word frequency",
-    "Perplexity",
-)  # of `translation_factors`
+# What `translation_factors` gives, in its order.
+_FACTORS = ("Δ vocabulary size", "Δ words per verse", "Δ word frequency", "Perplexity")
 
 
 @dataclass(frozen=True)
@@ -77,27 +73,21 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
 def _task(keys: Keys) -> tuple[list[str], Task]:
     """The names of the translations, and the verses from `first_verse` on."""
     paths = {path.name.partition(".")[0]: path for path in sorted(keys["bibles"].glob("*.tsv*"))}
-    names = keys["translations"] or [name for name in paths if name != keys["target"]]
-    if not names or {keys["target"], *names} - paths.keys():
-        remedy = f"Set target and translations to the names of its NAME.tsv files: {', '.join(paths) or 'it has none'}."
+    target = keys["target"]
+    names = keys["translations"] or [name for name in paths if name != target]
+    if not names or {target, *names} - paths.keys():
+        known = ", ".join(paths) or "it has none"
+        remedy = f"Set target and translations to the names of its NAME.tsv files: {known}."
         raise AsrkitError("lacks the target or a translation", remedy, keys["bibles"])
     skipped = keys["first_verse"] - 1
-    whole = bible_task(
-        paths[keys["target"]],
-        [paths[n] for n in names],
-        keys["verses"] and skipped + keys["verses"],
-    )
-    if not any(text := whole.text[skipped:]):
-        raise AsrkitError(
-            f"has only {len(whole.text)} verses", "Lower first_verse.", paths[keys["target"]]
-        )
+    last_verse = keys["verses"] and skipped + keys["verses"]
+    whole = bible_task(paths[target], [paths[name] for name in names], last_verse)
+    text = whole.text[skipped:]
+    if not any(text):
+        raise AsrkitError(f"has only {len(whole.text)} verses", "Lower first_verse.", paths[target])
     dictionary = {word: whole.dictionary[word] for word in chain(*text)}
-    return names, Task(
-        whole.reference[skipped:],
-        [lines[skipped:] for lines in whole.translations],
-        text,
-        dictionary,
-    )
+    translations = [lines[skipped:] for lines in whole.translations]
+    return names, Task(whole.reference[skipped:], translations, text, dictionary)
 
 
 def _extract(keys: Keys, task: Task, name: str, translation: list[list[str]]) -> Extraction:
@@ -121,58 +111,45 @@ def _extract(keys: Keys, task: Task, name: str, translation: list[list[str]]) ->
     identity = {"task": digest([task.reference, translation]), "config": asdict(config)}
     kept = read_json(keys.workshop.cached("extraction", identity, build) / "found.json")
     entries = [tuple(entry) for entry in kept["entries"]]
-    score, (low, high) = (
-        score_lexicon(entries, task.dictionary, task.text),
-        bootstrap_interval(kept["wrong"], kept["gaps"]),
-    )
-    measures = (
-        100 - 100 * sum(kept["wrong"]) / sum(kept["gaps"]),
-        score.phone_error_rate,
-        score.hypo_ref,
-        score.oov_types,
-    )
+    score = score_lexicon(entries, task.dictionary, task.text)
+    low, high = bootstrap_interval(kept["wrong"], kept["gaps"])
+    accuracy = 100 - 100 * sum(kept["wrong"]) / sum(kept["gaps"])
+    measures = accuracy, score.phone_error_rate, score.hypo_ref, score.oov_types
     factors = translation_factors(translation, task.text, kept["perplexity"]).values()
     figures = dict(zip(_MEASURES + _FACTORS, [*measures, *factors], strict=True))
     return Extraction(name, entries, score, (100 - high, 100 - low), figures)
 
 
+def _source_cells(one: Extraction) -> dict[str, object]:
+    score = one.score
+    return {
+        "Translation": one.name,
+        "Accuracy": one.figures["Accuracy"],
+        "95% interval": span(*one.interval),
+        "Entries": score.entries,
+        "PER": score.phone_error_rate,
+        "Hypo/Ref": f"{score.hypo_ref:.2f}",
+        "OOV types": score.oov_types,
+        "OOV running": score.oov_running,
+        "PER under 10": 100 * score.by_relative_distance[0] / score.entries,
+        "At most one error": 100 * sum(score.by_edits[:2]) / score.entries,
+    }
+
+
 def _sources(found: Sequence[Extraction]) -> Findings:
-    rows = [
-        [
-            one.name,
-            one.figures["Accuracy"],
-            span(*one.interval),
-            score.entries,
-            score.phone_error_rate,
-        ]
-        + [f"{score.hypo_ref:.2f}", score.oov_types, score.oov_running]
-        + [
-            100 * count / score.entries
-            for count in (score.by_relative_distance[0], sum(score.by_edits[:2]))
-        ]
-        for one, score in ((one, one.score) for one in found)
-    ]
-    header = [
-        "Translation",
-        "Accuracy",
-        "95% interval",
-        "Entries",
-        "PER",
-        "Hypo/Ref",
-        "OOV types",
-        "OOV running",
-    ]
-    header += ["PER under 10", "At most one error"]
+    cells = [_source_cells(one) for one in found]
+    rows = [list(row.values()) for row in cells]
     note = (
-        "In percent, but for Entries and Hypo/Ref. The paper's best translation, es3, gives 21,561 entries, 20.7% of "
-        "them with a PER under 10, and 26.9% OOV; it does not say whether that counts types or running words."
+        "In percent, but for Entries and Hypo/Ref. The paper's best translation, es3, gives "
+        "21,561 entries, 20.7% of them with a PER under 10, and 26.9% OOV; it does not say "
+        "whether that counts types or running words."
     )
+    grid = Grid("Figures 4 and 5: each translation's dictionary", list(cells[0]), rows, note)
 
     def stacks(title: str, field: str, labels: Sequence[str]) -> Any:
         def draw(axes: Axes) -> None:
-            counts = np.array(
-                [getattr(one.score, field) for one in found]
-            ).T  # [bins, translations]
+            # [bins, translations]
+            counts = np.array([getattr(one.score, field) for one in found]).T
             for label, heights, tops in zip(labels, counts, counts.cumsum(0), strict=True):
                 axes.barh([one.name for one in found], heights, left=tops - heights, label=label)
             axes.set(title=title, xlabel="entries", ylim=(len(found) - 0.5, -0.5))
@@ -180,32 +157,22 @@ def _sources(found: Sequence[Extraction]) -> Findings:
 
         return draw
 
-    share = (
-        100
-        * sum(sum(one.score.by_edits[:2]) for one in found)
-        / sum(one.score.entries for one in found)
-    )
-    verdict = exactly(
-        "Half of the entries have at most one wrong phone", "50%", f"{share:.1f}%", share >= 50
-    )
+    nearly_right = sum(sum(one.score.by_edits[:2]) for one in found)
+    share = 100 * nearly_right / sum(one.score.entries for one in found)
+    claim = "Half of the entries have at most one wrong phone"
+    verdict = exactly(claim, "50%", f"{share:.1f}%", share >= 50)
+    tenths = [f"from {10 * n}" for n in range(10)]
     panels = [
-        stacks(
-            "Figure 4: entries by PER",
-            "by_relative_distance",
-            [f"from {10 * n}" for n in range(10)],
-        ),
+        stacks("Figure 4: entries by PER", "by_relative_distance", tenths),
         stacks("Figure 5: entries by wrong phones", "by_edits", [*"01234", "5 or more"]),
     ]
-    return Findings(
-        [Grid("Figures 4 and 5: each translation's dictionary", header, rows, note)],
-        [verdict],
-        panels,
-    )
+    return Findings([grid], [verdict], panels)
 
 
 def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Findings:
     figures = [one.figures for one in found]
-    r, paper = correlations(figures, figures), printed["correlations"]
+    r = correlations(figures, figures)
+    paper = printed["correlations"]
 
     def cell(factor: str, measure: str, theirs: float | None) -> str:
         ours = "n/a" if math.isnan(r[factor][measure]) else f"{r[factor][measure]:.2f}"
@@ -233,12 +200,12 @@ def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Fi
         correlated(text, f"|r| = {paper[x][_MEASURES.index(y)]:.2f}", column(x), column(y), sign)
         for text, x, y, sign in printed["trends"]
     ]
-    note = f"Pearson's |r| over {len(found)} translations, and in brackets the paper's over 14. OOV counts types."
-    return Findings(
-        [Grid("Table 2 and figure 6: correlations", ["Factor", *_MEASURES], rows, note)],
-        verdicts,
-        [draw],
+    note = (
+        f"Pearson's |r| over {len(found)} translations, and in brackets the paper's over 14. "
+        "OOV counts types."
     )
+    grid = Grid("Table 2 and figure 6: correlations", ["Factor", *_MEASURES], rows, note)
+    return Findings([grid], verdicts, [draw])
 
 
 def _words(best: Extraction, task: Task) -> Findings:
@@ -247,12 +214,8 @@ def _words(best: Extraction, task: Task) -> Findings:
     sounds = [task.dictionary[word] for word in vocabulary]
     matches = nearest(best.entries, sounds)
     frequency, length = np.array([(counts[vocabulary[i]], len(sounds[i])) for i in matches]).T
-    edits = np.array(
-        [
-            Levenshtein.distance(entry, sounds[i])
-            for entry, i in zip(best.entries, matches, strict=True)
-        ]
-    )
+    pairs = zip(best.entries, matches, strict=True)
+    edits = np.array([Levenshtein.distance(entry, sounds[i]) for entry, i in pairs])
     bins = np.minimum(10 * edits // length, 9)
     rows = [
         [
@@ -265,13 +228,14 @@ def _words(best: Extraction, task: Task) -> Findings:
     ]
     header = ["PER", "Entries", "Mean frequency of the nearest word", "Its mean length in phones"]
     claim = "Frequent words are extracted with fewer errors (log frequency against PER)"
-    verdict = correlated(
-        claim, "figure 7", np.log(frequency).tolist(), (edits / length).tolist(), -1
+    error_rates = (edits / length).tolist()
+    verdict = correlated(claim, "figure 7", np.log(frequency).tolist(), error_rates, -1)
+    note = (
+        "Of equally near words an entry takes the commonest, "
+        "so bad entries often count for short, frequent words."
     )
-    note = "Of equally near words an entry takes the commonest, so bad entries often count for short, frequent words."
-    return Findings(
-        [Grid(f"Figure 7: which words {best.name} gets right", header, rows, note)], [verdict]
-    )
+    grid = Grid(f"Figure 7: which words {best.name} gets right", header, rows, note)
+    return Findings([grid], [verdict])
 
 
 def _combined(found: Sequence[Extraction], task: Task) -> Findings:
@@ -304,14 +268,11 @@ def _combined(found: Sequence[Extraction], task: Task) -> Findings:
     verdict = exactly(
         "Combining translations lowers the OOV rate, and raises Hypo/Ref",
         "OOV 26.9% to 7.9%",
-        f"OOV {first.oov_types:.1f}% to {last.oov_types:.1f}%, Hypo/Ref {span(first.hypo_ref, last.hypo_ref)}",
+        f"OOV {first.oov_types:.1f}% to {last.oov_types:.1f}%, "
+        f"Hypo/Ref {span(first.hypo_ref, last.hypo_ref)}",
         last.oov_types < first.oov_types and last.hypo_ref > first.hypo_ref,
     )
     header = ["Translations", "Adding", "Entries", "OOV types", "OOV running", "PER", "Hypo/Ref"]
-    grid = Grid(
-        "Figure 8: dictionaries combined",
-        header,
-        rows,
-        "Homophones are removed, even from one dictionary.",
-    )
+    note = "Homophones are removed, even from one dictionary."
+    grid = Grid("Figure 8: dictionaries combined", header, rows, note)
     return Findings([grid], [verdict] if found[1:] else [], [draw])

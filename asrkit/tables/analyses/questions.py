@@ -20,7 +20,8 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     if not outcomes[_ROW].experiments:
         return Findings()
     (experiment,) = outcomes[_ROW].experiments
-    folder, codes = experiment.stages["am"], experiment.languages
+    folder = experiment.stages["am"]
+    codes = experiment.languages
     model = load_gmm(folder)
     assert model is not None
     languages = np.array(
@@ -50,8 +51,9 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
         for name, chosen in kinds.items()
     ]
     note = (
-        f"The tree of {_ROW}. The gain is the entropy of the language that the splits remove, per training frame. "
-        "Silence is split too, and there a language question tells of the recordings rather than of the language."
+        f"The tree of {_ROW}. The gain is the entropy of the language that the splits remove, per "
+        "training frame. Silence is split too, and there a language question tells of the "
+        "recordings rather than of the language."
     )
     early, late = (100 * half.sum() / max(len(half), 1) for half in np.array_split(asks, 2))
     verdicts = [
@@ -68,10 +70,6 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
             early > late,
         ),
     ]
-    grid = Grid(
-        "Figure 9: language questions",
-        ["Questions", "Splits", "Gain (bits)", "Share (%)"],
-        rows,
-        note,
-    )
+    header = ["Questions", "Splits", "Gain (bits)", "Share (%)"]
+    grid = Grid("Figure 9: language questions", header, rows, note)
     return Findings([grid], verdicts, [draw])

@@ -18,21 +18,8 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
         return Findings()
     right = sum(row[tone] for tone, row in enumerate(test["confusion"]))
     low, high = binomtest(right, test["syllables"]).proportion_ci()
-    row = [
-        "HMMs",
-        keys.protocol.printed["accuracy"],
-        test["accuracy"],
-        span(100 * low, 100 * high),
-        test["syllables"],
-    ]
+    interval = span(100 * low, 100 * high)
+    header = ["Model", "Paper", "Ours", "95% interval", "Syllables"]
+    row = ["HMMs", keys.protocol.printed["accuracy"], test["accuracy"], interval, test["syllables"]]
     note = "Percent of force-aligned test syllables. The interval is binomial."
-    return Findings(
-        [
-            Grid(
-                "Tone accuracy",
-                ["Model", "Paper", "Ours", "95% interval", "Syllables"],
-                [row],
-                note,
-            )
-        ]
-    )
+    return Findings([Grid("Tone accuracy", header, [row], note)])

@@ -1,4 +1,7 @@
-"""A pool's languages, phones and contexts (Schultz & Waibel 2001, tables 1 to 4, figures 1 to 4 and 10)."""
+"""A pool's languages, phones and contexts.
+
+These are tables 1 to 4, and figures 1 to 4 and 10, of Schultz & Waibel 2001.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -41,13 +44,14 @@ class Language:
 
 
 def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
-    printed, phones, words = keys.protocol.printed, outcomes["phones"], outcomes["words"]
+    printed = keys.protocol.printed
+    phones = outcomes["phones"]
+    words = outcomes["words"]
     languages = {one.languages[0]: _read(one) for one in phones.experiments}
     pool = {code: language.phones for code, language in languages.items()}
     if (target := find_language(keys["target"]).code) not in pool:
-        raise AsrkitError(
-            f"target={target} is not among the languages", f"Choose one of: {', '.join(pool)}."
-        )
+        remedy = f"Choose one of: {', '.join(pool)}."
+        raise AsrkitError(f"target={target} is not among the languages", remedy)
     parts = [
         Findings([_database(languages, printed)]),
         _units(pool, printed),
@@ -74,23 +78,21 @@ def _read(experiment: Experiment) -> Language:
 def _database(languages: Mapping[str, Language], printed: Mapping[str, Any]) -> Grid:
     rows: list[list[object]] = []
     for code, one in languages.items():
-        hours, words = (
-            sum(clip.duration for clip in one.clips) / 3600,
-            sum(map(len, one.words.values())),
-        )
+        hours = sum(clip.duration for clip in one.clips) / 3600
+        words = sum(map(len, one.words.values()))
         ours = [len(one.clips), len({clip.speaker for clip in one.clips}), words, f"{hours:.2f}"]
-        rows.append(
-            [code, *chain(*zip(ours, printed["database"].get(code, [None] * 4), strict=True))]
-        )
-    header = chain(
-        *((name, f"{name}, paper") for name in ("Utterances", "Speakers", "Words", "Hours"))
-    )
+        theirs = printed["database"].get(code, [None] * 4)
+        rows.append([code, *chain(*zip(ours, theirs, strict=True))])
+    names = "Utterances", "Speakers", "Words", "Hours"
+    header = chain(*((name, f"{name}, paper") for name in names))
     return Grid("Table 1: the database", ["Language", *header], rows)
 
 
 def _units(pool: Pool, printed: Mapping[str, Any]) -> Findings:
-    units, curve = unit_set(pool), sharing_by_size(pool)
-    shared, own = units.polyphonemes, units.monophonemes
+    units = unit_set(pool)
+    curve = sharing_by_size(pool)
+    shared = units.polyphonemes
+    own = units.monophonemes
     ours: dict[str, object] = {
         "Languages": len(pool),
         "Phones, summed over languages": sum(map(len, units.languages.values())),
@@ -128,20 +130,14 @@ def _units(pool: Pool, printed: Mapping[str, Any]) -> Findings:
 def _vocabularies(languages: Mapping[str, Language], printed: Mapping[str, Any]) -> Grid:
     rows = []
     for code, one in languages.items():
-        known, test = (
-            {word for word, _ in Counter(one.words["train"]).most_common(64_000)},
-            one.words["test"],
-        )
+        known = {word for word, _ in Counter(one.words["train"]).most_common(64_000)}
+        test = one.words["test"]
         oov = 100 * sum(word not in known for word in test) / len(test) if test else None
         size, rate = printed["vocabulary"].get(code, [None] * 2)
         rows.append([code, len(known), size, oov, rate])
     header = ["Language", "Vocabulary", "Vocabulary, paper", "OOV (%)", "OOV (%), paper"]
-    return Grid(
-        "Table 3: words out of vocabulary",
-        header,
-        rows,
-        "Ours is the training transcripts' vocabulary.",
-    )
+    note = "Ours is the training transcripts' vocabulary."
+    return Grid("Table 3: words out of vocabulary", header, rows, note)
 
 
 def _error_rates(pool: Pool, phones: Outcome, words: Outcome) -> Findings:
@@ -157,10 +153,8 @@ def _error_rates(pool: Pool, phones: Outcome, words: Outcome) -> Findings:
         ]
         for code, score in phones.scores.items()
     ]
-    x, y = (
-        [sizes[code] for code in phones.scores],
-        [score.error_rate for score in phones.scores.values()],
-    )
+    x = [sizes[code] for code in phones.scores]
+    y = [score.error_rate for score in phones.scores.values()]
 
     def draw(axes: Axes) -> None:
         axes.plot(x, y, "o")
@@ -173,9 +167,8 @@ def _error_rates(pool: Pool, phones: Outcome, words: Outcome) -> Findings:
     header = ["Language", "Phones", "Phone errors (%)", "95% interval", "Word errors (%)"]
     note = "The paper has 33.8% to 46.4% phone errors, and 10% to 20% word errors."
     verdict = correlated("Languages with more phones have more phone errors", "figure 2", x, y, +1)
-    return Findings(
-        [Grid("Figures 2 and 4: error rates by language", header, rows, note)], [verdict], [draw]
-    )
+    grid = Grid("Figures 2 and 4: error rates by language", header, rows, note)
+    return Findings([grid], [verdict], [draw])
 
 
 def _polyphones(pool: Pool) -> Findings:
@@ -187,10 +180,8 @@ def _polyphones(pool: Pool) -> Findings:
     header = ["Language", "Running phones", *(f"±{width}" for width in widths)]
     note = "Contexts here cross words freely; the paper's reach one phone into the next word."
     grid = Grid("Figure 3: distinct polyphones by width of context", header, rows, note)
-    return Findings(
-        [grid],
-        panels=[partial(_curves, "Figure 3: polyphones", "phones to each side", "types", counts)],
-    )
+    panel = partial(_curves, "Figure 3: polyphones", "phones to each side", "types", counts)
+    return Findings([grid], panels=[panel])
 
 
 def _matrix(pool: Pool) -> Grid:
@@ -202,8 +193,9 @@ def _matrix(pool: Pool) -> Grid:
         for target, cells in coverage_matrix(pool).items()
     ]
     note = (
-        "Percent of the row's triphone types / occurrences that the column's language has. In the paper German covers "
-        "22.3 / 33.6 of Japanese, and Japanese 19.5% of German occurrences; the rest of its matrix is not copied here."
+        "Percent of the row's triphone types / occurrences that the column's language has. In the "
+        "paper German covers 22.3 / 33.6 of Japanese, and Japanese 19.5% of German occurrences; "
+        "the rest of its matrix is not copied here."
     )
     return Grid("Table 4: triphone coverage", ["Language", *pool], rows, note)
 

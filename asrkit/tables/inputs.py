@@ -1,6 +1,7 @@
 """What a protocol makes from its corpora before any row runs. Each is cached, like a stage."""
 
 import logging
+import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -44,16 +45,14 @@ class Workshop:
         return config
 
     def cached(self, name: str, identity: dict[str, Any], build: Callable[[Path], None]) -> Path:
-        return self.cache.get(
-            f"table-{name}", {"version": _VERSION, **identity}, lambda folder, _: build(folder)
-        )
+        versioned = {"version": _VERSION, **identity}
+        return self.cache.get(f"table-{name}", versioned, lambda folder, _: build(folder))
 
     def corpus(self, root: Path, **settings: Any) -> CorpusConfig:
         """With the user's settings for reading it."""
         reading = {key: text for key, text in self.overrides.items() if key.startswith("corpus.")}
-        return replace(
-            self.config("monolingual", "", reading | {"corpus.root": root}).corpus, **settings
-        )
+        config = self.config("monolingual", "", reading | {"corpus.root": root})
+        return replace(config.corpus, **settings)
 
 
 def excerpt(
@@ -64,7 +63,10 @@ def excerpt(
     minutes: float | None = None,
     long: bool = False,
 ) -> Path:
-    """A prepared corpus with at most so many dev and test utterances, drawn by their IDs, and `minutes` to train on."""
+    """A prepared corpus with `minutes` to train on, and at most so many dev and test utterances.
+
+    Those are drawn by their IDs.
+    """
     config = shop.corpus(corpus, train_minutes=minutes, long=long)
 
     def build(folder: Path) -> None:
@@ -76,45 +78,43 @@ def excerpt(
         save_corpus(replace(whole, splits=splits), folder)
 
     files = fingerprint(*source_files(config))
-    return shop.cached(
-        "excerpt", {"corpus": asdict(config), "files": files, "dev": dev, "test": test}, build
-    )
+    identity = {"corpus": asdict(config), "files": files, "dev": dev, "test": test}
+    return shop.cached("excerpt", identity, build)
 
 
 def transcripts(shop: Workshop, corpus: Path) -> Path:
-    """All of a corpus's training sentences, so that rows with less of its speech have the same language model."""
-    lines = [
-        entry.text
-        for entry in list_corpus(shop.corpus(corpus)).entries
-        if entry.split not in ("dev", "test")
-    ]
-    return (
-        shop.cached("transcripts", {"text": digest(lines)}, lambda folder: _write(folder, lines))
-        / "text.txt"
-    )
+    """All of a corpus's training sentences, so that rows with less speech have the same LM."""
+    entries = list_corpus(shop.corpus(corpus)).entries
+    lines = [entry.text for entry in entries if entry.split not in ("dev", "test")]
+    folder = shop.cached("transcripts", {"text": digest(lines)}, lambda to: _write(to, lines))
+    return folder / "text.txt"
 
 
 def clean_text(
     shop: Workshop, text: Path, speech: Path, lang: str, words: int | None = None
 ) -> Path:
-    """The first `words` words of a text, without markup and without near copies of the `speech`'s dev and test."""
-    language, encoding = find_language(lang), shop.overrides.get("lm.encoding")
+    """The first `words` words of a text, less markup and near copies of `speech`'s dev and test."""
+    language = find_language(lang)
+    encoding = shop.overrides.get("lm.encoding")
 
     def sentences() -> Iterator[str]:
-        normalize, splits = make_language(language).normalize, load_corpus(speech).splits
+        normalize = make_language(language).normalize
+        splits = load_corpus(speech).splits
         said = (
             normalize(cut.supervisions[0].text or "")
             for split in ("dev", "test")
             for cut in splits[split]
         )
-        held_out, count, copies = set().union(*map(word_runs, said)), 0, 0
+        held_out = set().union(*map(word_runs, said))
+        count = copies = 0
         lines = (
             line for line in read_lines(text, encoding) if not line.startswith(("<doc", "</doc"))
         )
         for sentence in (sentence for line in lines for sentence in split_sentences(line)):
             if words and count >= words:
                 break
-            if held_out.isdisjoint(word_runs(tokens := normalize(sentence))):
+            tokens = normalize(sentence)
+            if held_out.isdisjoint(word_runs(tokens)):
                 count += len(tokens)
                 yield sentence
             else:
@@ -128,11 +128,9 @@ def clean_text(
         "speech": str(speech),
         "lang": asdict(language),
         "words": words,
+        "encoding": encoding,
     }
-    return (
-        shop.cached("text", identity | {"encoding": encoding}, lambda to: _write(to, sentences()))
-        / "text.txt"
-    )
+    return shop.cached("text", identity, lambda to: _write(to, sentences())) / "text.txt"
 
 
 def languages(
@@ -141,43 +139,40 @@ def languages(
     """A pool of some of another's languages."""
     folders = pool_folders(pool)
     if lacking := [code for code in codes or () if code not in folders]:
-        raise AsrkitError(
-            f"has no language {lacking[0]}",
-            f"Set languages=[...] from: {', '.join(folders)}.",
-            pool,
-        )
+        remedy = f"Set languages=[...] from: {', '.join(folders)}."
+        raise AsrkitError(f"has no language {lacking[0]}", remedy, pool)
     target = without and find_language(without).code
     chosen = sorted(code for code in codes or folders if find_language(code).code != target)
     if len(chosen) < 2:
-        raise AsrkitError(
-            "a pool needs two languages or more, apart from the target",
-            "Add to languages=[...].",
-            pool,
-        )
+        cause = "a pool needs two languages or more, apart from the target"
+        raise AsrkitError(cause, "Add to languages=[...].", pool)
+    if chosen == list(folders):
+        return pool
+    files = [path for code in chosen for path in _files_under(folders[code])]
 
     def build(folder: Path) -> None:
-        for code in chosen:
-            (folder / code).symlink_to(folders[code])
+        for path in files:
+            link_tree(path.resolve(), folder / path.relative_to(pool.expanduser()))
 
-    return (
-        pool
-        if chosen == list(folders)
-        else shop.cached("pool", {"pool": str(pool), "codes": chosen}, build)
-    )
+    # The new pool does not follow changes to the old one, so its files are part of the key.
+    identity = {"pool": str(pool), "codes": chosen, "files": fingerprint((), files)}
+    return shop.cached("pool", identity, build)
 
 
 def multilingual_model(shop: Workshop, pool: Path, overrides: dict[str, Any]) -> Path:
-    """Of the user's overrides it takes only those of no particular stage: the others are meant for the target."""
+    """The model of a pool, as a source.
+
+    Of the user's overrides it takes only those of no particular stage: the others are meant for the
+    target.
+    """
     general = {key: text for key, text in shop.overrides.items() if "." not in key}
     config = shop.config("multilingual", "source", {"corpus.root": pool, **overrides, **general})
     log.info("the source model")
     runner.run(config)
-    model = Path(
-        config.exp_dir, "model"
-    )  # a source's path is part of a stage's key, so all tables give it the same
-    return shop.cached(
-        "source", {"files": fingerprint([model / "model.json"])}, partial(link_tree, model)
-    )
+    # A source's path is part of a stage's key, so all tables give it the same one.
+    model = Path(config.exp_dir, "model")
+    identity = {"files": fingerprint([model / "model.json"])}
+    return shop.cached("source", identity, partial(link_tree, model))
 
 
 def joined(shop: Workshop, corpus: Path, minutes: float, part: str) -> Path:
@@ -185,15 +180,11 @@ def joined(shop: Workshop, corpus: Path, minutes: float, part: str) -> Path:
     from asrkit.tables.loose import write_loose_corpus
 
     identity = {"files": fingerprint(*source_files(CorpusConfig(str(corpus)))), "minutes": minutes}
-    folder = (
-        shop.cached("joined", identity, lambda folder: write_loose_corpus(corpus, folder, minutes))
-        / part
-    )
-    if not folder.exists():
-        raise AsrkitError(
-            f"has no speech beyond the {minutes} minutes that are joined", "Join fewer.", corpus
-        )
-    return folder
+    folder = shop.cached("joined", identity, lambda to: write_loose_corpus(corpus, to, minutes))
+    if not (folder / part).exists():
+        cause = f"has no speech beyond the {minutes} minutes that are joined"
+        raise AsrkitError(cause, "Join fewer.", corpus)
+    return folder / part
 
 
 MAKERS: dict[str, Callable[..., Path]] = {
@@ -202,16 +193,19 @@ MAKERS: dict[str, Callable[..., Path]] = {
 }
 
 
+def _files_under(folder: Path) -> list[Path]:
+    walk = os.walk(folder, followlinks=True)
+    paths = (Path(parent, name) for parent, _, names in walk for name in names)
+    return sorted(path for path in paths if path.is_file())
+
+
 def _typed(value: Any) -> str:
     """As the value of an override."""
     if isinstance(value, dict):
         return "{" + ",".join(f"{key}:{_typed(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
-        return (
-            "["
-            + ",".join(f'"{item}"' if isinstance(item, Path) else _typed(item) for item in value)
-            + "]"
-        )
+        items = (f'"{item}"' if isinstance(item, Path) else _typed(item) for item in value)
+        return "[" + ",".join(items) + "]"
     return "null" if value is None else str(value)
 
 

@@ -13,7 +13,7 @@ from asrkit.scoring.errors import score
 from asrkit.tables.claims import correlated, judge
 from asrkit.tables.formats import markdown_grid, write_csv, write_latex
 from asrkit.tables.groups import read_groups
-from asrkit.tables.inputs import Workshop, clean_text, excerpt
+from asrkit.tables.inputs import Workshop, clean_text, excerpt, languages
 from asrkit.tables.keys import Keys
 from asrkit.tables.page import Grid, Page
 from asrkit.tables.protocol import Claim, Row, load_protocol, parse_row, table_names
@@ -135,3 +135,19 @@ def test_groups_are_read_however_they_are_parted(tmp_path):
     (tmp_path / "groups").write_text("a male\nb\n")
     with pytest.raises(AsrkitError, match="line 2"):
         read_groups(tmp_path / "groups")
+
+
+def test_a_smaller_pool_has_no_symbolic_links_and_follows_changes(tmp_path):
+    pool = tmp_path / "pool"
+    for code in ("de", "id", "tr"):
+        (pool / code).mkdir(parents=True)
+        (pool / code / "train.tsv").write_text(code)
+    shop = Workshop(tmp_path / "exp", Cache(tmp_path / "cache"), {})
+    smaller = languages(shop, pool, None, without="id")
+    assert {path.parent.name: path.read_text() for path in smaller.glob("*/*.tsv")} == {
+        "de": "de",
+        "tr": "tr",
+    }
+    assert not any(path.is_symlink() for path in smaller.rglob("*"))
+    (pool / "de/dev.tsv").write_text("added")
+    assert (languages(shop, pool, None, without="id") / "de/dev.tsv").read_text() == "added"

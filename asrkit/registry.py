@@ -101,7 +101,9 @@ def find(kind: Kind, reference: str) -> partial[Any]:
     factory = _look_up(kind, name)
     if factory is None:
         remedy = "Install the package that provides it."
-        if "." in name:
+        if name.startswith("__main__."):
+            remedy = "It is from a script or a notebook. Pass it to asrkit.load in `plugins`."
+        elif "." in name:
             remedy = (
                 f"If you trust that code, set {_ALLOWED_BY_USER}={name}, "
                 "or pass it to asrkit.load in `plugins`."

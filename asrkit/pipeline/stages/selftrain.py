@@ -20,7 +20,7 @@ from asrkit.acoustic.neural.align import align_speech
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.acoustic.neural.training import train_neural, untrained
 from asrkit.audio.config import FRAME_SECONDS
-from asrkit.audio.store import write_features
+from asrkit.audio.store import scratch_features
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.files import read_json, write_json
 from asrkit.graphs.marks import SILENCE_PHONE
@@ -181,7 +181,7 @@ def _joined(
     speech = replace(
         train,
         ids=[train.ids[i] for i in old] + [audio.names[i] for i in new],
-        features=write_features(work / "joined.f32", frames),
+        features=scratch_features(work, frames),
         transcripts=[train.transcripts[i] for i in old] + [trusted[i] for i in new],
         speaker=np.arange(count),
         language=np.zeros(count, int),

@@ -9,7 +9,7 @@ from safetensors.numpy import load_file, save
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.files import atomic_write
-from asrkit.graphs.marks import (
+from asrkit.graphs.state_ids import (
     CENTRE,
     FIRST,
     LAST,
@@ -18,7 +18,8 @@ from asrkit.graphs.marks import (
     POSITION,
     RIGHT,
     RIGHT2,
-    SILENCE,
+    SILENCE_ID,
+    STORED_KEY,
     unpack,
 )
 
@@ -35,12 +36,12 @@ class Alignment:
     utterance: IntArray  # [runs]
     start: IntArray  # [runs] frames from the start of the utterance
     duration: IntArray  # [runs]
-    mark: IntArray  # [runs] the phone, its position and its state: see `graphs.marks`
+    state_id: IntArray  # [runs] the phone, its position and its state: see `graphs.state_ids`
     score: FloatArray  # [utterances] how far the path is below each frame's best, on average
 
     @property
     def state(self) -> IntArray:
-        return unpack(self.mark)[2]
+        return unpack(self.state_id)[2]
 
     def select(self, utterances: IntArray) -> "Alignment":
         """The runs of `utterances`, which are in rising order."""
@@ -50,13 +51,17 @@ class Alignment:
         counts = last - first
         runs = np.repeat(last - np.cumsum(counts), counts) + np.arange(counts.sum())
         return Alignment(
-            self.utterance[runs], self.start[runs], self.duration[runs], self.mark[runs], self.score
+            self.utterance[runs],
+            self.start[runs],
+            self.duration[runs],
+            self.state_id[runs],
+            self.score,
         )
 
     def contexts(self, languages: IntArray | None = None) -> IntArray:
-        """[runs, 7]: the columns of `graphs.marks`, then the utterance's entry in `languages`."""
+        """[runs, 7]: the columns of `graphs.state_ids`, then the utterance's `languages` entry."""
         opens = self.state == 0
-        phone, position, _ = unpack(self.mark[opens])
+        phone, position, _ = unpack(self.state_id[opens])
         utterance = self.utterance[opens]
         contexts = np.zeros((len(phone), LANGUAGE + 1), np.int16)
         contexts[:, CENTRE] = phone
@@ -67,8 +72,8 @@ class Alignment:
             (-1, RIGHT, RIGHT2, LAST, edges[1:]),
         ):
             inside_word = (position | np.roll(position, step)) & edge == 0
-            contexts[:, near] = np.where(at_edge, SILENCE, np.roll(phone, step))
-            contexts[:, far] = np.where(inside_word, np.roll(phone, 2 * step), SILENCE)
+            contexts[:, near] = np.where(at_edge, SILENCE_ID, np.roll(phone, step))
+            contexts[:, far] = np.where(inside_word, np.roll(phone, 2 * step), SILENCE_ID)
         if languages is not None:
             contexts[:, LANGUAGE] = languages[utterance]
         return contexts[np.cumsum(opens) - 1]
@@ -84,27 +89,30 @@ class Alignment:
         return np.repeat(values, self.duration)
 
 
-def from_marks(
+def from_state_ids(
     utterances: Sequence[IntArray | None], scores: Sequence[float] | FloatArray
 ) -> Alignment:
-    """From the mark of each frame's arc, or None for an utterance that has no path."""
+    """From the state ID of each frame's arc, or None for an utterance that has no path."""
     parts = [np.zeros((4, 0), np.int32)]
-    for index, marks in enumerate(utterances):
-        if marks is not None:
-            start = np.flatnonzero(marks >= 0)
-            duration = np.diff(start, append=len(marks))
+    for index, state_ids in enumerate(utterances):
+        if state_ids is not None:
+            start = np.flatnonzero(state_ids >= 0)
+            duration = np.diff(start, append=len(state_ids))
             owner = np.full(len(start), index)
-            parts.append(np.array([owner, start, duration, marks[start]], np.int32))
-    utterance, start, duration, mark = np.concatenate(parts, axis=1)
-    return Alignment(utterance, start, duration, mark, np.array(scores, np.float32))
+            parts.append(np.array([owner, start, duration, state_ids[start]], np.int32))
+    utterance, start, duration, state_id = np.concatenate(parts, axis=1)
+    return Alignment(utterance, start, duration, state_id, np.array(scores, np.float32))
 
 
 def save_alignment(alignment: Alignment, path: Path) -> None:
     names = [field.name for field in fields(alignment)]
     arrays = {name: np.ascontiguousarray(getattr(alignment, name)) for name in names}
+    arrays[STORED_KEY] = arrays.pop("state_id")
     with atomic_write(path, "wb") as file:
         file.write(save(arrays))
 
 
 def load_alignment(path: Path) -> Alignment:
-    return Alignment(**load_file(path))
+    arrays = load_file(path)
+    arrays["state_id"] = arrays.pop(STORED_KEY)
+    return Alignment(**arrays)

@@ -6,15 +6,15 @@ import numpy as np
 
 from asrkit.acoustic.alignment import Alignment
 from asrkit.acoustic.data import Speech
-from asrkit.graphs.marks import LAST, SILENCE, unpack
+from asrkit.graphs.state_ids import LAST, SILENCE_ID, unpack
 
 
 def pronunciation_counts(
     speech: Speech, alignment: Alignment
 ) -> Counter[tuple[str, tuple[str, ...]]]:
     """How often each word that has several pronunciations was aligned with each."""
-    phone, position, state = unpack(alignment.mark)
-    spoken = (state == 0) & (phone != SILENCE)
+    phone, position, state = unpack(alignment.state_id)
+    spoken = (state == 0) & (phone != SILENCE_ID)
     ends = np.flatnonzero(position[spoken] & LAST) + 1
     phones = [speech.phones[index] for index in phone[spoken].tolist()]
     starts = np.r_[0, ends][:-1]

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 Samples = NDArray[np.float32]
 
 # Peak to peak, of a full scale of 2: a few steps of 16-bit audio, so that dither is silence.
-SILENCE = 2e-4
+_SILENT_RANGE = 2e-4
 _INVERTED = -0.8  # a channel that correlates less with the first has the opposite polarity
 RATES = range(1_000, 768_001)
 _BLOCK = 1 << 18  # samples decoded at a time
@@ -91,7 +91,7 @@ def is_silent(
         is_cheap = sound.format not in ("OGG", "MP3")
         size = _BLOCK if is_cheap else sound.samplerate // 25
         blocks = _blocks(sound, path, start, duration, channel, size)
-        loud = (np.ptp(block) >= SILENCE for block in blocks)
+        loud = (np.ptp(block) >= _SILENT_RANGE for block in blocks)
         return not (sum(loud) if is_cheap else any(loud))
 
 

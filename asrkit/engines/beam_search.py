@@ -20,7 +20,7 @@ from asrkit.engines.intrinsics import prefetch
 from asrkit.engines.search import Search
 from asrkit.engines.trellis import ENTRY, JUNCTION, enter, word_lattice
 from asrkit.graphs.graph import DecodingGraph
-from asrkit.graphs.marks import WORD_START, WORD_START_MASK
+from asrkit.graphs.state_ids import WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice
 
 # `score` is the path's total and `graph` the graph's share of it. `opened` is the junction at this
@@ -75,7 +75,7 @@ def _search(
     target: IntArray,
     leaf: IntArray,
     weight: FloatArray,
-    mark: IntArray,
+    state_id: IntArray,
     label: IntArray,
     final: FloatArray,
     scores: FloatArray,
@@ -115,7 +115,7 @@ def _search(
             later = moves[min(i + 3 * _AHEAD, kept - 1)]["arc"]
             prefetch(target, later)
             prefetch(label, later)
-            prefetch(mark, later)
+            prefetch(state_id, later)
             prefetch(slots, target[soon])
 
             token = tokens[moves[i]["token"]]
@@ -133,7 +133,7 @@ def _search(
             rival = ahead[slot]
             junction = token["junction"]
             graph = token["graph"] + weight[arc]
-            crosses = label[arc] >= 0 or mark[arc] & WORD_START_MASK == WORD_START
+            crosses = label[arc] >= 0 or state_id[arc] & WORD_START_MASK == WORD_START
             if crosses and score > rival["score"] - lattice_beam:
                 if rival["opened"] < 0:
                     rival["opened"] = junction_count

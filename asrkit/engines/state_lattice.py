@@ -13,7 +13,7 @@ from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.search import Search
 from asrkit.engines.trellis import ENTRY, JUNCTION, enter, word_lattice
 from asrkit.graphs.graph import DecodingGraph
-from asrkit.graphs.marks import WORD_START, WORD_START_MASK
+from asrkit.graphs.state_ids import WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice
 
 
@@ -30,7 +30,7 @@ def join_words(graph: DecodingGraph, lattice: StateLattice, search: Search) -> L
     """If no path reaches a final state, every path counts as finished."""
     arcs = graph.graph
     beam = np.float32(search.lattice_beam)
-    junctions, entries = _trace(*lattice, arcs.weight, arcs.mark, arcs.label, arcs.final, beam)
+    junctions, entries = _trace(*lattice, arcs.weight, arcs.state_id, arcs.label, arcs.final, beam)
     return word_lattice(graph, junctions, entries, search)
 
 
@@ -41,7 +41,7 @@ def _trace(
     origin: IntArray,
     arc_score: FloatArray,
     weight: FloatArray,
-    mark: IntArray,
+    state_id: IntArray,
     label: IntArray,
     final: FloatArray,
     lattice_beam: float,
@@ -68,7 +68,7 @@ def _trace(
         score = best[here] + arc_score[i]
         graph = graph_share[here] + weight[arc]
         junction = last_junction[here]
-        crosses = label[arc] >= 0 or mark[arc] & WORD_START_MASK == WORD_START
+        crosses = label[arc] >= 0 or state_id[arc] & WORD_START_MASK == WORD_START
         if crosses and score > best[there] - lattice_beam:
             if opened[there] < 0:
                 opened[there] = junction_count

@@ -6,7 +6,7 @@ from numba import njit
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.search import Search
 from asrkit.graphs.graph import DecodingGraph
-from asrkit.graphs.marks import PHONE_SHIFT, WORD_START, WORD_START_MASK
+from asrkit.graphs.state_ids import PHONE_SHIFT, WORD_START, WORD_START_MASK
 from asrkit.lattices.lattice import Lattice, touched_nodes
 
 # Scores are totals from the start of the utterance, up to and including the weight of `arc` but not
@@ -49,7 +49,7 @@ def word_lattice(
     graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search
 ) -> Lattice:
     """Join the entries within the lattice beam into words. Nodes forget their LM history."""
-    contexts = _contexts(junctions, graph.graph.mark, graph.graph.label, graph.last_phone)
+    contexts = _contexts(junctions, graph.graph.state_id, graph.graph.label, graph.last_phone)
     slack = _slack(junctions, contexts, entries, np.float32(search.lattice_beam))
     limit = int(_LINKS_PER_SECOND * (1 + junctions["frame"][-1] * search.frame_seconds))
     beam = search.lattice_beam
@@ -155,7 +155,7 @@ def _pairs(keys: IntArray, sorted_keys: IntArray) -> tuple[IntArray, IntArray]:
 
 @njit(cache=True, nogil=True)
 def _contexts(
-    junctions: np.ndarray, mark: IntArray, label: IntArray, last_phone: IntArray
+    junctions: np.ndarray, state_id: IntArray, label: IntArray, last_phone: IntArray
 ) -> IntArray:
     """A number for the two phones that meet at each junction; -1 for one inside a word."""
     contexts = np.zeros(len(junctions), np.int32)
@@ -166,8 +166,10 @@ def _contexts(
         if arc >= 0:
             before = junctions[source]["arc"]
             left = last_phone[label[before] if before >= 0 else -1]
-            right = mark[arc] >> PHONE_SHIFT
-            contexts[j] = right * phones + left if mark[arc] & WORD_START_MASK == WORD_START else -1
+            right = state_id[arc] >> PHONE_SHIFT
+            contexts[j] = (
+                right * phones + left if state_id[arc] & WORD_START_MASK == WORD_START else -1
+            )
     return contexts
 
 

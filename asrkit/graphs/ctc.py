@@ -4,8 +4,8 @@ import numpy as np
 
 from asrkit.graphs.graph import Graph, graph_from_arcs
 from asrkit.graphs.hmm import HmmSet, expand
-from asrkit.graphs.marks import POSITION, SILENCE
 from asrkit.graphs.phones import EPSILON, PhoneGraph, phone_graph
+from asrkit.graphs.state_ids import POSITION, SILENCE_ID
 
 
 def ctc_graph(transcript: PhoneGraph, hmms: HmmSet) -> Graph:
@@ -15,18 +15,18 @@ def ctc_graph(transcript: PhoneGraph, hmms: HmmSet) -> Graph:
     the start state.
     """
     source = np.repeat(np.arange(len(transcript.final)), np.diff(transcript.offsets))
-    kept = (transcript.unit == EPSILON) | (transcript.units[transcript.unit, 0] != SILENCE)
+    kept = (transcript.unit == EPSILON) | (transcript.units[transcript.unit, 0] != SILENCE_ID)
     columns = source, transcript.target, transcript.unit, transcript.label, transcript.weight
     source, target, unit, label, weight = (column[kept] for column in columns)
     spoken = phone_graph(source, target, unit, label, weight, transcript.final, transcript.units)
     graph = expand(spoken, hmms)
-    blank = hmms.leaves(np.full((1, POSITION + 1), SILENCE, np.int16))[0, -1, 0]
+    blank = hmms.leaves(np.full((1, POSITION + 1), SILENCE_ID, np.int16))[0, -1, 0]
     return graph_from_arcs(
         np.r_[0, graph.source],
         np.r_[0, graph.target],
         np.r_[blank, graph.leaf],
         np.r_[0, graph.weight],
         graph.final,
-        np.r_[-1, graph.mark],
+        np.r_[-1, graph.state_id],
         np.r_[-1, graph.label],
     )

@@ -16,9 +16,9 @@ from asrkit.arrays import IntArray
 from asrkit.errors import AsrkitError
 from asrkit.graphs.graph import DecodingGraph
 from asrkit.graphs.hmm import HmmSet, expand
-from asrkit.graphs.marks import FIRST, GLUED_LEFT, GLUED_RIGHT, LAST, NOISE_PHONE, SILENCE
 from asrkit.graphs.openfst import Arcs, from_fst, to_fst
 from asrkit.graphs.phones import EPSILON, SILENCE_UNIT, PhoneGraph, Unit, phone_graph, word_units
+from asrkit.graphs.state_ids import FIRST, GLUED_LEFT, GLUED_RIGHT, LAST, NOISE_PHONE, SILENCE_ID
 from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lm.automaton import automaton
 from asrkit.lm.ngram import NgramModel
@@ -50,7 +50,7 @@ def decoding_graph(
     phones, entries = lexicon_grammar(
         lexicon, lm, hmms.phones, hmms.width, silence_probability, metasymbols or {}
     )
-    entries.append(LexiconPath(-1, (SILENCE,), _log(silence_probability)))
+    entries.append(LexiconPath(-1, (SILENCE_ID,), _log(silence_probability)))
     word = np.array([entry.word for entry in entries], np.int32)
     last_phone = np.array([entry.phones[-1] for entry in entries], np.int32)
     score = np.array([entry.score for entry in entries], np.float32)
@@ -140,7 +140,7 @@ def _lexicon(
     pause = _log(silence_probability)
     rows += [(state, after_pause, first_unit, 0, pause) for state in range(after_prefix)]
     if noise is not None:
-        reads = symbol((noise, FIRST | LAST, SILENCE, SILENCE))
+        reads = symbol((noise, FIRST | LAST, SILENCE_ID, SILENCE_ID))
         rows += [(state, after_pause, reads, 0, _NOISE_SCORE) for state in range(after_prefix)]
     states = len(between_tokens)
     for label, (entry, token) in enumerate(zip(entries, tokens, strict=True)):
@@ -199,7 +199,7 @@ def _expand_metasymbols(
                 parts.append([start, end, new_unit, graph.label[arcs], weight])
                 left_edge = FIRST | GLUED_LEFT if i == 0 else 0
                 right_edge = LAST | GLUED_RIGHT if last else 0
-                units.append((phone, position & (left_edge | right_edge), SILENCE, SILENCE))
+                units.append((phone, position & (left_edge | right_edge), SILENCE_ID, SILENCE_ID))
                 start = end
                 weight = np.zeros_like(weight)
     source, target, unit, label, weight = map(np.concatenate, zip(*parts, strict=True))

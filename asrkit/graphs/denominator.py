@@ -8,8 +8,8 @@ import numpy as np
 
 from asrkit.graphs.graph import Graph, graph_from_arcs
 from asrkit.graphs.hmm import HmmSet, expand
-from asrkit.graphs.marks import SILENCE
 from asrkit.graphs.phones import EPSILON, PhoneGraph, phone_graph
+from asrkit.graphs.state_ids import SILENCE_ID
 
 History = tuple[int, ...]
 _EDGE = -1  # the start of an utterance in a history, and its end as a prediction
@@ -48,7 +48,7 @@ class PhoneNgram:
         ]
         source, target, unit, weight = (np.array(column) for column in zip(*arcs, strict=True))
         final = np.array([scores.get(_EDGE, -np.inf) for scores in self.scores.values()])
-        units = [(phone, 0, SILENCE, SILENCE) for phone in range(len(hmms.phones))]
+        units = [(phone, 0, SILENCE_ID, SILENCE_ID) for phone in range(len(hmms.phones))]
         phones = phone_graph(source, target, unit, np.full(len(unit), -1), weight, final, units)
         return _merge_equivalent_states(expand(phones, hmms))
 
@@ -106,7 +106,7 @@ def _merge_equivalent_states(graph: Graph) -> Graph:
         return drawn[inverse] * np.uint64(2) + np.uint64(1)  # odd, so that no product is 0
 
     source = graph.source
-    arc_hash = hashed(graph.leaf) * hashed(graph.weight) * hashed(graph.mark)
+    arc_hash = hashed(graph.leaf) * hashed(graph.weight) * hashed(graph.state_id)
     final = np.where(np.arange(len(graph.final)) == 0, np.inf, graph.final)  # the start stays alone
     _, classes = np.unique(final, return_inverse=True)
     count = 0
@@ -119,4 +119,4 @@ def _merge_equivalent_states(graph: Graph) -> Graph:
     new = np.searchsorted(kept_states, first)[classes]
     kept = np.isin(source, kept_states)
     arcs = new[source[kept]], new[graph.target[kept]], graph.leaf[kept], graph.weight[kept]
-    return graph_from_arcs(*arcs, graph.final[kept_states], graph.mark[kept])
+    return graph_from_arcs(*arcs, graph.final[kept_states], graph.state_id[kept])

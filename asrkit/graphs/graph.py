@@ -19,7 +19,7 @@ class Graph(NamedTuple):
     target: IntArray  # [arcs]
     leaf: IntArray  # [arcs] the column of the acoustic scores that the arc consumes
     weight: FloatArray  # [arcs]
-    mark: IntArray  # [arcs] the HMM state entered (see `graphs.marks`), or -1 on a self-loop
+    state_id: IntArray  # [arcs] the HMM state entered (see `state_ids`), or -1 on a self-loop
     label: IntArray  # [arcs] a pronunciation, given once somewhere inside its word, or -1
     final: FloatArray  # [states] -inf where a path may not end
 
@@ -48,7 +48,7 @@ def graph_from_arcs(
     leaf: IntArray,
     weight: FloatArray,
     final: FloatArray,
-    mark: IntArray | None = None,
+    state_id: IntArray | None = None,
     label: IntArray | None = None,
 ) -> Graph:
     """A graph from arcs in any order."""
@@ -64,7 +64,7 @@ def graph_from_arcs(
         target=column(target),
         leaf=column(leaf),
         weight=np.asarray(weight, np.float32)[order],
-        mark=column(mark),
+        state_id=column(state_id),
         label=column(label),
         final=np.asarray(final, np.float32),
     )

@@ -9,7 +9,8 @@ from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.graphs.graph import Graph
-from asrkit.graphs.marks import (
+from asrkit.graphs.phones import PhoneGraph
+from asrkit.graphs.state_ids import (
     CENTRE,
     FIRST,
     GLUED_LEFT,
@@ -20,10 +21,9 @@ from asrkit.graphs.marks import (
     POSITION,
     RIGHT,
     RIGHT2,
-    SILENCE,
+    SILENCE_ID,
     pack,
 )
-from asrkit.graphs.phones import PhoneGraph
 
 _END = 1  # the node of a context graph after the last phone
 
@@ -32,7 +32,7 @@ _END = 1  # the node of a context graph after the last phone
 class HmmSet:
     """Left-to-right HMMs for phones in context. Transitions carry no probability.
 
-    `leaves` maps contexts [n, 6] (columns in `graphs.marks`) to [n, states, 2]: the leaf of the
+    `leaves` maps contexts [n, 6] (columns in `graphs.state_ids`) to [n, states, 2]: the leaf of the
     frame that enters each state and the leaf of its self-loop. With `optional_last` the last state
     may be skipped, except between two equal phones, which is how CTC's blank behaves.
     """
@@ -78,9 +78,9 @@ def add_hmms(graph: ContextGraph, hmms: HmmSet) -> Graph:
     leaves = np.full((len(emitting), *found.shape[1:]), -1, np.int32)
     leaves[emitting] = found
     centre, right, position = graph.contexts[:, [CENTRE, RIGHT, POSITION]].T.astype(np.int32, "C")
-    may_skip = hmms.optional_last & ((centre != right) | (centre == SILENCE))
-    marks = pack(centre, position & (FIRST | LAST), 0)
-    first, states, path = _share_prefixes(graph.offsets, leaves, marks)
+    may_skip = hmms.optional_last & ((centre != right) | (centre == SILENCE_ID))
+    state_ids = pack(centre, position & (FIRST | LAST), 0)
+    first, states, path = _share_prefixes(graph.offsets, leaves, state_ids)
     arcs = graph.offsets, graph.target, graph.label, graph.weight
     arguments = *arcs, first, states, path, may_skip
     offsets = _connect(*arguments, 0)[0]  # the first pass only counts the arcs
@@ -112,7 +112,7 @@ def _add_context(
                 new_left = left
                 new_waiting = waiting
                 if unit[arc] >= 0:
-                    new_left = units[waiting, 0] if keep_left and waiting >= 0 else SILENCE
+                    new_left = units[waiting, 0] if keep_left and waiting >= 0 else SILENCE_ID
                     new_waiting = unit[arc]
                 key = (target[arc] * phone_count + new_left) * (len(units) + 1) + new_waiting + 1
                 if key not in index:
@@ -141,7 +141,7 @@ def _add_context(
                 context[LEFT2] = units[waiting, 2]
                 context[LEFT] = left
                 context[CENTRE] = units[waiting, 0]
-                context[RIGHT] = units[unit[old], 0] if old >= 0 else SILENCE
+                context[RIGHT] = units[unit[old], 0] if old >= 0 else SILENCE_ID
                 context[RIGHT2] = units[waiting, 3]
                 context[POSITION] = units[waiting, 1]
                 if old >= 0 and units[unit[old], 1] & GLUED_LEFT:
@@ -151,12 +151,12 @@ def _add_context(
 
 @njit(cache=True, nogil=True)
 def _share_prefixes(
-    offsets: IntArray, leaves: IntArray, marks: IntArray
+    offsets: IntArray, leaves: IntArray, state_ids: IntArray
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Make a trie of HMM states for each node.
 
     Returns each node's first state [nodes + 1], the states [states, 4] as (parent or -1, entry
-    leaf, loop leaf, mark), and the states that each arc passes through [arcs, depth].
+    leaf, loop leaf, state ID), and the states that each arc passes through [arcs, depth].
     """
     first = np.ones(len(offsets), np.int32)
     path = np.full((len(leaves), leaves.shape[1]), -1, np.int32)
@@ -177,7 +177,7 @@ def _share_prefixes(
                     states[s, 0] = parent
                     states[s, 1] = entry
                     states[s, 2] = loop
-                    states[s, 3] = marks[arc] + depth
+                    states[s, 3] = state_ids[arc] + depth
                     count += 1
                 path[arc, depth] = parent = s  # type: ignore[assignment]
         first[node + 1] = count
@@ -200,7 +200,7 @@ def _connect(
 
     With a `capacity` of 0 they are only counted.
     """
-    arcs = np.empty((4, capacity), np.int32)  # target, leaf, mark and label
+    arcs = np.empty((4, capacity), np.int32)  # target, leaf, state ID and label
     weights = np.zeros(capacity, np.float32)
     starts = np.zeros(len(states) + 1, np.int32)
     final = np.full(len(states), -np.inf, np.float32)

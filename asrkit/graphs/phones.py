@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.graphs.marks import FIRST, LAST, SILENCE
+from asrkit.graphs.state_ids import FIRST, LAST, SILENCE_ID
 
 # A phone, its position in its word, and its second neighbours to the left and right in that word.
 Unit = tuple[int, int, int, int]
-SILENCE_UNIT: Unit = (SILENCE, FIRST | LAST, SILENCE, SILENCE)
+SILENCE_UNIT: Unit = (SILENCE_ID, FIRST | LAST, SILENCE_ID, SILENCE_ID)
 EPSILON = -1
 
 
@@ -49,8 +49,8 @@ def phone_graph(
 
 def word_units(phones: Sequence[int], width: int) -> list[Unit]:
     """The units of one pronunciation, for a model that sees `width` phones to each side."""
-    seen = phones if width > 1 else [SILENCE] * len(phones)
-    padded = [SILENCE, SILENCE, *seen, SILENCE, SILENCE]
+    seen = phones if width > 1 else [SILENCE_ID] * len(phones)
+    padded = [SILENCE_ID, SILENCE_ID, *seen, SILENCE_ID, SILENCE_ID]
     last = len(phones) - 1
     return [
         (phone, FIRST * (i == 0) | LAST * (i == last), padded[i], padded[i + 4])

@@ -9,12 +9,14 @@ from safetensors.numpy import load_file, save
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write
 from asrkit.graphs.graph import DecodingGraph, Graph
+from asrkit.graphs.state_ids import STORED_KEY
 
 _TABLES = ("word", "last_phone", "score")
 
 
 def save_graph(graph: DecodingGraph, path: Path) -> None:
     arrays = graph.graph._asdict() | {name: getattr(graph, name) for name in _TABLES}
+    arrays[STORED_KEY] = arrays.pop("state_id")
     with atomic_write(path, "wb") as file:
         file.write(save({name: np.ascontiguousarray(array) for name, array in arrays.items()}))
 
@@ -22,6 +24,7 @@ def save_graph(graph: DecodingGraph, path: Path) -> None:
 def load_graph(path: Path, words: Sequence[str]) -> DecodingGraph:
     """Load the graph of an LM with `words`. Kernels trust its indices, so they are checked."""
     arrays = load_file(path)
+    arrays["state_id"] = arrays.pop(STORED_KEY)
     graph = Graph(*(arrays[name] for name in Graph._fields))
     word, last_phone, score = (arrays[name] for name in _TABLES)
     bounds = (

@@ -9,10 +9,11 @@ import numpy as np
 from asrkit.acoustic.data import Speech
 from asrkit.audio.store import FeatureStore, write_features
 from asrkit.files import read_json
-from asrkit.graphs.marks import NOISE_PHONE, SILENCE_PHONE
+from asrkit.graphs.state_ids import NOISE_PHONE
 from asrkit.lexicon.inventory import phones_as_words, within
 from asrkit.lexicon.lexicon import Lexicon, phone_set
 from asrkit.lexicon.storage import load_lexicon
+from asrkit.phonetics.ipa import SILENCE
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.stages.text import Transcript, load_transcripts
 
@@ -60,7 +61,7 @@ def load_speech(job: Job) -> tuple[Speech, Speech]:
             speaker=np.array(speakers, int),
             language=np.array([i for i, _ in own], int),
             lexicon=lexicon,
-            phones=(SILENCE_PHONE, *phones),
+            phones=(SILENCE, *phones),
             phonetic=all(summary["phonetic"] for summary in summaries),
             languages=tuple(codes),
             groups=tuple(language["group"] for language in languages),

@@ -12,7 +12,7 @@ from asrkit.arrays import FloatArray, IntArray
 from asrkit.audio.config import FRAME_SECONDS
 from asrkit.engines.engine import Engine
 from asrkit.graphs.hmm import expand
-from asrkit.graphs.marks import FIRST, LAST, SILENCE, unpack
+from asrkit.graphs.state_ids import FIRST, LAST, SILENCE_ID, unpack
 from asrkit.graphs.transcript import TranscriptGraphs
 from asrkit.lexicon.inventory import within
 from asrkit.lexicon.lexicon import Lexicon
@@ -57,16 +57,16 @@ class Aligner:
         def align(i: int) -> Timing | None:
             scores = model.scores([utterances[i]], self.language)[0] / model.lm_weight
             path = self.engine.align([graphs[i]], [scores])[0]
-            return None if path is None else self._timing(graphs[i].mark[path], transcripts[i])
+            return None if path is None else self._timing(graphs[i].state_id[path], transcripts[i])
 
         return iter(thread_map(align, range(len(utterances))))
 
-    def _timing(self, marks: IntArray, words: Sequence[str]) -> Timing:
-        _, _, state = unpack(marks)
-        frames = np.flatnonzero((marks >= 0) & (state == 0))  # the first of each phone
-        times = np.r_[frames, len(marks)] * FRAME_SECONDS * self.model.subsampling
-        phone, position, _ = unpack(marks[frames])
-        spoken = np.flatnonzero(phone != SILENCE)
+    def _timing(self, state_ids: IntArray, words: Sequence[str]) -> Timing:
+        _, _, state = unpack(state_ids)
+        frames = np.flatnonzero((state_ids >= 0) & (state == 0))  # the first of each phone
+        times = np.r_[frames, len(state_ids)] * FRAME_SECONDS * self.model.subsampling
+        phone, position, _ = unpack(state_ids[frames])
+        spoken = np.flatnonzero(phone != SILENCE_ID)
         firsts = spoken[position[spoken] & FIRST > 0]
         lasts = spoken[position[spoken] & LAST > 0]
         edges = zip(firsts, lasts, words, strict=True)

@@ -27,14 +27,15 @@ from asrkit.engines.diagnosis import Finding
 from asrkit.engines.engine import choose_engine
 from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.hmm import add_hmms
-from asrkit.graphs.marks import SILENCE, SILENCE_PHONE
+from asrkit.graphs.state_ids import SILENCE_ID
 from asrkit.lattices.paths import best_path
 from asrkit.lexicon.lexicon import Pronunciation
 from asrkit.lm.estimate import estimate
+from asrkit.phonetics.ipa import SILENCE
 from asrkit.recognizer.config import DecodeConfig
 from asrkit.recognizer.decoder import Decoder
 
-_PHONES = (SILENCE_PHONE, "a", "i", "u", "t", "m", "s")
+_PHONES = (SILENCE, "a", "i", "u", "t", "m", "s")
 _WORDS = ("ta", "mi", "su", "mat", "tis", "mus", "sami")
 _BINS = 16
 _LADDER = (
@@ -89,12 +90,12 @@ def _findings(device: torch.device, engine: str, folder: Path) -> Iterator[Findi
 def invent_speech(folder: Path, utterances: int, seed: int) -> Speech:
     random = np.random.default_rng(seed)
     spectra = 2 * np.random.default_rng(0).normal(size=(len(_PHONES), _BINS))
-    spectra[SILENCE] -= 6
+    spectra[SILENCE_ID] -= 6
     transcripts = []
     features = []
     for _ in range(utterances):
         words = random.choice(_WORDS, random.integers(2, 6)).tolist()
-        phones = np.array([SILENCE, *map(_PHONES.index, "".join(words)), SILENCE])
+        phones = np.array([SILENCE_ID, *map(_PHONES.index, "".join(words)), SILENCE_ID])
         clean = spectra[phones.repeat(random.integers(7, 13, len(phones)))]
         transcripts.append(words)
         features.append(clean + random.normal(size=clean.shape))

@@ -9,7 +9,7 @@ from asrkit.acoustic.tree.grow import grow
 from asrkit.acoustic.tree.questions import clustered_classes
 from asrkit.acoustic.tree.statistics import ContextStats, moments, negative_entropy
 from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
-from asrkit.graphs.marks import CENTRE, LEFT, RIGHT
+from asrkit.graphs.state_ids import CENTRE, LEFT, RIGHT
 
 PHONES = ("<sil>", "a", "i", "p", "t")
 CONTEXTS = np.array(

@@ -4,7 +4,7 @@ import pytest
 from asrkit.acoustic.alignment import LANGUAGE, Alignment
 from asrkit.acoustic.tree.analysis import language_gains, leaf_languages
 from asrkit.acoustic.tree.tree import ContextTree, Question
-from asrkit.graphs.marks import LEFT, pack
+from asrkit.graphs.state_ids import LEFT, pack
 
 QUESTIONS = (
     Question("group", LANGUAGE, frozenset({0, 1})),
@@ -42,8 +42,12 @@ def test_frames_are_counted_by_leaf_and_language():
         np.array([-1, 2, -1, -1]),
         QUESTIONS,
     )
-    marks = np.array([pack(phone, 0, 0) for phone in (0, 1, 1, 0)])
+    state_ids = np.array([pack(phone, 0, 0) for phone in (0, 1, 1, 0)])
     alignment = Alignment(
-        np.array([0, 0, 2, 2]), np.array([0, 3, 0, 7]), np.array([3, 5, 7, 2]), marks, np.zeros(3)
+        np.array([0, 0, 2, 2]),
+        np.array([0, 3, 0, 7]),
+        np.array([3, 5, 7, 2]),
+        state_ids,
+        np.zeros(3),
     )
     assert leaf_languages(tree, alignment, np.array([0, 0, 1])).tolist() == [[3, 2], [0, 7], [5, 0]]

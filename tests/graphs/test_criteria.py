@@ -9,7 +9,7 @@ from asrkit.engines.forward_backward import total_scores
 from asrkit.graphs.ctc import ctc_graph
 from asrkit.graphs.denominator import PhoneNgram
 from asrkit.graphs.hmm import HmmSet
-from asrkit.graphs.marks import CENTRE, LEFT
+from asrkit.graphs.state_ids import CENTRE, LEFT
 from asrkit.graphs.transcript import TranscriptGraphs
 from asrkit.lexicon.lexicon import Pronunciation
 

@@ -8,7 +8,7 @@ from asrkit.engines.engine import Search
 from asrkit.engines.native import NativeEngine
 from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.hmm import HmmSet
-from asrkit.graphs.marks import CENTRE, FIRST, LAST, NOISE_PHONE, POSITION
+from asrkit.graphs.state_ids import CENTRE, FIRST, LAST, NOISE_PHONE, POSITION
 from asrkit.lattices.join import join_pieces
 from asrkit.lattices.lattice import Weights
 from asrkit.lattices.paths import best_path, nbest

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import torch
 
-from asrkit.acoustic.alignment import from_marks
+from asrkit.acoustic.alignment import from_state_ids
 from asrkit.engines.engine import Search
 from asrkit.engines.native import NativeEngine
 from asrkit.graphs.decoding import decoding_graph, lexicon_grammar
@@ -105,7 +105,7 @@ def test_alignment_is_the_best_of_all_paths_and_knows_its_contexts(width):
         + graph.final[graph.target[path[-1]]]
     )
     assert total == pytest.approx(best_score(["bac", "c"], hmms, scores, 1.0), abs=1e-4)
-    alignment = from_marks([graph.mark[path]], [0])
+    alignment = from_state_ids([graph.state_id[path]], [0])
     assert np.array_equal(
         alignment.per_frame(hmms.leaves(alignment.contexts()[:, :6])[:, 0, 0]), graph.leaf[path]
     )

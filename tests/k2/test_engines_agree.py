@@ -10,7 +10,7 @@ from asrkit.graphs.decoding import decoding_graph
 from asrkit.graphs.denominator import PhoneNgram
 from asrkit.graphs.graph import graph_from_arcs
 from asrkit.graphs.hmm import HmmSet
-from asrkit.graphs.marks import CENTRE, LEFT
+from asrkit.graphs.state_ids import CENTRE, LEFT
 from asrkit.graphs.transcript import TranscriptGraphs
 from asrkit.lattices.lattice import Weights
 from asrkit.lattices.paths import best_path, prune

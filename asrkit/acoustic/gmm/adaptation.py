@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from asrkit.acoustic.alignment import from_marks
+from asrkit.acoustic.alignment import from_state_ids
 from asrkit.acoustic.gmm.align import align_frames
 from asrkit.acoustic.gmm.estimation import AlignedFrames, accumulate
 from asrkit.acoustic.gmm.mixtures import Mixtures
@@ -21,7 +21,7 @@ from asrkit.acoustic.gmm.transforms import (
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
-from asrkit.graphs.marks import SILENCE, unpack
+from asrkit.graphs.state_ids import SILENCE_ID, unpack
 
 SPEAKER_FRAMES = 20_000  # more than this adds nothing to a speaker's transform
 _MLLR_FRAMES = 6000
@@ -127,9 +127,9 @@ class SpeakerAdapter:
         language: int,
     ) -> tuple[FloatArray, IntArray]:
         """Align `frames`; return those of `wanted` that are not silence, and their leaves."""
-        marks = [found for found, _ in align_frames(graphs, frames, mixtures, self.engine)]
-        alignment = from_marks(marks, np.zeros(len(marks)))
+        state_ids = [found for found, _ in align_frames(graphs, frames, mixtures, self.engine)]
+        alignment = from_state_ids(state_ids, np.zeros(len(state_ids)))
         indices = alignment.frame_indices(np.cumsum([0, *map(len, frames)]))
-        spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
-        leaves = self.model.tree.frame_leaves(alignment, np.full(len(marks), language))
+        spoken = alignment.per_frame(unpack(alignment.state_id)[0] != SILENCE_ID)
+        leaves = self.model.tree.frame_leaves(alignment, np.full(len(state_ids), language))
         return torch.cat(list(wanted)).cpu().numpy()[indices[spoken]], leaves[spoken]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import torch
 
-from asrkit.acoustic.alignment import Alignment, from_marks
+from asrkit.acoustic.alignment import Alignment, from_state_ids
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.acoustic.tree.tree import ContextTree
@@ -14,8 +14,8 @@ from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import Engine
 from asrkit.graphs.graph import Graph
 from asrkit.graphs.hmm import add_hmms
-from asrkit.graphs.marks import FIRST, LAST, SILENCE, pack, unpack
 from asrkit.graphs.phones import word_units
+from asrkit.graphs.state_ids import FIRST, LAST, SILENCE_ID, pack, unpack
 from asrkit.parallel import thread_map
 
 _UTTERANCES_AT_ONCE = 16
@@ -27,7 +27,7 @@ _GRAPH_WEIGHT = 10.0  # of pronunciation and silence probabilities against log l
 def align_frames(
     graphs: Sequence[Graph], frames: Iterable[torch.Tensor], mixtures: Mixtures, engine: Engine
 ) -> list[tuple[IntArray | None, float]]:
-    """Each utterance's mark at each frame (None if it does not fit) and `Alignment.score`."""
+    """Each utterance's state ID at each frame (None if it does not fit) and `Alignment.score`."""
     device = mixtures.means.device
     compact_graphs = []
     scores = []
@@ -36,7 +36,7 @@ def align_frames(
         weight = graph.weight * np.float32(_GRAPH_WEIGHT)
         compact_graphs.append(graph._replace(leaf=columns.astype(np.int32), weight=weight))
         own_scores = mixtures(features.to(device), torch.from_numpy(leaves).to(device))
-        is_silence = unpack(graph.mark)[0] == SILENCE
+        is_silence = unpack(graph.state_id)[0] == SILENCE_ID
         own_scores[:, np.unique(columns[is_silence])] += _SILENCE_BONUS
         scores.append(own_scores)
 
@@ -49,7 +49,7 @@ def align_frames(
         on_cpu = own_scores.cpu()
         on_path = on_cpu.numpy()[np.arange(len(path)), graph.leaf[path]]
         below_best = on_path.mean() - on_cpu.amax(1).mean()
-        results.append((graph.mark[path], float(below_best)))
+        results.append((graph.state_id[path], float(below_best)))
     return results
 
 
@@ -71,13 +71,13 @@ def align_speech(
         frames = (torch.from_numpy(features[i]) for i in batch)
         return align_frames([graph(i) for i in batch], frames, mixtures, engine)
 
-    marks: list[IntArray | None] = [None] * len(features)
+    state_ids: list[IntArray | None] = [None] * len(features)
     scores = np.full(len(features), np.nan)
     batches = in_batches(utterances)
     for batch, results in zip(batches, thread_map(align, batches), strict=True):
         for i, result in zip(batch, results, strict=True):
-            marks[i], scores[i] = result
-    return from_marks(marks, scores)
+            state_ids[i], scores[i] = result
+    return from_state_ids(state_ids, scores)
 
 
 def in_batches(utterances: IntArray) -> list[IntArray]:
@@ -90,8 +90,8 @@ def flat_start(
 ) -> Alignment:
     """Give each utterance's quiet ends to silence, and equal shares of the rest to its states."""
     index = {phone: i for i, phone in enumerate(speech.phones)}
-    silence = [pack(SILENCE, FIRST | LAST, state) for state in range(states)]
-    marks: list[IntArray | None] = [None] * len(speech.ids)
+    silence = [pack(SILENCE_ID, FIRST | LAST, state) for state in range(states)]
+    state_ids: list[IntArray | None] = [None] * len(speech.ids)
     for i, level in zip(utterances, energy, strict=True):
         spoken = []
         for word in speech.transcripts[i]:
@@ -107,8 +107,8 @@ def flat_start(
             _spread(silence, path[:begin])
             _spread(spoken, path[begin:end])
             _spread(silence, path[end:])
-            marks[i] = path
-    return from_marks(marks, np.zeros(len(marks)))
+            state_ids[i] = path
+    return from_state_ids(state_ids, np.zeros(len(state_ids)))
 
 
 def _loud_span(level: FloatArray, margin: int) -> tuple[int, int]:
@@ -121,6 +121,6 @@ def _loud_span(level: FloatArray, margin: int) -> tuple[int, int]:
     return max(loud[0] - 3, margin), min(loud[-1] + 5, len(level) - margin)
 
 
-def _spread(marks: list[int], frames: IntArray) -> None:
-    """Enter each of `marks` at even steps through `frames`."""
-    frames[np.arange(len(marks)) * len(frames) // len(marks)] = marks
+def _spread(state_ids: list[int], frames: IntArray) -> None:
+    """Enter each of `state_ids` at even steps through `frames`."""
+    frames[np.arange(len(state_ids)) * len(frames) // len(state_ids)] = state_ids

@@ -18,7 +18,7 @@ from asrkit.acoustic.gmm.tying import build_tree, extend_tree
 from asrkit.acoustic.tree.tree import monophone_tree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.audio.features import cepstral_matrix
-from asrkit.graphs.marks import SILENCE, unpack
+from asrkit.graphs.state_ids import SILENCE_ID, unpack
 from asrkit.parallel import thread_map
 
 _TRANSFORM_FRAMES = 150_000  # a global transform is estimated on about this many
@@ -174,5 +174,5 @@ def _sample(
     alignment = trainer.alignment.select(utterances[::stride])
     frames = np.concatenate([front_end(store[i]).numpy() for i in np.unique(alignment.utterance)])
     leaves = trainer.tree.frame_leaves(alignment, trainer.speech.language)
-    spoken = alignment.per_frame(unpack(alignment.mark)[0] != SILENCE)
+    spoken = alignment.per_frame(unpack(alignment.state_id)[0] != SILENCE_ID)
     return frames[spoken], leaves[spoken]

@@ -122,7 +122,7 @@ class GmmTrainer:
     def follow(self, alignment: Alignment) -> None:
         """Estimate from `alignment` from now on."""
         self.alignment = alignment = alignment.select(self.utterances)
-        if len(self.utterances) and not len(alignment.mark):
+        if len(self.utterances) and not len(alignment.state_id):
             raise AsrkitError(
                 "no training utterance is long enough for its transcript: "
                 "a phone takes at least 30 ms",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asrkit.acoustic.alignment import Alignment, from_marks
+from asrkit.acoustic.alignment import Alignment, from_state_ids
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.arrays import IntArray
@@ -23,15 +23,15 @@ def align_speech(model: NeuralModel, speech: Speech, engine: Engine) -> Alignmen
         [path] = engine.align([graph], [scores])
         if path is None:
             return None, np.nan
-        marks = np.full(len(features), -1, np.int32)
-        marks[:: model.subsampling] = graph.mark[path]
+        state_ids = np.full(len(features), -1, np.int32)
+        state_ids[:: model.subsampling] = graph.state_id[path]
         rows = scores.cpu().numpy()
         on_path = rows[np.arange(len(path)), graph.leaf[path]]
-        return marks, float(on_path.mean() - rows.max(1).mean())
+        return state_ids, float(on_path.mean() - rows.max(1).mean())
 
-    marks: list[IntArray | None] = [None] * len(speech.ids)
+    state_ids: list[IntArray | None] = [None] * len(speech.ids)
     scores = np.full(len(speech.ids), np.nan)
     usable = speech.usable.tolist()
     for i, result in zip(usable, thread_map(align, usable, "aligning"), strict=True):
-        marks[i], scores[i] = result
-    return from_marks(marks, scores)
+        state_ids[i], scores[i] = result
+    return from_state_ids(state_ids, scores)

@@ -20,8 +20,8 @@ from asrkit.errors import AsrkitError
 from asrkit.graphs.ctc import ctc_graph
 from asrkit.graphs.denominator import PhoneNgram
 from asrkit.graphs.graph import Graph
-from asrkit.graphs.marks import POSITION, SILENCE, unpack
 from asrkit.graphs.phones import PhoneGraph
+from asrkit.graphs.state_ids import POSITION, SILENCE_ID, unpack
 from asrkit.graphs.transcript import TranscriptGraphs
 
 
@@ -123,7 +123,7 @@ class Ctc:
     def compare(
         self, numerator: Graph, language: int, scores: Tensor
     ) -> tuple[list[int], list[int]]:
-        silence = np.full((1, POSITION + 1), SILENCE)
+        silence = np.full((1, POSITION + 1), SILENCE_ID)
         blank = self.model.hmms(language).leaves(silence)[0, 0, 0]
         [path] = self.engine.align([numerator], [scores])
         aligned = [] if path is None else numerator.leaf[path].tolist()
@@ -159,5 +159,5 @@ def _collapse(outputs: list[int], blank: int) -> list[int]:
 
 
 def _phones(graph: Graph, path: IntArray | None) -> list[int]:
-    phones = [] if path is None else unpack(graph.mark[path])[0].tolist()
-    return [phone for phone in phones if phone > SILENCE]
+    phones = [] if path is None else unpack(graph.state_id[path])[0].tolist()
+    return [phone for phone in phones if phone > SILENCE_ID]

@@ -24,7 +24,7 @@ from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.errors import AsrkitError
 from asrkit.graphs.hmm import HmmSet
-from asrkit.graphs.marks import SILENCE
+from asrkit.graphs.state_ids import SILENCE_ID
 from asrkit.lexicon.lexicon import Lexicon
 
 BACKBONE = "encoder.backbone."  # how the names of its tensors begin
@@ -123,7 +123,7 @@ class NeuralModel(AcousticModel):
 
         def ctc(contexts: IntArray) -> IntArray:
             unit = self.tree.state_leaves(contexts, language)
-            blank = self.tree.state_leaves(np.full_like(contexts, SILENCE), language)
+            blank = self.tree.state_leaves(np.full_like(contexts, SILENCE_ID), language)
             return np.c_[unit, blank][:, :, None].repeat(2, 2)
 
         is_ctc = self.criterion == "ctc"

@@ -55,7 +55,7 @@ class Objective(nn.Module):
             self.aligned = nn.Linear(model.encoder.width, model.tree.size)
             # An alignment lists runs of frames in one state.
             contexts = alignment.contexts(speech.language)
-            self.run_leaf = model.tree.lookup(contexts, np.zeros_like(alignment.mark))
+            self.run_leaf = model.tree.lookup(contexts, np.zeros_like(alignment.state_id))
             self.run_start = alignment.start
             utterances = np.arange(len(speech.ids) + 1)
             self.first_run = np.searchsorted(alignment.utterance, utterances)

@@ -15,7 +15,7 @@ from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
 from asrkit.audio.config import FeatureConfig
 from asrkit.audio.features import cepstral_matrix
 from asrkit.audio.store import scratch_features
-from asrkit.graphs.marks import CENTRE, LEFT, SILENCE
+from asrkit.graphs.state_ids import CENTRE, LEFT, SILENCE_ID
 from asrkit.lexicon.lexicon import phones_of
 
 _FRAMES_PER_PHONE = 8  # lets counts of phones stand for counts of frames
@@ -70,7 +70,7 @@ def _sound_stats(speech: Speech, alignment: Alignment, work: Path) -> ContextSta
         speech = speech.analysed(spectral, work / "spectra.f32")
     matrix = cepstral_matrix(speech.feature_config, 13).T
     cepstra = scratch_features(work, (features @ matrix for features in speech.features))
-    return gaussian_stats(cepstra, alignment, speech.language, 1, np.zeros_like(alignment.mark))
+    return gaussian_stats(cepstra, alignment, speech.language, 1, np.zeros_like(alignment.state_id))
 
 
 def _count_stats(speech: Speech, with_left: bool) -> ContextStats:
@@ -79,7 +79,7 @@ def _count_stats(speech: Speech, with_left: bool) -> ContextStats:
     counts: Counter[tuple[int, int, int]] = Counter()
     for i in speech.usable:
         phones = [index[phone] for phone in phones_of(speech.transcripts[i], speech.lexicon)]
-        for left, centre in zip([SILENCE, *phones], [*phones, SILENCE], strict=True):
+        for left, centre in zip([SILENCE_ID, *phones], [*phones, SILENCE_ID], strict=True):
             counts[left * with_left, centre, speech.language[i]] += _FRAMES_PER_PHONE
     keys = np.array(list(counts))
     frames = np.array(list(counts.values()), np.float64)

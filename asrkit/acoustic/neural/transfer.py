@@ -8,7 +8,7 @@ from asrkit.acoustic.neural.model import NeuralModel
 from asrkit.acoustic.neural.pretrained import PretrainedEncoder
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray
-from asrkit.graphs.marks import CENTRE
+from asrkit.graphs.state_ids import CENTRE
 from asrkit.phonetics.features import phone_distances
 
 # A phone this much further away counts e times less. A difference of voicing is about 0.4.

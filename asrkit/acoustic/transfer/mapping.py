@@ -10,8 +10,8 @@ from asrkit.acoustic.gmm.model import GmmModel
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.engines.engine import Engine
 from asrkit.graphs.hmm import expand
-from asrkit.graphs.marks import FIRST, LAST, SILENCE, unpack
 from asrkit.graphs.phones import PhoneGraph, phone_graph
+from asrkit.graphs.state_ids import FIRST, LAST, SILENCE_ID, unpack
 from asrkit.parallel import thread_map
 from asrkit.phonetics.features import phone_distances
 from asrkit.phonetics.maps import read_phone_map
@@ -25,7 +25,7 @@ def articulatory_distances(target: Sequence[str], source: Sequence[str]) -> Floa
     distances = np.ones((len(target), len(source)))
     between = phone_distances(target[1:], source[1:])
     distances[1:, 1:] = 0.99 * between / max(between.max(), 1e-9)
-    distances[SILENCE, SILENCE] = 0
+    distances[SILENCE_ID, SILENCE_ID] = 0
     return distances
 
 
@@ -50,17 +50,17 @@ def confusion_distances(
     def confusions(utterance: int) -> IntArray:
         path = engine.align([graph], source.scores([speech.features[utterance]]))[0]
         assert path is not None  # the utterance has been aligned, so it holds at least one phone
-        marks = graph.mark[path]
-        heard = unpack(marks[marks >= 0])[0][np.cumsum(marks >= 0) - 1]
+        state_ids = graph.state_id[path]
+        heard = unpack(state_ids[state_ids >= 0])[0][np.cumsum(state_ids >= 0) - 1]
         own = alignment.select(np.array([utterance]))
-        pairs = own.per_frame(unpack(own.mark)[0]) * count + heard
+        pairs = own.per_frame(unpack(own.state_id)[0]) * count + heard
         return np.bincount(pairs, minlength=len(speech.phones) * count).reshape(-1, count)
 
     utterances = np.unique(alignment.utterance)[:_CONFUSION_UTTERANCES].tolist()
     counts = np.zeros((len(speech.phones), count))
     for part in thread_map(confusions, utterances):
         counts += part
-    counts[1:, SILENCE] = counts[SILENCE, 1:] = 0
+    counts[1:, SILENCE_ID] = counts[SILENCE_ID, 1:] = 0
     shares = counts / np.maximum(counts.sum(1, keepdims=True), 1)
     return 1 - shares + 0.01 * articulatory_distances(speech.phones, source.tree.phones)
 
@@ -70,6 +70,8 @@ def _phone_loop(phones: int) -> PhoneGraph:
     only_state = np.zeros(phones, int)
     no_label = np.full(phones, -1)
     weight = np.full(phones, _PHONE_PENALTY)
-    units = [(phone, 0 if phone else FIRST | LAST, SILENCE, SILENCE) for phone in range(phones)]
+    units = [
+        (phone, 0 if phone else FIRST | LAST, SILENCE_ID, SILENCE_ID) for phone in range(phones)
+    ]
     final = np.zeros(1)
     return phone_graph(only_state, only_state, np.arange(phones), no_label, weight, final, units)

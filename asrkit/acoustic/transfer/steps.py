@@ -27,7 +27,7 @@ from asrkit.acoustic.tree.statistics import distinct_polyphones
 from asrkit.acoustic.tree.tree import ContextTree, monophone_tree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.errors import AsrkitError
-from asrkit.graphs.marks import CENTRE
+from asrkit.graphs.state_ids import CENTRE
 
 log = logging.getLogger(__name__)
 

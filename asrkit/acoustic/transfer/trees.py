@@ -8,7 +8,7 @@ import numpy as np
 from asrkit.acoustic.alignment import LANGUAGE
 from asrkit.acoustic.tree.tree import ContextTree, Question, monophone_tree
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.graphs.marks import CENTRE, POSITION
+from asrkit.graphs.state_ids import CENTRE, POSITION
 
 CONTEXT_WEIGHTS = (1.0, 0.25, 0.05)  # α_0, α_1, α_2; the paper does not give its values
 

@@ -10,7 +10,7 @@ import numpy as np
 from asrkit.acoustic.tree.statistics import ContextStats
 from asrkit.acoustic.tree.tree import ContextTree, Question
 from asrkit.arrays import BoolArray, IntArray
-from asrkit.graphs.marks import CENTRE, POSITION
+from asrkit.graphs.state_ids import CENTRE, POSITION
 
 
 class _Split(NamedTuple):

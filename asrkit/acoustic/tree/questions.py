@@ -8,7 +8,7 @@ from asrkit.acoustic.alignment import LANGUAGE
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.tree.statistics import ContextStats
 from asrkit.acoustic.tree.tree import Question
-from asrkit.graphs.marks import CENTRE, FIRST, LAST, LEFT, LEFT2, POSITION, RIGHT, RIGHT2
+from asrkit.graphs.state_ids import CENTRE, FIRST, LAST, LEFT, LEFT2, POSITION, RIGHT, RIGHT2
 from asrkit.phonetics.features import articulatory_questions, base_phone
 
 _SIDES = {LEFT2: "-2", LEFT: "-1", CENTRE: "0", RIGHT: "+1", RIGHT2: "+2"}

@@ -9,7 +9,7 @@ import torch
 from asrkit.acoustic.alignment import Alignment
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.audio.store import FeatureStore
-from asrkit.graphs.marks import LEFT2, RIGHT2
+from asrkit.graphs.state_ids import LEFT2, RIGHT2
 
 _CHUNK = 1 << 15
 _VARIANCE_FLOOR = 0.01  # as a share of the variance of all frames
@@ -82,4 +82,4 @@ def distinct_contexts(
 
 def distinct_polyphones(alignment: Alignment, languages: IntArray, width: int) -> IntArray:
     """[n, 7] the distinct contexts of an alignment, whatever their states."""
-    return distinct_contexts(alignment, languages, width, np.zeros_like(alignment.mark))[0]
+    return distinct_contexts(alignment, languages, width, np.zeros_like(alignment.state_id))[0]

@@ -10,7 +10,7 @@ from numba import njit
 from asrkit.acoustic.alignment import LANGUAGE, Alignment
 from asrkit.arrays import BoolArray, IntArray
 from asrkit.graphs.hmm import HmmSet
-from asrkit.graphs.marks import CENTRE
+from asrkit.graphs.state_ids import CENTRE
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,11 @@ from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import scratch_features
 from asrkit.engines.engine import choose_device, choose_engine
 from asrkit.files import read_json, write_json
-from asrkit.graphs.marks import SILENCE_PHONE
 from asrkit.lattices.archive import read_lattices
 from asrkit.lattices.lattice import Lattice, Weights
 from asrkit.lexicon.lexicon import phone_set
 from asrkit.parallel import thread_map, without_thread_teams
+from asrkit.phonetics.ipa import SILENCE
 from asrkit.pipeline.cache import link_tree
 from asrkit.pipeline.job import Job
 from asrkit.pipeline.speech import load_speech
@@ -171,7 +171,7 @@ def _joined(
     """The transcribed speech followed by the trusted segments, and dev, over one phone set."""
     train, dev = load_speech(job)
     lexicon = pronounce(set().union(*trusted.values()), job)[0] | train.lexicon
-    phones = (SILENCE_PHONE, *sorted({*train.phones[1:], *phone_set(lexicon)}))
+    phones = (SILENCE, *sorted({*train.phones[1:], *phone_set(lexicon)}))
     new = [index for index, words in trusted.items() if all(word in lexicon for word in words)]
     new_hours = audio.features.lengths[new].sum() * FRAME_SECONDS / 3600
     repeats = round(_TRANSCRIBED_SHARE * new_hours / max(train.hours, 1e-6))

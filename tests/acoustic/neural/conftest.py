@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from asrkit.acoustic.alignment import from_marks
+from asrkit.acoustic.alignment import from_state_ids
 from asrkit.acoustic.data import Speech
 from asrkit.acoustic.neural.config import AugmentConfig, NetworkConfig, NeuralConfig, TrainConfig
 from asrkit.acoustic.neural.trainer import TrainingTask
 from asrkit.audio.config import FeatureConfig
 from asrkit.audio.store import write_features
-from asrkit.graphs.marks import pack
+from asrkit.graphs.state_ids import pack
 from asrkit.lexicon.lexicon import Pronunciation
 
 PHONES = ("<sil>", "a", "i", "u", "t", "m", "s")
@@ -25,15 +25,15 @@ def invent_speech(path, count, seed, languages=("",)):
         random.choice(list(LEXICON), random.integers(2, 6)).tolist() for _ in range(count)
     ]
     utterances = []
-    marks = []
+    state_ids = []
     for words in transcripts:
         phones = np.array([0, *map(PHONES.index, "".join(words)), 0])
         durations = random.integers(7, 13, len(phones))
         utterances.append(
             spectra[phones.repeat(durations)] + random.normal(size=(durations.sum(), BINS))
         )
-        marks.append(np.full(durations.sum(), -1))
-        marks[-1][np.cumsum(durations) - durations] = pack(phones, 0, 0)
+        state_ids.append(np.full(durations.sum(), -1))
+        state_ids[-1][np.cumsum(durations) - durations] = pack(phones, 0, 0)
     speech = Speech(
         ids=[f"u{i}" for i in range(count)],
         features=write_features(path, utterances),
@@ -46,7 +46,7 @@ def invent_speech(path, count, seed, languages=("",)):
         languages=languages,
         groups=languages,
     )
-    return speech, from_marks(marks, np.zeros(count))
+    return speech, from_state_ids(state_ids, np.zeros(count))
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from asrkit.acoustic.neural.outputs import output_tree
 from asrkit.acoustic.neural.training import train_neural
 from asrkit.acoustic.neural.transfer import leaf_phones, transfer
 from asrkit.acoustic.tree.tree import monophone_tree
-from asrkit.graphs.marks import CENTRE
+from asrkit.graphs.state_ids import CENTRE
 
 
 @pytest.mark.parametrize(

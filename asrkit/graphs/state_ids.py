@@ -1,7 +1,7 @@
 """How graphs and alignments name an HMM state, and the columns of a phonetic context.
 
-A mark packs a phone, its position in its word and one of its (at most four) HMM states into one
-integer.
+A state ID packs a phone, its position in its word and one of its (at most four) HMM states into
+one integer. Unlike a leaf, it does not depend on the tree.
 """
 
 from typing import TypeVar
@@ -10,8 +10,9 @@ from asrkit.arrays import IntArray
 
 Ints = TypeVar("Ints", int, IntArray)
 
-SILENCE_PHONE = "<sil>"
-SILENCE = 0  # its index in every phone set; in a context, also the edge of an utterance
+STORED_KEY = "mark"  # what graph and alignment files call their state IDs
+
+SILENCE_ID = 0  # silence's index in every phone set; in a context, also the edge of an utterance
 
 NOISE_PHONE = "<noise>"  # a noise, or a word that cannot be pronounced; not every model has it
 
@@ -21,12 +22,12 @@ FIRST, LAST = 1, 2  # the bits of a position: both are set for silence and for a
 # so: each is the one that it cancels for the tree, moved up by two.
 GLUED_LEFT, GLUED_RIGHT = FIRST << 2, LAST << 2
 
-# Neighbours at distance two are seen only inside the word; beyond it they read as SILENCE.
+# Neighbours at distance two are seen only inside the word; beyond it they read as SILENCE_ID.
 LEFT2, LEFT, CENTRE, RIGHT, RIGHT2, POSITION = range(6)
 
 PHONE_SHIFT = 4
 
-# `mark & WORD_START_MASK == WORD_START` in state 0 of a FIRST phone.
+# `state_id & WORD_START_MASK == WORD_START` in state 0 of a FIRST phone.
 WORD_START_MASK = 0b0111
 WORD_START = 0b0100
 
@@ -35,6 +36,6 @@ def pack(phone: Ints, position: Ints, state: Ints | int) -> Ints:
     return phone << PHONE_SHIFT | position << 2 | state
 
 
-def unpack(mark: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+def unpack(state_id: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     """Phones, positions and states."""
-    return mark >> PHONE_SHIFT, (mark >> 2) & 3, mark & 3
+    return state_id >> PHONE_SHIFT, (state_id >> 2) & 3, state_id & 3

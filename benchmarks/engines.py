@@ -114,7 +114,7 @@ def main(experiment: Path | None = None) -> None:
     hmms = model.hmms()
     scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
     decoded = read_json(experiment / "08_decode" / "dev.json")
-    references = [row["ref"] for row in decoded[: len(scores)]]
+    references = [utterance["ref"] for utterance in decoded[: len(scores)]]
     engines = {
         name: choose_engine(name, saved.device)
         for name in ("native", "k2")

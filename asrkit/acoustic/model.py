@@ -24,7 +24,7 @@ class AcousticModel(torch.nn.Module, ABC):
     """A module from features to log scores over the leaves of its `hmms`."""
 
     family: ClassVar[str]  # a key of _FAMILIES
-    subsampling: int = 1  # feature frames for each row of scores
+    subsampling: int = 1  # feature frames for each output frame
     lm_weight: float = 1.0  # the weight of the graph against these scores that suits a first pass
     languages: tuple[str, ...] = ()  # those of a multilingual model
 
@@ -48,7 +48,7 @@ class AcousticModel(torch.nn.Module, ABC):
 
     @abstractmethod
     def scores(self, utterances: Sequence[FloatArray], language: int = 0) -> list[torch.Tensor]:
-        """For each utterance's [frames, dimensions], log scores [rows, leaves] with no gradient."""
+        """Log scores [output frames, leaves], with no gradient, for each utterance's features."""
 
     @abstractmethod
     def describe(self) -> dict[str, Any]:

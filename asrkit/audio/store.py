@@ -29,7 +29,7 @@ class Utterances(Protocol):
 class FeatureStore:
     """`store[i]` is utterance i's [frames, dimensions].
 
-    `rows` holds the frames of all utterances, those of utterance i from `offsets[i]`. The file
+    `frames` holds those of all utterances in order, utterance i's from `offsets[i]`. The file
     stays mapped for as long as the store, or any array taken from it, is alive.
     """
 
@@ -39,24 +39,24 @@ class FeatureStore:
         self.lengths: IntArray = np.array(index["lengths"], np.int64)
         self.offsets: IntArray = np.r_[0, np.cumsum(self.lengths)]
         shape = (int(self.offsets[-1]), index["dimensions"])
-        self.rows: FloatArray
+        self.frames: FloatArray
         self._mapping: object  # what holds the file, or the frames if there are none
         if shape[0]:
             mapped = np.memmap(path, "<f4", "r+" if writable else "c", shape=shape)
-            self.rows = np.asarray(mapped)
+            self.frames = np.asarray(mapped)
             self._mapping = mapped.base
         else:
-            self.rows = self._mapping = np.zeros(shape, "<f4")
-        self._streamed = not writable and self.rows.nbytes > _MAPPED_BYTES
+            self.frames = self._mapping = np.zeros(shape, "<f4")
+        self._streamed = not writable and self.frames.nbytes > _MAPPED_BYTES
 
     def __len__(self) -> int:
         return len(self.lengths)
 
     def __getitem__(self, index: int) -> FloatArray:
-        frames = self.rows[self.offsets[index] : self.offsets[index + 1]]
+        frames = self.frames[self.offsets[index] : self.offsets[index + 1]]
         if not self._streamed:
             return frames
-        start = int(self.offsets[index]) * self.rows.strides[0]
+        start = int(self.offsets[index]) * self.frames.strides[0]
         return np.fromfile(self.path, "<f4", frames.size, offset=start).reshape(frames.shape)
 
     def __iter__(self) -> Iterator[FloatArray]:

@@ -11,4 +11,4 @@ class Search:
     beam: float = 13.0
     max_active: int = 4000
     lattice_beam: float = 6.0
-    frame_seconds: float = 0.01  # the length of one row of scores
+    frame_seconds: float = 0.01  # the length of one output frame

@@ -136,12 +136,12 @@ def _lexicon(
         phone, position, before, after = unit
         return first_unit + units.setdefault((phone, position | glue, before, after), len(units))
 
-    rows = [(state, state, 1, 1, 0.0) for state in between_tokens]
+    arcs = [(state, state, 1, 1, 0.0) for state in between_tokens]
     pause = _log(silence_probability)
-    rows += [(state, after_pause, first_unit, 0, pause) for state in range(after_prefix)]
+    arcs += [(state, after_pause, first_unit, 0, pause) for state in range(after_prefix)]
     if noise is not None:
         reads = symbol((noise, FIRST | LAST, SILENCE_ID, SILENCE_ID))
-        rows += [(state, after_pause, reads, 0, _NOISE_SCORE) for state in range(after_prefix)]
+        arcs += [(state, after_pause, reads, 0, _NOISE_SCORE) for state in range(after_prefix)]
     states = len(between_tokens)
     for label, (entry, token) in enumerate(zip(entries, tokens, strict=True)):
         first, *rest = word_units(entry.phones, width)
@@ -151,13 +151,13 @@ def _lexicon(
         for start in between_tokens[is_suffix:]:
             left = GLUED_LEFT if is_suffix or start == after_prefix else 0
             reads = symbol(first, left if rest else left | right)
-            rows.append((start, states, reads, entry.word + 2, entry.score))
+            arcs.append((start, states, reads, entry.word + 2, entry.score))
         for unit in rest:
-            rows.append((states, states + 1, symbol(unit, right if unit[1] & LAST else 0), 0, 0.0))
+            arcs.append((states, states + 1, symbol(unit, right if unit[1] & LAST else 0), 0, 0.0))
             states += 1
-        rows.append((states, after_prefix if is_prefix else after_word, label + 2, 0, 0.0))
+        arcs.append((states, after_prefix if is_prefix else after_word, label + 2, 0, 0.0))
         states += 1
-    table = np.array(rows)
+    table = np.array(arcs)
     source, target, inputs, outputs = table[:, :4].T.astype(np.int32)
     final = np.where(np.arange(states) <= after_word, 0, -np.inf)
     return Arcs(source, target, inputs, outputs, table[:, 4], final, after_pause)

@@ -38,7 +38,7 @@ Lines = Iterator[tuple[int, str]]
 class _Section:
     """The N entries of one order, as the file has them."""
 
-    rows: IntArray  # [N, n] words, numbered in order of appearance
+    ngrams: IntArray  # [N, n] words, numbered in order of appearance
     score: FloatArray  # [N] log10
     backoff: FloatArray  # [N] log10
 
@@ -60,9 +60,9 @@ def read_arpa(path: str | Path, encoding: str | None = None) -> NgramModel:
             cause = f"expected \\{n}-grams: but found {heading[:40]!r}."
             raise AsrkitError(cause, DAMAGED, path, number)
         section, (number, heading) = _read_section(lines, n, index, path)
-        if len(section.rows) != size:
-            cause = f"the header promises {size} {n}-grams, but {len(section.rows)} are listed."
-            remedy = f"If you edited the file, write 'ngram {n}={len(section.rows)}'."
+        if len(section.ngrams) != size:
+            cause = f"the header promises {size} {n}-grams, but {len(section.ngrams)} are listed."
+            remedy = f"If you edited the file, write 'ngram {n}={len(section.ngrams)}'."
             raise AsrkitError(cause, remedy, path, number)
         sections.append(section)
     if heading != "\\end\\":
@@ -108,8 +108,8 @@ def _read_section(
         if "" in fields and not (fields := list(filter(None, fields))):
             continue
         if fields[0][0] == "\\":
-            rows = np.frombuffer(words, np.int32).reshape(-1, n)
-            section = _Section(rows, np.frombuffer(scores), np.frombuffer(backoffs))
+            ngrams = np.frombuffer(words, np.int32).reshape(-1, n)
+            section = _Section(ngrams, np.frombuffer(scores), np.frombuffer(backoffs))
             return section, (number, line.strip().lower())
         try:
             score = float(fields[0])
@@ -142,16 +142,16 @@ def _assemble(listed: list[str], sections: list[_Section], path: str | Path) -> 
     renumbered = np.array([index.get(word, BREAK) for word in listed], np.int32)
     usable = {}
     for section in sections:
-        rows = renumbered[section.rows]
+        ngrams = renumbered[section.ngrams]
         fit = (
-            (rows != BREAK).all(axis=1)
-            & (rows[:, 1:] != BOS).all(axis=1)
-            & (rows[:, :-1] != EOS).all(axis=1)
+            (ngrams != BREAK).all(axis=1)
+            & (ngrams[:, 1:] != BOS).all(axis=1)
+            & (ngrams[:, :-1] != EOS).all(axis=1)
         )
-        usable[rows.shape[1]] = _Section(rows[fit], section.score[fit], section.backoff[fit])
-    model = skeleton(words, [section.rows for section in usable.values()])
+        usable[ngrams.shape[1]] = _Section(ngrams[fit], section.score[fit], section.backoff[fit])
+    model = skeleton(words, [section.ngrams for section in usable.values()])
     kept = sum(_fill(model, n, usable.get(n)) for n in range(1, model.order + 1))
-    if skipped := sum(len(section.rows) for section in sections) - kept:
+    if skipped := sum(len(section.ngrams) for section in sections) - kept:
         log.warning(
             "%s: left out %d n-grams that are repeated, span sentences or hold <eps> or #0",
             path,
@@ -170,7 +170,7 @@ def _fill(model: NgramModel, n: int, section: _Section | None) -> int:
         level.score[:] = np.clip(backed_off, NEVER, 0)
     if section is None:
         return 0
-    place = model.find(section.rows)
+    place = model.find(section.ngrams)
     level.score[place] = section.score.clip(-99, 0) * LN10
     level.backoff[place] = section.backoff.clip(-99, 99) * LN10
     return int(np.count_nonzero(np.bincount(place)))
@@ -185,11 +185,11 @@ def write_arpa(model: NgramModel, path: str | Path) -> None:
     def block(n: int, start: int) -> IntArray:
         level = model.levels[n - 1]
         part = slice(start, start + BLOCK)
-        rows = model.ngrams(n, part)
-        room = (offsets[rows + 1] - offsets[rows] + 1).sum() + 2 * NUMBER_WIDTH * len(rows)
+        ngrams = model.ngrams(n, part)
+        room = (offsets[ngrams + 1] - offsets[ngrams] + 1).sum() + 2 * NUMBER_WIDTH * len(ngrams)
         out = np.empty(room, np.uint8)
-        backoff = level.backoff[part] if n < model.order else np.zeros(len(rows), np.float32)
-        length = _format_entries(out, rows, level.score[part], backoff, letters, offsets)
+        backoff = level.backoff[part] if n < model.order else np.zeros(len(ngrams), np.float32)
+        length = _format_entries(out, ngrams, level.score[part], backoff, letters, offsets)
         return out[:length]
 
     with atomic_write(path, "wb") as raw, _compressed(raw, Path(path).suffix) as file:
@@ -211,20 +211,20 @@ def _compressed(file: Any, suffix: str) -> Any:
 @numba.njit(cache=True, nogil=True)
 def _format_entries(
     out: IntArray,
-    rows: IntArray,
+    ngrams: IntArray,
     score: FloatArray,
     backoff: FloatArray,
     letters: IntArray,
     offsets: IntArray,
 ) -> int:
-    """Write the lines of the n-grams `rows` [N, n] into the bytes `out`; return their length."""
+    """Write the lines of `ngrams` [N, n] into the bytes `out`; return their length."""
     end = 0
-    for entry in range(len(rows)):
+    for entry in range(len(ngrams)):
         end = _format_log10(out, end, score[entry])
-        for column in range(rows.shape[1]):
+        for column in range(ngrams.shape[1]):
             out[end] = SPACE if column else TAB
             end += 1
-            for letter in range(offsets[rows[entry, column]], offsets[rows[entry, column] + 1]):
+            for letter in range(offsets[ngrams[entry, column]], offsets[ngrams[entry, column] + 1]):
                 out[end] = letters[letter]
                 end += 1
         if backoff[entry] != 0:

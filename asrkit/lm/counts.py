@@ -97,9 +97,9 @@ def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
 def skeleton(words: list[str], ngrams: Sequence[IntArray]) -> NgramModel:
     """A model of `ngrams` (each [N, n]) and all their parts, with its scores still to be set."""
     stream = np.concatenate(
-        [np.pad(rows, ((0, 0), (0, 1)), constant_values=BREAK).ravel() for rows in ngrams]
+        [np.pad(grams, ((0, 0), (0, 1)), constant_values=BREAK).ravel() for grams in ngrams]
     )
-    counts = count_ngrams(stream, len(words), max(rows.shape[1] for rows in ngrams))
+    counts = count_ngrams(stream, len(words), max(grams.shape[1] for grams in ngrams))
     levels = (make_level(level.key, level.suffix, np.ones(len(level.key))) for level in counts)
     return NgramModel(words, tuple(levels))
 

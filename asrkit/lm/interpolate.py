@@ -56,9 +56,9 @@ def interpolate(models: Sequence[NgramModel], weights: Sequence[float]) -> Ngram
     union = skeleton(words, ngrams)
     levels = []
     for n, level in enumerate(union.levels, 1):
-        rows = union.ngrams(n)
+        grams = union.ngrams(n)
         mixed = np.zeros(len(level.key))
         for model, to, weight in zip(models, inward, weights, strict=True):
-            mixed += weight / sum(weights) * np.exp(model.log_probabilities(to[rows]))
+            mixed += weight / sum(weights) * np.exp(model.log_probabilities(to[grams]))
         levels.append(make_level(level.key, level.suffix, mixed))
     return normalized(words, levels)

@@ -60,12 +60,12 @@ class NgramModel:
     def ngrams(self, n: int, which: slice = slice(None)) -> IntArray:
         """[N, n] the word indices of the n-grams."""
         key = self.levels[n - 1].key[which]
-        rows = np.empty((len(key), n), np.int32)
+        ngrams = np.empty((len(key), n), np.int32)
         for column in range(n - 1, 0, -1):
-            context, rows[:, column] = np.divmod(key, len(self.words))
+            context, ngrams[:, column] = np.divmod(key, len(self.words))
             key = self.levels[column - 1].key[context]
-        rows[:, 0] = key
-        return rows
+        ngrams[:, 0] = key
+        return ngrams
 
     def find(self, rows: IntArray) -> IntArray:
         """[Q] the index of each of the n-grams `rows` [Q, n] in its level, or -1.

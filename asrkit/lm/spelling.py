@@ -56,12 +56,12 @@ def _renamed(model: NgramModel, spellings: list[str]) -> NgramModel:
     is_commonest[by_frequency[first]] = True
 
     ngrams = [model.ngrams(n) for n in range(1, model.order + 1)]
-    kept = [is_commonest[rows[:, :-1]].all(axis=1) for rows in ngrams]
-    new_ngrams = [new_id[rows[keep]] for rows, keep in zip(ngrams, kept, strict=True)]
+    kept = [is_commonest[grams[:, :-1]].all(axis=1) for grams in ngrams]
+    new_ngrams = [new_id[grams[keep]] for grams, keep in zip(ngrams, kept, strict=True)]
     renamed = skeleton(words, new_ngrams)
     levels = []
-    for old, new, rows, keep in zip(model.levels, renamed.levels, new_ngrams, kept, strict=False):
-        place = renamed.find(rows)
+    for old, new, grams, keep in zip(model.levels, renamed.levels, new_ngrams, kept, strict=False):
+        place = renamed.find(grams)
         probability = np.bincount(place, np.exp(old.score[keep], dtype=np.float64), len(new.key))
         new.backoff[place] = old.backoff[keep]
         levels.append(replace(new, score=safe_log(probability.astype(np.float64))))

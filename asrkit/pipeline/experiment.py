@@ -104,20 +104,20 @@ class Experiment:
 
     def scores(self, split: str) -> dict[str, "Score"]:
         """The aligned hypotheses of each language that has transcripts in `split`."""
-        from asrkit.pipeline.stages.score import score_rows
+        from asrkit.pipeline.stages.score import score_hypotheses
 
         if split not in self.splits:
             remedy = "Run its recipe to the end."
             if self.splits:
                 remedy = f"It has: {', '.join(self.splits)}."
             raise AsrkitError(f"has no scored {split} split", remedy, self.folder)
-        rows: dict[str, list[dict[str, Any]]] = {}
-        for row in self._json("score", f"{split}.json"):
-            rows.setdefault(row["language"], []).append(row)
+        hypotheses: dict[str, list[dict[str, Any]]] = {}
+        for utterance in self._json("score", f"{split}.json"):
+            hypotheses.setdefault(utterance["language"], []).append(utterance)
         return {
-            code: score_rows(own, self._json("decode", "decoding.json", code)["unit"])
-            for code, own in rows.items()
-            if any(row["ref"] for row in own)
+            code: score_hypotheses(own, self._json("decode", "decoding.json", code)["unit"])
+            for code, own in hypotheses.items()
+            if any(utterance["ref"] for utterance in own)
         }
 
     def clips(self, split: str, language: str) -> Iterator[Clip]:

@@ -47,8 +47,9 @@ class _OneUtterance(nn.Module):
         states = encoder.layer_states(features.flatten())
         if pitch is not None:
             states = torch.cat([states, stretch(pitch, states.shape[0])], 1)
-        rows = stretch(states, self.model.rows(features.shape[0]))[None]
-        return self.model.log_scores(encoder.head(rows, torch.ones_like(rows[..., :1])))[0]
+        stretched = stretch(states, self.model.output_lengths(features.shape[0]))[None]
+        inside = torch.ones_like(stretched[..., :1])
+        return self.model.log_scores(encoder.head(stretched, inside))[0]
 
     def example(self, frames: int) -> dict[str, Tensor]:
         generator = torch.Generator().manual_seed(frames)
@@ -60,9 +61,10 @@ class _OneUtterance(nn.Module):
 
 @torch.no_grad()
 def export_onnx(saved: SavedModel, path: Path) -> None:
-    """Write the network from `features` to `scores` [rows, outputs], once onnxruntime agrees.
+    """Write the network from `features` to `scores`, once onnxruntime agrees.
 
-    The file's metadata say how the features are made and how many frames make a row.
+    `scores` are [output frames, outputs]. The file's metadata say how the features are made and how
+    many of their frames make an output frame.
     """
     model = saved.acoustic
     if not isinstance(model, NeuralModel):

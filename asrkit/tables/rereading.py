@@ -15,7 +15,7 @@ from asrkit.lattices.paths import best_path
 from asrkit.parallel import thread_map
 from asrkit.pipeline.cache import STAMP
 from asrkit.pipeline.experiment import Experiment
-from asrkit.pipeline.stages.score import score_rows
+from asrkit.pipeline.stages.score import score_hypotheses
 from asrkit.scoring.errors import Score
 from asrkit.tables.inputs import Workshop
 from asrkit.tables.protocol import Rereading
@@ -35,7 +35,7 @@ def reread(shop: Workshop, how: Rereading, experiments: Mapping[str, Experiment]
     unit = decodings[0]["unit"]
     tuned = [Weights(**one["reading"]["weights"]) for one in decodings[: len(how.rows)]]
 
-    def rows(split: str, bonus: float) -> list[dict[str, Any]]:
+    def hypotheses(split: str, bonus: float) -> list[dict[str, Any]]:
         weights = [
             replace(w, insertion=w.insertion + bonus * w.lm, tone=w.tone * how.tones) for w in tuned
         ]
@@ -46,17 +46,18 @@ def reread(shop: Workshop, how: Rereading, experiments: Mapping[str, Experiment]
         streams = zip(*(read_lattices(folder / f"{split}.lat") for folder in folders), strict=True)
         found = dict(thread_map(hypothesis, streams))
         decoded = read_json(folders[0] / f"{split}.json")
-        return [row | {"hyp": found.get(row["id"], [])} for row in decoded]
+        return [utterance | {"hyp": found.get(utterance["id"], [])} for utterance in decoded]
 
     def dev_error_rate(bonus: float) -> float:
-        return score_rows(rows("dev", bonus), unit).error_rate
+        return score_hypotheses(hypotheses("dev", bonus), unit).error_rate
 
     def build(folder: Path) -> None:
         bonus = min(_BONUSES, key=dev_error_rate) if how.consensus else 0.0
-        write_json(folder / "test.json", rows("test", bonus))
+        write_json(folder / "test.json", hypotheses("test", bonus))
 
     identity = asdict(how) | {"rows": [read_json(folder / STAMP)["key"] for folder in folders]}
-    return score_rows(read_json(shop.cached("rereading", identity, build) / "test.json"), unit)
+    reread_folder = shop.cached("rereading", identity, build)
+    return score_hypotheses(read_json(reread_folder / "test.json"), unit)
 
 
 def _words(how: Rereading, lattices: Sequence[Lattice], weights: Sequence[Weights]) -> list[str]:

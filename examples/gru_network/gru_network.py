@@ -17,11 +17,11 @@ class Gru(nn.Module):
         self.layers = nn.ModuleList(Layer(config, bidirectional) for _ in range(config.layers))
 
     def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
-        """Features [batch, frames, dimensions] to hidden vectors [batch, rows, width]."""
+        """Features [batch, frames, dimensions] to hidden vectors [batch, output frames, width]."""
         hidden, mask = self.stem(features, lengths)
-        rows = mask.sum((1, 2)).clamp(min=1).cpu()
+        output_lengths = mask.sum((1, 2)).clamp(min=1).cpu()
         for layer in self.layers:
-            hidden = layer(hidden, rows)
+            hidden = layer(hidden, output_lengths)
         return hidden
 
 
@@ -34,9 +34,9 @@ class Layer(nn.Module):
         self.dropout = nn.Dropout(config.dropout)
         self.norm = nn.LayerNorm(width)
 
-    def forward(self, hidden: Tensor, rows: Tensor) -> Tensor:
+    def forward(self, hidden: Tensor, lengths: Tensor) -> Tensor:
         """Packing keeps an utterance's padding out of its states."""
-        packed = pack_padded_sequence(hidden, rows, batch_first=True, enforce_sorted=False)
+        packed = pack_padded_sequence(hidden, lengths, batch_first=True, enforce_sorted=False)
         states, _ = self.gru(packed)
         padded, _ = pad_packed_sequence(states, batch_first=True, total_length=hidden.shape[1])
         return self.norm(hidden + self.dropout(self.project(padded)))

@@ -24,12 +24,16 @@ def chain_leaf(left, centre):
 
 
 CHAIN = HmmSet(
-    PHONES, 1, lambda rows: chain_leaf(rows[:, LEFT], rows[:, CENTRE])[:, None, None] + np.arange(2)
+    PHONES,
+    1,
+    lambda contexts: (
+        chain_leaf(contexts[:, LEFT], contexts[:, CENTRE])[:, None, None] + np.arange(2)
+    ),
 )
 CTC = HmmSet(
     PHONES,
     0,
-    lambda rows: rows[:, CENTRE, None, None] * np.array([[1, 1], [0, 0]]),
+    lambda contexts: contexts[:, CENTRE, None, None] * np.array([[1, 1], [0, 0]]),
     optional_last=True,
 )
 

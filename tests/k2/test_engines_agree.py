@@ -30,7 +30,9 @@ LENGTHS = torch.tensor([20, 31, 25, 3, 12])  # the fourth is too short
 HMMS = HmmSet(
     PHONES,
     1,
-    lambda rows: (4 * rows[:, CENTRE] + 2 * (rows[:, LEFT] % 2))[:, None, None] + np.arange(2),
+    lambda contexts: (
+        (4 * contexts[:, CENTRE] + 2 * (contexts[:, LEFT] % 2))[:, None, None] + np.arange(2)
+    ),
 )
 TRANSCRIPTS = list(map(TranscriptGraphs(LEXICON, PHONES, 1), SENTENCES))
 NATIVE = NativeEngine()
@@ -78,26 +80,26 @@ def test_totals_and_gradients(k2_engine, graphs, scores, kind):
 
 
 def test_alignments(k2_engine, graphs, scores):
-    def listed(engine, graphs, rows):
-        return [None if path is None else path.tolist() for path in engine.align(graphs, rows)]
+    def listed(engine, graphs, unpadded):
+        return [None if path is None else path.tolist() for path in engine.align(graphs, unpadded)]
 
-    own, rows = (
+    own, unpadded = (
         graphs["own"],
         [padded[:length] for padded, length in zip(scores, LENGTHS, strict=True)],
     )
-    expected = listed(NATIVE, own, rows)
+    expected = listed(NATIVE, own, unpadded)
     assert [path is None for path in expected] == [False, False, False, True, False]
-    assert listed(k2_engine, own, rows) == expected
-    assert [listed(k2_engine, [own[i]], [rows[i]])[0] for i in range(len(rows))] == expected
+    assert listed(k2_engine, own, unpadded) == expected
+    assert [listed(k2_engine, [own[i]], [unpadded[i]])[0] for i in range(len(unpadded))] == expected
 
 
 def test_best_paths_with_their_times_and_scores(k2_engine, scores):
     graph, search = decoding_graph(LEXICON, estimate(SENTENCES, 2), HMMS), Search(2.0, beam=30)
-    rows = [padded[:length] for padded, length in zip(scores, [*LENGTHS[:-1], 1], strict=True)]
+    unpadded = [padded[:length] for padded, length in zip(scores, [*LENGTHS[:-1], 1], strict=True)]
 
-    def best(engine, rows):
+    def best(engine, unpadded):
         found = []
-        for lattice in engine.decode(graph, rows, search):
+        for lattice in engine.decode(graph, unpadded, search):
             path = best_path(lattice, Weights(search.lm_weight))
             total = float((lattice.am[path] + search.lm_weight * lattice.lm[path]).sum())
             found.append(
@@ -105,10 +107,10 @@ def test_best_paths_with_their_times_and_scores(k2_engine, scores):
             )
         return found
 
-    expected = best(NATIVE, rows)
+    expected = best(NATIVE, unpadded)
     assert sum(len(words) for words, _, _ in expected) > 10
-    assert best(k2_engine, rows) == expected
-    assert [best(k2_engine, [one])[0] for one in rows] == expected
+    assert best(k2_engine, unpadded) == expected
+    assert [best(k2_engine, [one])[0] for one in unpadded] == expected
 
 
 def test_work_goes_to_k2_in_pieces_and_a_large_denominator_stays_native(

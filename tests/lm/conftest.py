@@ -28,9 +28,11 @@ def table():
 
     def entries(model):
         return {
-            tuple(model.words[word] for word in row): (float(score), float(backoff))
+            tuple(model.words[word] for word in ngram): (float(score), float(backoff))
             for n, level in enumerate(model.levels, 1)
-            for row, score, backoff in zip(model.ngrams(n), level.score, level.backoff, strict=True)
+            for ngram, score, backoff in zip(
+                model.ngrams(n), level.score, level.backoff, strict=True
+            )
         }
 
     return entries
@@ -44,10 +46,10 @@ def assert_normalized():
     def check(model):
         words = np.arange(1, len(model.words))
         for contexts in [np.zeros((1, 0), int), *(model.ngrams(n) for n in range(1, model.order))]:
-            rows = np.column_stack(
+            ngrams = np.column_stack(
                 [np.repeat(contexts, len(words), axis=0), np.tile(words, len(contexts))]
             )
-            scores = model.log_probabilities(rows).reshape(len(contexts), -1)
+            scores = model.log_probabilities(ngrams).reshape(len(contexts), -1)
             np.testing.assert_allclose(np.exp(scores).sum(axis=1), 1, atol=2e-5)
 
     return check

@@ -22,12 +22,12 @@ def test_the_threshold_is_on_relative_entropy(make_text, table):
     pairs = np.array([(history, word) for history in words for word in words[1:]])
     history = np.exp(model.levels[0].score[np.maximum(pairs[:, 0], 1)])  # <s> is as likely as </s>
     full, expected = model.log_probabilities(pairs), set()
-    for number, row in enumerate(model.ngrams(2)):
+    for number, bigram in enumerate(model.ngrams(2)):
         without = keep_ngrams(model, [words >= 0, np.arange(len(model.levels[1].key)) != number])
         if (history * np.exp(full) * (full - without.log_probabilities(pairs))).sum() >= np.log1p(
             1e-3
         ):
-            expected.add(tuple(model.words[word] for word in row))
+            expected.add(tuple(model.words[word] for word in bigram))
     assert 5 < len(expected) < len(model.levels[1].key) - 5
     assert {gram for gram in table(prune_by_entropy(model, 1e-3)) if len(gram) == 2} == expected
 

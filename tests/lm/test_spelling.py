@@ -28,8 +28,8 @@ def test_words_that_differ_in_case_add_up():
     both = np.exp(mixed.levels[0].score[[mixed.index["the"], mixed.index["The"]]]).sum()
     assert np.exp(merged.levels[0].score[merged.index["the"]]) == pytest.approx(both, rel=1e-5)
     for context in ("<s>", "the", "cat"):
-        rows = np.array([[merged.index[context], word] for word in range(1, len(merged.words))])
-        assert np.exp(merged.log_probabilities(rows)).sum() == pytest.approx(1, rel=1e-4)
+        bigrams = np.array([[merged.index[context], word] for word in range(1, len(merged.words))])
+        assert np.exp(merged.log_probabilities(bigrams)).sum() == pytest.approx(1, rel=1e-4)
 
 
 def test_a_model_of_another_language_is_refused():

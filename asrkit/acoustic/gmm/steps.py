@@ -102,7 +102,7 @@ def speaker_adaptive(trainer: GmmTrainer, previous: Trained) -> Trained:
         return trainer.finish(start, alignment)
     unadapted = trainer.mixtures
     for _ in range(3):
-        stats = accumulate(unadapted, trainer.frames, trainer.features.rows)
+        stats = accumulate(unadapted, trainer.frames, trainer.features.frames)
         unadapted = maximize(unadapted, stats)
     return trainer.finish(unadapted, alignment)
 

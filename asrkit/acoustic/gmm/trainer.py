@@ -143,12 +143,12 @@ class GmmTrainer:
         self.tree = tree
         self.follow(alignment)
         self.mixtures = single_gaussians(
-            self.frames, self.features.rows, tree.size, self.options.device
+            self.frames, self.features.frames, tree.size, self.options.device
         )
 
     def statistics(self) -> Tensor:
         """The E step."""
-        stats = accumulate(self.mixtures, self.frames, self.features.rows)
+        stats = accumulate(self.mixtures, self.frames, self.features.frames)
         joint = (stats * self.mixtures.coefficients.transpose(0, 1).clamp(min=-1e9)).sum()
         self.curve.append(float(joint / stats[:, :, 0].sum()) + self.log_jacobian)
         log.debug("%s, pass %d: %.3f per frame", self.step.kind, len(self.curve), self.curve[-1])

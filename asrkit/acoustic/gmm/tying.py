@@ -63,10 +63,10 @@ def _weight_stats(trainer: GmmTrainer, width: int) -> ContextStats:
     alignment = trainer.alignment
     store = trainer.features
     contexts, states, context_of_run = distinct_contexts(alignment, trainer.speech.language, width)
-    context_of_frame = np.zeros(len(store.rows), np.int32)
+    context_of_frame = np.zeros(len(store.frames), np.int32)
     context_of_frame[alignment.frame_indices(store.offsets)] = alignment.per_frame(context_of_run)
     counts = torch.zeros(len(contexts), trainer.mixtures.means.shape[1], dtype=torch.float64)
-    for blocks in trainer.frames.blocks(trainer.mixtures, store.rows):
+    for blocks in trainer.frames.blocks(trainer.mixtures, store.frames):
         posteriors = blocks.posteriors.transpose(1, 2).flatten(0, 1).double().cpu()
         their_contexts = torch.from_numpy(context_of_frame[blocks.indices.ravel()]).long()
         counts.index_add_(0, their_contexts, posteriors)

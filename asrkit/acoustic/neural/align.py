@@ -25,9 +25,9 @@ def align_speech(model: NeuralModel, speech: Speech, engine: Engine) -> Alignmen
             return None, np.nan
         state_ids = np.full(len(features), -1, np.int32)
         state_ids[:: model.subsampling] = graph.state_id[path]
-        rows = scores.cpu().numpy()
-        on_path = rows[np.arange(len(path)), graph.leaf[path]]
-        return state_ids, float(on_path.mean() - rows.max(1).mean())
+        by_frame = scores.cpu().numpy()
+        on_path = by_frame[np.arange(len(path)), graph.leaf[path]]
+        return state_ids, float(on_path.mean() - by_frame.max(1).mean())
 
     state_ids: list[IntArray | None] = [None] * len(speech.ids)
     scores = np.full(len(speech.ids), np.nan)

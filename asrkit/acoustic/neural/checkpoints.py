@@ -13,6 +13,7 @@ from asrkit.files import atomic_write
 Tensors = dict[str, Tensor]
 
 _VERSION = "1"
+_FRAMES_KEY = "rows"  # what the file calls `Progress.output_frames`
 
 
 @dataclass
@@ -24,7 +25,7 @@ class Progress:
     steps_at_scale: int = 0  # after enough of them with no overflow, the scale doubles
     batch_parts: int = 1  # how many parts a batch must be cut in, to fit in memory
     loss: float = 0.0  # summed since the last check
-    rows: int = 0  # the output frames that `loss` is summed over
+    output_frames: int = 0  # those that `loss` is summed over
     curve: list[dict[str, float]] = field(default_factory=list)  # one entry for each check
     left_out: dict[str, str] = field(default_factory=dict)  # an utterance and why
 
@@ -37,7 +38,9 @@ class Checkpoints:
         self.latest = folder / "latest.safetensors"
 
     def save(self, tensors: Tensors, progress: Progress) -> None:
-        _write(self.latest, tensors, {"progress": json.dumps(asdict(progress))})
+        stored = asdict(progress)
+        stored[_FRAMES_KEY] = stored.pop("output_frames")
+        _write(self.latest, tensors, {"progress": json.dumps(stored)})
 
     def restore(self, tensors: Tensors) -> Progress | None:
         """Overwrite `tensors` with those last saved, if any were."""
@@ -48,7 +51,9 @@ class Checkpoints:
                 return None
             for name, tensor in tensors.items():
                 tensor.copy_(file.get_tensor(name))
-            return Progress(**json.loads(file.metadata()["progress"]))
+            stored = json.loads(file.metadata()["progress"])
+        stored["output_frames"] = stored.pop(_FRAMES_KEY)
+        return Progress(**stored)
 
     def keep(self, check: int, weights: Tensors) -> None:
         _write(self._path(check), weights, {})

@@ -28,9 +28,9 @@ class NetworkConfig:
     bottleneck: int = 96
     # attention heads of a conformer block
     heads: int = 4
-    # rows that a conformer's convolution sees; odd
+    # output frames that a conformer's convolution sees; odd
     kernel: int = 15
-    # feature frames for each row of scores
+    # feature frames for each output frame
     subsampling: int = 3
     # the share of hidden values zeroed in training
     dropout: float = 0.05

@@ -29,7 +29,7 @@ class Conformer(Encoder):
         return hidden
 
     def _attention_bias(self, mask: Tensor) -> Tensor:
-        """[batch, heads, rows, rows]: each head's penalty for distance, and -inf for padding."""
+        """[batch, heads, frames, frames]: each head's penalty for distance; -inf for padding."""
         positions = torch.arange(mask.shape[1], device=mask.device)
         distances = (positions[:, None] - positions).abs()
         heads = torch.arange(1, self.heads + 1, device=mask.device)
@@ -64,12 +64,12 @@ class _Block(nn.Module):
         return self.norm(hidden + self.dropout(self.after(hidden)) / 2)
 
     def _attend(self, hidden: Tensor, bias: Tensor) -> Tensor:
-        batch, rows, width = hidden.shape
-        projected = self.attention_in(hidden).reshape(batch, rows, 3, self.heads, -1)
-        query, key, value = projected.permute(2, 0, 3, 1, 4)  # each [batch, heads, rows, size]
+        batch, frames, width = hidden.shape
+        projected = self.attention_in(hidden).reshape(batch, frames, 3, self.heads, -1)
+        query, key, value = projected.permute(2, 0, 3, 1, 4)  # each [batch, heads, frames, size]
         scale = (width / self.heads) ** -0.5
         weights = functional.softmax(query * scale @ key.transpose(2, 3) + bias, 3)
-        attended = (weights @ value).transpose(1, 2).reshape(batch, rows, width)
+        attended = (weights @ value).transpose(1, 2).reshape(batch, frames, width)
         return self.attention_out(attended)
 
 

@@ -38,17 +38,18 @@ class Criterion(Protocol):
         """The paths that agree with a transcript."""
 
     def losses(
-        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
+        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, lengths: Tensor
     ) -> Tensor:
         """-log P(transcript | speech) [batch]; infinite where the speech is too short for it.
 
-        `scores` are [batch, rows, outputs], and `rows` [batch] says how many are not padding.
+        `scores` are [batch, output frames, outputs], and `lengths` [batch] says how many of those
+        frames are not padding.
         """
 
     def compare(
         self, numerator: Graph, language: int, scores: Tensor
     ) -> tuple[list[int], list[int]]:
-        """The transcript's units, and those that scores [rows, outputs] suggest; no silence."""
+        """The transcript's units, and those that scores [frames, outputs] suggest; no silence."""
 
 
 class LfMmi:
@@ -85,13 +86,13 @@ class LfMmi:
         return self.ngrams[language].numerator(transcript, self.model.hmms(language))
 
     def losses(
-        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
+        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, lengths: Tensor
     ) -> Tensor:
         denominators = [self.denominators[language] for language in languages]
         if all(graph is denominators[0] for graph in denominators):
             denominators = denominators[:1]
-        wanted = self.engine.total_scores(numerators, scores, rows)
-        everything = self.engine.total_scores(denominators, scores, rows)
+        wanted = self.engine.total_scores(numerators, scores, lengths)
+        everything = self.engine.total_scores(denominators, scores, lengths)
         possible = ~wanted.isneginf()
         return (everything - wanted).where(possible, -wanted)
 
@@ -116,9 +117,9 @@ class Ctc:
         return ctc_graph(transcript, self.model.hmms(language))
 
     def losses(
-        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, rows: Tensor
+        self, numerators: Sequence[Graph], languages: IntArray, scores: Tensor, lengths: Tensor
     ) -> Tensor:
-        return -self.engine.total_scores(numerators, scores, rows)
+        return -self.engine.total_scores(numerators, scores, lengths)
 
     def compare(
         self, numerator: Graph, language: int, scores: Tensor

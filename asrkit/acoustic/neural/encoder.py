@@ -46,14 +46,14 @@ class Stem(nn.Module):
         self.project = nn.Linear(3 * subsampling * dimensions, width)
 
     def forward(self, features: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        """Hidden vectors [batch, rows, width], and a mask [batch, rows, 1] of the real ones."""
+        """Hidden vectors [batch, output frames, width], and a mask [..., 1] of the real ones."""
         step = self.subsampling
         positions = torch.arange(features.shape[1], device=features.device)
         mask = (positions < lengths[:, None])[:, :, None]
         standardized = (features - self.mean) / self.deviation * mask
         padded = functional.pad(standardized, (0, 0, step, 2 * step - 1))
-        whole_rows = padded[:, : padded.shape[1] // step * step]
-        stacked = whole_rows.reshape(padded.shape[0], -1, step * padded.shape[2])
+        whole_steps = padded[:, : padded.shape[1] // step * step]
+        stacked = whole_steps.reshape(padded.shape[0], -1, step * padded.shape[2])
         spliced = torch.cat([stacked[:, :-2], stacked[:, 1:-1], stacked[:, 2:]], 2)
         hidden = self.project(spliced).relu()
         return functional.layer_norm(hidden, [self.project.out_features]), mask[:, ::step]

@@ -20,7 +20,8 @@ from asrkit.parallel import thread_map, without_thread_teams
 
 log = logging.getLogger(__name__)
 
-_ROUND_ROWS = 4  # a CPU compiles a matrix product for each new shape, so batches get few shapes
+# A CPU compiles a matrix product for each new shape, so batches get few shapes.
+_ROUND_OUTPUT_FRAMES = 4
 _PERTURBED_HOURS = 1.0  # how much perturbed speech a frozen encoder hears by default
 _MOST_COPIES = 4
 
@@ -32,7 +33,7 @@ class Inputs(ABC):
 
     @abstractmethod
     def encode(self, batch: Batch, loaded: list[Any]) -> Tensor:
-        """Hidden vectors [batch, rows, width], each utterance lasting the frames it is given."""
+        """Hidden vectors [batch, output frames, width], each utterance as long as `batch` says."""
 
     def __call__(self, batch: Batch, random: np.random.Generator) -> Tensor:
         return self.encode(batch, self.load(batch, random))
@@ -54,7 +55,7 @@ class AugmentedFeatures(Inputs):
         ]
 
     def encode(self, batch: Batch, loaded: list[Any]) -> Tensor:
-        multiple = _ROUND_ROWS * self.model.subsampling
+        multiple = _ROUND_OUTPUT_FRAMES * self.model.subsampling
         return self.model.encoder(*pad(loaded, self.model.output.weight.device, multiple))
 
 
@@ -117,6 +118,6 @@ def fill_cache(
 
 @torch.no_grad()
 def sample_states(encoder: PretrainedEncoder, speech: Speech, count: int = 100) -> Tensor:
-    """The states [rows, columns] of up to `count` utterances from all over `speech`."""
+    """The states [frames, columns] of up to `count` utterances from all over `speech`."""
     chosen = speech.usable[:: len(speech.usable) // count + 1]
     return torch.cat([encoder.states(speech.features[i].ravel()) for i in chosen])

@@ -59,8 +59,8 @@ class Architecture:
 class NeuralModel(AcousticModel):
     """`tree` has one state for each phone, and its questions decide which outputs languages share.
 
-    With LF-MMI leaf i has two outputs: 2i for a phone's first row and 2i + 1 for the rest. With CTC
-    it has one, and that of silence is the blank.
+    With LF-MMI leaf i has two outputs: 2i for a phone's first frame and 2i + 1 for the rest. With
+    CTC it has one, and that of silence is the blank.
     """
 
     family = "neural"
@@ -86,7 +86,7 @@ class NeuralModel(AcousticModel):
             nn.init.zeros_(parameter)
 
     def forward(self, features: Tensor, lengths: Tensor) -> Tensor:
-        """Log scores [batch, rows, outputs] for features [batch, frames, dimensions]."""
+        """Log scores [batch, output frames, outputs] for features [batch, frames, dimensions]."""
         return self.log_scores(self.encoder(features, lengths))
 
     def log_scores(self, hidden: Tensor) -> Tensor:
@@ -112,9 +112,9 @@ class NeuralModel(AcousticModel):
             raise AsrkitError(cause, remedy, checkpoint.folder)
         tensors |= backbone.state_dict(prefix=BACKBONE)
 
-    def rows(self, frames: Any) -> Any:
-        """How many rows of scores so many frames give."""
-        return (frames + self.subsampling - 1) // self.subsampling
+    def output_lengths(self, lengths: Any) -> Any:
+        """How many output frames so many feature frames give: a number, an array or a tensor."""
+        return (lengths + self.subsampling - 1) // self.subsampling
 
     def hmms(self, language: int = 0) -> HmmSet:
         def chain(contexts: IntArray) -> IntArray:
@@ -142,7 +142,7 @@ class NeuralModel(AcousticModel):
         for start in range(0, len(utterances), batch_size):
             batch = [utterances[i] for i in range(start, start + batch_size)]
             for features, scores in zip(batch, self(*pad(batch, device)), strict=True):
-                found.append(scores[: self.rows(len(features))])
+                found.append(scores[: self.output_lengths(len(features))])
         return found
 
     def describe(self) -> dict[str, Any]:
@@ -166,6 +166,6 @@ def pad(
     frames = math.ceil(max(lengths) / multiple) * multiple
     dimensions = utterances[0].shape[1]
     batch = np.zeros((len(utterances), frames, dimensions), np.float32)
-    for row, features in zip(batch, utterances, strict=True):
-        row[: len(features)] = features
+    for padded, features in zip(batch, utterances, strict=True):
+        padded[: len(features)] = features
     return torch.from_numpy(batch).to(device), torch.tensor(lengths, device=device)

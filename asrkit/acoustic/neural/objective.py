@@ -65,14 +65,15 @@ class Objective(nn.Module):
         utterances, frames = np.array(batch).T
         hidden = self.inputs(batch, random)
         scores = self.model.log_scores(hidden)
-        rows = torch.tensor(self.model.rows(frames), device=hidden.device)
+        output_lengths = torch.tensor(self.model.output_lengths(frames), device=hidden.device)
         numerators = [self.numerator(utterance) for utterance in utterances.tolist()]
-        losses = self.criterion.losses(numerators, self.speech.language[utterances], scores, rows)
+        languages = self.speech.language[utterances]
+        losses = self.criterion.losses(numerators, languages, scores, output_lengths)
         if self.aligned is None:
             return losses, losses.new_zeros(())
         predicted = self.aligned(hidden).flatten(0, 1).float()
         if self.self_aligned:
-            targets = self._occupancies(numerators, scores, rows).flatten(0, 1)
+            targets = self._occupancies(numerators, scores, output_lengths).flatten(0, 1)
             entropy = nn.functional.cross_entropy(predicted, targets, reduction="sum")
         else:
             leaves = torch.from_numpy(self._aligned_leaves(batch, hidden.shape[1]))
@@ -82,16 +83,18 @@ class Objective(nn.Module):
             )
         return losses, self.config.cross_entropy * entropy
 
-    def _occupancies(self, numerators: list[Graph], scores: Tensor, rows: Tensor) -> Tensor:
-        """[batch, rows, leaves], and zero on the padding."""
+    def _occupancies(
+        self, numerators: list[Graph], scores: Tensor, output_lengths: Tensor
+    ) -> Tensor:
+        """[batch, output frames, leaves], and zero on the padding."""
         fixed = scores.detach().requires_grad_()
-        total = self.engine.total_scores(numerators, fixed, rows).sum()
+        total = self.engine.total_scores(numerators, fixed, output_lengths).sum()
         [by_output] = torch.autograd.grad(total, fixed)
         return by_output[..., 0::2] + by_output[..., 1::2]
 
     @torch.no_grad()
     def evaluate(self, dev: Speech, utterances: IntArray) -> Counter[str]:
-        """The sums of `loss`, `rows`, `errors` and `units` over utterances with a finite loss."""
+        """The sums of `loss`, `output_frames`, `errors` and `units`, where the loss is finite."""
         graphs = transcript_graphs(dev)
         languages = dev.language[utterances]
         numerators = [
@@ -101,14 +104,14 @@ class Objective(nn.Module):
         device = self.model.output.weight.device
         features, lengths = pad([dev.features[i] for i in utterances], device)
         scores = self.model(features, lengths)
-        rows = self.model.rows(lengths)
-        losses = self.criterion.losses(numerators, languages, scores, rows).tolist()
+        output_lengths = self.model.output_lengths(lengths)
+        losses = self.criterion.losses(numerators, languages, scores, output_lengths).tolist()
         sums: Counter[str] = Counter()
-        for i, count in enumerate(rows.tolist()):
+        for i, count in enumerate(output_lengths.tolist()):
             if np.isfinite(losses[i]):
                 said, heard = self.criterion.compare(numerators[i], languages[i], scores[i, :count])
                 errors = Levenshtein.distance(said, heard)
-                sums.update(loss=losses[i], rows=count, errors=errors, units=len(said))
+                sums.update(loss=losses[i], output_frames=count, errors=errors, units=len(said))
         return sums
 
     def fewest_frames(self, utterance: int) -> int:
@@ -125,14 +128,14 @@ class Objective(nn.Module):
         transcript = self.graphs(self.speech.transcripts[utterance])
         return self.criterion.numerator(transcript, int(self.speech.language[utterance]))
 
-    def _aligned_leaves(self, batch: Batch, rows: int) -> IntArray:
-        """[batch, rows] the leaf in the middle of each row, or -1 where there is no alignment."""
-        leaves = np.full((len(batch), rows), -1, np.int64)
+    def _aligned_leaves(self, batch: Batch, output_frames: int) -> IntArray:
+        """[batch, output frames] the leaf in the middle of each, or -1 with no alignment."""
+        leaves = np.full((len(batch), output_frames), -1, np.int64)
         for own, (utterance, frames) in zip(leaves, batch, strict=True):
             first, end = self.first_run[utterance : utterance + 2]
             if first == end:
                 continue
-            middles = (np.arange(self.model.rows(frames)) + 0.5) * self.model.subsampling
+            middles = (np.arange(self.model.output_lengths(frames)) + 0.5) * self.model.subsampling
             before_stretching = middles * self.speech.features.lengths[utterance] / frames
             starts = self.run_start[first:end]
             runs = first + np.searchsorted(starts, before_stretching, side="right") - 1

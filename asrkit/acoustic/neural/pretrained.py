@@ -1,6 +1,6 @@
 """A TDNN on top of a pretrained encoder, the backbone.
 
-The backbone's *states* are the outputs of some of its layers, a row every 20 ms, each layer
+The backbone's *states* are the outputs of some of its layers, a frame every 20 ms, each layer
 normalised and its mean over the utterance removed, with pitch beside them.
 """
 
@@ -27,7 +27,7 @@ from asrkit.audio.pitch import pitch_features
 from asrkit.errors import AsrkitError
 
 _PITCH_GAIN = 4.0  # three columns among a thousand would otherwise go unheard
-_LONGEST_MASK = 4  # rows
+_LONGEST_MASK = 4  # output frames
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,12 @@ class PretrainedEncoder(Encoder):
         frames = lengths.tolist()
         waveforms = features.cpu().numpy()
         states = [self.states(waveforms[i, :count].ravel()) for i, count in enumerate(frames)]
-        rows = [-(-count // self.subsampling) for count in frames]
-        stretched = [stretch(own, count) for own, count in zip(states, rows, strict=True)]
+        output_lengths = [-(-count // self.subsampling) for count in frames]
+        stretched = [stretch(own, count) for own, count in zip(states, output_lengths, strict=True)]
         return self.above_backbone(stretched)
 
     def states(self, samples: FloatArray, copy: Copy = ORIGINAL) -> Tensor:
-        """[rows of 20 ms, columns]. Frozen states are rounded as the cache rounds them."""
+        """[frames of 20 ms, columns]. Frozen states are rounded as the cache rounds them."""
         if not self.backbone.frozen:
             return self._compute(copy.of(samples))
         return unpack(self.packed_states(samples, copy), self.deviation.device)
@@ -119,12 +119,12 @@ class PretrainedEncoder(Encoder):
         return normalized - normalized.mean(0)
 
     def standardize(self, states: Tensor) -> None:
-        """Give each column the size that it has in `states` [rows, columns] from now on."""
+        """Give each column the size that it has in `states` [frames, columns] from now on."""
         self.deviation.copy_(states.square().mean(0).sqrt().clamp(min=1e-2))
         self.deviation[self.layer_columns :] /= _PITCH_GAIN
 
     def above_backbone(self, states: Sequence[Tensor], masked: float = 0.0) -> Tensor:
-        """Hidden vectors [batch, rows, width], with the share `masked` of the rows hidden."""
+        """Hidden vectors [batch, output frames, width], with the share `masked` of them hidden."""
         batch = nn.utils.rnn.pad_sequence(list(states), batch_first=True)
         inside = nn.utils.rnn.pad_sequence(
             [torch.ones_like(own[:, :1]) for own in states], batch_first=True
@@ -132,8 +132,8 @@ class PretrainedEncoder(Encoder):
         return self.head(batch, inside, masked)
 
     def head(self, states: Tensor, inside: Tensor, masked: float = 0.0) -> Tensor:
-        """`inside` [batch, rows, 1] is 0 on the padding of `states` [batch, rows, columns]."""
-        # One dropout mask serves all the rows of an utterance.
+        """`inside` [batch, frames, 1] is 0 on the padding of `states` [batch, frames, columns]."""
+        # One dropout mask serves all the frames of an utterance.
         gains = 1 / self.deviation.expand(states.shape[0], 1, -1)
         inputs = states * functional.dropout(gains, self.config.input_dropout, self.training)
         if self.mix is not None:
@@ -156,10 +156,10 @@ def choose_taps(asked: Sequence[int], depth: int) -> list[int]:
     return sorted(set(asked or (max(round(depth * sixths / 6), 1) for sixths in (3, 4, 5))))
 
 
-def stretch(states: Tensor, rows: int) -> Tensor:
-    """[rows, columns] that span the same time as `states`, by linear interpolation."""
+def stretch(states: Tensor, frames: int) -> Tensor:
+    """[frames, columns] that span the same time as `states`, by linear interpolation."""
     count = states.shape[0]
-    centres = (torch.arange(rows, device=states.device) + 0.5) * (count / rows) - 0.5
+    centres = (torch.arange(frames, device=states.device) + 0.5) * (count / frames) - 0.5
     places = centres.clamp(min=0)
     before = places.long()
     after = (before + 1).clamp(max=count - 1)
@@ -167,7 +167,7 @@ def stretch(states: Tensor, rows: int) -> Tensor:
 
 
 def _time_mask(like: Tensor, share: float) -> Tensor:
-    """[batch, rows, 1] zero in short runs that cover about `share` of the rows."""
+    """[batch, frames, 1] zero in short runs that cover about `share` of the frames."""
     starts = (torch.rand_like(like) < share / _LONGEST_MASK).float().transpose(1, 2)
     runs = functional.max_pool1d(functional.pad(starts, (_LONGEST_MASK - 1, 0)), _LONGEST_MASK, 1)
     return 1 - runs.transpose(1, 2)

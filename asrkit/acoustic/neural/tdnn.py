@@ -31,12 +31,12 @@ class Tdnn(Encoder):
 
 
 def tdnn_layers(config: NetworkConfig) -> nn.ModuleList:
-    """Each third of the layers reaches one row further than the one below."""
+    """Each third of the layers reaches one frame further than the one below."""
     return nn.ModuleList(_Layer(config, 1 + 3 * i // config.layers) for i in range(config.layers))
 
 
 class _Layer(nn.Module):
-    """The first factor sees rows t - `reach` and t, the second t and t + `reach`."""
+    """The first factor sees frames t - `reach` and t, the second t and t + `reach`."""
 
     def __init__(self, config: NetworkConfig, reach: int) -> None:
         super().__init__()
@@ -53,6 +53,6 @@ class _Layer(nn.Module):
         future = functional.pad(narrow, (0, 0, 0, self.reach))[:, self.reach :]
         wide = self.up(torch.cat([narrow, future], 2)).relu_()
         wide = functional.layer_norm(wide, [self.width])
-        if self.training and self.dropout:  # the same units for all the rows of an utterance
+        if self.training and self.dropout:  # the same units for all the frames of an utterance
             wide = wide * functional.dropout(torch.ones_like(wide[:, :1]), self.dropout)
         return torch.add(wide, hidden, alpha=_BYPASS)

@@ -191,7 +191,8 @@ class NeuralTrainer:
         ids = self.task.train.ids
         for outcome in ranks.gather(own_outcome):
             progress.loss += outcome.loss
-            progress.rows += sum(self.model.rows(frames) for _, frames in outcome.used)
+            for _, frames in outcome.used:
+                progress.output_frames += self.model.output_lengths(frames)
             for utterance, reason in outcome.left_out.items():
                 progress.left_out[ids[utterance]] = reason
             if not is_finite:
@@ -206,18 +207,18 @@ class NeuralTrainer:
     def _check(self, epochs_done: float) -> None:
         """Add a point to the curve, and keep the weights if they are among the best."""
         progress = self.progress
-        if not progress.rows:
+        if not progress.output_frames:
             cause = "no utterance has a finite loss any more"
             raise AsrkitError(cause, "Lower the learning rate, or check the audio.")
         point = {
             "epoch": round(epochs_done, 2),
             "step": progress.steps,
-            "loss": progress.loss / progress.rows,
+            "loss": progress.loss / progress.output_frames,
             **self._score_dev(),
         }
         progress.curve.append(point)
         progress.loss = 0.0
-        progress.rows = 0
+        progress.output_frames = 0
         if self.rank == 0:
             figures = ", ".join(f"{name} {value:.5g}" for name, value in point.items())
             log.info("%s%s", figures, self._time_left(epochs_done))
@@ -260,7 +261,7 @@ class NeuralTrainer:
         if not sums:
             return {}
         return {
-            "dev_loss": sums["loss"] / sums["rows"],
+            "dev_loss": sums["loss"] / sums["output_frames"],
             "dev_error": 100 * sums["errors"] / sums["units"],
         }
 

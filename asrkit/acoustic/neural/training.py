@@ -94,7 +94,7 @@ def _check_features(config: NeuralConfig, speech: Speech, source: NeuralModel | 
     if config.network.kind in _ON_WAVEFORM and not is_waveform:
         remedy = "Set features.kind=waveform features.sample_rate=16000."
         raise AsrkitError("a pretrained encoder listens to the waveform", remedy)
-    dimensions = speech.features.rows.shape[1]
+    dimensions = speech.features.frames.shape[1]
     if source is not None and len(speech.usable) and source.architecture.dimensions != dimensions:
         expected = source.architecture.dimensions
         cause = f"the source model takes {expected} features a frame, not {dimensions}"
@@ -103,7 +103,7 @@ def _check_features(config: NeuralConfig, speech: Speech, source: NeuralModel | 
 
 def _new_model(task: TrainingTask, tree: ContextTree) -> NeuralModel:
     network = task.config.network
-    frames = task.train.features.rows
+    frames = task.train.features.frames
 
     def make(**pretrained: Any) -> NeuralModel:
         architecture = Architecture(network, frames.shape[1], **pretrained)

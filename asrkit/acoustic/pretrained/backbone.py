@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from asrkit.errors import AsrkitError
 
 SAMPLE_RATE = 16000
-ROW_SAMPLES = 320  # every family gives a row each 20 ms
+FRAME_SAMPLES = 320  # every family gives a frame each 20 ms
 
 _SIGNATURE_TOLERANCE = 0.005  # float16 rounding moves a signature ten times less
 
@@ -31,9 +31,9 @@ class Backbone(nn.Module, ABC):
 
     @abstractmethod
     def forward(self, samples: Tensor, taps: Sequence[int]) -> Tensor:
-        """The outputs [rows, taps, width] of the layers `taps`, counted from 1, for [samples].
+        """The outputs [frames, taps, width] of the layers `taps`, counted from 1, for [samples].
 
-        There are ceil(samples / ROW_SAMPLES) rows.
+        There are ceil(samples / FRAME_SAMPLES) frames.
         """
 
     @abstractmethod
@@ -100,5 +100,5 @@ def make_backbone(config: dict[str, Any], depth: int) -> Backbone:
     return backbone.eval()
 
 
-def row_count(samples: int) -> int:
-    return (samples + ROW_SAMPLES - 1) // ROW_SAMPLES
+def frame_count(samples: int) -> int:
+    return (samples + FRAME_SAMPLES - 1) // FRAME_SAMPLES

@@ -17,7 +17,7 @@ from asrkit.files import atomic_write
 
 _VERSION = 1
 
-Packed = dict[str, Tensor]  # `values` [rows, columns] in 8 bits, and each column's `scale`
+Packed = dict[str, Tensor]  # `values` [frames, columns] in 8 bits, and each column's `scale`
 
 
 class StateCache:

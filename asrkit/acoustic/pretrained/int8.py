@@ -31,10 +31,10 @@ class Int8Linear(nn.Linear):
         learning = self.weight.requires_grad or input.requires_grad
         if not self.quantized or learning or input.device.type != "cpu":
             return functional.linear(input, self.weight, self.bias)
-        # The kernel has one scale for all its input, so each row is first brought to one size.
-        rows = input.float()
-        size = torch.maximum(rows.amax(-1, keepdim=True), -rows.amin(-1, keepdim=True)) + 1e-6
-        product = torch.ops.quantized.linear_dynamic(rows / size, self._pack(), False)
+        # The kernel has one scale for all its input, so each frame is first brought to one size.
+        frames = input.float()
+        size = torch.maximum(frames.amax(-1, keepdim=True), -frames.amin(-1, keepdim=True)) + 1e-6
+        product = torch.ops.quantized.linear_dynamic(frames / size, self._pack(), False)
         return torch.addcmul(self.bias, product, size, out=product)
 
     def _pack(self) -> Any:

@@ -10,10 +10,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from asrkit.acoustic.pretrained.backbone import ROW_SAMPLES, SAMPLE_RATE, Backbone, row_count
+from asrkit.acoustic.pretrained.backbone import FRAME_SAMPLES, SAMPLE_RATE, Backbone, frame_count
 from asrkit.errors import AsrkitError
 
-_MARGIN = 40  # samples on each side: a row sees 400, of which 320 are its own
+_MARGIN = 40  # samples on each side: a frame sees 400, of which 320 are its own
 _PREFIX = re.compile(r"^(wav2vec2|hubert|wavlm|wav2vec2_bert)\.")
 _WEIGHT_NORM = {
     "weight_g": "parametrizations.weight.original0",
@@ -60,15 +60,15 @@ class Wav2Vec2Family(Backbone):
         return f"model.{home}.{_WEIGHT_NORM.get(last, last)}"
 
     def forward(self, samples: Tensor, taps: Sequence[int]) -> Tensor:
-        rows = row_count(samples.shape[0])
+        frames = frame_count(samples.shape[0])
         self._seen.outputs = {}
         self.model(self.inputs(samples))
         outputs = vars(self._seen).pop("outputs")
-        return torch.stack([outputs[tap][0, :rows] for tap in taps], 1)
+        return torch.stack([outputs[tap][0, :frames] for tap in taps], 1)
 
     def inputs(self, samples: Tensor) -> Tensor:
-        """What the model takes for one utterance, padded so that no row is lost at the edges."""
-        missing = row_count(samples.shape[0]) * ROW_SAMPLES - samples.shape[0]
+        """What the model takes for one utterance, padded so that no frame is lost at the edges."""
+        missing = frame_count(samples.shape[0]) * FRAME_SAMPLES - samples.shape[0]
         if self.filter_bank is not None:
             padded = functional.pad(samples, (3 * _MARGIN, 3 * _MARGIN + missing))
             made = self.filter_bank(

@@ -13,13 +13,13 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from asrkit.acoustic.pretrained import int8
-from asrkit.acoustic.pretrained.backbone import ROW_SAMPLES, SAMPLE_RATE, Backbone, row_count
+from asrkit.acoustic.pretrained.backbone import FRAME_SAMPLES, SAMPLE_RATE, Backbone, frame_count
 from asrkit.acoustic.pretrained.int8 import Int8Linear
 
 _WINDOW = 400  # samples
 _HOP = 160
-_PADDING_ROWS = 25
-_OVERLAP_ROWS = 100  # the context on each side of a part of a long utterance
+_PADDING_FRAMES = 25
+_OVERLAP_FRAMES = 100  # the context on each side of a part of a long utterance
 _DYNAMIC_RANGE = 8.0  # in powers of ten
 
 
@@ -61,21 +61,21 @@ class Whisper(Backbone):
         super().load_checkpoint(zeros | tensors, origin)
 
     def forward(self, samples: Tensor, taps: Sequence[int]) -> Tensor:
-        rows = row_count(samples.shape[0])
-        longest = self.embed_positions.num_embeddings - _PADDING_ROWS
-        if rows <= longest:
-            return self._padded(samples, taps)[:rows]
-        overlap = min(_OVERLAP_ROWS, longest // 4)
+        frames = frame_count(samples.shape[0])
+        longest = self.embed_positions.num_embeddings - _PADDING_FRAMES
+        if frames <= longest:
+            return self._padded(samples, taps)[:frames]
+        overlap = min(_OVERLAP_FRAMES, longest // 4)
         step = longest - 2 * overlap
         parts = []
-        for start in range(0, rows, step):
+        for start in range(0, frames, step):
             first = max(start - overlap, 0)
-            window = samples[first * ROW_SAMPLES : (start + step + overlap) * ROW_SAMPLES]
+            window = samples[first * FRAME_SAMPLES : (start + step + overlap) * FRAME_SAMPLES]
             parts.append(self._padded(window, taps)[start - first :][:step])
-        return torch.cat(parts)[:rows]
+        return torch.cat(parts)[:frames]
 
     def _padded(self, samples: Tensor, taps: Sequence[int]) -> Tensor:
-        padded = functional.pad(samples, (0, _PADDING_ROWS * ROW_SAMPLES))
+        padded = functional.pad(samples, (0, _PADDING_FRAMES * FRAME_SAMPLES))
         return self.encode(self.log_mel(padded), taps)
 
     def log_mel(self, samples: Tensor) -> Tensor:
@@ -89,7 +89,7 @@ class Whisper(Backbone):
             return (torch.maximum(level, level.max() - _DYNAMIC_RANGE) + 4) / 4
 
     def encode(self, log_mel: Tensor, taps: Sequence[int]) -> Tensor:
-        """The outputs [rows, taps, width] of the layers `taps`."""
+        """The outputs [frames, taps, width] of the layers `taps`."""
         hidden = functional.gelu(self.conv2(functional.gelu(self.conv1(log_mel[None]))))[0].T
         hidden = hidden.contiguous() + self.embed_positions.weight[: hidden.shape[0]]
         outputs = []

@@ -41,18 +41,18 @@ def train(
     # A flat start: each state gets a third of each part.
     lengths = parts[:, 1] - parts[:, 0]
     step = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    rows = np.repeat(parts[:, 0], lengths) + step
+    indices = np.repeat(parts[:, 0], lengths) + step
     first_leaf = np.repeat(tone * _STATES, lengths)
     state = step * _STATES // np.repeat(lengths, lengths)
-    aligned = AlignedFrames(rows, first_leaf + state)
+    aligned = AlignedFrames(indices, first_leaf + state)
     mixtures = single_gaussians(aligned, frames, tones * _STATES, torch.device("cpu"))
 
     for iteration in range(_ITERATIONS):
         if iteration % 4 == 2:
             _, changes = _align(mixtures, frames, parts)
             own_changes = changes[np.arange(len(tone)), tone]
-            state = (rows[:, None] >= np.repeat(own_changes, lengths, 0)).sum(1)
-            aligned = AlignedFrames(rows, first_leaf + state)
+            state = (indices[:, None] >= np.repeat(own_changes, lengths, 0)).sum(1)
+            aligned = AlignedFrames(indices, first_leaf + state)
         stats = accumulate(mixtures, aligned, frames)
         size = min(gaussians, round(1.4 ** (iteration + 1)))
         mixtures = split(maximize(mixtures, stats), stats, size * tones * _STATES, generator)

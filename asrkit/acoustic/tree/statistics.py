@@ -37,9 +37,9 @@ def gaussian_stats(
     contexts, states, context_of_run = distinct_contexts(alignment, languages, width, states)
     indices = alignment.frame_indices(features.offsets)
     context_of_frame = torch.from_numpy(alignment.per_frame(context_of_run))
-    totals = torch.zeros(len(contexts), 1 + 2 * features.rows.shape[1], dtype=torch.float64)
+    totals = torch.zeros(len(contexts), 1 + 2 * features.frames.shape[1], dtype=torch.float64)
     for start in range(0, len(indices), _CHUNK):
-        frames = torch.from_numpy(features.rows[indices[start : start + _CHUNK]]).double()
+        frames = torch.from_numpy(features.frames[indices[start : start + _CHUNK]]).double()
         powers = torch.cat([torch.ones_like(frames[:, :1]), frames, frames * frames], 1)
         totals.index_add_(0, context_of_frame[start : start + _CHUNK], powers)
     sums = totals.numpy()

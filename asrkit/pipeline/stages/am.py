@@ -59,8 +59,8 @@ def build(job: Job) -> None:
         save_alignment(alignment, job.folder / "alignment.safetensors")
         _list_suspects(job, train, alignment)
         counts = pronunciation_counts(train, alignment)
-        rows = [[*chosen, count] for chosen, count in sorted(counts.items())]
-        write_json(job.folder / "pronunciations.json", rows)
+        counted = [[*chosen, count] for chosen, count in sorted(counts.items())]
+        write_json(job.folder / "pronunciations.json", counted)
 
 
 def _climb_gmms(

@@ -162,11 +162,11 @@ def write_hypotheses(job: Job, reading: Reading, splits: dict[str, list[Transcri
     for split, transcripts in splits.items():
         lattices = read_lattices(job.folder / f"{split}.lat")
         found = dict(thread_map(lambda lattice: (lattice.name, reading.text(lattice)), lattices))
-        rows = [
+        hypotheses = [
             {"id": t.id, "speaker": t.speaker, "ref": t.words, "hyp": found.get(t.id, [])}
             for t in transcripts
         ]
-        write_json(job.folder / f"{split}.json", rows)
+        write_json(job.folder / f"{split}.json", hypotheses)
 
 
 def _lattices(

@@ -17,53 +17,59 @@ _OF_LANGUAGE = {
 }
 
 
-Rows = dict[str, list[dict[str, Any]]]  # what the decode stage wrote for a split, by language
+# What the decode stage wrote for a split, by language: each utterance's id, speaker, ref and hyp.
+Hypotheses = dict[str, list[dict[str, Any]]]
 
 
 def build(job: Job) -> None:
     results: dict[str, Any] = {}
     for split in ("dev", "test"):
-        rows = {
+        hypotheses = {
             code: read_json(job.input("decode", code) / f"{split}.json") for code in job.languages
         }
-        if any(row["ref"] for own in rows.values() for row in own):
-            results[split] = _figures(job, split, rows)
-            _write_transcripts(job, split, rows)
+        if any(utterance["ref"] for own in hypotheses.values() for utterance in own):
+            results[split] = _figures(job, split, hypotheses)
+            _write_transcripts(job, split, hypotheses)
     write_json(job.folder / "results.json", results)
     _write_model(job, job.folder / "model")
 
 
-def _figures(job: Job, split: str, rows: Rows) -> dict[str, Any]:
-    decoding = {code: read_json(job.input("decode", code) / "decoding.json") for code in rows}
+def _figures(job: Job, split: str, hypotheses: Hypotheses) -> dict[str, Any]:
+    decoding = {code: read_json(job.input("decode", code) / "decoding.json") for code in hypotheses}
     scores = {
-        code: score_rows(own, decoding[code]["unit"])
-        for code, own in rows.items()
-        if any(row["ref"] for row in own)
+        code: score_hypotheses(own, decoding[code]["unit"])
+        for code, own in hypotheses.items()
+        if any(utterance["ref"] for utterance in own)
     }
     figures = pooled(scores).as_dict()
     if job.languages[1:]:
         figures.pop("speakers", None)  # their names may recur between languages
         figures["languages"] = {code: part.tally.as_dict() for code, part in scores.items()}
     else:
-        figures["cer"] = score_rows(rows[job.language], "char").error_rate
+        figures["cer"] = score_hypotheses(hypotheses[job.language], "char").error_rate
         figures["calibration_error"] = decoding[job.language]["calibration_error"].get(split)
     return figures
 
 
-def _write_transcripts(job: Job, split: str, rows: Rows) -> None:
-    everything = [row | {"language": code} for code, own in rows.items() for row in own]
+def _write_transcripts(job: Job, split: str, hypotheses: Hypotheses) -> None:
+    everything = [
+        utterance | {"language": code} for code, own in hypotheses.items() for utterance in own
+    ]
     write_json(job.folder / f"{split}.json", everything)
     for side in ("ref", "hyp"):
         with atomic_write(job.folder / f"{split}.{side}.txt") as file:
-            for row in everything:
-                name = f"{row['language']}:{row['id']}" if job.languages[1:] else row["id"]
-                file.write(" ".join(["_".join(name.split()), *row[side]]) + "\n")
+            for utterance in everything:
+                name = utterance["id"]
+                if job.languages[1:]:
+                    name = f"{utterance['language']}:{name}"
+                file.write(" ".join(["_".join(name.split()), *utterance[side]]) + "\n")
 
 
-def score_rows(rows: list[dict[str, Any]], unit: str) -> Score:
+def score_hypotheses(hypotheses: list[dict[str, Any]], unit: str) -> Score:
     """Score what the decode stage wrote for one split."""
     refs, hyps, speakers = (
-        {row["id"]: row[column] for row in rows} for column in ("ref", "hyp", "speaker")
+        {utterance["id"]: utterance[key] for utterance in hypotheses}
+        for key in ("ref", "hyp", "speaker")
     )
     return score(refs, hyps, unit, speakers)
 

@@ -25,8 +25,8 @@ def test_stretching_both_axes_is_like_resampling_the_audio():
         extract(sweep(), LAYOUT), len(faster), NOTHING, LAYOUT, np.random.default_rng(0)
     )
     errors = [
-        np.abs(rows.argmax(1) - faster.argmax(1)).mean()
-        for rows in (_warp(stretched, 1.1, LAYOUT), stretched)
+        np.abs(frames.argmax(1) - faster.argmax(1)).mean()
+        for frames in (_warp(stretched, 1.1, LAYOUT), stretched)
     ]
     assert errors[0] < 0.4 < 1 < errors[1]
 

@@ -21,7 +21,7 @@ def test_which_outputs_two_languages_share(make_job, tmp_path, outputs, apart):
     other_a = job.alignment.per_frame(
         (contexts[:, CENTRE] == speech.phones.index("a")) & (contexts[:, -1] == 1)
     )
-    speech.features.rows[job.alignment.frame_indices(speech.features.offsets)[other_a]] += 5
+    speech.features.frames[job.alignment.frame_indices(speech.features.offsets)[other_a]] += 5
     tree = output_tree(job.config, speech, job.alignment, tmp_path)
     phones = np.zeros((len(speech.phones), 6), int)
     phones[:, CENTRE] = np.arange(len(phones))

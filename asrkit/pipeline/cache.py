@@ -68,7 +68,7 @@ def link_tree(source: Path, destination: Path) -> None:
     destination.parent.mkdir(parents=True, exist_ok=True)
     destination.unlink(missing_ok=True)
     try:
-        os.link(source, destination)
+        os.link(source.resolve(), destination)  # a relative symbolic link would dangle there
     except OSError:
         shutil.copyfile(source, destination)
 

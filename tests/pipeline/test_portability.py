@@ -105,3 +105,15 @@ def test_a_folder_in_use_is_kept_whole_and_leftovers_are_no_obstacle(holders, tm
     holders.remove(held[-1])
     publish(tmp_path / "new", tmp_path / "model")
     assert os.listdir(tmp_path / "model") == ["of new"]
+
+
+def test_a_relative_symbolic_link_is_published_as_its_file(tmp_path):
+    (tmp_path / "weights").write_text("numbers")
+    (tmp_path / "new").mkdir()
+    try:
+        (tmp_path / "new/weights").symlink_to("../weights")
+    except OSError:
+        pytest.skip("this system has no symbolic links")
+    (tmp_path / "elsewhere").mkdir()
+    publish(tmp_path / "new", tmp_path / "elsewhere/model")
+    assert (tmp_path / "elsewhere/model/weights").read_text() == "numbers"

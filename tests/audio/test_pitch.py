@@ -6,7 +6,10 @@ from asrkit.audio.read import read_audio
 
 
 def glide(low, high, rate=16000):
-    """A second of harmonics gliding between two pitches, with 0.3 s of faint noise on each side; and the true F0."""
+    """A second of harmonics gliding between two pitches, and the true F0.
+
+    There is 0.3 s of faint noise on each side.
+    """
     f0 = np.geomspace(low, high, rate)
     phase = 2 * np.pi * np.cumsum(f0) / rate
     voice = np.pad(sum(np.sin(k * phase) / k for k in range(1, 8)), int(0.3 * rate))

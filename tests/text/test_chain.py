@@ -11,14 +11,17 @@ from asrkit.text.repeats import drop_site_repeats
 from asrkit.text.steps import make_steps, spelt_like
 
 STORIES = [
-    "Hôm nay trời mưa rất to ở thành phố và nhiều con đường bị ngập sâu trong nước suốt cả buổi chiều",
-    "Đội bóng của trường đã thắng trận chung kết sau hai hiệp đấu căng thẳng trước sự cổ vũ của mọi người",
-    "Giá lúa năm nay tăng cao nên bà con nông dân trong vùng đều phấn khởi chuẩn bị cho vụ mùa sắp tới",
+    "Hôm nay trời mưa rất to ở thành phố "
+    "và nhiều con đường bị ngập sâu trong nước suốt cả buổi chiều",
+    "Đội bóng của trường đã thắng trận chung kết "
+    "sau hai hiệp đấu căng thẳng trước sự cổ vũ của mọi người",
+    "Giá lúa năm nay tăng cao nên bà con nông dân trong vùng "
+    "đều phấn khởi chuẩn bị cho vụ mùa sắp tới",
 ]
 NOTICE = (
-    "Bản quyền thuộc về báo của chúng tôi, cấm sao chép dưới mọi hình thức nếu không có sự chấp thuận. "
-    * 2
-)
+    "Bản quyền thuộc về báo của chúng tôi, "
+    "cấm sao chép dưới mọi hình thức nếu không có sự chấp thuận. "
+) * 2
 
 
 def steps(**settings):
@@ -31,7 +34,8 @@ def test_saved_pages_become_sentences(tmp_path, capsys):
     (tmp_path / "site").mkdir()
     for number, story in enumerate(STORIES):
         article = f"<p>{story}. This sentence is written in English. Có 2 người.</p><p>{NOTICE}</p>"
-        page = f"<html><body><nav><a href='/'>Trang chủ</a></nav><article>{article}</article></body></html>"
+        menu = "<nav><a href='/'>Trang chủ</a></nav>"
+        page = f"<html><body>{menu}<article>{article}</article></body></html>"
         (tmp_path / f"site/{number}.html").write_text(page, encoding="utf-8")
     outputs = ["--corpus", tmp_path / "corpus.jsonl", "--report", tmp_path / "report.json"]
     assert main(["text", "--lang", "vi", *map(str, [tmp_path / "site", *outputs])]) == 0

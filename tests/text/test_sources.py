@@ -36,7 +36,8 @@ def test_doc_tags_give_plain_text_its_sources(tmp_path):
     [("utf-8", "utf-8"), ("iso-8859-1", "cp1252"), ("windows-1252", "utf-8"), ("utf-8", "utf-16")],
 )
 def test_visible_text_of_a_page(declared, actual):
-    page = f"<meta charset={declared}><p>Un <b>cœ</b>ur\n&eacute;<!-- x -->mu<script>x()</script><br>là</p>fin"
+    body = "<p>Un <b>cœ</b>ur\n&eacute;<!-- x -->mu<script>x()</script><br>là</p>fin"
+    page = f"<meta charset={declared}>{body}"
     assert parse_page(page.encode(actual), "page", "").blocks == ["Un cœur ému", "là", "fin"]
 
 

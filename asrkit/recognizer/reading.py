@@ -39,7 +39,8 @@ class Reading:
     @classmethod
     def from_description(cls, stored: dict[str, Any]) -> "Reading":
         """The inverse of `dataclasses.asdict`."""
-        return cls(**stored | {"weights": Weights(**stored["weights"])})
+        fields: dict[str, Any] = stored | {"weights": Weights(**stored["weights"])}
+        return cls(**fields)
 
     def text(self, lattice: Lattice) -> list[str]:
         if not self.consensus:  # tuning asks this thousands of times, and needs no times

@@ -29,6 +29,7 @@ def transfer(
     model = NeuralModel(source.architecture, tree, source.criterion, languages)
     model.encoder.load_state_dict(source.encoder.state_dict())
     if isinstance(source.encoder, PretrainedEncoder):
+        assert isinstance(model.encoder, PretrainedEncoder)
         model.encoder.cache = source.encoder.cache
     weights = torch.from_numpy(blend).float()
     for name, tensor in model.output.state_dict().items():

@@ -61,7 +61,7 @@ class Checkpoint:
         import torch
         from safetensors import SafetensorError, safe_open
 
-        tensors = {}
+        tensors: dict[str, Any] = {}
         for path in self.weight_files:
             try:
                 if path.suffix == ".safetensors":

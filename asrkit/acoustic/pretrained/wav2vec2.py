@@ -37,7 +37,8 @@ class Wav2Vec2Family(Backbone):
         except ImportError:
             cause = f"a {config['model_type']} encoder needs transformers"
             raise AsrkitError(cause, "Run: pip install 'asrkit[encoders]'") from None
-        settings = config | _NO_CHANCE | {"num_hidden_layers": depth, "add_adapter": False}
+        shape = {"num_hidden_layers": depth, "add_adapter": False}
+        settings: dict[str, Any] = config | _NO_CHANCE | shape
         self.model = transformers.AutoModel.from_config(
             transformers.AutoConfig.for_model(**settings)
         ).float()

@@ -59,8 +59,8 @@ def grow(
         best = heapq.heappop(splits)
         question[best.node] = asked.setdefault(answers.questions[best.question], len(asked))
         yes[best.node] = len(question)
-        for members in (best.yes, best.no):
-            consider(len(question), members)
+        for side in (best.yes, best.no):
+            consider(len(question), side)
             question.append(-1)
             yes.append(-1)
 

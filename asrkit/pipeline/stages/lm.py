@@ -123,6 +123,7 @@ def _choose(job: Job, text: Text, dev: list[list[str]]) -> Choice:
     digraphs = [letters for letters in job.config.lang.letters if len(letters) > 1]
     if config.units == "auto":
         return choose_units(text, dev, config, config.order, digraphs, partial(_sound_alike, job))
+    assert config.order is not None  # only lm.units=auto leaves it open
     return Choice(config.units, _units(job, text, digraphs), config.order, "as lm.units says")
 
 

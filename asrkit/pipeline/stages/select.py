@@ -130,8 +130,9 @@ def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> 
     shared = estimate(texts, order, vocabulary=[word for word, _ in commonest])
     shared = prune_to_size(shared, config.graph.max_ngrams)
     general = improvised_decoder(job, model, shared, lexicon)
+    max_phone_error = config.select.max_phone_error
     unbiased = None
-    if config.select.agreement and config.select.max_phone_error is not None:
+    if config.select.agreement and max_phone_error is not None:
         bigram = estimate([phones_of(text, lexicon) for text in texts], 2)
         unbiased = improvised_decoder(job, model, bigram, phones_as_words(phone_set(lexicon)), True)
 
@@ -145,9 +146,9 @@ def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> 
         phones = _transcribe(unbiased, recording) if unbiased else {}
         for index, heard in _transcribe(decoder, recording).items():
             words = [word.word for word in heard]
-            if unbiased:
+            if unbiased and max_phone_error is not None:
                 sounds = [phone.word for phone in phones[index]]
-                words = confirmed(words, lexicon, sounds, config.select.max_phone_error)
+                words = confirmed(words, lexicon, sounds, max_phone_error)
             cuts += _cuts(recording, index, heard, _stretches(job, words, recording.text))
     return cuts
 

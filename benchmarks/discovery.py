@@ -68,7 +68,7 @@ def report(name: str, task: Task, first_scored: int, method: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=["joint", "paper"])
     parser.add_argument(
         "--errors", nargs="*", type=int, default=[0, 10, 25, 45], help="simulated phone error rates"
     )

@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--method",
         choices=METHODS,
-        help="paper is Model 3P and DBSCAN alone (default: %(default)s)",
+        help="paper is Model 3P and DBSCAN; hmm suits very noisy phones (default: %(default)s)",
     )
     add("--max-word-length", type=int, metavar="N", help="in phones (default: %(default)s)")
     add(

@@ -5,13 +5,14 @@ from typing import Literal, get_args
 
 from asrkit.errors import AsrkitError
 
-Method = Literal["joint", "paper"]
+Method = Literal["joint", "paper", "hmm"]
 METHODS = get_args(Method)
 
 
 @dataclass
 class DiscoveryConfig:
-    # joint: a word model and the alignment teach each other; paper: Model 3P and DBSCAN
+    # joint: a word model and the alignment teach each other; paper: Model 3P and DBSCAN; hmm: the
+    # alignment alone, for phones with many errors
     method: Method = "joint"
     # in phones
     max_word_length: int = 14
@@ -30,7 +31,8 @@ class DiscoveryConfig:
 def validate(config: DiscoveryConfig) -> None:
     if config.method not in METHODS:
         raise AsrkitError(
-            f"there is no discovery method {config.method!r}", f"Choose {' or '.join(METHODS)}."
+            f"there is no discovery method {config.method!r}",
+            f"Choose one of: {', '.join(METHODS)}.",
         )
     lowest = {
         "max_word_length": 4,

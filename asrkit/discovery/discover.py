@@ -9,11 +9,12 @@ from itertools import chain, compress, islice
 import numpy as np
 
 from asrkit.arrays import FloatArray
+from asrkit.discovery import pauses
 from asrkit.discovery.aligner import train_aligner
 from asrkit.discovery.clusters import combine, extract
 from asrkit.discovery.config import DiscoveryConfig, validate
 from asrkit.discovery.edits import nearest
-from asrkit.discovery.joint import THRESHOLD, segment
+from asrkit.discovery.joint import THRESHOLD, segment, segment_by_alignment
 from asrkit.discovery.model3p import train_model3p
 from asrkit.discovery.sequences import (
     Lines,
@@ -72,10 +73,12 @@ def discover(
 
     Each translation has a list of words for every line, which may be empty. `end_odds` has an array
     for every line: by how much other evidence, such as a pause, multiplies the odds that a word
-    ends at each phone.
+    ends at each phone. Without it, the method `hmm` takes its evidence from the edges of lines.
     """
     validate(config)
     translations = _usable(phones, translations)
+    if end_odds is None and config.method == "hmm":  # it has no other idea of a word's shape
+        end_odds = pauses.end_odds(phones, [np.zeros(len(line)) for line in phones])
     end_odds = _checked_odds(phones, end_odds)
     if config.method == "paper":
         method = _paper
@@ -171,7 +174,8 @@ def _usable(phones: Lines, translations: Sequence[Lines]) -> list[Lines]:
 def _joint(
     phones: Sequences, translations: list[Sequences], config: DiscoveryConfig, odds: FloatArray
 ) -> _Found:
-    ends, alignments = segment(phones, translations, config, odds)
+    segmenter = segment if config.method == "joint" else segment_by_alignment
+    ends, alignments = segmenter(phones, translations, config, odds)
     segmentation = cut(phones, ends)
     tokens = list(chain.from_iterable(segmentation))
     sources = [

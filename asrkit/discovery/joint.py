@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asrkit.arrays import BoolArray, FloatArray, IntArray
-from asrkit.discovery.aligner import train_aligner
+from asrkit.discovery.aligner import Aligner, train_aligner
 from asrkit.discovery.config import DiscoveryConfig
 from asrkit.discovery.sampler import Sampler, span_ids
 from asrkit.discovery.sequences import Sequences, word_ends
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 SMALL = 200_000  # phones; with fewer, a bigram model would learn the first alignment's mistakes
 SAMPLED_PHONES = 5_000_000  # in a round, when the number of sweeps is left open
 SPLIT_ODDS = 2.0  # both models tend to join words
+ONE_PHONE_ODDS = 0.1  # among many errors, a word of one phone is mostly a misheard part of another
 THRESHOLD = 0.35  # the posterior above which a word ends
 
 
@@ -49,7 +50,7 @@ def segment(
     spans = span_ids(phones, longest)
     evidence = np.ones(len(spans)) if evidence is None else evidence
     sweeps = config.sweeps or int(np.clip(SAMPLED_PHONES // len(spans), 6, 30))
-    translated = np.array([np.repeat(words.lengths > 0, phones.lengths) for words in translations])
+    translated = _translated(phones, translations)
 
     def align(odds: FloatArray) -> list[Alignment]:
         aligners = (
@@ -59,27 +60,53 @@ def segment(
             Alignment(aligner.ends, aligner.sources, aligner.perplexity) for aligner in aligners
         ]
 
-    def agree(alignments: list[Alignment], untranslated: FloatArray) -> FloatArray:
-        total = sum(
-            alignment.ends * present
-            for alignment, present in zip(alignments, translated, strict=True)
-        )
-        return np.where(translated.any(0), total / np.maximum(translated.sum(0), 1), untranslated)
-
     log.info("aligning %d phones in %d lines", len(spans), len(phones))
     first = align(evidence)
-    belief = agree(first, first[0].ends)
+    belief = _agree(first, translated, first[0].ends)
     rounds = [_Round(sweeps, len(spans) > SMALL, 0.15), _Round(min(sweeps, 8), True, 0.03)]
     for number, (passes, bigram, doubt) in enumerate(rounds, 1):
         log.info("round %d of 2: sampling words and aligning again", number)
         start = word_ends(phones, random.random(len(belief)) < belief, longest)
         votes = _average(Sampler(phones, spans, start, random, evidence), passes, bigram)
         last = align(evidence * SPLIT_ODDS * (votes + doubt) / (1 - votes + doubt))
-        belief = agree(last, votes)
+        belief = _agree(last, translated, votes)
     alignments = [
         new._replace(perplexity=old.perplexity) for new, old in zip(last, first, strict=True)
     ]
     return word_ends(phones, belief > THRESHOLD, longest), alignments
+
+
+def segment_by_alignment(
+    phones: Sequences,
+    translations: Sequence[Sequences],
+    config: DiscoveryConfig,
+    evidence: FloatArray,
+) -> tuple[BoolArray, list[Alignment]]:
+    """The same without the word model, which takes syllables for words when few words recur."""
+    longest = config.max_word_length
+    length_odds = np.ones(longest, np.float32)
+    length_odds[0] = ONE_PHONE_ODDS
+    alignments = []
+    for words in translations:
+        aligner = Aligner(phones, words, longest)
+        for _ in range(config.iterations):
+            aligner.lengths = aligner.lengths * length_odds
+            aligner.step(evidence.astype(np.float32))
+        alignments.append(Alignment(aligner.ends, aligner.sources, aligner.perplexity))
+    belief = _agree(alignments, _translated(phones, translations), alignments[0].ends)
+    return word_ends(phones, belief > THRESHOLD, longest), alignments
+
+
+def _translated(phones: Sequences, translations: Sequence[Sequences]) -> BoolArray:
+    """[translations, phones]: whether the phone's line has that translation."""
+    return np.array([np.repeat(words.lengths > 0, phones.lengths) for words in translations])
+
+
+def _agree(alignments: list[Alignment], translated: BoolArray, otherwise: FloatArray) -> FloatArray:
+    """[phones]: the mean posterior of a word end, over the translations that a line has."""
+    pairs = zip(alignments, translated, strict=True)
+    total = sum(alignment.ends * present for alignment, present in pairs)
+    return np.where(translated.any(0), total / np.maximum(translated.sum(0), 1), otherwise)
 
 
 def _average(sampler: Sampler, sweeps: int, bigram: bool) -> FloatArray:

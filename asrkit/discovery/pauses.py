@@ -14,7 +14,7 @@ LONG_PAUSE = 0.12  # longer than the closure of a stop, which a recogniser may t
 SHORT_ODDS = 3.0
 LONG_ODDS = 100.0
 PRIOR = 5.0  # occurrences next to a pause that are added to a phone's own, and to those expected
-EDGE_WEIGHT = 1.0
+EDGE_WEIGHT = 1.5  # the power to which the odds from the phones on both sides are raised
 
 
 @dataclass(frozen=True)

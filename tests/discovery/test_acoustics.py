@@ -45,6 +45,16 @@ def test_evidence_of_word_ends_improves_a_noisy_segmentation(toy, method):
     assert boundary_f(odds) > boundary_f() + 10
 
 
+def test_the_alignment_alone_learns_the_shape_of_words_from_the_edges_of_lines(toy):
+    config = DiscoveryConfig("hmm", iterations=1)
+
+    def boundary_f(end_odds):
+        found = discover(toy.phones, toy.translations[:1], config, end_odds)
+        return score_segmentation(toy.reference, found.segmentation).boundary_f
+
+    assert boundary_f(None) > boundary_f([np.ones(len(line)) for line in toy.phones]) + 5
+
+
 def test_certain_evidence_is_followed_even_in_repeated_and_empty_lines():
     phones = [list("abcdef"), [], list("abcdef")]
     certain = np.array([0, 0, 0, np.inf, 0, 1])

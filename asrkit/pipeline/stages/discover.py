@@ -1,133 +1,149 @@
-"""A text stage for a language with no writing: its transcripts are the IDs of words discovered in recognised phones.
+"""A text stage for a language with no writing: transcripts are the IDs of discovered words.
 
 Transcripts that the corpus does have are used for scoring and for nothing else.
 """
 
 import logging
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
+from itertools import chain
+from typing import Any
 
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import extractOne
 
-from asrkit.acoustic.model import load_model
 from asrkit.audio.store import FeatureStore
 from asrkit.corpora.prepare import load_corpus
 from asrkit.discovery.discover import Discovery, discover
 from asrkit.discovery.formats import translation_words, write_discovery
-from asrkit.discovery.measures import project, score_segmentation
+from asrkit.discovery.measures import Segmentation, project, score_segmentation
+from asrkit.discovery.pauses import TimedPhones, end_odds
+from asrkit.discovery.sequences import Word
 from asrkit.errors import AsrkitError
 from asrkit.files import write_json
 from asrkit.languages.registry import make_language
-from asrkit.lattices.paths import best_path
 from asrkit.lexicon.build import build_lexicon
-from asrkit.lexicon.inventory import phones_as_words, within
-from asrkit.lexicon.lexicon import Pronunciation
+from asrkit.lexicon.inventory import within
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation
 from asrkit.lexicon.storage import save_lexicon
-from asrkit.lm.estimate import estimate
 from asrkit.parallel import without_thread_teams
 from asrkit.pipeline.job import Job
-from asrkit.pipeline.stages.decode import improvised_decoder
+from asrkit.pipeline.phone_recognizer import PhoneRecognizer
 from asrkit.pipeline.stages.text import Transcript, save_transcripts
+from asrkit.pipeline.word_list import Utterance, list_words, save_word_list
 
 log = logging.getLogger(__name__)
 
-_SAMPLE = 300  # utterances from which the language's phones and their bigram are guessed
+_SEARCHED = ("train", "dev")  # test speech stays out of discovery
 
 
 def build(job: Job) -> None:
     if not job.config.source:
-        raise AsrkitError(
-            "word discovery needs a phone recogniser", "Set source=EXP/model, a multilingual model."
-        )
-    said = {
+        remedy = "Set source=EXP/model, a multilingual model."
+        raise AsrkitError("word discovery needs a phone recogniser", remedy)
+    supervisions = {
         split: [cut.supervisions[0] for cut in cuts]
         for split, cuts in load_corpus(job.input("prepare")).splits.items()
     }
-    heard = said["train"] + said["dev"]
-    translations = [translation_words(one.custom.get("translation") or "") for one in heard]
-    if not any(translations):
-        raise AsrkitError(
-            "the corpus has no translations", "Give its table a column named translation."
-        )
-    phones = _recognize_phones(job, [one.speaker or one.id for one in heard])
-    found = discover(phones, [translations], job.config.discover)
+    utterances = [
+        Utterance(split, said.id, said.speaker or said.id, said.custom.get("translation") or "")
+        for split in _SEARCHED
+        for said in supervisions[split]
+    ]
+    heard, found = _find_words(job, utterances)
     write_discovery(found, job.folder / "discovery")
-    save_lexicon(
-        {name: (Pronunciation(tuple(sounds)),) for name, sounds in found.lexicon.items()},
-        job.folder / "lexicon.json",
-    )
+    save_word_list(list_words(found, heard, utterances), job.folder)
+    lexicon: Lexicon = {name: (Pronunciation(phones),) for name, phones in found.lexicon.items()}
+    save_lexicon(lexicon, job.folder / "lexicon.json")
+    write_json(job.folder / "language.json", asdict(job.config.lang))
 
-    truth = _true_words(
-        job, [one.text or "" for one in heard + said["test"]], sorted(set().union(*phones))
-    )
-    ids = iter(found.corpus + _nearest_ids(truth[len(heard) :], found))
-    for split, members in said.items():
+    inventory = sorted({phone for line in heard for phone in line.phones})
+    truth = {
+        split: _true_words(job, [said.text or "" for said in own], inventory)
+        for split, own in supervisions.items()
+    }
+    boundary = len(supervisions["train"])
+    ids = {
+        "train": found.corpus[:boundary],
+        "dev": found.corpus[boundary:],
+        "test": _nearest_ids(truth["test"], found),
+    }
+    for split, own in supervisions.items():
         transcripts = [
-            Transcript(one.id, one.speaker or one.id, next(ids), one.custom["origin"])
-            for one in members
+            Transcript(said.id, said.speaker or said.id, words, said.custom["origin"])
+            for said, words in zip(own, ids[split], strict=True)
         ]
         save_transcripts(transcripts, job.folder, split)
-    write_json(job.folder / "language.json", asdict(job.config.lang))
-    results: dict[str, float] = {"words": len(found.lexicon)}
-    if scored := [i for i, line in enumerate(phones) if line and truth[i]]:
-        reference, lines = [truth[i] for i in scored], [phones[i] for i in scored]
-        flat = [[phone for word in line for phone in word] for line in reference]
-        results["phone_error_rate"] = (
-            100 * sum(map(Levenshtein.distance, flat, lines)) / sum(map(len, flat))
-        )
-        results |= asdict(
-            score_segmentation(project(reference, lines), [found.segmentation[i] for i in scored])
-        )
+
+    results: dict[str, Any] = {"words": len(found.lexicon)}
+    results |= _scores(truth["train"] + truth["dev"], found.segmentation)
+    cut = {"train": found.segmentation[:boundary], "dev": found.segmentation[boundary:]}
+    for split in _SEARCHED:
+        if scores := _scores(truth[split], cut[split]):
+            results[split] = scores
     write_json(job.folder / "results.json", {"discovery": results})
 
 
 @without_thread_teams()
-def _recognize_phones(job: Job, speakers: list[str]) -> list[list[str]]:
-    """A free loop of the source's phones shows which ones the language has; then a bigram of those decodes it all."""
-    model = load_model(Path(job.config.source or ""))
-    utterances = [
-        frames
-        for split in ("train", "dev")
-        for frames in FeatureStore(job.input("features") / f"{split}.f32")
-    ]
-    inventory = list(model.hmms().phones[1:])
-    lexicon = phones_as_words(inventory)
+def _find_words(job: Job, utterances: list[Utterance]) -> tuple[list[TimedPhones], Discovery]:
+    """Find words in the recognised phones; then, in each round, recognise with those and repeat."""
+    config = job.config.discover
+    translations = [translation_words(utterance.translation) for utterance in utterances]
+    if not any(translations):
+        remedy = "Give its table a column named translation."
+        raise AsrkitError("the corpus has no translations", remedy)
+    stores = [FeatureStore(job.input("features") / f"{split}.f32") for split in _SEARCHED]
+    speakers = [utterance.speaker for utterance in utterances]
+    recognizer = PhoneRecognizer(job, list(chain(*stores)), speakers)
 
-    def recognize(
-        text: list[list[str]], order: int, vocabulary: list[str], step: int
-    ) -> list[list[str]]:
-        decoder = improvised_decoder(
-            job, model, estimate(text, order, vocabulary=vocabulary), lexicon, of_phones=True
-        )
-        lattices = decoder.lattices(utterances[::step], speakers[::step], "recognising phones")
-        lines = {
-            index: lattice.spell(best_path(lattice, decoder.weights)) for index, lattice in lattices
-        }
-        return [lines[index] for index in range(len(lines))]
+    def find_in(heard: list[TimedPhones]) -> Discovery:
+        phones = [line.phones for line in heard]
+        odds = end_odds(phones, [line.pauses for line in heard]) if config.pauses else None
+        return discover(phones, [translations], config, odds)
 
-    sample = recognize([inventory], 1, inventory, len(utterances) // _SAMPLE + 1)
-    common = Counter(phone for line in sample for phone in line).most_common(
-        job.config.discover.phones
-    )
-    return recognize(sample, 2, [phone for phone, _ in common], 1)
+    heard = recognizer.with_phone_loop()
+    found = find_in(heard)
+    for number in range(1, config.rounds + 1):
+        message = "round %d of %d: recognising again with the %d words found"
+        log.info(message, number, config.rounds, len(found.lexicon))
+        heard = recognizer.with_words(found)
+        found = find_in(heard)
+    return heard, found
 
 
-def _true_words(job: Job, texts: list[str], phones: list[str]) -> list[list[tuple[str, ...]]]:
+def _true_words(job: Job, texts: list[str], phones: list[str]) -> list[list[Word]]:
     """The pronunciation of each word of each text, in the phones that were recognised."""
     language = make_language(job.config.lang)
     lines = [language.normalize(text) for text in texts]
-    lexicon = within(build_lexicon({word for line in lines for word in line}, language)[0], phones)
+    lexicon, _ = build_lexicon(set(chain(*lines)), language)
+    lexicon = within(lexicon, phones)
     return [[lexicon[word][0].phones for word in line if word in lexicon] for line in lines]
 
 
-def _nearest_ids(lines: list[list[tuple[str, ...]]], found: Discovery) -> list[list[str]]:
-    """References in word IDs: for each true word, the entry that sounds most like it, the commonest if several do."""
-    counts = Counter(name for line in found.corpus for name in line)
+def _nearest_ids(lines: Segmentation, found: Discovery) -> list[list[str]]:
+    """For each true word, the entry that sounds most like it; of several, the commonest."""
+    counts = Counter(chain(*found.corpus))
     entries = {name: found.lexicon[name] for name, _ in counts.most_common()}
     nearest = {
         word: extractOne(word, entries, scorer=Levenshtein.distance)[2]
-        for word in set().union(*lines)
+        for word in set(chain(*lines))
     }
     return [[nearest[word] for word in line] for line in lines]
+
+
+def _scores(truth: Segmentation, found: Segmentation) -> dict[str, float]:
+    """Of the utterances that have a transcript and some phones. Empty if there are none."""
+    pairs = [(true, words) for true, words in zip(truth, found, strict=True) if true and words]
+    if not pairs:
+        return {}
+    reference, hypothesis = zip(*pairs, strict=True)
+    said = _phones(reference)
+    heard = _phones(hypothesis)
+    errors = sum(map(Levenshtein.distance, said, heard))
+    score = score_segmentation(project(reference, heard), hypothesis)
+    return {"phone_error_rate": 100 * errors / sum(map(len, said)), **asdict(score)}
+
+
+def _phones(lines: Sequence[Sequence[Word]]) -> list[list[str]]:
+    return [list(chain(*words)) for words in lines]

@@ -1,0 +1,108 @@
+"""Recognising a language that has no lexicon: as phones, or as the words found in them so far."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from asrkit.acoustic.model import load_model
+from asrkit.arrays import FloatArray
+from asrkit.discovery.discover import Discovery
+from asrkit.discovery.inventory import merge_allophones
+from asrkit.discovery.pauses import TimedPhones
+from asrkit.discovery.sequences import Word
+from asrkit.graphs.state_ids import NOISE_PHONE
+from asrkit.lattices.consensus import TimedWord
+from asrkit.lattices.lattice import Weights
+from asrkit.lexicon.lexicon import Lexicon, Pronunciation
+from asrkit.lm.estimate import estimate
+from asrkit.lm.ngram import NgramModel, load_lm
+from asrkit.pipeline.job import Job
+from asrkit.pipeline.stages.decode import improvised_decoder
+from asrkit.recognizer.phone_loop import PHONE_LM
+from asrkit.recognizer.reading import Reading
+
+_SAMPLE = 300  # utterances from which a phone bigram is guessed, if the source has none
+_LM_SHARE = 2 / 3  # of the model's own LM weight
+# Added for each token, on the language model's scale.
+_PHONE_BONUS = 1.0
+_WORD_BONUS = -0.7
+
+
+class PhoneRecognizer:
+    """Decodes the same utterances again and again, with the job's source model."""
+
+    def __init__(self, job: Job, utterances: Sequence[FloatArray], speakers: Sequence[str]) -> None:
+        self.job = job
+        self.utterances = utterances
+        self.speakers = speakers
+        self.source = Path(job.config.source or "")
+        self.model = load_model(self.source)
+
+    def with_phone_loop(self) -> list[TimedPhones]:
+        """Recognise any of the source's phones, and merge them into `discover.phones`."""
+        known = [phone for phone in self.model.hmms().phones[1:] if phone != NOISE_PHONE]
+        loop: dict[str, Word] = {phone: (phone,) for phone in known}
+        if (self.source / PHONE_LM).is_file():
+            bigram = load_lm(self.source / PHONE_LM)
+        else:
+            flat = estimate([known], 1, vocabulary=known)
+            step = len(self.utterances) // _SAMPLE + 1
+            sample = self._decode(flat, loop, _PHONE_BONUS, step)
+            bigram = estimate([known, *(line.phones for line in sample)], 2, vocabulary=known)
+        heard = self._decode(bigram, loop, _PHONE_BONUS)
+        counts = Counter(phone for line in heard for phone in line.phones)
+        merged = merge_allophones(known, counts, self.job.config.discover.phones)
+        return [replace(line, phones=[merged[phone] for phone in line.phones]) for line in heard]
+
+    def with_words(self, found: Discovery) -> list[TimedPhones]:
+        """Recognise the words that recur, and single phones for the rest.
+
+        A word that was found once, or a pair of words, would only bring its own errors back. So
+        the language model is a unigram, and such words are spelt out in it.
+        """
+        lines = [[found.lexicon[name] for name in line] for line in found.corpus]
+        counts = Counter(chain.from_iterable(lines))
+
+        def units(word: Word) -> list[Word]:
+            return [word] if counts[word] > 1 else [(phone,) for phone in word]
+
+        text = [[unit for word in line for unit in units(word)] for line in lines]
+        phones = [(phone,) for word in counts for phone in word]
+        names = {unit: f"u{i}" for i, unit in enumerate(dict.fromkeys(chain(phones, *text)))}
+        sentences = ([names[unit] for unit in line] for line in text)
+        unigram = estimate(sentences, 1, vocabulary=names.values())
+        return self._decode(unigram, {name: unit for unit, name in names.items()}, _WORD_BONUS)
+
+    def _decode(
+        self, lm: NgramModel, spelling: Mapping[str, Word], bonus: float, step: int = 1
+    ) -> list[TimedPhones]:
+        """The phones of the best path of every `step`th utterance."""
+        lexicon: Lexicon = {token: (Pronunciation(phones),) for token, phones in spelling.items()}
+        decoder = improvised_decoder(self.job, self.model, lm, lexicon)
+        weight = _LM_SHARE * self.model.lm_weight
+        decoder.search_with(Weights(weight, weight * bonus))
+        reading = Reading(decoder.weights)
+        lattices = decoder.lattices(self.utterances[::step], self.speakers[::step], "recognising")
+        heard = {
+            index: _timed_phones(reading.tokens(lattice, confidences=False), spelling)
+            for index, lattice in lattices
+        }
+        return [heard[index] for index in range(len(heard))]
+
+
+def _timed_phones(tokens: Sequence[TimedWord], spelling: Mapping[str, Word]) -> TimedPhones:
+    """The phones of a token share its time equally."""
+    phones: list[str] = []
+    starts: list[float] = []
+    ends: list[float] = []
+    for token in tokens:
+        own = spelling[token.word]
+        times = np.linspace(token.start, token.end, len(own) + 1).tolist()
+        phones += own
+        starts += times[:-1]
+        ends += times[1:]
+    return TimedPhones(phones, np.array(starts), np.array(ends))

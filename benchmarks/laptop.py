@@ -24,7 +24,9 @@ KICHWA = Path(os.environ["ASRKIT_DATA"], "speech/kichwa")
 def measure(title: str, *arguments: object, audio_seconds: float = 0.0) -> None:
     began = time.perf_counter()
     command = [sys.executable, "-m", "asrkit", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        command, stdout=None if arguments[0] == "run" else subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - began
     if status:

@@ -105,6 +105,14 @@ def tune(
         heard = (units(reading.text(lattice)) for lattice in lattices)
         return sum(map(Levenshtein.distance, heard, wanted))
 
+    def word_and_letter_errors(reading: Reading) -> float:
+        """Dropping a long word with one wrong letter costs no word error, but spoils a draft."""
+        spelt = ["".join(words) for words in references]
+        heard = [reading.text(lattice) for lattice in lattices]
+        wrong_units = sum(map(Levenshtein.distance, map(units, heard), wanted))
+        wrong_letters = sum(map(Levenshtein.distance, map("".join, heard), spelt))
+        return wrong_units / sum(map(len, wanted)) + wrong_letters / sum(map(len, spelt))
+
     def best_of(grid: list[list[Weights]]) -> Weights:
         """Of equally good weights, those nearest to `start` are taken."""
         flat = list(itertools.chain(*grid))
@@ -129,7 +137,7 @@ def tune(
     if config.consensus is False or (config.consensus is None and not lattices):
         return by_best_path
     # Consensus drops doubtful words, so it may want another insertion penalty than the best path.
-    bonuses = (0.0, -0.7, 0.5) if has_pieces else (0.0, 0.5, 1.0)
+    bonuses = (0.0, 0.5, 1.0)
     per_word = best.insertion / best.lm
     per_piece = (best.insertion + best.piece) / best.lm
     rivals = [
@@ -140,7 +148,8 @@ def tune(
         )
         for bonus in (bonuses if config.insertion is None else (0.0,))
     ]
-    return min(rivals if config.consensus else [by_best_path, *rivals], key=errors)
+    candidates = rivals if config.consensus else [by_best_path, *rivals]
+    return min(candidates, key=word_and_letter_errors if has_pieces else errors)
 
 
 def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:

@@ -3,7 +3,7 @@ defaults:
   - am: gmm
 stages: [prepare, text, lexicon, features, am, tones, lm, graph, decode, score]
 source: auto
-lang: {code: vi, tones: false, dialect: both} # with minutes of speech, tones are best left to the tone model
+lang: vi
 corpus:
   root: ???
 features:

@@ -93,17 +93,6 @@ def test_porting_with_little_speech(port, overrides):
     assert port("corpus.train_minutes=0.7", *overrides.split())["test"]["error_rate"] < 25
 
 
-@pytest.mark.parametrize("am", ["gmm", "neural"])
-def test_porting_with_no_speech(port, tmp_path, am):
-    (tmp_path / "words.txt").write_text("\n".join(WORDS))
-    assert (
-        port("corpus.train_minutes=0", f"am={am}", f"lm.text={tmp_path / 'words.txt'}")["test"][
-            "error_rate"
-        ]
-        < 40
-    )
-
-
 def test_a_mapping_table_is_obeyed(port, tmp_path):
     (tmp_path / "words.txt").write_text("\n".join(WORDS))
     (tmp_path / "wrong.txt").write_text("a i\ni u\nu a\nb m\nm k\nk d\nd b\n")

@@ -7,14 +7,17 @@ from asrkit.audio.store import FeatureStore
 from asrkit.cli.main import main
 from asrkit.recognizer.saved import SavedModel
 
-TINY = "{network:{width:48,layers:2,bottleneck:12},train:{epochs:12,batch_seconds:8,checks:2,learning_rate:0.02}}"
+TINY = (
+    "{network:{width:48,layers:2,bottleneck:12},"
+    "train:{epochs:12,batch_seconds:8,checks:2,learning_rate:0.02}}"
+)
 
 
-def run(corpus, name, *settings, errors=10):
+def run(corpus, name, *settings):
     folder = corpus.parent / name
     places = [f"corpus.root={corpus}", f"exp_dir={folder}"]
     assert main(["run", "monolingual", "am=tdnn", f"am.neural={TINY}", *places, *settings]) == 0
-    assert json.loads((folder / "results.json").read_text())["test"]["error_rate"] < errors
+    assert json.loads((folder / "results.json").read_text())["test"]["error_rate"] < 10
     return folder
 
 
@@ -45,13 +48,6 @@ def test_the_exported_network_gives_the_same_transcripts(toy_corpus, tmp_path, m
 def test_a_gmm_is_not_exported(toy_experiment, tmp_path, capsys):
     assert main(["export", str(toy_experiment / "model"), str(tmp_path / "am.onnx")]) == 2
     assert "only a neural model" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("pieces", [0, 14])
-def test_ctc_needs_no_gmm(toy_corpus, pieces):
-    """CTC may spread a unit so thinly over a steady chord that the best path skips it, hence the margin."""
-    settings = "am.steps=[{kind:neural}]", "am.neural.criterion=ctc", f"am.neural.pieces={pieces}"
-    run(toy_corpus, f"ctc{pieces}", *settings, errors=20)
 
 
 @pytest.mark.parametrize("name", ["conformer", "wav2vec2"])

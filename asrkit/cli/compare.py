@@ -8,6 +8,7 @@ from typing import Any
 
 from asrkit.errors import AsrkitError
 from asrkit.pipeline.experiment import open_experiment
+from asrkit.pipeline.summary import FEW_UTTERANCES
 from asrkit.scoring.bootstrap import paired_bootstrap
 from asrkit.scoring.errors import Score, pooled
 
@@ -49,6 +50,8 @@ def run(args: argparse.Namespace) -> None:
             test = asdict(paired_bootstrap(scores[0], score))
             row["against_baseline"] = test if score.has_interval else test | {"interval": None}
         rows.append(row)
+    if 1 < len(shared) < FEW_UTTERANCES:
+        log.warning("%d utterances are too few to trust the intervals", len(shared))
     unit = scores[0].unit
     if args.json:
         facts = {"split": args.split, "unit": unit, "utterances": len(shared)}

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+FEW_UTTERANCES = 20  # with fewer, the intervals are much too narrow
+
 
 def summarize(results: dict[str, Any], experiment: Path) -> list[str]:
     lines = [f"{split}: {_errors(results[split])}" for split in ("dev", "test") if split in results]
@@ -26,6 +28,8 @@ def _errors(score: dict[str, Any]) -> str:
     text += f", {score['errors']} in {score['ref_len']}"
     if score.get("cer") is not None and score["unit"] in ("word", "syllable"):
         text += f"; {score['cer']:.1f}% character errors"
+    if score.get("utterances", FEW_UTTERANCES) < FEW_UTTERANCES:
+        text += f"; too few utterances ({score['utterances']}) to trust"
     return text
 
 

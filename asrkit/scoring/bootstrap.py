@@ -40,7 +40,9 @@ def paired_bootstrap(first: Score, second: Score, seed: int = 0) -> Comparison:
     gaps = rates[:, 1] - rates[:, 0]
     rarer = min(np.count_nonzero(gaps <= 0), np.count_nonzero(gaps >= 0))
     p_value = min(1.0, 2 * (int(rarer) + 1) / (RESAMPLES + 1))
-    return Comparison(difference, central_interval(gaps), p_value)
+    # Of two equal systems, one wins every utterance this often. Resampling a few cannot tell.
+    by_chance = 2 * 0.5 ** len(firsts)
+    return Comparison(difference, central_interval(gaps), max(p_value, by_chance))
 
 
 def _counts(score: Score) -> dict[str, tuple[int, int]]:

@@ -108,6 +108,15 @@ def test_the_summary_gives_characters_and_the_hours_that_were_kept(tmp_path, err
     ]
 
 
+def test_the_summary_says_when_a_split_is_too_small(tmp_path):
+    score = {"error_rate": 25.0, "unit": "word", "errors": 1, "ref_len": 4}
+    found = {"dev": score | {"utterances": 2}, "test": score | {"utterances": 20}, "stages": {}}
+    assert summarize(found, tmp_path)[:2] == [
+        "dev: 25.0% word errors, 1 in 4; too few utterances (2) to trust",
+        "test: 25.0% word errors, 1 in 4",
+    ]
+
+
 def test_from_and_to(run, tmp_path, capsys):
     assert run("--to", "lexicon") == 0
     assert list(results(tmp_path / "exp")["stages"]) == STAGES[:3]

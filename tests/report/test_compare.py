@@ -77,3 +77,12 @@ def test_one_utterance_shows_no_difference(rewritten, capsys):
     assert main(["compare", *folders, "--json"]) == 0
     test = json.loads(capsys.readouterr().out)["experiments"][1]["against_baseline"]
     assert test == {"difference": -100, "interval": None, "p_value": 1}
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(2, "0.500   no clear"), (6, "0.031   better")])
+def test_winning_a_few_utterances_is_no_surer_than_a_sign_test(rewritten, capsys, count, verdict):
+    folders = [str(rewritten(rows(wrong, count))) for wrong in (range(count), ())]
+    assert main(["compare", *folders]) == 0
+    printed = capsys.readouterr()
+    assert verdict in printed.out
+    assert f"{count} utterances are too few" in printed.err

@@ -16,6 +16,9 @@ log = logging.getLogger(__name__)
 
 Tokenizer = Callable[[list[str]], list[str]]
 
+_PUNCTUATION = '.,;:!?¿¡…"“”«»،؟।。，'
+_SAMPLED = 200  # utterances that are searched for it
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     kinds = "Kaldi text, TRN, STM, CTM, EAF, TextGrid, SRT, VTT, JSON, or a folder of files"
@@ -72,10 +75,9 @@ def _score(args: argparse.Namespace) -> None:
             some = f"{len(unlisted)} references, such as {unlisted[0]}"
             log.warning("%s gives no speaker for %s", args.speakers, some)
     result = score(pair.refs, pair.hyps, unit, speakers)
-    if result.missing:
-        log.warning("%d references have no hypothesis and count as deleted", result.missing)
-    if result.unmatched:
-        log.warning("%d hypotheses have no reference and are not scored", result.unmatched)
+    _warn_of_unpaired(pair)
+    if args.lang is None and unit != "phone":
+        _warn_of_punctuation(result)
     if args.json:
         facts = result.as_dict()
         if args.alignments:
@@ -85,6 +87,27 @@ def _score(args: argparse.Namespace) -> None:
     if args.alignments:
         _print_alignments(result)
     _print_summary(result)
+
+
+def _warn_of_unpaired(pair: Transcripts) -> None:
+    if missing := [name for name in pair.refs if name not in pair.hyps]:
+        fate = "references with no hypothesis count as deleted"
+        log.warning("%s: %d, such as %s", fate, len(missing), missing[0])
+    if unmatched := [name for name in pair.hyps if name not in pair.refs]:
+        fate = "hypotheses with no reference are not scored"
+        log.warning("%s: %d, such as %s", fate, len(unmatched), unmatched[0])
+
+
+def _warn_of_punctuation(result: Score) -> None:
+    """A person's transcript has punctuation, and a draft has none."""
+    for utterance in result.utterances[:_SAMPLED]:
+        for edit in utterance.alignment:
+            ref = edit.ref or ""
+            hyp = edit.hyp or ""
+            if ref != hyp and ref.strip(_PUNCTUATION) == hyp.strip(_PUNCTUATION):
+                cause = f"punctuation counts as errors, as in {ref or '*'} -> {hyp or '*'}"
+                log.warning("%s; give --lang (your language, or graphemic) to drop it", cause)
+                return
 
 
 def _read(args: argparse.Namespace, unit: str, tokenize: Tokenizer) -> Transcripts:

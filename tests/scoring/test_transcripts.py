@@ -126,3 +126,23 @@ def test_channels_under_other_names(files, ref_channels, hyp_channels, errors):
 def test_the_command_prints_no_interval_for_one_utterance(files, capsys):
     assert main(["score", *files("u1 a b c d e", "u1 a x x x x")]) == 0
     assert "80.00% (one utterance gives no interval)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("hyp", "options", "warns"),
+    [
+        ("1 ari mashi", [], True),
+        ("1 ari mashi", ["--lang=graphemic"], False),
+        ("1 ari, a", [], False),
+    ],
+)
+def test_errors_of_punctuation_are_pointed_out(files, capsys, hyp, options, warns):
+    assert main(["score", *files("1 Ari, mashi", hyp), *options]) == 0
+    assert ("punctuation counts as errors, as in ari, -> ari" in capsys.readouterr().err) == warns
+
+
+def test_what_has_no_partner_is_named(files, capsys):
+    assert main(["score", *files("both a\nsaid b", "both a\nheard b")]) == 0
+    warnings = capsys.readouterr().err
+    assert "count as deleted: 1, such as said" in warnings
+    assert "not scored: 1, such as heard" in warnings

@@ -7,9 +7,12 @@ from dataclasses import asdict
 
 from asrkit.corpora.audit import Audit, Unknown, audit
 from asrkit.corpora.config import CorpusConfig
+from asrkit.corpora.history import held_out_note
 from asrkit.corpora.prepare import enforce_policy, survey
 from asrkit.errors import AsrkitError
 from asrkit.files import read_lines
+from asrkit.languages.config import LanguageConfig
+from asrkit.languages.g2p import unlisted_letters
 from asrkit.languages.registry import find_language, make_language
 from asrkit.languages.removals import Removal
 from asrkit.lexicon.spelling import read_with_spelling
@@ -75,7 +78,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print(json.dumps(asdict(found), ensure_ascii=False, indent=2))
     else:
-        print("\n".join(_report(found)))
+        print("\n".join(_report(found, language.config)))
     enforce_policy(corpus, config)
 
 
@@ -98,14 +101,16 @@ def _config(args: argparse.Namespace) -> CorpusConfig:
     )
 
 
-def _report(found: Audit) -> Iterator[str]:
+def _report(found: Audit, language: LanguageConfig) -> Iterator[str]:
     rates = ", ".join(f"{rate} Hz ({count})" for rate, count in found.sampling_rates.items())
     yield f"Layout: {found.layout}. Sampling rates: {rates or 'none'}.\n"
     headings = f"{'speakers':>10}{'words':>10}{'distinct':>10}"
-    yield f"{'split':<6}{'utterances':>12}{'hours':>9}{headings}"
+    yield f"{'split':<6}{'utterances':>12}{'minutes':>10}{headings}"
     for name, size in found.splits.items():
         counts = f"{size.speakers:>10,}{size.words:>10,}{size.distinct_words:>10,}"
-        yield f"{name:<6}{size.utterances:>12,}{size.hours:>9.2f}{counts}"
+        yield f"{name:<6}{size.utterances:>12,}{60 * size.hours:>10,.1f}{counts}"
+    if any(held_out_note(name) in note for name in found.splits for note in found.notes):
+        yield "\nThese are a first run's splits. A later run keeps those of the run before it."
     if found.notes:
         yield from _section("Notes", found.notes)
     yield from _section(
@@ -127,6 +132,9 @@ def _report(found: Audit) -> Iterator[str]:
     if found.not_in_lexicon:
         yield from _section("Words not in the lexicon", _unknown(found.not_in_lexicon))
     yield from _section("Words with no pronunciation", _unknown(found.unpronounceable))
+    unread = (word for unknown in found.unpronounceable.values() for word in unknown.words)
+    if letters := unlisted_letters(language, unread):
+        yield f"  The letter table lacks {', '.join(map(repr, letters))}."
     median = found.median_letters_per_second
     yield from _section(
         f"Speaking-rate outliers (the median is {median} letters a second)",

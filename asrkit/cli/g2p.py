@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from asrkit.files import read_lines
+from asrkit.languages.g2p import unlisted_letters
 from asrkit.languages.registry import find_language, make_language
 from asrkit.lexicon.build import build_lexicon
 from asrkit.lexicon.spelling import read_with_spelling
@@ -53,3 +54,6 @@ def run(args: argparse.Namespace) -> None:
             f"warning: no pronunciation for {len(missing)} of the words: {' '.join(missing[:20])}",
             file=sys.stderr,
         )
+        spelt = (part for word in missing for part in language.normalize(word))
+        if letters := unlisted_letters(language.config, spelt):
+            print(f"The letter table lacks {', '.join(map(repr, letters))}.", file=sys.stderr)

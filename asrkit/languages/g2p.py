@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any, Protocol
@@ -59,17 +59,8 @@ def phone_splitter(config: LanguageConfig) -> Callable[[str], Phones]:
 
 def letter_table(config: LanguageConfig) -> Transcriber:
     """Read by longest match. A tone that the table does not spell out moves to its vowel."""
-    split = phone_splitter(config)
-    capitals = distinct_capitals(config.letters)
-    sounds = {nfd(spelling): split(sound) for spelling, sound in config.letters.items()}
-    table = {spelling.lower(): phones for spelling, phones in sounds.items()}
-    table |= {key: phones for key, phones in sounds.items() if key == key.lower()}
-    table |= {nfd(spelling): sounds[nfd(spelling)] for spelling in capitals}
-    silent = re.escape(config.joiners + APOSTROPHES + "-")
-    tones = TONE_LETTERS + TONE_NUMBERS
-    pattern = re.compile(
-        f"({spelling_pattern(table)})([{TONE_MARKS}]*)|([{tones}][{tones}⁻]*)|([^{silent}])"
-    )
+    table = _sounds(config)
+    pattern = _letter_pattern(table, config.joiners)
 
     def read(word: str) -> Phones:
         phones: Phones = ()
@@ -86,6 +77,34 @@ def letter_table(config: LanguageConfig) -> Transcriber:
         return phones
 
     return read
+
+
+def unlisted_letters(config: LanguageConfig, words: Iterable[str]) -> list[str]:
+    """The characters of normalised `words` that a letter table cannot read, commonest first."""
+    if config.g2p != "table":
+        return []
+    pattern = _letter_pattern(_sounds(config), config.joiners)
+    unknown = Counter(groups[-1] for word in words for groups in pattern.findall(nfd(word)))
+    return [letter for letter, _ in unknown.most_common() if letter]
+
+
+def _sounds(config: LanguageConfig) -> dict[str, Phones]:
+    split = phone_splitter(config)
+    capitals = distinct_capitals(config.letters)
+    sounds = {nfd(spelling): split(sound) for spelling, sound in config.letters.items()}
+    table = {spelling.lower(): phones for spelling, phones in sounds.items()}
+    table |= {key: phones for key, phones in sounds.items() if key == key.lower()}
+    table |= {nfd(spelling): sounds[nfd(spelling)] for spelling in capitals}
+    return table
+
+
+def _letter_pattern(table: Mapping[str, Phones], joiners: str) -> re.Pattern[str]:
+    """Its groups are a spelling and its accent, or a tone, or an unknown character."""
+    silent = re.escape(joiners + APOSTROPHES + "-")
+    tones = TONE_LETTERS + TONE_NUMBERS
+    return re.compile(
+        f"({spelling_pattern(table)})([{TONE_MARKS}]*)|([{tones}][{tones}⁻]*)|([^{silent}])"
+    )
 
 
 def _lift_accent(typed: str, table: Mapping[str, Phones]) -> tuple[str, str]:

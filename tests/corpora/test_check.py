@@ -69,3 +69,24 @@ def test_what_normalisation_removes_is_counted(corpus, capsys):
     assert "˧" not in {odd["character"] for odd in found["odd_characters"]}
     main(["check", str(corpus.root)])
     assert "U+003A COLON: 2×, as in 'ka:', which becomes 'ka'" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("has_splits", [False, True])
+def test_sizes_are_in_minutes_and_drawn_splits_are_a_first_runs(corpus, capsys, has_splits):
+    corpus.audio("0.wav", "1.wav", "2.wav", seconds=6)
+    for number, split in enumerate(["train", "dev", "test"] if has_splits else []):
+        corpus.text(f"{split}.csv", "path,text", f"{number}.wav,{SENTENCE}")
+    if not has_splits:
+        corpus.text("all.csv", "path,text", *(f"{n}.wav,{SENTENCE}" for n in range(3)))
+    assert main(["check", str(corpus.root)]) == 0
+    printed = capsys.readouterr().out
+    assert printed.splitlines()[3].split()[:3] == ["train", "1", "0.1"]
+    assert ("a first run's splits" in printed) != has_splits
+
+
+def test_the_letters_that_a_table_lacks_are_named(corpus, tmp_path, capsys):
+    corpus.audio("a.wav", seconds=1.8)
+    corpus.text("train.csv", "path,text", "a.wav,Chá wawa hac")
+    (tmp_path / "mine.yaml").write_text("letters: {a: a, ch: tʃ, h: ''}\n", "utf-8")
+    main(["check", str(corpus.root), "--lang", str(tmp_path / "mine.yaml")])
+    assert "The letter table lacks 'w', 'c'." in capsys.readouterr().out

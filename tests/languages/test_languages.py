@@ -156,6 +156,7 @@ def test_a_users_table(tmp_path, capsys):
     output = capsys.readouterr()
     assert output.out == "Chácah\tt͡ʃ á k a\nxa\tk s a\n"
     assert "zz" in output.err
+    assert "The letter table lacks 'z'." in output.err
 
 
 @pytest.mark.parametrize(

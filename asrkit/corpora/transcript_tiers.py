@@ -34,6 +34,7 @@ _NOT_SPEECH = _TRANSLATION | _WORDS | _LABELS | _ANALYSIS
 _ROLES = _SPEECH | _DEFAULT | _NOT_SPEECH
 
 _LABEL = re.compile(r"[\d\W_]+|\S+[._ -]\d+|\S*\d\d\d")  # 12, story.001, story 7, ab003
+_DRAFT_TIER = re.compile(r"(utterances|words|confidence)@speaker\d+")
 _SAME_TIME = 0.02  # seconds
 
 
@@ -51,11 +52,7 @@ def transcript_of(annotation: Annotation, patterns: Sequence[str], path: Path) -
     notes = []
     if len(filled) > 1 and not patterns:
         _refuse_parallel_tiers(chosen, path)
-        used = ", ".join(tier.name for tier in chosen)
-        notes.append(
-            f"of the tiers {names}, transcripts come from {used}; "
-            "corpus.tiers (--tier) changes that"
-        )
+        notes.append(f"{_choice(chosen, filled)}; corpus.tiers (--tier) changes that")
     translations = {
         (interval.start, interval.end): interval.text
         for tier in filled
@@ -92,6 +89,16 @@ def speaker_of(tier: Tier, tiers: Sequence[Tier]) -> str:
 def is_named(name: str, patterns: Sequence[str]) -> bool:
     folded = fold(name)
     return any(folded == fold(wanted) or fnmatchcase(folded, fold(wanted)) for wanted in patterns)
+
+
+def _choice(chosen: Sequence[Tier], filled: Sequence[Tier]) -> str:
+    """All drafts get the same words, however many speakers they have, and so share one note."""
+    is_draft = all(_DRAFT_TIER.fullmatch(tier.name) for tier in filled)
+    if is_draft and all(tier.name.startswith("utterances@") for tier in chosen):
+        return "in a draft, transcripts come from the utterances tiers"
+    names = ", ".join(tier.name for tier in filled)
+    used = ", ".join(tier.name for tier in chosen)
+    return f"of the tiers {names}, transcripts come from {used}"
 
 
 def _chosen(

@@ -6,6 +6,8 @@ import pytest
 from praatio import textgrid
 from pympi import Eaf
 
+from asrkit.corpora.config import CorpusConfig
+from asrkit.corpora.survey import survey
 from asrkit.corpora.tiers import parse_eaf, parse_textgrid
 from asrkit.errors import AsrkitError
 
@@ -180,3 +182,17 @@ def test_a_drafts_corrected_utterances_count_and_its_words_do_not(corpus):
         }
         write_grid(corpus.path(f"drafts/{name}.TextGrid"), tiers)
     assert corpus.read("speaker", "text") == [("a-speaker1", "ta mùri"), ("b-speaker1", "ta mùri")]
+
+
+def test_drafts_share_one_note_however_many_speakers_they_have(corpus):
+    corpus.audio("1.wav", "2.wav", seconds=3)
+    for speakers in (1, 2):
+        tiers = {
+            f"{role}@speaker{number}": [(number, number + 0.9, "ta")]
+            for number in range(1, speakers + 1)
+            for role in ("utterances", "words")
+        }
+        write_grid(corpus.path(f"{speakers}.TextGrid"), tiers)
+    notes = survey(CorpusConfig(root=str(corpus.root))).notes
+    [note] = [note for note in notes if "transcripts come from" in note]
+    assert note.startswith("in a draft, transcripts come from the utterances tiers")

@@ -37,7 +37,12 @@ class Workshop:
 
     def config(self, recipe: str, name: str, overrides: Mapping[str, Any]) -> RunConfig:
         places = {"exp_dir": self.folder / "rows" / name, "cache_dir": self.cache.root}
-        settings = {"source": None, **overrides, **places}  # the papers had no shipped model
+        settings = {
+            "source": None,
+            "select.max_phone_error": None,
+            **overrides,
+            **places,
+        }  # the papers had no shipped model
         config = compose_config(recipe, [f"{key}={_typed(v)}" for key, v in settings.items()])
         if config.lm.units == "auto":  # nor an open vocabulary
             config.lm.units = "word"

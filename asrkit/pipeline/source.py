@@ -79,7 +79,7 @@ def _best_at_hand(name: str, download: bool) -> str:
     try:
         find_checkpoint(open_source(UNIVERSAL, None, False).network["pretrained"], "", not offline)
     except WeightsUnavailable as error:
-        cost = f"Starting from {SMALL} instead, which makes up to twice as many errors."
+        cost = f"Starting from {SMALL} instead, which gets about twice as many letters wrong."
         level = logging.INFO if offline else logging.WARNING
         log.log(level, "%s\n%s %s", error.cause, cost, error.remedy)
         return SMALL

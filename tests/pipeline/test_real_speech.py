@@ -20,9 +20,7 @@ def excerpt(source, folder, sizes):
 
 def run(recipe, folder, *overrides):
     assert main(["run", recipe, f"exp_dir={folder}", *map(str, overrides)]) == 0
-    results = json.loads((folder / "results.json").read_text())["test"]
-    print(results["error_rate"], results["cer"])
-    return results
+    return json.loads((folder / "results.json").read_text())["test"]
 
 
 @pytest.fixture(scope="module")
@@ -40,19 +38,19 @@ def kichwa(data, tmp_path_factory):
 def test_the_universal_model_hears_kichwa_untrained_and_learns_from_three_minutes(kichwa, models):
     untrained = kichwa("untrained", "corpus.train_minutes=0")
     trained = kichwa("trained", "am.neural.augment.copies=0", "am.neural.train.epochs=8")
-    assert untrained["cer"] < 25
-    assert trained["cer"] < 12
+    assert untrained["cer"] < 16
+    assert trained["cer"] < 9
 
 
 def test_the_small_model_needs_no_encoder(kichwa, monkeypatch, tmp_path, capsys):
     monkeypatch.setenv("ASRKIT_MODELS", str(tmp_path))
     monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
-    assert kichwa("small", "am.neural.train.epochs=8")["cer"] < 35
+    assert kichwa("small", "am.neural.train.epochs=8")["cer"] < 19
     assert "Starting from universal-small instead" in capsys.readouterr().err
 
 
 def test_its_gmm_hears_kichwa_untrained(kichwa):
-    assert kichwa("gmm", "am=gmm", "corpus.train_minutes=0")["cer"] < 60
+    assert kichwa("gmm", "am=gmm", "corpus.train_minutes=0")["cer"] < 40
 
 
 @pytest.mark.parametrize("pieces", [0, 40])
@@ -71,4 +69,4 @@ def test_ctc_needs_no_gmm(data, models, tmp_path_factory, pieces):
         "am.neural.train={epochs:10,batch_seconds:10,checks:1,learning_rate:0.006}",
         "am.neural.augment.copies=0",
     )
-    assert results["error_rate"] < 25
+    assert results["error_rate"] < 17

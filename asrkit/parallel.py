@@ -8,7 +8,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -29,6 +30,16 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):  # only Linux has it
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def peak_megabytes() -> int | None:
+    """The most memory that the process has held since the last call, where Linux tells."""
+    with suppress(OSError, IndexError):
+        status = Path("/proc/self/status").read_text()
+        kilobytes = int(status.split("VmHWM:")[1].split()[0])
+        Path("/proc/self/clear_refs").write_text("5")  # starts the count again
+        return kilobytes // 1024
+    return None
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
@@ -96,6 +107,8 @@ def _with_lines(items: Iterable[T], label: str, total: int | None) -> Iterator[T
 def thread_map(function: Callable[[T], R], items: Iterable[T], label: str = "") -> Iterable[R]:
     """`map` on all cores, in order and a few items ahead, for functions that release the GIL."""
     total = len(items) if isinstance(items, Sized) else None
+    if total == 1:  # a new thread would only lose the caller's scratch memory
+        return map(function, items)
     return progress(_ordered(function, items), label, total)
 
 

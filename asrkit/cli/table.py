@@ -1,18 +1,21 @@
 """`asrkit table`."""
 
 import argparse
+from pathlib import Path
 
 from asrkit.errors import AsrkitError
 from asrkit.tables.protocol import load_protocol, table_names
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", help="the table; without one, they are listed")
+    parser.add_argument(
+        "name", nargs="?", help="the table, or overview of those run; without one, they are listed"
+    )
     parser.add_argument(
         "overrides",
         nargs="*",
         metavar="key=value",
-        help="such as corpus=DIR sizes=paper exp_dir=OUT",
+        help="such as corpus=DIR system=modern sizes=paper exp_dir=OUT",
     )
     parser.add_argument(
         "--keys", action="store_true", help="list the table's own keys, and run nothing"
@@ -26,21 +29,35 @@ def run(args: argparse.Namespace) -> None:
         for name in table_names():
             print(f"{name:<26}{load_protocol(name).title}")
     elif args.keys:
-        _list_keys(args.name)
+        _list_keys(args.name, args.overrides)
     else:
         from asrkit.tables.formats import markdown_grid
+        from asrkit.tables.overview import overview
         from asrkit.tables.reproduce import reproduce
 
-        page, paths = reproduce(args.name, args.overrides)
+        if args.name == "overview":
+            page, paths = overview(_home(args.overrides))
+        else:
+            page, paths = reproduce(args.name, args.overrides)
         blocks = [f"# {page.title}", *page.paragraphs, *map(markdown_grid, page.grids)]
         print(*blocks, sep="\n\n", end="\n\n")
         print(*(f"wrote {path}" for path in paths), sep="\n")
 
 
-def _list_keys(name: str) -> None:
-    from asrkit.tables.keys import shown
+def _home(overrides: list[str]) -> Path:
+    """The folder that the tables' own folders are in."""
+    from asrkit.pipeline.overrides import split_override, unquote
 
-    protocol = load_protocol(name)
+    given = dict(map(split_override, overrides))
+    if given.keys() - {"exp_dir"}:
+        raise AsrkitError("the overview has one key", "Give exp_dir=DIR, where the tables are.")
+    return Path(unquote(given.get("exp_dir", "exp"))).expanduser()
+
+
+def _list_keys(name: str, overrides: list[str]) -> None:
+    from asrkit.tables.keys import chosen_system, shown
+
+    protocol = load_protocol(name, chosen_system(overrides))
     for key, path in protocol.inputs.items():
         if path.stand_in:
             default = f"$ASRKIT_DATA/{path.stand_in}"

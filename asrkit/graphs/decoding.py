@@ -69,7 +69,20 @@ def lexicon_grammar(
     if metasymbols and width > 1:
         cause = "metasymbols hide the phones that quinphones ask about"
         raise AsrkitError(cause, "Set graph.metasymbols=false.")
-    index = {phone: i for i, phone in enumerate([*phones, *metasymbols])}
+    symbols = [*phones, *metasymbols]
+    graph, entries = network(lexicon, lm, symbols, width, silence_probability)
+    classes = {
+        symbols.index(name): [[symbols.index(phone) for phone in member] for member in members]
+        for name, members in metasymbols.items()
+    }
+    return (_expand_metasymbols(graph, classes) if classes else graph), entries
+
+
+def network(
+    lexicon: Lexicon, lm: NgramModel, symbols: Sequence[str], width: int, silence_probability: float
+) -> tuple[PhoneGraph, list[LexiconPath]]:
+    """min(det(L∘G)) over `symbols`, which are phones and metasymbols alike."""
+    index = {symbol: i for i, symbol in enumerate(symbols)}
     entries = [
         LexiconPath(i, tuple(index[phone] for phone in variant.phones), _log(variant.probability))
         for i, word in enumerate(lm.words)
@@ -99,12 +112,7 @@ def lexicon_grammar(
     final = arcs.final[renumber(np.arange(len(arcs.final)))]
     source = renumber(arcs.source)
     target = renumber(arcs.target)
-    graph = phone_graph(source, target, unit, label, arcs.weight, final, list(units))
-    classes = {
-        index[name]: [[index[p] for p in member] for member in members]
-        for name, members in metasymbols.items()
-    }
-    return (_expand_metasymbols(graph, classes) if classes else graph), entries
+    return phone_graph(source, target, unit, label, arcs.weight, final, list(units)), entries
 
 
 def _lexicon(

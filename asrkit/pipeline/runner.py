@@ -18,7 +18,7 @@ from asrkit import __version__
 from asrkit.console import about_language
 from asrkit.errors import AsrkitError
 from asrkit.files import read_json, write_json
-from asrkit.parallel import progress
+from asrkit.parallel import peak_megabytes, progress
 from asrkit.pipeline.cache import STAMP, Cache, publish, read_stamp
 from asrkit.pipeline.config import RunConfig
 from asrkit.pipeline.job import Job
@@ -101,7 +101,7 @@ def _run_stage(tasks: list[Task], cache: Cache, experiment: Path) -> dict[str, A
         "cached": not due,
         "build_seconds": round(sum(stamp["seconds"] for stamp in stamps), 2),
     }
-    if due and (peak := _peak_megabytes()):
+    if due and (peak := peak_megabytes()):
         entry["peak_mb"] = peak
     return entry
 
@@ -201,16 +201,6 @@ def _logging_to(path: Path) -> Iterator[None]:
         logger.removeHandler(handler)
         logger.setLevel(level)
         handler.close()
-
-
-def _peak_megabytes() -> int | None:
-    """The most memory that the process has held since the last call, where Linux tells."""
-    with suppress(OSError, IndexError):
-        status = Path("/proc/self/status").read_text()
-        kilobytes = int(status.split("VmHWM:")[1].split()[0])
-        Path("/proc/self/clear_refs").write_text("5")  # starts the count again
-        return kilobytes // 1024
-    return None
 
 
 def _versions() -> dict[str, str]:

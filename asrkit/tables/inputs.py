@@ -25,6 +25,14 @@ from asrkit.text.sentences import split_sentences
 log = logging.getLogger(__name__)
 
 _VERSION = 1
+# For a source model, whose own error rates are not reported.
+_CHEAP_DECODING = {
+    "lm.order": 1,
+    "decode.max_active": 100,
+    "decode.lattice_beam": 1,
+    "decode.lm_weight": 8,
+    "decode.insertion": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -37,14 +45,10 @@ class Workshop:
 
     def config(self, recipe: str, name: str, overrides: Mapping[str, Any]) -> RunConfig:
         places = {"exp_dir": self.folder / "rows" / name, "cache_dir": self.cache.root}
-        settings = {
-            "source": None,
-            "select.max_phone_error": None,
-            **overrides,
-            **places,
-        }  # the papers had no shipped model
+        as_the_papers = {"source": None, "select.max_phone_error": None}
+        settings = {**as_the_papers, **overrides, **places}
         config = compose_config(recipe, [f"{key}={_typed(v)}" for key, v in settings.items()])
-        if config.lm.units == "auto":  # nor an open vocabulary
+        if config.lm.units == "auto":  # they had no open vocabulary
             config.lm.units = "word"
             config.lm.order = config.lm.order or WORD_ORDER
         return config
@@ -164,14 +168,17 @@ def languages(
     return shop.cached("pool", identity, build)
 
 
-def multilingual_model(shop: Workshop, pool: Path, overrides: dict[str, Any]) -> Path:
+def multilingual_model(
+    shop: Workshop, pool: Path, overrides: dict[str, Any], name: str = "source"
+) -> Path:
     """The model of a pool, as a source.
 
     Of the user's overrides it takes only those of no particular stage: the others are meant for the
     target.
     """
     general = {key: text for key, text in shop.overrides.items() if "." not in key}
-    config = shop.config("multilingual", "source", {"corpus.root": pool, **overrides, **general})
+    settings = {"corpus.root": pool, **_CHEAP_DECODING, **overrides, **general}
+    config = shop.config("multilingual", name, settings)
     log.info("the source model")
     runner.run(config)
     # A source's path is part of a stage's key, so all tables give it the same one.

@@ -1,5 +1,6 @@
 """The values of a protocol's `$names`, from its defaults and the user's `key=value` arguments."""
 
+import copy
 import math
 import os
 import re
@@ -16,6 +17,7 @@ from asrkit.tables.protocol import Protocol
 
 _REFERENCE = re.compile(r"\$([a-z_]+)(?:\*(\d+))?")  # $name, or $name*5
 _UNDOTTED = ("seed", "device", "engine")
+_CHOICES = ("sizes", "system")
 
 
 class Keys:
@@ -27,7 +29,7 @@ class Keys:
     def __init__(self, protocol: Protocol, arguments: Sequence[str] = ()) -> None:
         self.protocol = protocol
         self.given = {key: unquote(text) for key, text in map(split_override, arguments)}
-        self.folder = _absolute(self.given.pop("exp_dir", "") or f"exp/{protocol.name}")
+        self.folder = _absolute(self.given.pop("exp_dir", "") or f"exp/{protocol.stem}")
         cache = _absolute(self.given.pop("cache_dir", "") or self.folder.parent / ".asrkit-cache")
         if (sizes := self.given.get("sizes", "small")) not in ("small", "paper"):
             raise AsrkitError(f"sizes cannot be {sizes}", "Choose small or paper.")
@@ -45,11 +47,30 @@ class Keys:
             elif protocol.rows and ("." in key or key in _UNDOTTED):
                 parse_value(key, text)
                 overrides[key] = text
-            elif key != "sizes":
-                known = [*protocol.inputs, *protocol.settings, "sizes", "exp_dir", "cache_dir"]
+            elif key not in _CHOICES:
+                known = [*protocol.inputs, *protocol.settings, *_CHOICES, "exp_dir", "cache_dir"]
                 remedy = f"Its keys are: {', '.join(known)}."
                 raise AsrkitError(f"the table {protocol.name} has no key {key}", remedy)
         self.workshop = Workshop(self.folder, Cache(cache), overrides)
+        self.run = 0
+        if self.values["confidence"] >= 100:
+            raise AsrkitError("confidence must be below 100", "Give a percentage, such as 95.")
+
+    def runs(self) -> list["Keys"]:
+        """The keys of each run. They share their inputs, and differ in `run` and so in `seed`."""
+        copies = [copy.copy(self) for _ in range(self["runs"])]
+        for number, keys in enumerate(copies):
+            keys.run = number
+        return copies
+
+    @property
+    def seed(self) -> int:
+        return int(self.workshop.overrides.get("seed", 0)) + self.run
+
+    @property
+    def level(self) -> float:
+        """Of the intervals that verdicts rest on."""
+        return self["confidence"] / 100
 
     def __getitem__(self, key: str) -> Any:
         if key not in self.values:
@@ -98,6 +119,10 @@ class Keys:
         if not (data := os.environ.get("ASRKIT_DATA")):
             raise AsrkitError(f"the table needs {key}: {wanted.about}", remedy)
         return _existing(_absolute(data) / wanted.stand_in, remedy)
+
+
+def chosen_system(arguments: Sequence[str]) -> str:
+    return unquote(dict(map(split_override, arguments)).get("system", "paper"))
 
 
 def shown(value: Any) -> str:

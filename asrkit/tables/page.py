@@ -10,7 +10,12 @@ if TYPE_CHECKING:
 HELD = "held"
 NOT_HELD = "not held"
 WITHIN_NOISE = "within noise"
+TOO_WEAK = "too weak to tell"
 NOT_RUN = "not run"
+VERDICTS = (HELD, NOT_HELD, WITHIN_NOISE, TOO_WEAK, NOT_RUN)
+# What is true by construction tests our code and not the paper, so it is not counted.
+CHECK_PASSED = "check passed"
+CHECK_FAILED = "check failed"
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from typing import Any
 from asrkit.errors import AsrkitError
 from asrkit.files import bundled, read_yaml
 
+SYSTEMS = ("paper", "modern")
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -71,6 +73,7 @@ class Claim:
     paper: str = ""
     margin: float = 0.0  # or at most this many points more: for claims that nothing is lost
     figure: str | None = None
+    check: bool = False  # it is true by construction
 
 
 @dataclass(frozen=True)
@@ -92,36 +95,55 @@ class Protocol:
     claims: list[dict[str, Any]] = field(default_factory=list)
     analysis: str | None = None  # a module of `tables.analyses`, for what is not an error rate
     printed: dict[str, Any] = field(default_factory=dict)  # the paper's figures for it
+    system: str = "paper"
+    only_paper: str = ""  # why the question cannot be put to the modern system
+
+    @property
+    def stem(self) -> str:
+        """The name of its folder and files."""
+        return self.name if self.system == "paper" else f"{self.name}-{self.system}"
 
 
 def table_names() -> list[str]:
     return sorted(path.stem for path in bundled("conf").glob("tables/*.yaml"))
 
 
-def load_protocol(name: str) -> Protocol:
+def load_protocol(name: str, system: str = "paper") -> Protocol:
     if name not in table_names():
         remedy = f"Choose one of: {', '.join(table_names())}."
         raise AsrkitError(f"there is no table {name!r}", remedy)
-    node = _read(bundled("conf") / f"tables/{name}.yaml")
+    if system not in SYSTEMS:
+        raise AsrkitError(f"system cannot be {system}", "Choose paper or modern.")
+    folder = bundled("conf") / "tables"
+    node = _read(folder / f"{name}.yaml", system)
+    node["settings"] |= read_yaml(folder / "shared/verdicts.yaml")["settings"]
+    if system != "paper" and "only_paper" in node:
+        cause = f"{name} has no {system} form: {node['only_paper']}"
+        raise AsrkitError(cause, "Leave out system.")
     settings = {
         key: Setting(**{"paper": entry["value"], **entry})
         for key, entry in node.pop("settings").items()
     }
     inputs = {key: Input(**entry) for key, entry in node.pop("inputs").items()}
     node.pop("anchors", None)  # only there for the rest of the file to refer to
-    return Protocol(name, settings=settings, inputs=inputs, **node)
+    return Protocol(name, settings=settings, inputs=inputs, system=system, **node)
 
 
 def parse_row(node: dict[str, Any]) -> Row:
     return replace(Row(**node), reread=Rereading(**node["reread"]) if "reread" in node else None)
 
 
-def _read(path: Path) -> dict[str, Any]:
-    """A file adds to the lists and mappings of those that it `extends`, and replaces the rest."""
+def _read(path: Path, system: str) -> dict[str, Any]:
+    """A file adds to the lists and mappings of those that it `extends`, and replaces the rest.
+
+    Its part under `systems` for this `system` then does the same to it.
+    """
     own: dict[str, Any] = read_yaml(path)
     merged: dict[str, Any] = {}
-    bases = [_read(path.parent / name) for name in own.pop("extends", ())]
-    for node in [*bases, own]:
+    for_system = own.pop("systems", {}).get(system, {})
+    names = [*own.pop("extends", ()), *for_system.pop("extends", ())]
+    bases = [_read(path.parent / name, system) for name in names]
+    for node in [*bases, own, for_system]:
         for key, value in node.items():
             if isinstance(value, dict):
                 value = merged.get(key, {}) | value

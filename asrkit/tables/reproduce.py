@@ -1,42 +1,41 @@
 """From a table's name to its files."""
 
 import shlex
-from collections.abc import Sequence
-from dataclasses import astuple
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, replace
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 
-from asrkit.tables.claims import judge
+from asrkit.tables.claims import agreed, judge
 from asrkit.tables.formats import write_csv, write_latex, write_markdown, write_plot
-from asrkit.tables.keys import Keys, shown
-from asrkit.tables.page import Grid, Page
+from asrkit.tables.keys import Keys, chosen_system, shown
+from asrkit.tables.page import Findings, Grid, Page
 from asrkit.tables.protocol import Claim, load_protocol
 from asrkit.tables.results import row_findings
-from asrkit.tables.rows import run_rows
+from asrkit.tables.rows import Outcome, gathered, run_rows
 
 _STAND_INS = (
     "**This ran on stand-ins for the paper's data, "
     "so absolute figures are not comparable with the paper's.** "
     "Only the order of the systems, and the gaps between them, can be compared."
 )
-_VERDICTS = (
-    "A claim is within noise if its 95% interval, in brackets, allows both answers. "
-    "Counts have no interval."
-)
 
 
 def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path]]:
     """Run whatever the cache lacks, and return the page and the files that it was written to."""
-    protocol = load_protocol(name)
+    protocol = load_protocol(name, chosen_system(arguments))
     keys = Keys(protocol, arguments)
-    outcomes = run_rows(keys)
+    runs = [(own, run_rows(own)) for own in keys.runs()]
+    outcomes = gathered([done for _, done in runs])
     found = row_findings(protocol, list(outcomes.values()))
     if protocol.analysis:
-        analysis = import_module(f"asrkit.tables.analyses.{protocol.analysis}")
-        found += analysis.analyse(keys, outcomes)
-    verdicts = [judge(Claim(**node), outcomes) for node in keys.fill(protocol.claims)]
+        found += _analysed(protocol.analysis, runs)
+    stated = [Claim(**node) for node in keys.fill(protocol.claims)]
+    verdicts = [judge(claim, outcomes, keys.level, keys["weakest"]) for claim in stated]
     rows = [astuple(verdict) for verdict in verdicts + found.verdicts]
-    claims = Grid("Claims", ["Claim", "Paper", "Ours", "Verdict"], rows, _VERDICTS)
+    claims = Grid("Claims", ["Claim", "Paper", "Ours", "Verdict"], rows, _how_judged(keys))
 
     given = [f"{key}={text}" for key, text in keys.given.items()]
     command = shlex.join(["asrkit", "table", name, *given])
@@ -47,7 +46,7 @@ def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path
     page = Page(protocol.title, paragraphs, [*found.grids, claims, _data(keys), _sizes(keys)])
 
     markdown, table, latex, plot = (
-        keys.folder / f"{name}.{suffix}" for suffix in ("md", "csv", "tex", "png")
+        keys.folder / f"{protocol.stem}.{suffix}" for suffix in ("md", "csv", "tex", "png")
     )
     plot.unlink(missing_ok=True)
     if panels := found.panels:
@@ -56,6 +55,26 @@ def reproduce(name: str, arguments: Sequence[str] = ()) -> tuple[Page, list[Path
     write_csv(page, table)
     write_latex(page, latex)
     return page, [path for path in (markdown, table, latex, plot) if path.exists()]
+
+
+def _analysed(name: str, runs: Sequence[tuple[Keys, Mapping[str, Outcome]]]) -> Findings:
+    """The first run's grids and plots, with the verdicts of all."""
+    analysis = import_module(f"asrkit.tables.analyses.{name}")
+    found: list[Findings] = [analysis.analyse(keys, outcomes) for keys, outcomes in runs]
+    by_claim = defaultdict(list)
+    for verdict in chain.from_iterable(one.verdicts for one in found):
+        by_claim[verdict.claim].append(verdict)
+    return replace(found[0], verdicts=[agreed(verdicts) for verdicts in by_claim.values()])
+
+
+def _how_judged(keys: Keys) -> str:
+    count = keys["runs"]
+    luck = f"the test set and of {count} runs" if count > 1 else "the test set, in one run"
+    return (
+        f"A claim is within noise if its {keys['confidence']}% interval, in brackets, allows both "
+        f"answers. The interval covers the luck of {luck}. A baseline with over "
+        f"{keys['weakest']}% errors is too weak to tell. A check is true by construction."
+    )
 
 
 def _is_stand_in(keys: Keys, key: str) -> bool:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from asrkit.tables.page import Findings, Grid, span
 from asrkit.tables.protocol import Protocol
 from asrkit.tables.rows import Outcome
+from asrkit.tables.uncertainty import rate_interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,9 +28,14 @@ def row_findings(protocol: Protocol, outcomes: Sequence[Outcome]) -> Findings:
 
 def _rates(protocol: Protocol, outcome: Outcome) -> tuple[float, float, float]:
     """The figure as the paper would print it, and its interval."""
-    rate = outcome.score.error_rate
-    low, high = outcome.score.interval
+    rate = outcome.error_rate
+    low, high = rate_interval(outcome.runs, 0.95)
     return (100 - rate, 100 - high, 100 - low) if protocol.accuracy else (rate, low, high)
+
+
+def _each_run(protocol: Protocol, outcome: Outcome) -> str:
+    rates = (run.error_rate for run in outcome.runs)
+    return ", ".join(f"{100 - rate if protocol.accuracy else rate:.1f}" for rate in rates)
 
 
 def _section(protocol: Protocol, title: str, outcomes: Sequence[Outcome]) -> Grid:
@@ -39,10 +45,11 @@ def _section(protocol: Protocol, title: str, outcomes: Sequence[Outcome]) -> Gri
         row = outcome.row
         cells: dict[str, object] = {"System": row.name, "What": row.about, "Paper": row.paper}
         if outcome.not_run:
-            cells |= {"Ours": f"not run: {outcome.not_run}", "95% interval": None}
+            cells |= {"Ours": f"not run: {outcome.not_run}", "95% interval": None, "Runs": None}
         else:
             rate, low, high = _rates(protocol, outcome)
             cells |= {"Ours": rate, "95% interval": span(low, high)}
+            cells["Runs"] = _each_run(protocol, outcome) if outcome.repeats else None
         for name, heading in protocol.columns.items():
             cells |= {heading: outcome.figure(name), f"{heading}, paper": row.printed.get(name)}
         rows.append(cells)

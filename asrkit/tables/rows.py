@@ -1,10 +1,11 @@
 """Running a table's rows, in order."""
 
 import logging
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from asrkit.corpora.sources import pool_folders
@@ -30,11 +31,21 @@ class Outcome:
     scores: dict[str, Score] = field(default_factory=dict)  # by language
     experiments: list[Experiment] = field(default_factory=list)
     not_run: str = ""
+    repeats: tuple["Outcome", ...] = ()  # of the same row, with other seeds
 
     @cached_property
     def score(self) -> Score:
         """Of all languages together."""
         return pooled(self.scores)
+
+    @property
+    def runs(self) -> list[Score]:
+        return [self.score, *(repeat.score for repeat in self.repeats)]
+
+    @property
+    def error_rate(self) -> float:
+        """The mean of the runs."""
+        return fmean(score.error_rate for score in self.runs)
 
     def figure(self, name: str) -> float | None:
         """Training `minutes`, `speakers` or `sentences`, `leaves`, or a figure of the graph."""
@@ -48,10 +59,19 @@ def run_rows(keys: Keys) -> dict[str, Outcome]:
     rows = [parse_row(node) for node in keys.fill(keys.protocol.rows)]
     done: dict[str, Outcome] = {}
     for number, row in enumerate(rows, 1):
-        log.info("row %d of %d: %s", number, len(rows), row.name)
+        log.info("seed %d, row %d of %d: %s", keys.seed, number, len(rows), row.name)
         done[row.name] = outcome = _run(row, keys, done)
         log.info("%s: %s", row.name, outcome.not_run or f"{outcome.score.error_rate:.1f}% errors")
     return done
+
+
+def gathered(runs: Sequence[Mapping[str, Outcome]]) -> dict[str, Outcome]:
+    """Each row's first outcome, with the others as its repeats. One that is not run spoils all."""
+    outcomes = {}
+    for name in runs[0]:
+        first, *others = sorted((run[name] for run in runs), key=lambda one: not one.not_run)
+        outcomes[name] = first if first.not_run else replace(first, repeats=tuple(others))
+    return outcomes
 
 
 def _earlier_rows(row: Row) -> list[str]:
@@ -94,12 +114,14 @@ def _configs(row: Row, keys: Keys, done: Mapping[str, Outcome]) -> list[RunConfi
     shop = keys.workshop
     # Rows read prepared corpora, so the layout of the user's does not apply.
     given = {key: text for key, text in shop.overrides.items() if key != "corpus.layout"}
-    overrides = keys.fill(keys.protocol.common) | given | row.set
+    overrides = keys.fill(keys.protocol.common) | given | {"seed": keys.seed} | row.set
     # am.steps must come before any am.steps.N.key.
     overrides = dict(sorted(overrides.items(), key=lambda item: item[0] != "am.steps"))
     if row.source:
         overrides["source"] = done[row.source].experiments[0].folder / "model"
     name = row.name.replace("/", "-").replace(" ", "-")
+    if keys.run:
+        name = f"seed-{keys.seed}/{name}"
     if not row.per_language:
         return [shop.config(row.recipe, name, overrides)]
     configs = []

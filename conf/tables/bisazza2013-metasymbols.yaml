@@ -2,9 +2,11 @@ title: Vowel metasymbols and the size of an Arabic graph (Bisazza 2013, table 6)
 paper: Bisazza and Gretter (2013), "Building an Arabic news transcription system with web-crawled resources".
 measure: Word accuracy
 accuracy: true
+analysis: networks
 notes:
-  - The paper limits its vocabulary by word frequency, and could not compile the large one without metasymbols. Its
-    sizes are those of its recogniser's network; ours are of the finished graph, with metasymbols and HMMs expanded.
+  - The paper limits its vocabulary by word frequency, and could not compile the large one without metasymbols. It
+    builds its network with metasymbols and expands them afterwards (section 3.3), and so do we. The network here is
+    the minimal automaton of lexicon and language model; the graph is that with metasymbols, contexts and HMMs expanded.
   - The stand-in speech is of 40 single words. The language model knows nothing of them, so the recogniser must find
     each among all its words.
 inputs:
@@ -29,15 +31,11 @@ settings:
   dev: {about: utterances to tune weights on, value: 120, paper: null, kind: count or all}
   test: {about: utterances to score, value: null, kind: count or all}
   max_active: {about: states kept at each frame of the search, value: 2000, paper: 5000}
-columns: {words: Words, pronunciations: Pronunciations, states: States, arcs: Arcs}
+columns: {words: Words, pronunciations: Pronunciations, states: Graph states, arcs: Graph arcs}
 common:
   corpus.root: $speech
   lm.text: [$lm_text]
   lm.transcripts: false
-  am.steps:
-    - {kind: mono, iterations: 10, realign: 4, minutes: 25}
-    - {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
-    - {kind: hlda, iterations: 12, realign: 1, deltas: 3, dimensions: 39}
   graph.max_ngrams: $ngrams
   decode.max_active: $max_active
   decode.lattice_beam: 5
@@ -45,26 +43,38 @@ common:
 rows:
   - name: Small
     paper: 79.3
-    printed: {words: 71K, pronunciations: 386K, states: 102M, arcs: 201M}
+    printed: {words: 71K, pronunciations: 386K}
     recipe: arabic
     set: {lm.max_words: $small, graph.metasymbols: false}
   - name: Large
-    printed: {words: 212K, pronunciations: 983K, states: failed, arcs: failed}
+    printed: {words: 212K, pronunciations: 983K}
     recipe: arabic
     set: {lm.max_words: $large, graph.metasymbols: false}
   - name: Small with metasymbols
     paper: 79.3
-    printed: {words: 71K, pronunciations: 248K, states: 84M, arcs: 150M}
+    printed: {words: 71K, pronunciations: 248K}
     recipe: arabic
     set: {lm.max_words: $small, graph.metasymbols: true}
   - name: Large with metasymbols
     paper: 80.1
-    printed: {words: 212K, pronunciations: 686K, states: 91M, arcs: 163M}
+    printed: {words: 212K, pronunciations: 686K}
     recipe: arabic
     set: {lm.max_words: $large, graph.metasymbols: true}
+printed: # the network's states and arcs
+  Small: [102M, 201M]
+  Large: [failed, failed]
+  Small with metasymbols: [84M, 150M]
+  Large with metasymbols: [91M, 163M]
 claims:
-  - {text: The lexicon shrinks, paper: 386K to 248K, lower: Small with metasymbols, than: Small, figure: pronunciations}
-  - {text: The graph shrinks, paper: 18% fewer states, lower: Small with metasymbols, than: Small, figure: states}
-  - {text: The graph shrinks, paper: 25% fewer arcs, lower: Small with metasymbols, than: Small, figure: arcs}
-  - {text: No accuracy is lost, paper: 79.3 and 79.3, lower: Small with metasymbols, than: Small, margin: 1}
+  - {text: The lexicon shrinks, paper: 386K to 248K, lower: Small with metasymbols, than: Small, figure: pronunciations, check: true}
+  - {text: No accuracy is lost, paper: 79.3 and 79.3, lower: Small with metasymbols, than: Small, margin: 1, check: true}
   - {text: The larger vocabulary helps, paper: 79.3 to 80.1, lower: Large with metasymbols, than: Small with metasymbols}
+systems:
+  paper:
+    common:
+      am.steps:
+        - {kind: mono, iterations: 10, realign: 4, minutes: 25}
+        - {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
+        - {kind: hlda, iterations: 12, realign: 1, deltas: 3, dimensions: 39}
+  modern:
+    extends: [shared/universal.yaml]

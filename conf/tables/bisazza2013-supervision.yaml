@@ -1,12 +1,11 @@
-extends: [shared/source.yaml]
 title: Training on recordings with loose texts (Bisazza 2013, table 7)
 paper: Bisazza and Gretter (2013), "Building an Arabic news transcription system with web-crawled resources".
 measure: Word accuracy
 accuracy: true
 notes:
   - The recordings are transcribed once, by the supervised baseline (B) or by a model of other languages (U), with a
-    language model of their own texts (E) or the general one (G). DS keeps only what agrees with the texts. Each row then
-    trains from nothing on the result, and all are tested with the general model.
+    language model of their own texts (E) or the general one (G). DS keeps only what agrees with the texts.
+    All rows are tested with the general model.
   - In the stand-in the speech is real, but it is joined into recordings with synthetic pauses, music and noise, and its
     transcripts are damaged at random to make the loose texts. The baseline and the general text come from other clips.
 inputs:
@@ -26,7 +25,7 @@ inputs:
   speech:
     about: the corpus cut to size
     make: excerpt
-    of: {corpus: $corpus, dev: $dev, test: $test, minutes: $transcribed}
+    of: {corpus: $corpus, dev: $dev, test: $test}
   broadcasts:
     about: the recordings with dev and test cut to size
     make: excerpt
@@ -37,8 +36,8 @@ inputs:
     of: {text: $text, speech: $speech, lang: $lang}
 settings:
   lang: {about: the language, value: mboshi, kind: name}
-  transcribed: {about: minutes of speech for the baseline, value: 8, paper: 2694, kind: number or all}
-  joined: {about: minutes of clips in the stand-in recordings, value: 18, paper: 160, kind: number}
+  transcribed: {about: minutes of speech for the baseline, value: 30, paper: 2694, kind: number or all}
+  joined: {about: minutes of clips in the stand-in recordings, value: 70, paper: 160, kind: number}
   dev: {about: utterances to tune weights on, value: 50, paper: null, kind: count or all}
   test: {about: utterances to score, value: 200, paper: null, kind: count or all}
   max_active: {about: states kept at each frame of the search, value: 2000, paper: 5000}
@@ -48,9 +47,6 @@ common:
   corpus.root: $broadcasts
   lm.text: [$lm_text]
   lm.transcripts: false
-  am.steps:
-    - {kind: mono, iterations: 10, realign: 4, minutes: 25}
-    - {kind: tri, iterations: 10, realign: 2}
   select.rounds: 1
   decode.max_active: $max_active
   decode.lattice_beam: 5
@@ -61,7 +57,8 @@ rows:
   - name: Supervised
     paper: 80.1
     printed: {minutes: 44.9 h}
-    set: {corpus.root: $speech, features.pitch: true} # as the multilingual model has
+    needs: {minutes: 0} # less will do
+    set: {corpus.root: $speech, corpus.train_minutes: $transcribed, features.pitch: true} # as the source has
   - {<<: *B, name: B-E, paper: 80.7, printed: {minutes: 99.7 h}, set: {select.lm: focused, select.agreement: false}}
   - {<<: *B, name: B-E-DS, paper: 80.3, printed: {minutes: 46.6 h}, set: {select.lm: focused, select.agreement: true}}
   - {<<: *B, name: B-G, paper: 80.3, printed: {minutes: 99.9 h}, set: {select.lm: general, select.agreement: false}}
@@ -84,3 +81,20 @@ claims:
   - {text: "With the general model, it costs nothing", paper: 80.3 and 80.3, lower: B-G-DS, than: B-G, margin: 1}
   - {text: "From a poor seed, it helps", paper: 74.4 to 79.0, lower: U-E-DS, than: U-E}
   - {text: No transcripts are needed to come close to the baseline, paper: 79.0 against 80.1, lower: U-E-DS, than: Supervised, margin: 2}
+systems:
+  paper:
+    extends: [shared/source.yaml]
+    notes:
+      - Each row trains from nothing on what was transcribed.
+    common:
+      am.steps:
+        - {kind: mono, iterations: 10, realign: 4, minutes: 25}
+        - {kind: tri, iterations: 10, realign: 2}
+  modern:
+    extends: [shared/universal.yaml]
+    notes:
+      - U is `universal`. Each row goes on from the model that transcribed for it, so the B rows keep what the baseline learnt.
+    settings:
+      transcribed: {about: minutes of speech for the baseline, value: 8, paper: 2694, kind: number or all}
+      joined: {about: minutes of clips in the stand-in recordings, value: 18, paper: 160, kind: number}
+      source: {about: the model of other languages, value: universal, kind: name}

@@ -1,31 +1,9 @@
 extends: [shared/le2008.yaml]
 title: Crosslingual and monolingual acoustic models of Vietnamese (Le 2008, figure 3)
-notes:
-  - VN systems start from nothing. MM/VN systems borrow from the multilingual model, phone by phone (CI) or leaf by leaf
-    (CD), and adapt by MLLR and MAP. Trees are sized by the amount of speech, where the paper's have 1,000 leaves.
 settings:
   little: {about: minutes of the smaller training set, value: 4, paper: 135, kind: number}
   much: {about: minutes of the larger, value: null, kind: number or all}
 columns: {minutes: Minutes, leaves: Leaves}
-rows:
-  - each: [$little, $much]
-    do:
-      - name: VN-CI $each
-        set:
-          corpus.train_minutes: $each
-          am.steps:
-            - &mono {kind: mono, iterations: 10, realign: 4, minutes: 25}
-            - {kind: lda_mllt, iterations: 12, realign: 2, width: 0}
-      - name: VN-CD $each
-        set:
-          corpus.train_minutes: $each
-          am.steps: [*mono, {kind: tri, iterations: 10, realign: 2, size: 0.6}, {kind: lda_mllt, iterations: 12, realign: 1}]
-      - name: MM/VN-CI $each
-        set:
-          corpus.train_minutes: $each
-          am.steps: [{kind: transfer, width: 0}, {kind: mllr, iterations: 4, realign: 1}, {kind: map, iterations: 4, realign: 1}]
-      - name: MM/VN-CD $each
-        set: {corpus.train_minutes: $each}
 claims:
   - {text: "With little speech, borrowed CI models beat borrowed CD ones", lower: MM/VN-CI $little, than: MM/VN-CD $little}
   - {text: "With more, borrowed CD models win", lower: MM/VN-CD $much, than: MM/VN-CI $much}
@@ -33,3 +11,50 @@ claims:
     do:
       - {text: Borrowing beats the baseline, lower: MM/VN-CI $each, than: VN-CI $each}
       - {text: Borrowing beats the baseline, lower: MM/VN-CD $each, than: VN-CD $each}
+systems:
+  paper:
+    notes:
+      - VN systems start from nothing. MM/VN systems borrow from a multilingual model, phone by phone from one without contexts
+        (CI) or leaf by leaf from one with them (CD), and adapt by MLLR and MAP. A CI system has the features, Gaussians and
+        passes of its CD neighbour. Trees are sized by the amount of speech, where the paper's have 1,000 leaves.
+    inputs:
+      source_ci:
+        about: a multilingual model without contexts
+        make: multilingual_model
+        of: {pool: $sources, name: source-ci, overrides: {am.steps: [
+          {kind: mono, iterations: 12, realign: 4, minutes: 60},
+          {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6, width: 0},
+          {kind: lda_mllt, iterations: 14, realign: 1, size: 0.7, width: 0}]}}
+    anchors:
+      - &mono {kind: mono, iterations: 10, realign: 4, minutes: 25}
+      - &tri {kind: tri, iterations: 10, realign: 2, size: 0.6}
+      - &lda {kind: lda_mllt, iterations: 12, realign: 1}
+    rows:
+      - each: [$little, $much]
+        do:
+          - name: VN-CI $each
+            set: {corpus.train_minutes: $each, am.steps: [*mono, {<<: *tri, width: 0}, {<<: *lda, width: 0}]}
+          - name: VN-CD $each
+            set: {corpus.train_minutes: $each, am.steps: [*mono, *tri, *lda]}
+          - name: MM/VN-CI $each
+            set:
+              corpus.train_minutes: $each
+              source: $source_ci
+              am.steps:
+                - {kind: transfer}
+                - {kind: mllr, iterations: 2, realign: 1}
+                - {kind: mllr, iterations: 2, realign: 0}
+                - {kind: map, iterations: 4, realign: 1}
+          - name: MM/VN-CD $each
+            set: {corpus.train_minutes: $each}
+  modern:
+    notes:
+      - A VN system is a new network, and an MM/VN system starts from that of `universal`. CI has an output for each phone,
+        and CD a tree of biphones.
+    rows:
+      - each: [$little, $much]
+        do:
+          - {name: VN-CI $each, set: {corpus.train_minutes: $each, am: encoder, am.neural.leaves: 0}}
+          - {name: VN-CD $each, set: {corpus.train_minutes: $each, am: encoder}}
+          - {name: MM/VN-CI $each, set: {corpus.train_minutes: $each, am.neural.leaves: 0}}
+          - {name: MM/VN-CD $each, set: {corpus.train_minutes: $each}}

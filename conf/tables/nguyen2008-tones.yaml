@@ -2,27 +2,20 @@ extends: [shared/vietnamese.yaml]
 title: Tone scores and words of several syllables (Nguyen 2008, tables 2 to 4)
 paper: Nguyen et al. (2008), on tone information and polysyllabic words in Vietnamese speech recognition.
 notes:
-  - As in the paper, phones are context-independent and toneless, the features have no pitch, and tones are scored by
-    HMMs. SL is a language model of syllables, MM of listed words and DP-MI of groups found by mutual information. A row
+  - As in the paper, phones are toneless, and tones are scored by HMMs on each syllable's span in the alignment.
+    SL is a language model of syllables, MM of listed words and DP-MI of groups found by mutual information. A row
     without tones reads the same lattices with a tone weight of 0.
-  - The paper's table 3 is of men alone, and adapts to each speaker on about 48 minutes. Ours is of all test speakers,
-    and adapts on whatever each says in the test set, which in the stand-in is a few sentences at most.
 analysis: tones
 printed: {accuracy: 75.8}
 inputs:
   groups:
     about: lines of a speaker or an utterance's ID, then male, female, paragraph or conversation
 settings:
-  gaussians: {about: Gaussians of the acoustic model, value: 3000, paper: 8000}
   dpmi_words: {about: groups of syllables for DP-MI, value: 5000, paper: 39823}
 common:
   lang.tones: false
   lang.dialect: north
-  features.pitch: false
   tones.model: hmm
-  am.steps:
-    - {kind: mono, iterations: 10, realign: 4, minutes: 25}
-    - {kind: mono, iterations: 16, realign: 2, gaussians: $gaussians}
 rows:
   - section: "Table 3: speaker-independent"
     do:
@@ -32,29 +25,11 @@ rows:
       - {name: MM, paper: 29.3, reread: {rows: [MM tones], tones: false}}
       - {name: DP-MI tones, paper: 18.7, recipe: vietnamese, set: {lm.units: dpmi, lm.words: $dpmi_words}}
       - {name: DP-MI, paper: 25.6, reread: {rows: [DP-MI tones], tones: false}}
-  - section: "Table 3: adapted to each speaker"
-    do:
-      - {name: SL MLLR tones, paper: 13.5, recipe: vietnamese, set: {decode.adaptation: mllr}}
-      - {name: SL MLLR, paper: 21.3, reread: {rows: [SL MLLR tones], tones: false}}
-      - {name: MM MLLR tones, paper: 12.4, recipe: vietnamese, set: {lm.units: matched, lm.word_list: $word_list, decode.adaptation: mllr}}
-      - {name: MM MLLR, paper: 18.6, reread: {rows: [MM MLLR tones], tones: false}}
-      - {name: DP-MI MLLR tones, paper: 10.7, recipe: vietnamese, set: {lm.units: dpmi, lm.words: $dpmi_words, decode.adaptation: mllr}}
-      - {name: DP-MI MLLR, paper: 16.0, reread: {rows: [DP-MI MLLR tones], tones: false}}
   - section: "Table 2: the baseline by sex"
     do:
       - {name: SL male, paper: 34.6, part: {row: SL, group: male}}
       - {name: SL female, paper: 34.9, part: {row: SL, group: female}}
       - {name: SL all, paper: 34.7, reread: {rows: [SL tones], tones: false}}
-  - section: "Table 4: by kind of sentence"
-    do:
-      - {name: SL MLLR paragraph, paper: 18.1, part: {row: SL MLLR, group: paragraph}}
-      - {name: SL MLLR conversation, paper: 33.0, part: {row: SL MLLR, group: conversation}}
-      - {name: SL MLLR tones paragraph, paper: 11.1, part: {row: SL MLLR tones, group: paragraph}}
-      - {name: SL MLLR tones conversation, paper: 22.3, part: {row: SL MLLR tones, group: conversation}}
-      - {name: DP-MI MLLR paragraph, paper: 11.5, part: {row: DP-MI MLLR, group: paragraph}}
-      - {name: DP-MI MLLR conversation, paper: 32.6, part: {row: DP-MI MLLR, group: conversation}}
-      - {name: DP-MI MLLR tones paragraph, paper: 7.6, part: {row: DP-MI MLLR tones, group: paragraph}}
-      - {name: DP-MI MLLR tones conversation, paper: 21.9, part: {row: DP-MI MLLR tones, group: conversation}}
 claims:
   - {text: Tones help, paper: 34.6 to 24.7, lower: SL tones, than: SL}
   - {text: Tones help, paper: 29.3 to 21.2, lower: MM tones, than: MM}
@@ -62,6 +37,42 @@ claims:
   - {text: Listed words beat syllables, paper: 34.6 to 29.3, lower: MM, than: SL}
   - {text: Groups by mutual information beat listed words, paper: 29.3 to 25.6, lower: DP-MI, than: MM}
   - {text: Tones and groups together help, paper: 46% fewer errors, lower: DP-MI tones, than: SL}
-  - {text: Adapting to the speaker helps, paper: 34.6 to 21.3, lower: SL MLLR, than: SL}
-  - {text: Groups help on paragraphs, paper: 18.1 to 11.5, lower: DP-MI MLLR paragraph, than: SL MLLR paragraph}
-  - {text: Tones help in conversation, paper: 33.0 to 22.3, lower: SL MLLR tones conversation, than: SL MLLR conversation}
+systems:
+  paper:
+    notes:
+      - Phones have no context, and the features no pitch.
+      - The paper's table 3 is of men alone, and adapts to each speaker on about 48 minutes. Ours is of all test speakers,
+        and adapts on whatever each says in the test set, which in the stand-in is a few sentences at most.
+    settings:
+      gaussians: {about: Gaussians of the acoustic model, value: 3000, paper: 8000}
+    common:
+      features.pitch: false
+      am.steps:
+        - {kind: mono, iterations: 10, realign: 4, minutes: 25}
+        - {kind: mono, iterations: 16, realign: 2, gaussians: $gaussians}
+    rows:
+      - section: "Table 3: adapted to each speaker"
+        do:
+          - {name: SL MLLR tones, paper: 13.5, recipe: vietnamese, set: {decode.adaptation: mllr}}
+          - {name: SL MLLR, paper: 21.3, reread: {rows: [SL MLLR tones], tones: false}}
+          - {name: MM MLLR tones, paper: 12.4, recipe: vietnamese, set: {lm.units: matched, lm.word_list: $word_list, decode.adaptation: mllr}}
+          - {name: MM MLLR, paper: 18.6, reread: {rows: [MM MLLR tones], tones: false}}
+          - {name: DP-MI MLLR tones, paper: 10.7, recipe: vietnamese, set: {lm.units: dpmi, lm.words: $dpmi_words, decode.adaptation: mllr}}
+          - {name: DP-MI MLLR, paper: 16.0, reread: {rows: [DP-MI MLLR tones], tones: false}}
+      - section: "Table 4: by kind of sentence"
+        do:
+          - {name: SL MLLR paragraph, paper: 18.1, part: {row: SL MLLR, group: paragraph}}
+          - {name: SL MLLR conversation, paper: 33.0, part: {row: SL MLLR, group: conversation}}
+          - {name: SL MLLR tones paragraph, paper: 11.1, part: {row: SL MLLR tones, group: paragraph}}
+          - {name: SL MLLR tones conversation, paper: 22.3, part: {row: SL MLLR tones, group: conversation}}
+          - {name: DP-MI MLLR paragraph, paper: 11.5, part: {row: DP-MI MLLR, group: paragraph}}
+          - {name: DP-MI MLLR conversation, paper: 32.6, part: {row: DP-MI MLLR, group: conversation}}
+          - {name: DP-MI MLLR tones paragraph, paper: 7.6, part: {row: DP-MI MLLR tones, group: paragraph}}
+          - {name: DP-MI MLLR tones conversation, paper: 21.9, part: {row: DP-MI MLLR tones, group: conversation}}
+    claims:
+      - {text: Adapting to the speaker helps, paper: 34.6 to 21.3, lower: SL MLLR, than: SL}
+      - {text: Groups help on paragraphs, paper: 18.1 to 11.5, lower: DP-MI MLLR paragraph, than: SL MLLR paragraph}
+      - {text: Tones help in conversation, paper: 33.0 to 22.3, lower: SL MLLR tones conversation, than: SL MLLR conversation}
+  modern:
+    notes:
+      - The network itself hears pitch, but is not taught tones. It is not adapted to speakers, so those rows are left out.

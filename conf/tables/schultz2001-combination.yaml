@@ -3,38 +3,58 @@ title: Three ways to combine languages in one model (Schultz 2001, section 4.2 a
 notes:
   - The paper gives differences in word errors and no rates. Ours are phone errors with a phone bigram, since 85
     sentences make no word model; where there is text enough, add `lm.units=word lm.order=3`.
-  - As in the paper, the small systems have twice the leaves and Gaussians of one monolingual system, and the large ones
-    five times. A tree stops short of that if it has no leaf left with speech enough to split.
-analysis: questions
 settings:
   languages: {about: the languages, value: [es, eu, hu, ru, tr], paper: [es, hr, ja, ko, tr], kind: names or all}
 columns: {leaves: Leaves}
-anchors:
-  - &mono {kind: mono, iterations: 12, realign: 4, minutes: 60}
-  - &tri {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
-  - &tree {kind: lda_mllt, iterations: 10, realign: 1, width: 2, criterion: entropy}
-  - &small {<<: *tree, leaves: $leaves*2, gaussians: $gaussians*2}
-  - &large {<<: *tree, leaves: $leaves*5, gaussians: $gaussians*5}
-rows:
-  - {name: Monolingual, about: a system for each language, recipe: multilingual, per_language: true}
-  - name: ML-sep
-    about: only the LDA is shared
-    recipe: multilingual
-    set: {am.steps: [*mono, *tri, {<<: *large, sharing: sep}]}
-  - name: ML-mix small
-    about: phones are shared (ML-mix3000)
-    recipe: multilingual
-    set: {am.steps: [*mono, *tri, *small]}
-  - name: ML-tag small
-    about: the tree may ask for the language (ML-tag3000)
-    recipe: multilingual
-    set: {am.steps: [*mono, *tri, {<<: *small, sharing: tag}]}
-  - name: ML-tag large
-    about: likewise (ML-tag7500)
-    recipe: multilingual
-    set: {am.steps: [*mono, *tri, {<<: *large, sharing: tag}]}
-claims:
-  - {text: A shared LDA costs little, paper: not significant, lower: ML-sep, than: Monolingual, margin: 1}
-  - {text: Tags beat mixing, paper: by 5.3 on average, lower: ML-tag small, than: ML-mix small}
-  - {text: Monolingual systems beat a small shared one, paper: by 3.1 on average, lower: Monolingual, than: ML-tag small}
-  - {text: They beat one of their own size too, paper: by 1.1 on average, lower: Monolingual, than: ML-tag large}
+systems:
+  paper:
+    notes:
+      - As in the paper, the small systems have twice the leaves and Gaussians of one monolingual system, and the large ones
+        five times. A tree stops short of that if it has no leaf left with speech enough to split.
+    analysis: questions
+    anchors:
+      - &mono {kind: mono, iterations: 12, realign: 4, minutes: 60}
+      - &tri {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
+      - &tree {kind: lda_mllt, iterations: 10, realign: 1, width: 2, criterion: entropy}
+      - &small {<<: *tree, leaves: $leaves*2, gaussians: $gaussians*2}
+      - &large {<<: *tree, leaves: $leaves*5, gaussians: $gaussians*5}
+      - &tied {kind: tied, iterations: 4, realign: 0, width: 2, criterion: entropy, sharing: tag}
+    rows:
+      - {name: Monolingual, about: a system for each language, recipe: multilingual, per_language: true}
+      - name: ML-sep
+        about: only the LDA is shared
+        recipe: multilingual
+        set: {am.steps: [*mono, *tri, {<<: *large, sharing: sep}]}
+      - name: ML-mix small
+        about: phones are shared (ML-mix3000)
+        recipe: multilingual
+        set: {am.steps: [*mono, *tri, *small, {kind: viterbi, iterations: 4, realign: 0}]}
+      - name: ML-tag small
+        about: Gaussians are shared, and the tree may ask whose weights (ML-tag3000)
+        recipe: multilingual
+        set: {am.steps: [*mono, *tri, {<<: *small, leaves: $leaves}, {<<: *tied, leaves: $leaves}]}
+      - name: ML-tag large
+        about: likewise (ML-tag7500)
+        recipe: multilingual
+        set: {am.steps: [*mono, *tri, {<<: *large, leaves: $leaves*2}, {<<: *tied, leaves: $leaves*3}]}
+      - name: Tagged tree
+        about: it may ask for the language from its roots, and shares no Gaussians (for figure 9)
+        recipe: multilingual
+        set: {am.steps: [*mono, *tri, {<<: *large, sharing: tag}]}
+    claims:
+      - {text: A shared LDA costs little, paper: not significant, lower: ML-sep, than: Monolingual, margin: 1}
+      - {text: Tags beat mixing, paper: by 5.3 on average, lower: ML-tag small, than: ML-mix small}
+      - {text: Monolingual systems beat a small shared one, paper: by 3.1 on average, lower: Monolingual, than: ML-tag small}
+      - {text: They beat one of their own size too, paper: by 1.1 on average, lower: Monolingual, than: ML-tag large}
+  modern:
+    notes:
+      - Each network is new, since `universal` has heard these languages. Those of several languages share all but their outputs.
+    rows:
+      - {name: Monolingual, about: a network for each language, recipe: multilingual, per_language: true}
+      - {name: ML-sep, about: separate outputs, recipe: multilingual, set: {am.neural.outputs: separate}}
+      - {name: ML-mix, about: shared outputs, recipe: multilingual}
+      - {name: ML-tag, about: the tree may ask for the language, recipe: multilingual, set: {am.neural.outputs: tagged}}
+    claims:
+      - {text: Shared layers cost little, paper: not significant, lower: ML-sep, than: Monolingual, margin: 1}
+      - {text: Tags beat mixing, paper: by 5.3 on average, lower: ML-tag, than: ML-mix}
+      - {text: Monolingual systems beat a shared one, paper: by 3.1 on average, lower: Monolingual, than: ML-tag}

@@ -5,11 +5,10 @@ notes:
     a unigram. Figures of the paper stand beside the languages that it has too. Coverage grows with the amount of text,
     the more so the wider the context.
 analysis: units
+only_paper: it counts phones and contexts, which no acoustic model changes
 settings:
   languages: {about: the languages, value: [de, en, es, eu, fr, hu, pt, ru, sv-SE, tr], paper: null, kind: names or all}
   target: {about: the language whose coverage figure 10 shows, value: pt, kind: name}
-  leaves: {about: leaves of a tree, value: 200, paper: 3000}
-  gaussians: {about: Gaussians of a model, value: 1000, paper: 96000}
   sentences: {about: the fewest training sentences from which a word model is made, value: 1000}
 rows:
   - {name: phones, about: a phone loop for each language, recipe: multilingual, per_language: true, set: {lm.order: 1}}
@@ -54,3 +53,8 @@ printed:
     es: [30K, 5.2]
     ja: [22K, 3.0]
   coverage: {monophone: 91, triphone: 73, quinphone: 47}
+systems:
+  paper:
+    settings:
+      leaves: {about: leaves of a tree, value: 200, paper: 3000}
+      gaussians: {about: Gaussians of a model, value: 1000, paper: 96000}

@@ -4,8 +4,9 @@ paper: Stahlberg, Schlippe, Vogel and Schultz (2013), "Pronunciation extraction 
 notes:
   - English verses are turned into CMUdict phones without word boundaries or errors. Perplexity is that of the
     word-to-phone HMM, per phone, where the paper has IBM Model 4's over true words. The first 3,000 verses are skipped
-    by default, since the method's settings were chosen on them.
+    by default, since the method's settings were chosen on them. Each run takes the next verses; the grids are of the first.
 analysis: extraction
+only_paper: it has no acoustic model
 inputs:
   bibles:
     about: a NAME.tsv of book, chapter, verse and text for each Bible (the paper has the ESV and 14 translations)

@@ -59,7 +59,7 @@ def table(home, monkeypatch):
     monkeypatch.delenv("ASRKIT_DATA", raising=False)
 
     def run(name, *arguments):
-        assert main(["table", name, f"exp_dir={home / name}", *arguments]) == 0
+        assert main(["table", name, f"exp_dir={home / name}", "runs=1", *arguments]) == 0
         grids = {}
         with open(home / name / f"{name}.csv", encoding="utf-8", newline="") as file:
             for cell in csv.DictReader(file):

@@ -10,14 +10,18 @@ from asrkit.cli.main import main
 from asrkit.errors import AsrkitError
 from asrkit.pipeline.cache import Cache
 from asrkit.scoring.errors import score
-from asrkit.tables.claims import correlated, judge
+from asrkit.tables.claims import agreed, correlated, exactly, judge
 from asrkit.tables.formats import markdown_grid, write_csv, write_latex
 from asrkit.tables.groups import read_groups
 from asrkit.tables.inputs import Workshop, clean_text, excerpt, languages
 from asrkit.tables.keys import Keys
-from asrkit.tables.page import Grid, Page
+from asrkit.tables.page import Grid, Page, Verdict
 from asrkit.tables.protocol import Claim, Row, load_protocol, parse_row, table_names
-from asrkit.tables.rows import Outcome
+from asrkit.tables.rows import Outcome, gathered
+from asrkit.tables.uncertainty import gap_interval
+
+FORMS = [(name, "paper") for name in table_names()]
+FORMS += [(name, "modern") for name in table_names() if not load_protocol(name).only_paper]
 
 
 def outcome(name, wrong):
@@ -44,6 +48,48 @@ def test_claims_are_judged_on_pairs_of_utterances(lower, than, margin, verdict):
     assert judge(Claim("A is better", "A", "B", margin=margin), outcomes).verdict == verdict
 
 
+def over_seeds(name, *wrongs):
+    (gathered_outcome,) = gathered([{name: outcome(name, wrong)} for wrong in wrongs]).values()
+    return gathered_outcome
+
+
+def test_a_gain_that_one_seed_gives_is_within_noise():
+    claim = Claim("A is better", "A", "B")
+    baseline = over_seeds("B", *[range(100)] * 3)
+    steady = over_seeds("A", range(79), range(80), range(81))
+    lucky = over_seeds("A", range(40), range(100), range(100))
+    assert steady.error_rate == lucky.error_rate
+    assert judge(claim, {"A": steady, "B": baseline}, 0.99).verdict == "held"
+    assert judge(claim, {"A": lucky, "B": baseline}, 0.99).verdict == "within noise"
+
+
+def test_an_interval_covers_the_true_gap_as_often_as_it_says():
+    """Each run has its own luck, of 3 points, on top of that of the utterances."""
+    rng = np.random.default_rng(0)
+
+    def runs():
+        chances = rng.normal(0.4, 0.03, 3)
+        return [outcome("", set(np.flatnonzero(rng.random(200) < p))).score for p in chances]
+
+    intervals = [gap_interval(runs(), runs(), 0.9) for _ in range(100)]
+    assert 88 <= sum(low < 0 < high for low, high in intervals) < 100
+
+
+def test_a_weak_baseline_tells_nothing_and_a_check_is_no_claim():
+    outcomes = {"A": outcome("A", range(120)), "B": outcome("B", range(160))}
+    claim = Claim("A is better", "A", "B")
+    assert judge(claim, outcomes, weakest=80).verdict == "held"
+    assert judge(claim, outcomes, weakest=79).verdict == "too weak to tell"
+    assert judge(Claim("", "A", "B", check=True), outcomes).verdict == "check passed"
+    assert judge(Claim("", "B", "A", check=True), outcomes).verdict == "check failed"
+
+
+def test_runs_of_an_analysis_must_agree():
+    held, not_held = (exactly("claim", "", str(holds), holds) for holds in (True, False))
+    assert agreed([held, held]) == held
+    assert agreed([held, not_held]) == Verdict("claim", "", "True; False", "within noise")
+
+
 def test_a_correlation_has_scipy_s_interval():
     x = np.arange(12.0)
     y = np.random.default_rng(0).normal(x, 3)
@@ -54,9 +100,9 @@ def test_a_correlation_has_scipy_s_interval():
 
 
 @pytest.mark.parametrize("sizes", ["small", "paper"])
-@pytest.mark.parametrize("name", table_names())
-def test_rows_and_claims_name_only_rows_that_come_before(name, sizes, tmp_path):
-    protocol = load_protocol(name)
+@pytest.mark.parametrize(("name", "system"), FORMS)
+def test_rows_and_claims_name_only_rows_that_come_before(name, system, sizes, tmp_path):
+    protocol = load_protocol(name, system)
     keys, seen = (
         Keys(protocol, [f"sizes={sizes}", *(f"{key}={tmp_path}" for key in protocol.inputs)]),
         set(),
@@ -86,6 +132,10 @@ def test_the_tables_and_their_keys_are_listed(capsys):
         ("le2008-hybrid test=-1", "above 0"),
         ("le2008-hybrid ngrams=all", "ngrams cannot be all"),
         ("le2008-hybrid sizes=huge", "small or paper"),
+        ("le2008-hybrid system=new", "paper or modern"),
+        ("le2008-hybrid confidence=100", "below 100"),
+        ("stahlberg2013-extraction system=modern", "no acoustic model"),
+        ("overview", "holds no table's results"),
         ("le2008-hybrid corpus=nowhere", "does not exist"),
         ("le2008-hybrid decode.baem=3", "decode.beam"),
         ("stahlberg2013-extraction bibles=.", "lacks the target"),

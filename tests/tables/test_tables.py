@@ -6,6 +6,10 @@ from random import Random
 
 import pytest
 
+from asrkit.cli.main import main
+from asrkit.pipeline.experiment import open_experiment
+from asrkit.tables.page import VERDICTS
+
 
 def rates(grid):
     return {
@@ -18,6 +22,10 @@ def rates(grid):
 def verdict(grids, words):
     (found,) = (cells["Verdict"] for claim, cells in grids["Claims"].items() if words in claim)
     return found
+
+
+def figures(grids, start):
+    return (grid for title, grid in grids.items() if title.startswith(start))
 
 
 def cached(folder):
@@ -58,7 +66,7 @@ def test_units(table, home):
         == "not run: it needs 1000 training sentences, and the corpus has 16"
     )
     assert rates(grids["Results"])["phones"] < 30
-    assert verdict(grids, "Coverage falls") == "held"
+    assert verdict(grids, "Coverage falls") == "check passed"
     assert verdict(grids, "more phones") == "not run"
 
 
@@ -70,7 +78,7 @@ def test_combination(table, home):
         "leaves=30",
         "gaussians=60",
     )
-    assert len(rates(grids["Results"])) == 5
+    assert len(rates(grids["Results"])) == 6
     assert max(rates(grids["Results"]).values()) < 30
     assert grids["Phone error rate by language (%)"]["Monolingual"].keys() == {"id", "tr"}
     shares = {
@@ -92,7 +100,7 @@ def test_adaptation(table, home):
     results = grids["Results"]
     assert results["S12"]["Ours"] == "not run: it needs 16 training speakers, and the corpus has 4"
     assert results["S13"]["Ours"].startswith("not run: it needs 90 training minutes")
-    assert len(rates(results)) == 12
+    assert len(rates(results)) == 13
     assert rates(results)["S10"] < 30
     assert (results["S1"]["Minutes"], results["S1"]["Paper"]) == ("0.0", "72.0")
     assert verdict(grids, "more speakers") == "not run"
@@ -119,6 +127,24 @@ def test_hybrid_and_combination_share_their_systems(table, home, vietnamese):
     assert cached(home / "le2008-combination/rows/Words")
     assert combined["Words CN"] == rates(hybrid)["V3 decomposed"]
     assert combined["CN_Norm"] < 50
+
+
+def test_runs_have_other_seeds_and_an_overview_counts_their_verdicts(table, home, vietnamese):
+    given = f"pool={home / 'pool'}", "words=3", "runs=2", "seed=0", "corpus.train_minutes=0.3"
+    grids = table("le2008-combination", *given, "weakest=0.001", *vietnamese)
+    for cells in grids["Results"].values():
+        each = [float(rate) for rate in cells["Runs"].split(", ")]
+        assert float(cells["Ours"]) == pytest.approx(sum(each) / 2, abs=0.11)
+    rows = home / "le2008-combination/rows"
+    first, second = (open_experiment(rows / name) for name in ("Words", "seed-1/Words"))
+    assert set(first.clips("train", "vi")) != set(second.clips("train", "vi"))
+    assert set(first.clips("test", "vi")) == set(second.clips("test", "vi"))
+
+    assert main(["table", "overview", f"exp_dir={home}"]) == 0
+    counts = [sum(cells["Verdict"] == v for cells in grids["Claims"].values()) for v in VERDICTS]
+    line = f"| le2008-combination | {' | '.join(map(str, counts))} |"
+    assert sum(counts) == 3
+    assert line in (home / "overview.md").read_text()
 
 
 def test_tones(table, home, vietnamese):
@@ -148,10 +174,14 @@ def test_metasymbols(table, home):
         f"text={home / 'ar.txt'}",
         "small=2",
         "large=4",
+        "confidence=95",
     )
     assert [grids["Results"][name]["Words"] for name in ("Small", "Large")] == ["2", "4"]
     assert rates(grids["Results"])["Large with metasymbols"] > 70  # an accuracy
-    assert verdict(grids, "lexicon shrinks") == verdict(grids, "larger vocabulary") == "held"
+    assert verdict(grids, "lexicon shrinks") == "check passed"
+    assert verdict(grids, "larger vocabulary") == "held"
+    network = grids["The network"]
+    assert int(network["Large with metasymbols"]["Arcs"]) < int(network["Large"]["Arcs"])
 
 
 def test_supervision(table, home):
@@ -172,7 +202,7 @@ def test_extraction(table, home):
         Random(0),
         ["king", "house", "water", "people", "mountain", "bread", "servant", "city"],
     )
-    verses = [random.sample(words, 4) for _ in range(120)]
+    verses = [random.sample(words, 4) for _ in range(230)]
     bibles = {"en_web": verses}
     for noise in range(4):  # ever freer translations
         bibles[f"x{noise}"] = [
@@ -182,9 +212,11 @@ def test_extraction(table, home):
     for name, lines in bibles.items():
         rows = (f"Gen\t1\t{number}\t{' '.join(line)}\n" for number, line in enumerate(lines))
         (home / f"bibles/{name}.tsv").write_text("".join(rows))
-    grids = table("stahlberg2013-extraction", f"bibles={home / 'bibles'}", "first_verse=11")
+    given = f"bibles={home / 'bibles'}", "first_verse=11", "verses=110", "runs=2"
+    grids = table("stahlberg2013-extraction", *given)
     sources = grids["Figures 4 and 5: each translation's dictionary"]
     assert float(sources["x0"]["Accuracy"]) > 90
     assert len(grids["Figure 8: dictionaries combined"]) == 4
     assert grids["Table 2 and figure 6: correlations"]["PER"]["Accuracy"].endswith("(0.94)")
     assert verdict(grids, "at most one wrong phone") == "held"
+    assert sum(int(row["Words"]) for row in next(figures(grids, "Figure 7")).values()) == 8

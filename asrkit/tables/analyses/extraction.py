@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from rapidfuzz.distance import Levenshtein
 
 from asrkit.discovery.clusters import combine
 from asrkit.discovery.config import DiscoveryConfig
 from asrkit.discovery.discover import discover
-from asrkit.discovery.edits import nearest
+from asrkit.discovery.edits import distance_blocks
 from asrkit.discovery.measures import (
     LexiconScore,
     correlations,
@@ -30,7 +29,7 @@ from asrkit.errors import AsrkitError
 from asrkit.files import read_json, write_json
 from asrkit.pipeline.cache import digest
 from asrkit.scoring.bootstrap import bootstrap_interval
-from asrkit.tables.claims import correlated, exactly
+from asrkit.tables.claims import checked, correlated, exactly
 from asrkit.tables.keys import Keys
 from asrkit.tables.page import Findings, Grid, span
 from asrkit.tables.rows import Outcome
@@ -63,15 +62,15 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
     printed = keys.protocol.printed
     parts = [
         _sources(found),
-        _correlations(found, printed),
-        _words(found[0], task),
+        _correlations(found, printed, keys.level),
+        _words(found[0], task, keys.level),
         _combined(found, task),
     ]
     return sum(parts, Findings())
 
 
 def _task(keys: Keys) -> tuple[list[str], Task]:
-    """The names of the translations, and the verses from `first_verse` on."""
+    """The names of the translations, and the run's verses. Each run takes the next."""
     paths = {path.name.partition(".")[0]: path for path in sorted(keys["bibles"].glob("*.tsv*"))}
     target = keys["target"]
     names = keys["translations"] or [name for name in paths if name != target]
@@ -79,12 +78,13 @@ def _task(keys: Keys) -> tuple[list[str], Task]:
         known = ", ".join(paths) or "it has none"
         remedy = f"Set target and translations to the names of its NAME.tsv files: {known}."
         raise AsrkitError("lacks the target or a translation", remedy, keys["bibles"])
-    skipped = keys["first_verse"] - 1
+    skipped = keys["first_verse"] - 1 + keys.run * (keys["verses"] or 0)
     last_verse = keys["verses"] and skipped + keys["verses"]
     whole = bible_task(paths[target], [paths[name] for name in names], last_verse)
     text = whole.text[skipped:]
     if not any(text):
-        raise AsrkitError(f"has only {len(whole.text)} verses", "Lower first_verse.", paths[target])
+        remedy = "Lower first_verse, verses or runs."
+        raise AsrkitError(f"has only {len(whole.text)} verses", remedy, paths[target])
     dictionary = {word: whole.dictionary[word] for word in chain(*text)}
     translations = [lines[skipped:] for lines in whole.translations]
     return names, Task(whole.reference[skipped:], translations, text, dictionary)
@@ -169,7 +169,9 @@ def _sources(found: Sequence[Extraction]) -> Findings:
     return Findings([grid], [verdict], panels)
 
 
-def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Findings:
+def _correlations(
+    found: Sequence[Extraction], printed: Mapping[str, Any], level: float
+) -> Findings:
     figures = [one.figures for one in found]
     r = correlations(figures, figures)
     paper = printed["correlations"]
@@ -196,10 +198,10 @@ def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Fi
         [name, *(cell(name, *pair) for pair in zip(_MEASURES, own, strict=True))]
         for name, own in paper.items()
     ]
-    verdicts = [
-        correlated(text, f"|r| = {paper[x][_MEASURES.index(y)]:.2f}", column(x), column(y), sign)
-        for text, x, y, sign in printed["trends"]
-    ]
+    verdicts = []
+    for text, x, y, sign in printed["trends"]:
+        theirs = f"|r| = {paper[x][_MEASURES.index(y)]:.2f}"
+        verdicts.append(correlated(text, theirs, column(x), column(y), sign, level))
     note = (
         f"Pearson's |r| over {len(found)} translations, and in brackets the paper's over 14. "
         "OOV counts types."
@@ -208,14 +210,17 @@ def _correlations(found: Sequence[Extraction], printed: Mapping[str, Any]) -> Fi
     return Findings([grid], verdicts, [draw])
 
 
-def _words(best: Extraction, task: Task) -> Findings:
+def _words(best: Extraction, task: Task, level: float) -> Findings:
+    """Each word with its nearest entry.
+
+    The other way round, a bad entry is equally near to many words, and the choice among them would
+    decide the result.
+    """
     counts = Counter(chain(*task.text))
-    vocabulary = [word for word, _ in counts.most_common()]
-    sounds = [task.dictionary[word] for word in vocabulary]
-    matches = nearest(best.entries, sounds)
-    frequency, length = np.array([(counts[vocabulary[i]], len(sounds[i])) for i in matches]).T
-    pairs = zip(best.entries, matches, strict=True)
-    edits = np.array([Levenshtein.distance(entry, sounds[i]) for entry, i in pairs])
+    sounds = [task.dictionary[word] for word in counts]
+    frequency = np.array(list(counts.values()))
+    length = np.array([len(phones) for phones in sounds])
+    edits = np.concatenate([block.min(1) for block in distance_blocks(sounds, best.entries)])
     bins = np.minimum(10 * edits // length, 9)
     rows = [
         [
@@ -226,14 +231,11 @@ def _words(best: Extraction, task: Task) -> Findings:
         ]
         for n in np.unique(bins)
     ]
-    header = ["PER", "Entries", "Mean frequency of the nearest word", "Its mean length in phones"]
+    header = ["PER", "Words", "Mean frequency", "Mean length in phones"]
     claim = "Frequent words are extracted with fewer errors (log frequency against PER)"
     error_rates = (edits / length).tolist()
-    verdict = correlated(claim, "figure 7", np.log(frequency).tolist(), error_rates, -1)
-    note = (
-        "Of equally near words an entry takes the commonest, "
-        "so bad entries often count for short, frequent words."
-    )
+    verdict = correlated(claim, "figure 7", np.log(frequency).tolist(), error_rates, -1, level)
+    note = "English words, by the phone errors of the entry that is nearest to each."
     grid = Grid(f"Figure 7: which words {best.name} gets right", header, rows, note)
     return Findings([grid], [verdict])
 
@@ -265,7 +267,7 @@ def _combined(found: Sequence[Extraction], task: Task) -> Findings:
         axes.set(title="Figure 8: dictionaries combined", xlabel="translations")
         axes.legend()
 
-    verdict = exactly(
+    verdict = checked(
         "Combining translations lowers the OOV rate, and raises Hypo/Ref",
         "OOV 26.9% to 7.9%",
         f"OOV {first.oov_types:.1f}% to {last.oov_types:.1f}%, "

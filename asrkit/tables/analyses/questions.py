@@ -13,7 +13,7 @@ from asrkit.tables.keys import Keys
 from asrkit.tables.page import Findings, Grid
 from asrkit.tables.rows import Outcome
 
-_ROW = "ML-tag large"
+_ROW = "Tagged tree"
 
 
 def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:

@@ -28,7 +28,7 @@ from asrkit.phonetics.coverage import (
 from asrkit.phonetics.ipa import Phones
 from asrkit.pipeline.experiment import Clip, Experiment
 from asrkit.pipeline.stages.text import load_transcripts
-from asrkit.tables.claims import correlated, exactly
+from asrkit.tables.claims import checked, correlated, exactly
 from asrkit.tables.keys import Keys
 from asrkit.tables.page import Findings, Grid, span
 from asrkit.tables.rows import Outcome
@@ -56,7 +56,7 @@ def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
         Findings([_database(languages, printed)]),
         _units(pool, printed),
         Findings([_vocabularies(languages, printed)]),
-        _error_rates(pool, phones, words),
+        _error_rates(pool, phones, words, keys.level),
         _polyphones(pool),
         Findings([_matrix(pool)]),
         _coverage(pool, target, printed),
@@ -140,7 +140,7 @@ def _vocabularies(languages: Mapping[str, Language], printed: Mapping[str, Any])
     return Grid("Table 3: words out of vocabulary", header, rows, note)
 
 
-def _error_rates(pool: Pool, phones: Outcome, words: Outcome) -> Findings:
+def _error_rates(pool: Pool, phones: Outcome, words: Outcome, level: float) -> Findings:
     sizes = Counter(chain(*unit_set(pool).languages.values()))
     word_rates = {code: score.error_rate for code, score in words.scores.items()}
     rows = [
@@ -166,7 +166,8 @@ def _error_rates(pool: Pool, phones: Outcome, words: Outcome) -> Findings:
 
     header = ["Language", "Phones", "Phone errors (%)", "95% interval", "Word errors (%)"]
     note = "The paper has 33.8% to 46.4% phone errors, and 10% to 20% word errors."
-    verdict = correlated("Languages with more phones have more phone errors", "figure 2", x, y, +1)
+    claim = "Languages with more phones have more phone errors"
+    verdict = correlated(claim, "figure 2", x, y, +1, level)
     grid = Grid("Figures 2 and 4: error rates by language", header, rows, note)
     return Findings([grid], [verdict], [draw])
 
@@ -228,7 +229,7 @@ def _coverage(pool: Pool, target: str, printed: Mapping[str, Any]) -> Findings:
     ]
     totals = [curve[-1] for curve in curves.values()]
     verdicts = [
-        exactly(
+        checked(
             "Coverage falls as the context widens",
             ", ".join(f"{figure}%" for figure in printed["coverage"].values()),
             ", ".join(f"{figure:.0f}%" for figure in totals),

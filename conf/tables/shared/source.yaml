@@ -15,11 +15,5 @@ inputs:
           - {kind: mono, iterations: 12, realign: 4, minutes: 60}
           - {kind: tri, iterations: 10, realign: 2, minutes: 90, size: 0.6}
           - {kind: lda_mllt, iterations: 14, realign: 1, size: 0.7}
-        # Its own error rates are not reported, so it is decoded as cheaply as can be.
-        lm.order: 1
-        decode.max_active: 100
-        decode.lattice_beam: 1
-        decode.lm_weight: 8
-        decode.insertion: 0
 settings:
   languages: {about: languages of the source model, value: null, kind: names or all}

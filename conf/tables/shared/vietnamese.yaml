@@ -1,7 +1,4 @@
 measure: Syllable error rate
-notes:
-  - The stand-in has under half an hour of training speech, where the paper has over ten hours. Most syllables come out
-    wrong, so a verdict here says little about a good recogniser.
 inputs:
   corpus:
     about: transcribed Vietnamese speech (the paper has VNSpeechCorpus)
@@ -37,3 +34,12 @@ common:
   decode.max_active: $max_active
   decode.lattice_beam: 5
   decode.consensus: false
+systems:
+  paper:
+    notes:
+      - The stand-in has under half an hour of training speech, where the paper has over ten hours. Most syllables come out
+        wrong, so a verdict here says little about a good recogniser.
+  modern:
+    extends: [universal.yaml]
+    notes:
+      - The stand-in has under half an hour of training speech, where the paper has over ten hours. Whisper has heard Vietnamese.

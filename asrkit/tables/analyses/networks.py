@@ -1,0 +1,70 @@
+"""What metasymbols save while a network is built (Bisazza & Gretter 2013, table 6)."""
+
+import time
+from collections.abc import Mapping
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+from asrkit.files import read_json, write_json
+from asrkit.graphs.decoding import network
+from asrkit.languages.arabic.language import Arabic
+from asrkit.lexicon.lexicon import phone_set
+from asrkit.lexicon.metasymbols import collapse
+from asrkit.lexicon.storage import load_lexicon
+from asrkit.lm.ngram import load_lm
+from asrkit.lm.prune import prune_to_size
+from asrkit.parallel import peak_megabytes
+from asrkit.phonetics.ipa import SILENCE
+from asrkit.pipeline.cache import STAMP
+from asrkit.pipeline.experiment import Experiment
+from asrkit.tables.claims import change, exactly
+from asrkit.tables.keys import Keys
+from asrkit.tables.page import Findings, Grid
+from asrkit.tables.rows import Outcome
+
+_PAPER = {"states": "18% fewer", "arcs": "25% fewer"}
+
+
+def analyse(keys: Keys, outcomes: Mapping[str, Outcome]) -> Findings:
+    if any(outcome.not_run for outcome in outcomes.values()):
+        return Findings()
+    found = {name: _measured(keys, outcome.experiments[0]) for name, outcome in outcomes.items()}
+    rows = [[name, *found[name].values(), *keys.protocol.printed[name]] for name in found]
+    header = ["System", "States", "Arcs", "CPU seconds", "MB", "States, paper", "Arcs, paper"]
+    note = "Each is built in a new process. MB is what building adds to its peak, on Linux."
+    verdicts = []
+    for figure, paper in _PAPER.items():
+        new = found["Small with metasymbols"][figure]
+        old = found["Small"][figure]
+        claim = f"The network has fewer {figure}"
+        verdicts.append(exactly(claim, paper, change(new, old), new < old))
+    return Findings([Grid("The network", header, rows, note)], verdicts)
+
+
+def _measured(keys: Keys, experiment: Experiment) -> dict[str, Any]:
+    def build(folder: Path) -> None:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            figures = process.submit(_build, experiment.stages, experiment.config).result()
+        write_json(folder / "figures.json", figures)
+
+    identity = {"graph": read_json(experiment.stages["graph"] / STAMP)["key"]}
+    return read_json(keys.workshop.cached("network", identity, build) / "figures.json")
+
+
+def _build(stages: dict[str, Path], config: dict[str, Any]) -> dict[str, Any]:
+    lexicon = load_lexicon(stages["graph"] / "lexicon.json")
+    lm = prune_to_size(load_lm(stages["lm"] / "lm.safetensors"), config["graph"]["max_ngrams"])
+    if config["graph"]["metasymbols"]:
+        lexicon = collapse(lexicon, Arabic.metasymbols)
+    symbols = [SILENCE, *sorted(phone_set(lexicon))]
+
+    peak_megabytes()  # starts the count again
+    before = peak_megabytes()
+    began = time.process_time()
+    graph, _ = network(lexicon, lm, symbols, 1, config["lexicon"]["silence_probability"])
+    seconds = time.process_time() - began
+    peak = peak_megabytes()
+    added = peak - before if peak and before else None
+    return {"states": len(graph.final), "arcs": len(graph.target), "seconds": seconds, "mb": added}

@@ -10,18 +10,21 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import kaldifst
+import numpy as np
 import torch
 from rapidfuzz.distance import Levenshtein
 from torch.nn.utils.rnn import pad_sequence
 
 from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import Engine, Search, choose_engine
+from asrkit.engines.native import NativeEngine
 from asrkit.files import read_json
 from asrkit.graphs.denominator import PhoneNgram
 from asrkit.graphs.graph import DecodingGraph, Graph
@@ -84,6 +87,13 @@ def decode(
     raw = engine.decode(graph, [scores[i] for i in batch], search)
     lattices = [rescorer(lattice, weights, search.lattice_beam * weights.lm) for lattice in raw]
     return [lattice.spell(best_path(lattice, weights)) for lattice in lattices]
+
+
+def best_words(graph: DecodingGraph, scores: list, search: Search, batch: Sequence[int]) -> list:
+    """With no lattice, like FasterDecoder."""
+    only_best = replace(search, lattice_beam=0.0)
+    paths = NativeEngine().decode(graph, [scores[i] for i in batch], only_best)
+    return [path.spell(np.arange(len(path.word))) for path in paths]
 
 
 def faster_decode(
@@ -150,12 +160,13 @@ def main(experiment: Path | None = None) -> None:
     decoders = {
         name: partial(decode, engine, saved.decoder.rescorer) for name, engine in engines.items()
     }
+    decoders = {"native (no lattice)": best_words, **decoders}
     if find_spec("kaldi_decoder"):
         g = graph.graph
         fst = to_fst(Arcs(g.source, g.target, g.leaf + 1, g.label + 1, g.weight, g.final, 0))
         decoders["FasterDecoder (no lattice)"] = partial(faster_decode, kaldifst.StdConstFst(fst))
     arcs = len(graph.graph.target)
-    print(f"\n| Beam, on {arcs:,} arcs | Decoder | Seconds | Times native's | WER |")
+    print(f"\n| Beam, on {arcs:,} arcs | Decoder | Seconds | Times the first's | WER |")
     print("|--:|---|--:|--:|--:|")
     for beam in BEAMS:
         search = Search(model.lm_weight, beam, saved.config.max_active, saved.config.lattice_beam)
@@ -165,7 +176,7 @@ def main(experiment: Path | None = None) -> None:
         }
         for name, (seconds, tokens) in runs.items():
             errors = sum(map(Levenshtein.distance, references, map(join_tokens, tokens)))
-            ratio = seconds / runs["native"][0]
+            ratio = seconds / runs["native (no lattice)"][0]
             rate = 100 * errors / sum(map(len, references))
             print(f"| {beam} | {name} | {seconds:.2f} | {ratio:.1f} | {rate:.1f} |")
 

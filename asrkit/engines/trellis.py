@@ -49,6 +49,8 @@ def word_lattice(
     graph: DecodingGraph, junctions: np.ndarray, entries: np.ndarray, search: Search
 ) -> Lattice:
     """Join the entries within the lattice beam into words. Nodes forget their LM history."""
+    if not search.lattice_beam and len(entries):
+        junctions, entries = _best_path(junctions)
     contexts = _contexts(junctions, graph.graph.state_id, graph.graph.label, graph.last_phone)
     slack = _slack(junctions, contexts, entries, np.float32(search.lattice_beam))
     limit = int(_LINKS_PER_SECOND * (1 + junctions["frame"][-1] * search.frame_seconds))
@@ -112,6 +114,21 @@ def word_lattice(
         am=link_am[links].astype(np.float64),
         lm=link_lm[links].astype(np.float64),
     )
+
+
+@njit(cache=True, nogil=True)
+def _best_path(junctions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The junctions on the best path, numbered anew, and the one entry into each but the first."""
+    backwards = [len(junctions) - 1]
+    while backwards[-1]:
+        backwards.append(junctions[backwards[-1]]["source"])
+    path = junctions[np.array(backwards[::-1])]
+    entries = np.empty(len(path) - 1, ENTRY)
+    for j in range(1, len(path)):
+        step = path[j]
+        step["source"] = j - 1
+        enter(path, entries[j - 1], j - 1, j, step["arc"], step["score"], step["graph"])
+    return path, entries
 
 
 def _empty(graph: DecodingGraph) -> Lattice:

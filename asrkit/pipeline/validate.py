@@ -15,14 +15,14 @@ __all__ = ["flatten", "validate"]
 
 _POSITIVE = (
     *("features.sample_rate", "features.bins", "lm.order", "lm.max_words", "graph.max_ngrams"),
-    *("decode.beam", "decode.max_active", "decode.lattice_beam", "decode.lm_weight"),
+    *("decode.beam", "decode.max_active", "decode.lm_weight"),
     *("decode.adaptation_passes", "am.steps.*.minutes", "am.steps.*.leaves", "am.steps.*.size"),
     *("am.steps.*.gaussians", "am.steps.*.cepstra", "am.steps.*.dimensions", "tones.gaussians"),
     *("select.rounds", "select.min_words", "selftrain.*", "discover.phones"),
 )
 _NOT_NEGATIVE = (
     *("seed", "am.steps.*.iterations", "am.steps.*.realign", "am.steps.*.deltas"),
-    *("am.steps.*.splice", "am.steps.*.prior", "discover.rounds"),
+    *("am.steps.*.splice", "am.steps.*.prior", "discover.rounds", "decode.lattice_beam"),
 )
 
 

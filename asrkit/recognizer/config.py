@@ -10,7 +10,8 @@ class DecodeConfig:
     beam: float = 14.0
     # states kept at each frame
     max_active: int = 5000
-    # paths this far below the best stay in the lattice
+    # paths this far below the best stay in the lattice; 0 keeps only the best, with no
+    # confidences
     lattice_beam: float = 5.0
     # of GMMs to a speaker: none, fmllr, mllr, both, or auto (see docs/gmm.md)
     adaptation: Literal["auto", "none", "fmllr", "mllr", "both"] = "auto"

@@ -36,6 +36,7 @@ def decompose(
     weights: Weights,
     split: Callable[[str], Sequence[str]] = split_joined,
     table: SubwordTable | None = None,
+    starts: Callable[[str, float, float], Sequence[float]] | None = None,
 ) -> Lattice:
     """Replace each word's link with a chain of links for the sub-words that `split` gives.
 
@@ -43,6 +44,8 @@ def decompose(
     `table` where it has sub-words that span the word exactly. Elsewhere they are shared by number
     of graphemes, and the score of each path under `weights` is unchanged: the acoustic scores make
     up for the extra insertion terms.
+
+    `starts` may know when each sub-word but the first begins, given a word and its start and end.
     """
     words, word = used_words(lattice)
     parts: list[Sequence[str | None]] = [split(spelling) or [spelling] for spelling in words]
@@ -61,6 +64,13 @@ def decompose(
     finish = lattice.times[lattice.target[link]]
     start = begin + elapsed * (finish - begin)
     am = share * lattice.am[link]
+
+    if starts:
+        starts = cache(starts)
+        for old in np.flatnonzero(count > 1).tolist():
+            head = first[old]
+            if known := starts(words[word[old]], begin[head], finish[head]):
+                start[head + 1 : head + count[old]] = known
 
     if table:
         time = _milliseconds(lattice)

@@ -22,7 +22,8 @@ from asrkit.lexicon.lexicon import Lexicon
 from asrkit.lm.ngram import NgramModel
 from asrkit.parallel import progress, thread_map
 from asrkit.recognizer.config import DecodeConfig
-from asrkit.text.marks import is_part
+from asrkit.recognizer.syllables import SyllableSplitter
+from asrkit.text.marks import JOINER, is_part
 
 _SPEAKERS_AT_ONCE = 32  # each may have its own copy of the Gaussians
 _BATCH_FRAMES = 2000
@@ -31,7 +32,10 @@ _PHONE_LM_SHARE = 0.5  # an LM of phones is paid several times a word, so it wan
 
 
 class Decoder:
-    """Decodes one language, whose index among those of a multilingual model is `language`."""
+    """Decodes one language, whose index among those of a multilingual model is `language`.
+
+    With `in_syllables`, which a tone model needs, lattices have a link for each syllable of a word.
+    """
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class Decoder:
         config: DecodeConfig,
         language: int = 0,
         of_phones: bool = False,
+        in_syllables: bool = False,
     ) -> None:
         self.model = model
         self.graph = graph
@@ -56,6 +61,9 @@ class Decoder:
         self._arc_weights = graph.graph.weight
         self.glued = np.array([*map(is_part, graph.words), False])[graph.word]  # [labels + 1]
         self.search_with(Weights(model.lm_weight * (_PHONE_LM_SHARE if of_phones else 1)))
+        self.splitter = None
+        if in_syllables and any(JOINER in word for word in graph.words):
+            self.splitter = SyllableSplitter(lexicon, self.hmms, self.search.frame_seconds)
         self.adapter = None
         if isinstance(model, GmmModel):
             method = config.adaptation
@@ -129,8 +137,11 @@ class Decoder:
                 raise AsrkitError(cause, "Run the graph stage again.")
             beam = search.lattice_beam * self.weights.lm
             raw = self.engine.decode(self.graph, scores, search)
-            rescored = (self.rescorer(one, self.weights, beam, _max_links(one)) for one in raw)
-            return list(zip(batch, rescored, strict=True))
+            lattices = [self.rescorer(one, self.weights, beam, _max_links(one)) for one in raw]
+            if self.splitter and search is self.search:
+                scored = zip(lattices, scores, strict=True)
+                lattices = [self.splitter(one, self.weights, own) for one, own in scored]
+            return list(zip(batch, lattices, strict=True))
 
         batches = [
             (model, batch)

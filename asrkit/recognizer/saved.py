@@ -103,9 +103,8 @@ class SavedModel:
             lm = load_lm(self.home / "lm.safetensors")
             graph = load_graph(self.home / "graph.safetensors", lm.words)
         index = self.acoustic.language_index(self.code)
-        decoder = Decoder(
-            self.acoustic, graph, lm, lexicon, self.engine, self.config, index, self.of_phones
-        )
+        parts = self.acoustic, graph, lm, lexicon, self.engine, self.config
+        decoder = Decoder(*parts, index, self.of_phones, in_syllables=self.tones is not None)
         if self.search:
             decoder.search_with(self.search)
         return decoder

@@ -12,6 +12,7 @@ from asrkit.engines.engine import Search
 from asrkit.engines.native import NativeEngine
 from asrkit.graphs.decoding import decoding_graph, lexicon_grammar
 from asrkit.graphs.hmm import HmmSet, expand
+from asrkit.graphs.state_ids import WORD_START, WORD_START_MASK
 from asrkit.graphs.transcript import TranscriptGraphs
 from asrkit.lattices.lattice import Weights
 from asrkit.lattices.paths import best_path, nbest
@@ -20,6 +21,7 @@ from asrkit.lexicon.lexicon import Pronunciation
 from asrkit.lexicon.metasymbols import collapse
 from asrkit.lm.estimate import estimate
 from asrkit.lm.perplexity import perplexity
+from asrkit.recognizer.syllables import SyllableSplitter
 
 PHONES = ("<sil>", "a", "b", "c")
 LEAVES = 53
@@ -141,6 +143,20 @@ def test_the_rescored_lattice_holds_the_best_sentence(width, seed):
     assert total == pytest.approx(best, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_with_no_lattice_beam_the_lattice_is_viterbi_s_path(seed):
+    scores = np.random.default_rng(seed).normal(0, 4, (30, LEAVES)).astype(np.float32)
+    graph = decoding_graph(LEXICON, LM, hmm_set(1))
+    arcs = graph.graph
+    (path,) = NativeEngine().align([arcs], [torch.from_numpy(scores)])
+    (only,) = NativeEngine().decode(graph, [torch.from_numpy(scores)], Search(1, 99, 9999, 0))
+    labels = arcs.label[path]
+    words = [graph.words[word] for word in graph.word[labels[labels >= 0]]]
+    assert only.spell(np.arange(len(only.word))) == words
+    starts = np.flatnonzero(arcs.state_id[path] & WORD_START_MASK == WORD_START)
+    assert only.times[only.source] == pytest.approx(0.01 * starts)
+
+
 def clear_scores(words, hmms, frames):
     path = np.repeat(hmms.leaves(contexts_of(words))[:, :, 0].ravel(), frames)
     return torch.from_numpy(np.where(np.arange(LEAVES) == path[:, None], 0, -20).astype(np.float32))
@@ -160,6 +176,18 @@ def test_lattices_keep_homophones_and_exact_word_times():
     )
     found = {tuple(words) for words, _ in nbest(lattice, Weights(1.0), 4)}
     assert found == set(itertools.product(["ab", "abb"], ["c", "sea"], ["bac"]))
+
+
+def test_a_word_s_syllables_get_the_times_of_the_alignment_and_not_of_their_letters():
+    hmms = hmm_set(0, 3)
+    lexicon = LEXICON | {"abb_c": (Pronunciation(("a", "b", "c")),)}
+    lm = estimate([["abb_c"]], 1)
+    scores = clear_scores([("a", "b"), ("c",)], hmms, [1] * 6 + [5] * 3)
+    (whole,) = NativeEngine().decode(decoding_graph(lexicon, lm, hmms), [scores], Search(1.0))
+    lattice = SyllableSplitter(lexicon, hmms, 0.01)(whole, Weights(1.0), scores)
+    links = best_path(lattice, Weights(1.0))
+    assert lattice.spell(links) == ["abb", "c"]
+    assert lattice.times[lattice.target[links[:2]]] == pytest.approx([0.06, 0.21])
 
 
 def test_speech_that_stops_inside_a_word_still_gives_its_words():

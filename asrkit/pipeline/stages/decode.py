@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from asrkit.acoustic.model import AcousticModel, load_model
-from asrkit.acoustic.tones.model import load_tones
+from asrkit.acoustic.tones.model import ToneModel, load_tones
 from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import choose_device, choose_engine
@@ -128,7 +128,12 @@ def open_decoder(job: Job) -> Decoder:
     engine = choose_engine(config.engine, device)
     language = model.language_index(job.language)
     of_phones = config.lm.units == "phone"
-    return Decoder(model, graph, lm, lexicon, engine, config.decode, language, of_phones)
+    has_tones = _tone_model(job) is not None
+    return Decoder(model, graph, lm, lexicon, engine, config.decode, language, of_phones, has_tones)
+
+
+def _tone_model(job: Job) -> ToneModel | None:
+    return load_tones(job.input("tones")) if "tones" in job.folders else None
 
 
 def improvised_decoder(
@@ -174,7 +179,7 @@ def _lattices(
 ) -> Iterator[Lattice]:
     store = FeatureStore(job.input("features") / f"{split}.f32")
     speakers = [transcript.speaker for transcript in transcripts[: len(store)]]
-    tones = load_tones(job.input("tones")) if "tones" in job.folders else None
+    tones = _tone_model(job)
     if tones:
         frames = FeatureStore(job.input("tones") / f"{split}.f32")
         tone_of = make_language(job.config.lang).tone

@@ -1,7 +1,16 @@
 """`asrkit export`: write a model's network as ONNX."""
 
 import argparse
+import logging
 from pathlib import Path
+
+log = logging.getLogger(__name__)
+
+_MISSING = (
+    "It is the network alone, and cannot transcribe. These stay in asrkit, which needs torch: "
+    "finding speech, the features (their settings are in the file's metadata), "
+    "the search of the model's graph, and rescoring with its language model."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,3 +25,4 @@ def run(args: argparse.Namespace) -> None:
 
     any_language = read_manifest(args.model)["languages"][0]  # they share the network
     export_onnx(SavedModel(args.model, any_language, "cpu", "native"), args.output)
+    log.info("wrote %s\n%s", args.output, _MISSING)

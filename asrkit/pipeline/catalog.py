@@ -176,7 +176,7 @@ STAGES = {
         "Learning from the untranscribed speech",
         (
             *("selftrain", "corpus.untranscribed", "am", "seed", "source", "features"),
-            *("graph", "decode", "lang", "lexicon", "lm.units", *_COMPUTING),
+            *("graph", "decode", "lang", "lexicon", "lm", *_COMPUTING),
         ),
         ("prepare", "text", "lexicon", "features", "am", "lm"),
         _untranscribed_files,

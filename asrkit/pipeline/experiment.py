@@ -135,6 +135,8 @@ class Experiment:
 
     def summary(self, stage: str, language: str) -> dict[str, Any]:
         """The figures of the lexicon, lm or graph stage. Empty if it did not run."""
+        if stage == "lm" and "selftrain" in self.stages:  # which makes the LM anew
+            stage = "selftrain"
         return self._json(stage, "summary.json", language)
 
     def vocabulary(self, language: str) -> set[str]:

@@ -38,6 +38,11 @@ class Job:
         """The folder of the latest acoustic model."""
         return self.input("selftrain" if "selftrain" in self.folders else "am")
 
+    def language_model(self, language: str | None = None) -> Path:
+        """The file of the latest language model."""
+        stage = "selftrain" if "selftrain" in self.folders else "lm"
+        return self.input(stage, language) / "lm.safetensors"
+
     @property
     def languages(self) -> list[str]:
         """The codes of all the experiment's languages."""

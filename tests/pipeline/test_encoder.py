@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ import asrkit
 from asrkit.acoustic.model import load_model
 from asrkit.acoustic.pretrained.whisper import Whisper
 from asrkit.cli.main import main
+from asrkit.pipeline.experiment import open_experiment
+from asrkit.pipeline.stages import selftrain
 from tests.encoders import write_checkpoint
 from tests.toy import RATE, WORDS, say, write_corpus, write_language
 
@@ -122,6 +125,38 @@ def test_self_training_with_no_transcribed_speech(home, port, recordings, toy_co
     assert hours["copies"] * 3600 == pytest.approx(copied, abs=0.02)
     assert 0.5 * hours["speech"] < hours["kept"][0] < hours["speech"] < hours["recorded"]
     assert results["dev"]["error_rate"] == min(errors)
+
+
+def test_self_training_teaches_the_lm_but_no_segment_its_own_words(
+    home, port, recordings, monkeypatch
+):
+    falling = (SimpleNamespace(error_rate=rate) for rate in (30.0, 20.0, 10.0))
+    monkeypatch.setattr(selftrain, "score", lambda *_: next(falling))
+    learnt, transcribed = [], []
+    assemble, impartial = selftrain.System.assemble, selftrain._impartial
+
+    def spy_on_lm(system, job):
+        learnt.append(set(system.heard))
+        assemble(system, job)
+
+    def spy_on_segments(*arguments):
+        for system, indices in impartial(*arguments):
+            transcribed.append(set(indices))
+            yield system, indices
+
+    monkeypatch.setattr(selftrain.System, "assemble", spy_on_lm)
+    monkeypatch.setattr(selftrain, "_impartial", spy_on_segments)
+    port("lm", f"corpus.untranscribed={recordings}", "selftrain.rounds=2", "selftrain.epochs=1")
+    nothing, first, odd, even, _ = learnt
+    everything, evens, odds = transcribed
+    assert (nothing, odd | even, evens | odds) == (set(), first, everything)
+    assert odd and even and not odd & evens and not even & odds
+
+    experiment = open_experiment(home / "lm")
+    assert experiment.summary("lm", experiment.languages[0])["weights"]["untranscribed speech"] > 0
+    saved = (home / "lm/model/languages/0/lm.safetensors").read_bytes()
+    assert saved == (experiment.stages["selftrain"] / "lm.safetensors").read_bytes()
+    assert saved != (experiment.stages["lm"] / "lm.safetensors").read_bytes()
 
 
 def test_noise_tags_and_unpronounceable_words_still_train(home, toy_corpus, port, tmp_path):

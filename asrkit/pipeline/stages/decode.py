@@ -122,7 +122,7 @@ def open_decoder(job: Job) -> Decoder:
     device = choose_device(config.device)
     model = load_model(job.acoustic).to(device)
     model.cache_in(job.cache.root)
-    lm = load_lm(job.input("lm") / "lm.safetensors")
+    lm = load_lm(job.language_model())
     graph = load_graph(job.input("graph") / "graph.safetensors", lm.words)
     lexicon = load_lexicon(job.input("graph") / "lexicon.json")
     engine = choose_engine(config.engine, device)

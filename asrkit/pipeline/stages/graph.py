@@ -26,7 +26,7 @@ def build(job: Job) -> None:
     config = job.config
     model = load_model(job.acoustic)
     hmms = model.hmms(model.language_index(job.language))
-    lm = load_lm(job.input("lm") / "lm.safetensors")
+    lm = load_lm(job.language_model())
     lexicon = _pronounced(job, [word for word in lm.words if not word.startswith("<")])
     lexicon = model.spell(_learnt(job, within(lexicon, hmms.phones[1:])))
     save_lexicon(lexicon, job.folder / "lexicon.json")

@@ -49,7 +49,8 @@ class Sentences:
         return iter(self.read())
 
 
-def build(job: Job) -> None:
+def build(job: Job, heard: Text = ()) -> None:
+    """`heard` is one more text: what self-training has transcribed."""
     config = job.config.lm
     train, dev, test = (_sentences(job, split) for split in ("train", "dev", "test"))
     summary: dict[str, Any] = {"weights": {}}
@@ -60,7 +61,7 @@ def build(job: Job) -> None:
             model = in_spelling_of(model, normalize, train, config.path)
         split: Split = list
     else:
-        texts = _texts(job, train)
+        texts = _texts(job, train) | ({"untranscribed speech": heard} if heard else {})
         choice = _choose(job, Sentences(lambda: itertools.chain(*texts.values())), dev)
         model, split, weights = _mixed_model(job, list(texts.values()), choice, dev)
         summary["weights"] = dict(zip(texts, weights, strict=True))

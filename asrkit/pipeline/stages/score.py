@@ -11,7 +11,6 @@ from asrkit.recognizer.manifest import write_manifest
 from asrkit.scoring.errors import Score, pooled, score
 
 _OF_LANGUAGE = {
-    "lm": ["lm.safetensors"],
     "graph": ["graph.safetensors", "lexicon.json"],
     "decode": ["decoding.json"],
 }
@@ -80,6 +79,7 @@ def _write_model(job: Job, folder: Path) -> None:
         link_tree(path, folder / path.relative_to(acoustic))
     for index, code in enumerate(job.languages):
         home = folder / "languages" / str(index)
+        link_tree(job.language_model(code), home / "lm.safetensors")
         for stage, names in _OF_LANGUAGE.items():
             for name in names:
                 link_tree(job.input(stage, code) / name, home / name)

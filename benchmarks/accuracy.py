@@ -45,6 +45,10 @@ RUNS = {
     "mboshi-true": "crosslingual corpus.root={home}/joined/true " + MBOSHI_TEXT,
     "ar-0": ARABIC,
     "ar": PRAYERS,
+    "ar-words": PRAYERS + " lm.units=word",
+    "ar-auto": PRAYERS + " lm.units=auto",
+    "ar-unlearnt": PRAYERS + " lexicon.learn_probabilities=false",
+    "ar-unvocalised": PRAYERS + " lang.buckwalter=false",
 }
 
 

@@ -130,7 +130,7 @@ def test_self_training_with_no_transcribed_speech(home, port, recordings, toy_co
 def test_self_training_teaches_the_lm_but_no_segment_its_own_words(
     home, port, recordings, monkeypatch
 ):
-    falling = (SimpleNamespace(error_rate=rate) for rate in (30.0, 20.0, 10.0))
+    falling = (SimpleNamespace(error_rate=rate) for rate in (30.0, 20.0, 25.0, 15.0, 10.0))
     monkeypatch.setattr(selftrain, "score", lambda *_: next(falling))
     learnt, transcribed = [], []
     assemble, impartial = selftrain.System.assemble, selftrain._impartial
@@ -147,13 +147,14 @@ def test_self_training_teaches_the_lm_but_no_segment_its_own_words(
     monkeypatch.setattr(selftrain.System, "assemble", spy_on_lm)
     monkeypatch.setattr(selftrain, "_impartial", spy_on_segments)
     port("lm", f"corpus.untranscribed={recordings}", "selftrain.rounds=2", "selftrain.epochs=1")
-    nothing, first, odd, even, _ = learnt
+    nothing, first, _, odd, even, _, _ = learnt
     everything, evens, odds = transcribed
     assert (nothing, odd | even, evens | odds) == (set(), first, everything)
     assert odd and even and not odd & evens and not even & odds
 
     experiment = open_experiment(home / "lm")
     assert experiment.summary("lm", experiment.languages[0])["weights"]["untranscribed speech"] > 0
+    assert experiment.results["selftrain"]["dev_error_rates"] == [30, 20, 10]
     saved = (home / "lm/model/languages/0/lm.safetensors").read_bytes()
     assert saved == (experiment.stages["selftrain"] / "lm.safetensors").read_bytes()
     assert saved != (experiment.stages["lm"] / "lm.safetensors").read_bytes()

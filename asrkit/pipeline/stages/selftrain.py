@@ -97,16 +97,13 @@ class Some:
 
 def build(job: Job) -> None:
     audio = load_untranscribed(job)
-    best = _try_on_dev(job, job.input("am"), {}, 0)
+    best = _try_on_dev(job, job.input("am"), {}, _identity(job, 0))
     errors = [best.dev_error]
     kept = []
     for number in range(1, job.config.selftrain.rounds + 1):
-        learn = partial(_learn, job, best, audio)
-        model = job.cached("selftrain-round", _identity(job, number), learn)
-        # Only dev can tell how much weight a language model should give to a machine's transcripts.
-        teaches_lm = best.dev_error is not None and not job.config.lm.path
-        heard = _read_heard(model / "trusted.json") if teaches_lm else {}
-        system = _try_on_dev(job, model, heard, number)
+        identity = _identity(job, number)
+        model = job.cached("selftrain-round", identity, partial(_learn, job, best, audio))
+        system = _successor(job, best, model, identity)
         errors.append(system.dev_error)
         kept.append(read_json(model / "training.json")["hours"])
         speech = audio.hours["speech"]
@@ -121,6 +118,20 @@ def build(job: Job) -> None:
     _link_lm(best.tried / "lm", job.folder)
     summary = {"hours": audio.hours | {"kept": kept}, "dev_error_rates": errors}
     write_json(job.folder / "results.json", {"selftrain": summary})
+
+
+def _successor(job: Job, teacher: System, model: Path, identity: dict[str, object]) -> System:
+    """The round's system, with a language model that has learnt what `model` has.
+
+    Only dev can tell what weight that text deserves. It also tells whether to keep the teacher's
+    network, since the new one has learnt the same mistakes as the language model.
+    """
+    if teacher.dev_error is None or job.config.lm.path:
+        return _try_on_dev(job, model, {}, identity)
+    heard = _read_heard(model / "trusted.json")
+    both = _try_on_dev(job, model, heard, identity)
+    only_lm = _try_on_dev(job, teacher.acoustic, heard, identity | {"network": "the teacher's"})
+    return min(both, only_lm, key=lambda system: system.dev_error or 0.0)
 
 
 def _link_lm(source: Path, folder: Path) -> None:
@@ -138,7 +149,7 @@ def _identity(job: Job, number: int) -> dict[str, object]:
     return {**job.identity, "settings": settings | {"selftrain": own}}
 
 
-def _try_on_dev(job: Job, acoustic: Path, heard: Heard, number: int) -> System:
+def _try_on_dev(job: Job, acoustic: Path, heard: Heard, identity: dict[str, object]) -> System:
     """Build the graph and tune on dev, just as the stages after this one will."""
 
     @without_thread_teams()
@@ -155,8 +166,7 @@ def _try_on_dev(job: Job, acoustic: Path, heard: Heard, number: int) -> System:
         found = {"reading": asdict(reading), "search": asdict(decoder.weights)}
         write_json(folder / "dev.json", found | {"error_rate": rate})
 
-    tried = job.cached("selftrain-dev", _identity(job, number), build_and_tune)
-    return System(acoustic, tried, heard)
+    return System(acoustic, job.cached("selftrain-dev", identity, build_and_tune), heard)
 
 
 def _learn(job: Job, teacher: System, audio: Untranscribed, folder: Path, work: Path) -> None:

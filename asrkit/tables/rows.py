@@ -152,7 +152,7 @@ def _shortfall(config: RunConfig, needs: Mapping[str, int]) -> str | None:
 
 def _figure(experiment: Experiment, name: str) -> Any:
     if name == "leaves":
-        return experiment.ladder()[-1]["leaves"]
+        return (experiment.neural_training() or experiment.ladder()[-1])["leaves"]
     if name not in ("minutes", "speakers", "sentences"):
         return sum(experiment.summary("graph", code)[name] for code in experiment.languages)
     clips = [clip for code in experiment.languages for clip in experiment.clips("train", code)]

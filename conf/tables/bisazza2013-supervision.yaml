@@ -58,7 +58,7 @@ rows:
     paper: 80.1
     printed: {minutes: 44.9 h}
     needs: {minutes: 0} # less will do
-    set: {corpus.root: $speech, corpus.train_minutes: $transcribed, features.pitch: true} # as the source has
+    set: {corpus.root: $speech, corpus.train_minutes: $transcribed}
   - {<<: *B, name: B-E, paper: 80.7, printed: {minutes: 99.7 h}, set: {select.lm: focused, select.agreement: false}}
   - {<<: *B, name: B-E-DS, paper: 80.3, printed: {minutes: 46.6 h}, set: {select.lm: focused, select.agreement: true}}
   - {<<: *B, name: B-G, paper: 80.3, printed: {minutes: 99.9 h}, set: {select.lm: general, select.agreement: false}}
@@ -87,14 +87,14 @@ systems:
     notes:
       - Each row trains from nothing on what was transcribed.
     common:
+      features.pitch: true # as the source has
       am.steps:
         - {kind: mono, iterations: 10, realign: 4, minutes: 25}
         - {kind: tri, iterations: 10, realign: 2}
   modern:
     extends: [shared/universal.yaml]
     notes:
-      - U is `universal`. Each row goes on from the model that transcribed for it, so the B rows keep what the baseline learnt.
+      - U is the source. Each row goes on from the model that transcribed for it, so the B rows keep what the baseline learnt.
     settings:
       transcribed: {about: minutes of speech for the baseline, value: 8, paper: 2694, kind: number or all}
       joined: {about: minutes of clips in the stand-in recordings, value: 18, paper: 160, kind: number}
-      source: {about: the model of other languages, value: universal, kind: name}

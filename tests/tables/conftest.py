@@ -59,14 +59,15 @@ def table(home, monkeypatch):
     monkeypatch.delenv("ASRKIT_DATA", raising=False)
 
     def run(name, *arguments):
-        assert main(["table", name, f"exp_dir={home / name}", "runs=1", *arguments]) == 0
+        stem = f"{name}-modern" if "system=modern" in arguments else name
+        assert main(["table", name, f"exp_dir={home / stem}", "runs=1", *arguments]) == 0
         grids = {}
-        with open(home / name / f"{name}.csv", encoding="utf-8", newline="") as file:
+        with open(home / stem / f"{stem}.csv", encoding="utf-8", newline="") as file:
             for cell in csv.DictReader(file):
                 grids.setdefault(cell["grid"], {}).setdefault(cell["row"], {})[cell["column"]] = (
                     cell["value"]
                 )
-        assert (home / name / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (home / stem / f"{stem}.png").read_bytes().startswith(b"\x89PNG")
         return grids
 
     return run

@@ -147,6 +147,12 @@ def test_runs_have_other_seeds_and_an_overview_counts_their_verdicts(table, home
     assert line in (home / "overview.md").read_text()
 
 
+def test_the_modern_system_is_a_network(table, home, vietnamese):
+    given = "system=modern", "source=universal-small", "epochs=1", "words=[3]"
+    assert len(rates(table("le2008-hybrid", *given, *vietnamese)["Results"])) == 5
+    assert open_experiment(home / "le2008-hybrid-modern/rows/V3").neural_training()["epochs"] == 1
+
+
 def test_tones(table, home, vietnamese):
     (home / "groups.txt").write_text("test-0 male\ntest-1\tfemale\n")
     grids = table(

@@ -1,5 +1,7 @@
 extends: [encoder.yaml]
 notes:
-  - Unless a row says otherwise, the shipped model `universal` is ported.
+  - Unless a row says otherwise, the source's network is trained on.
+settings:
+  source: {about: the model of other languages, value: universal, kind: name}
 common:
-  source: universal
+  source: $source

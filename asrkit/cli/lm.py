@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from asrkit.errors import AsrkitError
@@ -13,6 +13,7 @@ from asrkit.lm.interpolate import fit_weights, interpolate
 from asrkit.lm.ngram import NgramModel, load_lm, save_lm
 from asrkit.lm.perplexity import perplexity
 from asrkit.lm.prune import prune_by_entropy, prune_to_size
+from asrkit.lm.text import SplitLines
 
 MODEL = "an ARPA file, which may be compressed, or .safetensors"
 TEXT = "one sentence on each line; - is standard input"
@@ -115,10 +116,10 @@ def _mix(args: argparse.Namespace) -> None:
     _write(mixed, args.out)
 
 
-def _sentences(args: argparse.Namespace, *paths: str) -> Iterator[list[str]]:
+def _sentences(args: argparse.Namespace, *paths: str) -> Iterable[list[str]]:
     lines = (line for path in paths for line in read_lines(path, args.encoding))
     if args.lang is None:
-        return map(str.split, lines)
+        return SplitLines(lines)
     from asrkit.languages.registry import find_language, make_language
 
     return map(make_language(find_language(args.lang)).normalize, lines)

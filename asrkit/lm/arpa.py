@@ -19,8 +19,9 @@ import numpy as np
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.errors import AsrkitError
 from asrkit.files import atomic_write, read_lines
-from asrkit.lm.counts import BREAK, RESERVED, skeleton
+from asrkit.lm.counts import skeleton
 from asrkit.lm.ngram import BOS, EOS, NEVER, NgramModel, word_list
+from asrkit.lm.text import BREAK, RESERVED
 from asrkit.parallel import thread_map
 
 log = logging.getLogger(__name__)

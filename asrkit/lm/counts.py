@@ -1,39 +1,21 @@
-"""From sentences to a stream of word indices, and from a stream to its n-grams."""
+"""From a stream of word indices to its n-grams."""
 
-import logging
-from array import array
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import pairwise
 
 import numpy as np
+from numba import njit
 
 from asrkit.arrays import IntArray
-from asrkit.lm.ngram import BOS, EOS, MARKERS, NgramModel, make_level
+from asrkit.lm.ngram import BOS, NgramModel, make_level
+from asrkit.lm.text import BREAK, RESERVED, Text, encode, occurrences
+from asrkit.parallel import thread_map
 
-log = logging.getLogger(__name__)
+# Those of `asrkit.lm.text` were released under this module too.
+__all__ = ["BREAK", "RESERVED", "Counts", "Text", "count_ngrams", "encode", "skeleton"]
 
-# These mean something to ARPA and FST tools, so text cannot use them as words.
-RESERVED = (*MARKERS, "<eps>", "#0")
-BREAK = -1  # in a stream: no n-gram reaches across
-
-
-@dataclass(frozen=True)
-class Text:
-    """Sentences as indices into `words`, each from <s> to </s>."""
-
-    words: list[str]  # `RESERVED`, then the words in order of appearance
-    tokens: IntArray  # [T]
-
-    def stream(self, index: Mapping[str, int], unknown: int = BREAK) -> IntArray:
-        """[T] the tokens by another numbering."""
-        return np.array([index.get(word, unknown) for word in self.words], np.int32)[self.tokens]
-
-    def frequencies(self) -> dict[str, int]:
-        """How often each word occurs."""
-        counts = np.bincount(self.tokens, minlength=len(self.words)).tolist()
-        return dict(zip(self.words[len(RESERVED) :], counts[len(RESERVED) :], strict=True))
+_AT_ONCE = 1 << 15  # tokens that are sorted together, within the processor's cache
 
 
 @dataclass(frozen=True)
@@ -45,52 +27,21 @@ class Counts:
     count: IntArray  # [N]
 
 
-def encode(sentences: Iterable[Sequence[str]]) -> Text:
-    """Read `sentences` once. Reserved symbols and empty sentences are left out."""
-    index: dict[str, int] = defaultdict(count(len(RESERVED)).__next__, zip(RESERVED, count()))
-    buffer = array("i")
-    number = index.__getitem__
-    end = -1  # stands after each sentence
-    for sentence in sentences:
-        buffer.extend(map(number, sentence))
-        buffer.append(end)
-    tokens = np.frombuffer(buffer, np.int32)
-    reserved = (tokens != end) & (tokens < len(RESERVED))
-    if reserved.any():
-        log.warning(
-            "left out %d reserved symbols in the text (%s)", reserved.sum(), " ".join(RESERVED)
-        )
-        tokens = tokens[~reserved]
-    tokens = tokens[(tokens != end) | (np.roll(tokens, 1) != end)]  # no empty sentences
-    ends = tokens == end
-    tokens[ends] = EOS
-    starts = np.flatnonzero(np.roll(ends, 1))
-    return Text(list(index), np.insert(tokens, starts, BOS))
-
-
 def count_ngrams(stream: IntArray, words: int, order: int) -> list[Counts]:
     """Count the n-grams of `stream` [T] that cross no `BREAK` and no sentence end.
 
     Empty orders are left off.
     """
-    unigram_counts = np.bincount(stream[stream >= 0], minlength=words)
-    levels = [Counts(np.arange(words), np.zeros(words, np.int32), unigram_counts)]
-    ending = stream  # [T] the index of the n-gram that ends at each place, or -1
-    by_word = _sorted_by(stream, np.flatnonzero(stream[1:] > BOS).astype(np.int32) + 1)
-    for _ in range(1, order):
-        by_word = by_word[ending[by_word - 1] >= 0]
-        if not len(by_word):
+    levels = [Counts(np.arange(words), np.zeros(words, np.int32), occurrences(stream, words))]
+    places = _places_by_word(stream, levels[0].count)
+    ending = stream
+    for n in range(2, order + 1):
+        longer = _extended(stream, words, levels[-1], places, ending)
+        if longer is None:
             break
-        places = _sorted_by(np.roll(ending, 1), by_word)  # now by context, then by word
-        context = ending[places - 1]
-        word = stream[places]
-        new = np.concatenate([[True], (context[1:] != context[:-1]) | (word[1:] != word[:-1])])
-        first = np.flatnonzero(new)
-        key = context[first].astype(np.int64) * words + word[first]
-        occurrences = np.diff(first, append=len(places)).astype(np.int32)
-        levels.append(Counts(key, ending[places[first]], occurrences))
-        ending = np.full(len(stream), -1, np.int32)
-        ending[places] = new.cumsum(dtype=np.int32) - 1
+        levels.append(longer)
+        if n < order:
+            ending = _endings(places, longer.count, len(stream))
     return levels
 
 
@@ -104,13 +55,58 @@ def skeleton(words: list[str], ngrams: Sequence[IntArray]) -> NgramModel:
     return NgramModel(words, tuple(levels))
 
 
-def _sorted_by(values: IntArray, places: IntArray) -> IntArray:
-    """`places` in stable order of their `values`.
+def _extended(
+    stream: IntArray, words: int, level: Counts, places: IntArray, ending: IntArray
+) -> Counts | None:
+    """The n-grams that are one word longer than `level`'s, if any.
 
-    Sorting packed (value, rank) pairs is far faster than argsort.
+    `places` begins with where the occurrences of `level`'s n-grams end, in their order, and is
+    overwritten with the same for the longer ones. `ending` [T] says which ends at each place.
     """
-    packed = values[places].astype(np.int64) << 32
-    packed |= np.arange(len(places), dtype=np.uint32)
-    packed.sort()
-    packed &= 0xFFFFFFFF
-    return places[packed]
+    starts = np.concatenate([[0], level.count.cumsum()])
+    edges = np.unique([*starts.searchsorted(range(0, starts[-1], _AT_ONCE)), len(level.key)])
+
+    def extend(span: tuple[int, int]) -> tuple[IntArray, ...]:
+        first, last = span
+        contexts = np.repeat(np.arange(first, last), level.count[first:last])
+        following = places[starts[first] : starts[last]] + 1
+        word = stream.take(following, mode="clip")
+        goes_on = (word > BOS) & (following < len(stream))
+        keys = (contexts * words + word)[goes_on]
+        order = keys.argsort()
+        keys, ends = keys[order], following[goes_on][order]
+        firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+        counts = np.diff(firsts, append=len(keys)).astype(np.int32)
+        return ends, keys[firsts], ending[ends[firsts]], counts
+
+    parts = []
+    filled = 0
+    for ends, *part in thread_map(extend, list(pairwise(edges))):
+        places[filled : filled + len(ends)] = ends  # the spans still at work lie beyond these
+        filled += len(ends)
+        parts.append(part)
+    return Counts(*map(np.concatenate, zip(*parts, strict=True))) if filled else None
+
+
+@njit(cache=True, nogil=True)
+def _places_by_word(stream: IntArray, counts: IntArray) -> IntArray:
+    """Where word 0 stands in `stream`, then word 1, and so on: a counting sort."""
+    free = counts.cumsum() - counts
+    places = np.empty(counts.sum(), np.int32)
+    for place, word in enumerate(stream):
+        if word != BREAK:
+            places[free[word]] = place
+            free[word] += 1
+    return places
+
+
+@njit(cache=True, nogil=True)
+def _endings(places: IntArray, counts: IntArray, length: int) -> IntArray:
+    """[length] the n-gram that ends at each place, or -1."""
+    ending = np.full(length, -1, np.int32)
+    start = 0
+    for ngram, count in enumerate(counts):
+        for i in range(start, start + count):
+            ending[places[i]] = ngram
+        start += count
+    return ending

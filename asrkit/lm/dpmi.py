@@ -15,7 +15,8 @@ import numba
 import numpy as np
 
 from asrkit.arrays import FloatArray, IntArray
-from asrkit.lm.counts import BREAK, RESERVED, count_ngrams, encode
+from asrkit.lm.counts import count_ngrams
+from asrkit.lm.text import BREAK, RESERVED, encode
 from asrkit.text.marks import JOINER
 
 log = logging.getLogger(__name__)

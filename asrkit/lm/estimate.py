@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.errors import AsrkitError
-from asrkit.lm.counts import RESERVED, Counts, count_ngrams, encode
+from asrkit.lm.counts import Counts, count_ngrams
 from asrkit.lm.ngram import BOS, EOS, Level, NgramModel, make_level, normalized, safe_log, word_list
 from asrkit.lm.prune import keep_ngrams
+from asrkit.lm.text import RESERVED, encode
 
 log = logging.getLogger(__name__)
 
@@ -40,11 +42,23 @@ def estimate(
         cause = f"a language model cannot have order {order}."
         raise AsrkitError(cause, "Give an order of 1 or more; 3 is usual.")
     least = list(min_counts or [1])
+    words, counts = _counted(sentences, order, vocabulary, least[0])
+    model = SMOOTHINGS[smoothing](words, counts)
+    if max(least) <= 1:
+        return model
+    keep = [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)]
+    return keep_ngrams(model, keep)
+
+
+def _counted(
+    sentences: Iterable[Sequence[str]], order: int, vocabulary: Iterable[str] | None, least: int
+) -> tuple[list[str], list[Counts]]:
     text = encode(sentences)
     if vocabulary is None:
-        vocabulary = (word for word, count in text.frequencies().items() if count >= least[0])
+        vocabulary = (word for word, count in text.frequencies().items() if count >= least)
     words = word_list(set(vocabulary).difference(RESERVED))
     stream = text.stream({word: index for index, word in enumerate(words)})
+    del text  # as large as the stream
     if not (stream > EOS).any():
         raise AsrkitError(
             "the language-model text has no words to learn from.",
@@ -54,11 +68,7 @@ def estimate(
         log.info("%d tokens of the text are outside the vocabulary and were not counted", unknown)
     counts = count_ngrams(stream, len(words), order)
     counts[0].count[BOS] = 0
-    model = SMOOTHINGS[smoothing](words, counts)
-    if max(least) <= 1:
-        return model
-    keep = [level.count >= least[min(n, len(least) - 1)] for n, level in enumerate(counts)]
-    return keep_ngrams(model, keep)
+    return words, counts
 
 
 def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
@@ -67,13 +77,15 @@ def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
     probability = np.array([1 / (len(words) - 1)])
     for level, higher in zip(counts, [*counts[1:], None], strict=True):
         count = level.count if higher is None else _continuation_counts(level, higher)
-        context = level.key // len(words)
-        discount = _kneser_ney_discounts(count)[np.minimum(count, 3)]
-        total = np.bincount(context, count, len(probability))
-        freed = np.bincount(context, discount, len(probability))
-        weight = np.divide(freed, total, out=np.ones_like(total), where=total > 0)
-        from_lower = weight[context] * probability[level.suffix]
-        probability = (count - discount) / total[context] + from_lower
+        discounts = _kneser_ney_discounts(count)
+        probability, weight = _interpolated(
+            level.key,
+            level.suffix,
+            count.astype(np.int32, copy=False),
+            len(words),
+            discounts,
+            probability,
+        )
         if levels:
             levels[-1] = replace(levels[-1], backoff=safe_log(weight))
         else:
@@ -82,13 +94,46 @@ def _kneser_ney(words: list[str], counts: list[Counts]) -> NgramModel:
     return NgramModel(words, tuple(levels))
 
 
+@njit(cache=True, nogil=True)
+def _interpolated(
+    key: IntArray,
+    suffix: IntArray,
+    count: IntArray,
+    words: int,
+    discounts: FloatArray,
+    lower: FloatArray,
+) -> tuple[FloatArray, FloatArray]:
+    """Each n-gram's probability, and each context's weight γ on the `lower` order.
+
+    P(w | h) = (c(hw) - D) / c(h) + γ(h) P(w | h'), where γ(h) is the share that discounts free.
+    """
+    probability = np.empty(len(key))
+    weight = np.ones(len(lower))
+    start = 0
+    while start < len(key):
+        context = key[start] // words
+        end = start
+        total = freed = 0.0
+        while end < len(key) and key[end] < (context + 1) * words:
+            total += count[end]
+            freed += discounts[min(count[end], 3)]
+            end += 1
+        weight[context] = freed / total
+        for i in range(start, end):
+            own = (count[i] - discounts[min(count[i], 3)]) / total
+            probability[i] = own + weight[context] * lower[suffix[i]]
+        start = end
+    return probability, weight
+
+
 def _continuation_counts(level: Counts, higher: Counts) -> IntArray:
     """[N] how many different words precede each n-gram.
 
     Each occurrence with no word before it counts as one.
     """
-    repeats = np.bincount(higher.suffix, higher.count - 1, len(level.key))
-    return level.count - repeats.astype(np.int32)
+    counts = level.count.astype(np.int32)
+    np.subtract.at(counts, higher.suffix, higher.count - 1)
+    return counts
 
 
 def _kneser_ney_discounts(count: IntArray) -> FloatArray:
@@ -143,7 +188,7 @@ def _katz_ratios(count: IntArray) -> FloatArray:
 
 
 def _counts_of_counts(count: IntArray, highest: int) -> IntArray:
-    return np.bincount(count[count <= highest], minlength=highest + 1)
+    return np.array([np.count_nonzero(count == k) for k in range(highest + 1)])
 
 
 SMOOTHINGS = {"kneser-ney": _kneser_ney, "good-turing": _good_turing}

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from asrkit.errors import AsrkitError
-from asrkit.lm.counts import BREAK, encode, skeleton
+from asrkit.lm.counts import skeleton
 from asrkit.lm.ngram import NgramModel, make_level, normalized, word_list
 from asrkit.lm.perplexity import token_scores
+from asrkit.lm.text import BREAK, encode
 
 # Keeps a model's words within reach when a small dev text happens to need none of them.
 MIN_WEIGHT = 1e-3

@@ -106,7 +106,10 @@ def make_level(key: IntArray, suffix: IntArray, probability: FloatArray) -> Leve
 
 def safe_log(values: FloatArray) -> FloatArray:
     """float32 logarithms, with `NEVER` for zero."""
-    return np.log(np.maximum(values, np.exp(NEVER))).astype(np.float32)
+    logarithms = np.empty(np.shape(values), np.float32)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        np.log(values, out=logarithms)
+    return np.fmax(logarithms, NEVER, out=logarithms)
 
 
 def normalized(words: list[str], levels: Sequence[Level]) -> NgramModel:

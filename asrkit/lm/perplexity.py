@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from asrkit.arrays import FloatArray
 from asrkit.errors import AsrkitError
-from asrkit.lm.counts import BREAK, Text, encode
 from asrkit.lm.ngram import BOS, NgramModel
+from asrkit.lm.text import BREAK, Text, encode
 from asrkit.text.marks import JOINER, is_part
 
 # What other tools' open-vocabulary models call any word that they lack.

@@ -10,6 +10,7 @@ NAMES = [
     "accuracy",
     "phones",
     "stages",
+    "gmm",
     "engines",
     "lm",
     "scoring",

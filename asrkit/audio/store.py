@@ -53,10 +53,14 @@ class FeatureStore:
         return len(self.lengths)
 
     def __getitem__(self, index: int) -> FloatArray:
-        frames = self.frames[self.offsets[index] : self.offsets[index + 1]]
+        return self.between(index, index + 1)
+
+    def between(self, first: int, stop: int) -> FloatArray:
+        """The frames of the utterances from `first` to just before `stop`."""
+        frames = self.frames[self.offsets[first] : self.offsets[stop]]
         if not self._streamed:
             return frames
-        start = int(self.offsets[index]) * self.frames.strides[0]
+        start = int(self.offsets[first]) * self.frames.strides[0]
         return np.fromfile(self.path, "<f4", frames.size, offset=start).reshape(frames.shape)
 
     def __iter__(self) -> Iterator[FloatArray]:

@@ -195,3 +195,12 @@ def test_deltas_are_derivatives_and_splicing_repeats_the_edges():
         [0, 0, 0, 1, 2],
         [27, 28, 29, 29, 29],
     ]
+
+
+def test_utterances_that_are_spliced_together_do_not_see_each_other():
+    lengths = np.array([4, 0, 1, 7])
+    frames = np.arange(12, dtype=np.float32)[:, None]
+    found = with_splicing(np.eye(1), 2).each(frames, lengths)
+    for spliced, own in zip(found, np.split(frames[:, 0], np.cumsum(lengths)[:-1]), strict=True):
+        neighbours = (np.arange(len(own))[:, None] + np.arange(-2, 3)).clip(0, len(own) - 1)
+        assert spliced.tolist() == own[neighbours].tolist()

@@ -1,17 +1,19 @@
-"""Forced alignment with mixtures, scoring only the leaves that each utterance can use."""
+"""Forced alignment with mixtures, scoring only the leaves that an utterance can use."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import torch
 
 from asrkit.acoustic.alignment import Alignment, from_state_ids
 from asrkit.acoustic.data import Speech
+from asrkit.acoustic.gmm.beam_alignment import best_path
 from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.acoustic.tree.tree import ContextTree
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import Engine
+from asrkit.engines.native import NativeEngine
 from asrkit.graphs.graph import Graph
 from asrkit.graphs.hmm import add_hmms
 from asrkit.graphs.phones import word_units
@@ -28,29 +30,52 @@ def align_frames(
     graphs: Sequence[Graph], frames: Iterable[torch.Tensor], mixtures: Mixtures, engine: Engine
 ) -> list[tuple[IntArray | None, float]]:
     """Each utterance's state ID at each frame (None if it does not fit) and `Alignment.score`."""
+    weighted = [graph._replace(weight=graph.weight * np.float32(_GRAPH_WEIGHT)) for graph in graphs]
+    if isinstance(engine, NativeEngine) and mixtures.means.device.type == "cpu":
+        found = _by_beam_search(weighted, frames, mixtures)
+    else:
+        found = _by_engine(weighted, frames, mixtures, engine)
+    return [
+        (None if path is None else graph.state_id[path], below_best)
+        for graph, (path, below_best) in zip(graphs, found, strict=True)
+    ]
+
+
+def _by_beam_search(
+    graphs: Sequence[Graph], frames: Iterable[torch.Tensor], mixtures: Mixtures
+) -> Iterator[tuple[IntArray | None, float]]:
+    for graph, features in zip(graphs, frames, strict=True):
+        bonus = np.zeros(len(mixtures.codebook), np.float32)
+        bonus[_silent_leaves(graph)] = _SILENCE_BONUS
+        yield best_path(graph, features.contiguous().numpy(), mixtures, bonus)
+
+
+def _by_engine(
+    graphs: Sequence[Graph], frames: Iterable[torch.Tensor], mixtures: Mixtures, engine: Engine
+) -> Iterator[tuple[IntArray | None, float]]:
+    """With no pruning: every leaf of a graph is scored at every frame."""
     device = mixtures.means.device
     compact_graphs = []
     scores = []
     for graph, features in zip(graphs, frames, strict=True):
         leaves, columns = np.unique(graph.leaf, return_inverse=True)
-        weight = graph.weight * np.float32(_GRAPH_WEIGHT)
-        compact_graphs.append(graph._replace(leaf=columns.astype(np.int32), weight=weight))
+        compact_graphs.append(graph._replace(leaf=columns.astype(np.int32)))
         own_scores = mixtures(features.to(device), torch.from_numpy(leaves).to(device))
-        is_silence = unpack(graph.state_id)[0] == SILENCE_ID
-        own_scores[:, np.unique(columns[is_silence])] += _SILENCE_BONUS
+        own_scores[:, np.unique(_silent_leaves(compact_graphs[-1]))] += _SILENCE_BONUS
         scores.append(own_scores)
 
     paths = engine.align(compact_graphs, scores)
-    results: list[tuple[IntArray | None, float]] = []
     for graph, own_scores, path in zip(compact_graphs, scores, paths, strict=True):
         if path is None:
-            results.append((None, np.nan))
+            yield None, np.nan
             continue
         on_cpu = own_scores.cpu()
         on_path = on_cpu.numpy()[np.arange(len(path)), graph.leaf[path]]
-        below_best = on_path.mean() - on_cpu.amax(1).mean()
-        results.append((graph.state_id[path], float(below_best)))
-    return results
+        yield path, float(on_path.mean() - on_cpu.amax(1).mean())
+
+
+def _silent_leaves(graph: Graph) -> IntArray:
+    return graph.leaf[unpack(graph.state_id)[0] == SILENCE_ID]
 
 
 def align_speech(

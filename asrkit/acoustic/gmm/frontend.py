@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from asrkit.arrays import FloatArray
+from asrkit.arrays import FloatArray, IntArray
 
 _DELTA = np.array([-2, -1, 0, 1, 2]) / 10
 
@@ -29,13 +29,25 @@ class FrontEnd(torch.nn.Module):
 
     def forward(self, features: Tensor | FloatArray) -> Tensor:
         """[frames, outputs]. The first and last frames are repeated at the edges."""
+        return self.each(features, np.array([len(features)]))[0]
+
+    def each(self, features: Tensor | FloatArray, lengths: IntArray) -> list[Tensor]:
+        """`forward` of several utterances at once, whose frames follow one another."""
         cepstra = torch.as_tensor(features, device=self.matrix.device) @ self.cepstra.T
-        context = self.matrix.shape[1] // len(self.cepstra) // 2
-        before = cepstra[:1].expand(context, -1)
-        after = cepstra[-1:].expand(context, -1)
-        padded = torch.cat([before, cepstra, after])
-        spliced = padded.as_strided((len(cepstra), self.matrix.shape[1]), (len(self.cepstra), 1))
-        return torch.addmm(self.offset, spliced.contiguous(), self.matrix.T)
+        width = self.matrix.shape[1]
+        context = width // len(self.cepstra) // 2
+        ends = np.cumsum(lengths)[lengths > 0]
+        copies = np.ones(len(cepstra), np.int64)
+        copies[ends - lengths[lengths > 0]] += context
+        copies[ends - 1] += context
+        rows = torch.from_numpy(np.repeat(np.arange(len(cepstra)), copies))
+        padded = cepstra.index_select(0, rows.to(cepstra.device))
+        windows = max(0, len(padded) - 2 * context)
+        spliced = padded.as_strided((windows, width), (len(self.cepstra), 1))
+        outputs = torch.addmm(self.offset, spliced.contiguous(), self.matrix.T)
+        spans = np.where(lengths > 0, lengths + 2 * context, 0)
+        starts = np.cumsum(spans) - spans
+        return [outputs[at : at + length] for at, length in zip(starts, lengths, strict=True)]
 
     def then(self, transform: Tensor) -> "FrontEnd":
         """This front end followed by `transform`, which is [A] or [A b]."""

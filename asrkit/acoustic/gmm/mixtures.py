@@ -5,7 +5,11 @@ from functools import cached_property
 
 import torch
 from torch import Tensor
+from torch.nn import functional
 
+from asrkit.arrays import FloatArray, IntArray
+
+_LANES = 16
 _SCORES_AT_ONCE = 1 << 18  # keeps a block of Gaussian scores in the processor's cache
 LOG2_E = 1 / math.log(2)  # torch's exp2 is several times faster than its exp
 UNUSED = -1e30  # the log weight of a padding component
@@ -49,6 +53,17 @@ class Mixtures(torch.nn.Module):
         table = torch.cat([constant, self.means * precision, -0.5 * precision], -1)[self.codebook]
         table[:, :, 0] += self.log_weights
         return table.transpose(0, 1).contiguous()
+
+    @cached_property
+    def packed(self) -> tuple[IntArray, FloatArray]:
+        """For numba: each leaf's first row [leaves + 1], and rows of `coefficients` that are used.
+
+        Zeros fill each row to a whole number of vectors.
+        """
+        used = self.log_weights > UNUSED / 2
+        rows = self.coefficients.transpose(0, 1)[used]
+        first = functional.pad(used.sum(1).cumsum(0), (1, 0))
+        return first.numpy(), functional.pad(rows, (0, -rows.shape[1] % _LANES)).numpy()
 
     def forward(self, frames: Tensor, leaves: Tensor | None = None) -> Tensor:
         """log p(frame | leaf) [frames, leaves], for all leaves or for those given."""

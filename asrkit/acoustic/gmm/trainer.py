@@ -36,7 +36,7 @@ from asrkit.parallel import progress, thread_map
 
 log = logging.getLogger(__name__)
 
-_UTTERANCES_AT_ONCE = 64
+_UTTERANCES_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -106,17 +106,18 @@ class GmmTrainer:
         """Set the front end, and write the speech as it sees it to disk."""
         self.front_end = front_end.cpu()
         transforms = speakers or {}
-        count = len(self.speech.ids)
+        store = self.speech.features
 
-        def transformed(utterance: int) -> FloatArray:
-            frames = self.front_end(self.speech.features[utterance])
+        def adapted(utterance: int, frames: Tensor) -> FloatArray:
             transform = transforms.get(self.speech.speaker[utterance])
             return (frames if transform is None else apply(transform, frames)).numpy()
 
         def batch_from(start: int) -> list[FloatArray]:
-            return [transformed(i) for i in range(start, min(start + _UTTERANCES_AT_ONCE, count))]
+            stop = min(start + _UTTERANCES_AT_ONCE, len(store))
+            projected = self.front_end.each(store.between(start, stop), store.lengths[start:stop])
+            return [adapted(i, frames) for i, frames in enumerate(projected, start)]
 
-        batches = thread_map(batch_from, range(0, count, _UTTERANCES_AT_ONCE))
+        batches = thread_map(batch_from, range(0, len(store), _UTTERANCES_AT_ONCE))
         self.features = scratch_features(self.options.folder, chain.from_iterable(batches))
 
     def follow(self, alignment: Alignment) -> None:

@@ -132,10 +132,15 @@ def _fmllr_blocks(mixtures: Mixtures, blocks: FrameBlocks, features: FloatArray)
 def weighted_scatter(weights: Tensor, vectors: Tensor) -> Tensor:
     """Σ_t weights[t, i] v_t v_tᵀ for each i: [i, dimensions, dimensions], on the CPU."""
     size = vectors.shape[1]
-    total = vectors.new_zeros(weights.shape[1], size * size, dtype=torch.float64)
-    for weight, part in zip(weights.split(512), vectors.split(512), strict=True):
-        total += weight.T @ (part[:, :, None] * part[:, None, :]).flatten(1)
-    return total.unflatten(1, (size, size)).cpu()
+    rows, columns = torch.triu_indices(size, size, device=vectors.device)
+    upper = vectors.new_zeros(len(rows), weights.shape[1], dtype=torch.float64)
+    for weight, part in zip(weights.split(256), vectors.split(256), strict=True):
+        by_dimension = part.T.contiguous()
+        products = by_dimension.index_select(0, rows).mul_(by_dimension.index_select(0, columns))
+        upper += products @ weight
+    total = upper.new_empty(weights.shape[1], size, size)
+    total[:, rows, columns] = total[:, columns, rows] = upper.T
+    return total.cpu()
 
 
 @njit(cache=True, nogil=True, fastmath=True)

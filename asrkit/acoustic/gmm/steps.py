@@ -130,7 +130,7 @@ def _discriminate(trainer: GmmTrainer, previous: Trained, front_end: FrontEnd) -
     """
     trainer.tree = previous.model.tree
     trainer.follow(previous.alignment)
-    sample = _sample(trainer, trainer.utterances, front_end, 4 * _TRANSFORM_FRAMES)
+    sample = _sample(trainer, trainer.utterances, front_end, 2 * _TRANSFORM_FRAMES)
     whole = front_end.then(lda(*sample, len(front_end.matrix)))
     trainer.project(whole.then(torch.eye(len(whole.matrix))[: trainer.step.dimensions]))
     return whole
@@ -172,7 +172,9 @@ def _sample(
     store = trainer.speech.features
     stride = math.ceil(store.lengths[utterances].sum() / limit)
     alignment = trainer.alignment.select(utterances[::stride])
-    frames = np.concatenate([front_end(store[i]).numpy() for i in np.unique(alignment.utterance)])
     leaves = trainer.tree.frame_leaves(alignment, trainer.speech.language)
     spoken = alignment.per_frame(unpack(alignment.state_id)[0] != SILENCE_ID)
-    return frames[spoken], leaves[spoken]
+    aligned = np.unique(alignment.utterance)
+    masks = np.split(spoken, np.cumsum(store.lengths[aligned])[:-1])
+    parts = [front_end(store[i]).numpy()[mask] for i, mask in zip(aligned, masks, strict=True)]
+    return np.concatenate(parts), leaves[spoken]

@@ -13,6 +13,7 @@ from asrkit.acoustic.gmm.mixtures import Mixtures
 from asrkit.arrays import FloatArray, IntArray
 
 _SWEEPS = 12
+_FRAMES_AT_ONCE = 4096
 
 
 class RowStats(NamedTuple):
@@ -38,12 +39,16 @@ def lda(features: FloatArray, classes: IntArray, dimensions: int) -> Tensor:
 
     They are scaled to unit variance within a class.
     """
-    frames = torch.from_numpy(features).double()
-    frames = frames - frames.mean(0)
+    mean = torch.from_numpy(features.mean(0, dtype=np.float64))
     index = torch.from_numpy(np.unique(classes, return_inverse=True)[1])
-    sums = frames.new_zeros(int(index.max()) + 1, frames.shape[1]).index_add_(0, index, frames)
-    between = (sums / torch.bincount(index)[:, None]).T @ sums / len(frames)
-    total = frames.T @ frames / len(frames)
+    sums = mean.new_zeros(int(index.max()) + 1, len(mean))
+    total = mean.new_zeros(len(mean), len(mean))
+    for start in range(0, len(features), _FRAMES_AT_ONCE):
+        part = slice(start, start + _FRAMES_AT_ONCE)
+        centred = torch.from_numpy(features[part]) - mean
+        sums.index_add_(0, index[part], centred)
+        total += centred.T @ centred / len(features)
+    between = (sums / torch.bincount(index)[:, None]).T @ sums / len(features)
     within = total - between + torch.diag(1e-4 * total.diagonal() + 1e-10)
     whiten = torch.linalg.inv(torch.linalg.cholesky(within))
     directions = torch.linalg.eigh(whiten @ between @ whiten.T).eigenvectors

@@ -10,6 +10,7 @@ NAMES = [
     "accuracy",
     "phones",
     "stages",
+    "encoder",
     "gmm",
     "engines",
     "lm",

@@ -32,6 +32,10 @@ from asrkit.graphs.state_ids import CENTRE
 log = logging.getLogger(__name__)
 
 _MONOPHONE_COMPONENTS = 32
+# A language moves each phone its own way, and its transcripts are true. So its MLLR has smaller
+# classes than a speaker's, and less trust in the enclosing class.
+_CLASS_FRAMES = 300
+_PARENT_FRAMES = 100.0
 
 
 def transfer(trainer: GmmTrainer, previous: Trained | None) -> Trained:
@@ -79,7 +83,7 @@ def map_adaptation(trainer: GmmTrainer, previous: Trained) -> Trained:
 
 def mllr_adaptation(trainer: GmmTrainer, previous: Trained) -> Trained:
     trainer.resume(previous)
-    trainer.iterate(lambda stats: mllr(trainer.mixtures, stats))
+    trainer.iterate(lambda stats: mllr(trainer.mixtures, stats, _CLASS_FRAMES, _PARENT_FRAMES))
     return trainer.finish()
 
 

@@ -6,14 +6,15 @@ links of a slot must share a moment in time, which two links of one path never d
 same constraint and takes one pass.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from asrkit.arrays import FloatArray, IntArray
 from asrkit.lattices.lattice import NULL, Lattice, Weights
-from asrkit.lattices.paths import posteriors
+from asrkit.lattices.paths import best_path, posteriors
 
 NEGLIGIBLE = 1e-7  # links with a smaller posterior are left out
 
@@ -26,12 +27,21 @@ class TimedWord:
     confidence: float  # the word's posterior in its slot
 
 
+class _Entries(NamedTuple):
+    """A network's entries, by slot and then by falling posterior."""
+
+    slot: IntArray
+    word: IntArray
+    values: FloatArray  # start, end and posterior, [E, 3]
+    of_link: IntArray  # each link's entry; -1 if it has no word or is negligible
+
+
 def confusion_network(lattice: Lattice, weights: Weights) -> list[list[TimedWord]]:
     """The slots in order, each with its words, likeliest first.
 
     What a slot's posteriors leave of 1 is the posterior of "no word".
     """
-    slot, word, values = _entries(lattice, weights)
+    slot, word, values, _ = _entries(lattice, weights)
     entries = zip(slot.tolist(), word.tolist(), values.tolist(), strict=True)
     slots: dict[int, list[TimedWord]] = {}
     for number, index, (start, end, mass) in entries:
@@ -44,7 +54,7 @@ def consensus(lattice: Lattice, weights: Weights) -> list[TimedWord]:
 
     It has the likeliest word of each slot, unless "no word" is likelier.
     """
-    slot, word, values = _entries(lattice, weights)
+    slot, word, values, _ = _entries(lattice, weights)
     posterior = values[:, 2]
     no_word = 1 - np.bincount(slot, posterior)
     _, best = np.unique(slot, return_index=True)
@@ -61,11 +71,26 @@ def consensus(lattice: Lattice, weights: Weights) -> list[TimedWord]:
     return list(map(TimedWord, words, start.tolist(), end.tolist(), mass.tolist()))
 
 
-def _entries(lattice: Lattice, weights: Weights) -> tuple[IntArray, IntArray, FloatArray]:
-    """The network's entries, by slot and then by falling posterior.
+def consensus_path(lattice: Lattice, weights: Weights) -> list[TimedWord]:
+    """The path of the lattice with the fewest expected errors.
 
-    Returns slot [E], word [E] and (start, end, posterior) [E, 3].
+    Where hypotheses cut a stretch into words differently, "no word" wins some slots, and
+    `consensus` leaves that speech out. A path accounts for all of it.
     """
+    slot, _, values, entry = _entries(lattice, weights)
+    posterior = values[:, 2]
+    no_word = 1 - np.bincount(slot, posterior)[slot]
+    spoken = lattice.word != NULL
+    gain = np.append(posterior - no_word, -1.0)[entry] * spoken
+    path = best_path(replace(lattice, am=gain), Weights(lm=0.0))
+    links = path[spoken[path]]
+    starts = lattice.times[lattice.source[links]].tolist()
+    ends = lattice.times[lattice.target[links]].tolist()
+    confidences = np.append(posterior, 0.0)[entry[links]].tolist()
+    return list(map(TimedWord, lattice.spell(links), starts, ends, confidences))
+
+
+def _entries(lattice: Lattice, weights: Weights) -> _Entries:
     posterior = posteriors(lattice, weights)
     links = np.flatnonzero((lattice.word != NULL) & (posterior > NEGLIGIBLE))
     source = lattice.source[links]
@@ -94,7 +119,9 @@ def _entries(lattice: Lattice, weights: Weights) -> tuple[IntArray, IntArray, Fl
     values = np.stack([start, end, np.minimum(total, 1.0)], axis=1)
     slot = slot[hypothesis[first]]
     order = np.lexsort((-total, slot))
-    return slot[order], word[first[order]], values[order]
+    of_link = np.full(len(posterior), -1)
+    of_link[links] = np.argsort(order)[entry]
+    return _Entries(slot[order], word[first[order]], values[order], of_link)
 
 
 def _clock(lattice: Lattice) -> FloatArray:

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 from scipy.ndimage import uniform_filter
 
 from asrkit.arrays import BoolArray
-from asrkit.lattices.consensus import TimedWord, confusion_network, consensus
+from asrkit.lattices.consensus import TimedWord, confusion_network, consensus, consensus_path
 from asrkit.lattices.decompose import decompose
 from asrkit.lattices.join import join_pieces
 from asrkit.lattices.lattice import NULL, Lattice, Weights
@@ -60,7 +60,8 @@ class Reading:
         if self.joined and (self.consensus or confidences):
             lattice = join_pieces(lattice, self.weights)
         if self.consensus:
-            return consensus(decompose(lattice, self.weights), self.weights)
+            read = consensus_path if self.joined else consensus
+            return read(decompose(lattice, self.weights), self.weights)
         path = best_path(lattice, self.weights)
         links = path[lattice.word[path] != NULL]
         starts = lattice.times[lattice.source[links]].tolist()
@@ -105,14 +106,6 @@ def tune(
         heard = (units(reading.text(lattice)) for lattice in lattices)
         return sum(map(Levenshtein.distance, heard, wanted))
 
-    def word_and_letter_errors(reading: Reading) -> float:
-        """Dropping a long word with one wrong letter costs no word error, but spoils a draft."""
-        spelt = ["".join(words) for words in references]
-        heard = [reading.text(lattice) for lattice in lattices]
-        wrong_units = sum(map(Levenshtein.distance, map(units, heard), wanted))
-        wrong_letters = sum(map(Levenshtein.distance, map("".join, heard), spelt))
-        return wrong_units / sum(map(len, wanted)) + wrong_letters / sum(map(len, spelt))
-
     def best_of(grid: list[list[Weights]]) -> Weights:
         """Of equally good weights, those nearest to `start` are taken."""
         flat = list(itertools.chain(*grid))
@@ -149,7 +142,7 @@ def tune(
         for bonus in (bonuses if config.insertion is None else (0.0,))
     ]
     candidates = rivals if config.consensus else [by_best_path, *rivals]
-    return min(candidates, key=word_and_letter_errors if has_pieces else errors)
+    return min(candidates, key=errors)
 
 
 def _posterior(token: TimedWord, rivals: Sequence[TimedWord]) -> float:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from asrkit.lattices.consensus import confusion_network, consensus
+from asrkit.lattices.consensus import confusion_network, consensus, consensus_path
 from asrkit.lattices.lattice import Weights
 from asrkit.lattices.paths import best_path, posteriors
 
@@ -67,3 +67,28 @@ def test_consensus_words_follow_each_other_in_time(random_lattice):
         assert all(
             a <= b for a, b in pairwise(time for word in words for time in (word.start, word.end))
         )
+
+
+def test_a_path_keeps_speech_whose_word_boundaries_are_in_doubt(make_lattice):
+    links = [(0, 1, "kunanka", 0.65), (0, 2, "kunankashuti", 0.35)]
+    links += [(1, 2, word, 1 / 3 + i / 100) for i, word in enumerate(["shoti", "suti", "shuti"])]
+    lattice = make_lattice([0, 1, 1.5], *links)
+    assert [word.word for word in consensus(lattice, WEIGHTS)] == ["kunanka"]
+    words = consensus_path(lattice, WEIGHTS)
+    spans = [(word.word, word.start, word.end) for word in words]
+    assert spans == [("kunanka", 0, 1), ("shuti", 1, 1.5)]
+    assert words[0].confidence == pytest.approx(0.65, abs=0.01)
+
+
+def test_the_consensus_path_need_not_be_the_best_path(make_lattice):
+    links = [(0, 1, "x", 0.4), (1, 3, "y", 1), (0, 2, "a", 0.6)]
+    links += [(2, 3, "b", 0.55), (2, 3, "c", 0.45)]
+    lattice = make_lattice([0, 1, 1, 2], *links)
+    assert lattice.spell(best_path(lattice, WEIGHTS)) == ["x", "y"]
+    assert [word.word for word in consensus_path(lattice, WEIGHTS)] == ["a", "b"]
+
+
+def test_the_consensus_path_is_a_path(random_lattice, all_paths):
+    for lattice in map(random_lattice, range(100)):
+        words = tuple(word.word for word in consensus_path(lattice, WEIGHTS))
+        assert words in {spelt for _, spelt, _ in all_paths(lattice, WEIGHTS)}

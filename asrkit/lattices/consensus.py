@@ -80,14 +80,17 @@ def consensus_path(lattice: Lattice, weights: Weights) -> list[TimedWord]:
     slot, _, values, entry = _entries(lattice, weights)
     posterior = values[:, 2]
     no_word = 1 - np.bincount(slot, posterior)[slot]
-    spoken = lattice.word != NULL
-    gain = np.append(posterior - no_word, -1.0)[entry] * spoken
+    gain = np.append(posterior - no_word, -1.0)[entry] * (lattice.word != NULL)
     path = best_path(replace(lattice, am=gain), Weights(lm=0.0))
-    links = path[spoken[path]]
+    return path_words(lattice, path, np.append(posterior, 0.0)[entry])
+
+
+def path_words(lattice: Lattice, path: IntArray, confidence: FloatArray) -> list[TimedWord]:
+    """The words on `path`, given the `confidence` of each of the lattice's links, [A]."""
+    links = path[lattice.word[path] != NULL]
     starts = lattice.times[lattice.source[links]].tolist()
     ends = lattice.times[lattice.target[links]].tolist()
-    confidences = np.append(posterior, 0.0)[entry[links]].tolist()
-    return list(map(TimedWord, lattice.spell(links), starts, ends, confidences))
+    return list(map(TimedWord, lattice.spell(links), starts, ends, confidence[links].tolist()))
 
 
 def _entries(lattice: Lattice, weights: Weights) -> _Entries:

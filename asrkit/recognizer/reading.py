@@ -10,10 +10,16 @@ from rapidfuzz.distance import Levenshtein
 from scipy.ndimage import uniform_filter
 
 from asrkit.arrays import BoolArray
-from asrkit.lattices.consensus import TimedWord, confusion_network, consensus, consensus_path
+from asrkit.lattices.consensus import (
+    TimedWord,
+    confusion_network,
+    consensus,
+    consensus_path,
+    path_words,
+)
 from asrkit.lattices.decompose import decompose
 from asrkit.lattices.join import join_pieces
-from asrkit.lattices.lattice import NULL, Lattice, Weights
+from asrkit.lattices.lattice import Lattice, Weights
 from asrkit.lattices.paths import best_path
 from asrkit.parallel import thread_map
 from asrkit.recognizer.confidence import Calibration, calibrated, right_words
@@ -63,11 +69,7 @@ class Reading:
             read = consensus_path if self.joined else consensus
             return read(decompose(lattice, self.weights), self.weights)
         path = best_path(lattice, self.weights)
-        links = path[lattice.word[path] != NULL]
-        starts = lattice.times[lattice.source[links]].tolist()
-        ends = lattice.times[lattice.target[links]].tolist()
-        spans = zip(lattice.spell(links), starts, ends, strict=True)
-        tokens = [TimedWord(token, start, end, 1.0) for token, start, end in spans]
+        tokens = path_words(lattice, path, np.ones(len(lattice.word)))
         if not confidences:
             return tokens
         rivals = list(itertools.chain(*confusion_network(lattice, self.weights)))

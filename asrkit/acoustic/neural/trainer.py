@@ -220,8 +220,7 @@ class NeuralTrainer:
         progress.loss = 0.0
         progress.output_frames = 0
         if self.rank == 0:
-            figures = ", ".join(f"{name} {value:.5g}" for name, value in point.items())
-            log.info("%s%s", figures, self._time_left(epochs_done))
+            log.info("%s%s", _described(point, self.epochs), self._time_left(epochs_done))
             self.checkpoints.keep(len(progress.curve) - 1, _without_frozen_backbone(self.model))
             self.checkpoints.save(self.state, progress)
             self.checkpoints.discard(self._ranking()[self.config.average :])
@@ -307,6 +306,14 @@ def _without_frozen_backbone(module: nn.Module) -> dict[str, Tensor]:
     learning = {name for name, tensor in module.named_parameters() if tensor.requires_grad}
     tensors = module.state_dict().items()
     return {name: tensor for name, tensor in tensors if name in learning or BACKBONE not in name}
+
+
+def _described(point: dict[str, float], epochs: int) -> str:
+    training = f"epoch {point['epoch']:g} of {epochs}: loss {point['loss']:.3g}"
+    if "dev_error" not in point:
+        return training
+    errors = f"{point['dev_error']:.1f}% of the sounds wrong"
+    return f"{training}; on dev, loss {point['dev_loss']:.3g} and {errors}"
 
 
 def _badness(point: dict[str, float]) -> tuple[float, float]:

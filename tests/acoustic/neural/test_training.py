@@ -118,6 +118,13 @@ def limit_memory(monkeypatch, utterances):
     monkeypatch.setattr(Objective, "forward", limited)
 
 
+def test_progress_is_told_in_words(make_job, caplog):
+    caplog.set_level("INFO", "asrkit")
+    _, report = train_neural(make_job(train={"epochs": 1, "checks": 1}))
+    assert "epoch 1 of 1: loss" in caplog.text
+    assert f"{report['curve'][0]['dev_error']:.1f}% of the sounds wrong" in caplog.text
+
+
 def test_a_batch_that_does_not_fit_in_memory_gives_the_same_step_in_parts(
     make_job, monkeypatch, caplog
 ):

@@ -1,7 +1,7 @@
 """The encoder of Whisper (Radford et al. 2022), of any size.
 
 It is written out here because that of `transformers` takes only 30 s at a time, and is slow to
-import. A clip is padded by a second instead, so its cost follows its length.
+import. A clip is padded by half a second instead, so its cost follows its length.
 """
 
 from collections.abc import Sequence

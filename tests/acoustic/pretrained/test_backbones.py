@@ -53,6 +53,15 @@ def test_whisper_is_that_of_transformers(family, tmp_path):
     whisper_agrees(load(tmp_path), model.get_encoder(), SAMPLES, 1e-4)
 
 
+def test_whisper_runs_on_a_torch_with_no_fused_attention(tmp_path, monkeypatch):
+    write_checkpoint(tmp_path)
+    backbone = load(tmp_path)
+    backbone.quantize(False)
+    fused = backbone(SAMPLES, [1])
+    monkeypatch.delattr(torch.nn.functional, "scaled_dot_product_attention")
+    torch.testing.assert_close(backbone(SAMPLES, [1]), fused)
+
+
 def test_the_real_whisper_is_that_of_transformers_and_survives_8_bits(models, data):
     folder = models / "whisper-base"
     config = transformers.WhisperConfig.from_pretrained(folder)

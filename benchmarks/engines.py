@@ -1,8 +1,8 @@
 """The native engine beside k2 and kaldi-decoder, on the same graphs and scores.
 
-Run it in the environment of `make test-k2`. It takes a finished `am=tdnn` experiment, or else
-trains a small one on Mboshi. Times are CPU seconds on one core. Error rates are on dev, with
-untuned weights.
+Run it in the environment of `make test-k2`. It takes a finished neural experiment, or else trains
+a small TDNN on Mboshi. Times are CPU seconds on one core. Error rates are on dev, with untuned
+weights.
 """
 
 import os
@@ -41,6 +41,7 @@ from asrkit.text.marks import join_tokens
 UTTERANCES = 96
 BATCH = 16
 BEAMS = (8, 11, 14)
+FRAMES_A_SECOND = 100
 
 
 def small_experiment() -> Path:
@@ -122,7 +123,9 @@ def main(experiment: Path | None = None) -> None:
     model = saved.acoustic
     graph = saved.decoder.graph
     hmms = model.hmms()
-    scores = model.scores(list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES])
+    features = list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES]
+    scores = model.scores(features)
+    speech = sum(map(len, features)) / FRAMES_A_SECOND
     decoded = read_json(experiment / "08_decode" / "dev.json")
     references = [utterance["ref"] for utterance in decoded[: len(scores)]]
     engines = {
@@ -166,8 +169,8 @@ def main(experiment: Path | None = None) -> None:
         fst = to_fst(Arcs(g.source, g.target, g.leaf + 1, g.label + 1, g.weight, g.final, 0))
         decoders["FasterDecoder (no lattice)"] = partial(faster_decode, kaldifst.StdConstFst(fst))
     arcs = len(graph.graph.target)
-    print(f"\n| Beam, on {arcs:,} arcs | Decoder | Seconds | Times the first's | WER |")
-    print("|--:|---|--:|--:|--:|")
+    print(f"\n| Beam, on {arcs:,} arcs | Decoder | Seconds | Times the first's | Real time | WER |")
+    print("|--:|---|--:|--:|--:|--:|")
     for beam in BEAMS:
         search = Search(model.lm_weight, beam, saved.config.max_active, saved.config.lattice_beam)
         runs = {
@@ -178,7 +181,8 @@ def main(experiment: Path | None = None) -> None:
             errors = sum(map(Levenshtein.distance, references, map(join_tokens, tokens)))
             ratio = seconds / runs["native (no lattice)"][0]
             rate = 100 * errors / sum(map(len, references))
-            print(f"| {beam} | {name} | {seconds:.2f} | {ratio:.1f} | {rate:.1f} |")
+            cells = f"{seconds:.2f} | {ratio:.1f} | {speech / seconds:.0f} | {rate:.1f}"
+            print(f"| {beam} | {name} | {cells} |")
 
 
 if __name__ == "__main__":

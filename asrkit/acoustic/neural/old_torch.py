@@ -6,6 +6,8 @@ No other module asks for torch's version.
 from typing import Any
 
 import torch
+from torch import Tensor
+from torch.nn import functional
 
 
 def _has(version: tuple[int, int]) -> bool:
@@ -29,6 +31,13 @@ def grad_scaler(device: torch.device, first_scale: float, enabled: bool) -> Any:
     if _has((2, 3)):
         return torch.amp.GradScaler(device.type, first_scale, enabled=enabled)
     return torch.cuda.amp.GradScaler(first_scale, enabled=enabled and device.type == "cuda")
+
+
+def attention(queries: Tensor, keys: Tensor, values: Tensor) -> Tensor:
+    if hasattr(functional, "scaled_dot_product_attention"):
+        return functional.scaled_dot_product_attention(queries, keys, values)
+    likeness = queries @ keys.transpose(-1, -2) / queries.shape[-1] ** 0.5
+    return likeness.softmax(-1) @ values
 
 
 def cpu_has_bfloat16() -> bool:

@@ -12,6 +12,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from asrkit.acoustic.neural.old_torch import attention
 from asrkit.acoustic.pretrained import int8
 from asrkit.acoustic.pretrained.backbone import FRAME_SAMPLES, SAMPLE_RATE, Backbone, frame_count
 from asrkit.acoustic.pretrained.int8 import Int8Linear
@@ -128,15 +129,8 @@ class _Attention(nn.Module):
             return projection(hidden).view(1, hidden.shape[0], self.heads, -1).transpose(1, 2)
 
         queries, keys, values = map(by_head, (self.q_proj, self.k_proj, self.v_proj))
-        attended = _attend(queries, keys, values)
+        attended = attention(queries, keys, values)
         return self.out_proj(attended[0].transpose(0, 1).flatten(1))
-
-
-def _attend(queries: Tensor, keys: Tensor, values: Tensor) -> Tensor:
-    if hasattr(functional, "scaled_dot_product_attention"):  # from torch 2.0
-        return functional.scaled_dot_product_attention(queries, keys, values)
-    likeness = queries @ keys.transpose(-1, -2) / queries.shape[-1] ** 0.5
-    return likeness.softmax(-1) @ values
 
 
 def _fourier_basis() -> Tensor:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -113,7 +114,8 @@ def test_a_source_s_features_cannot_be_overruled(source, toy_corpus, tmp_path, c
     assert "other features" in capsys.readouterr().err
 
 
-def test_light_supervision_keeps_what_the_texts_say(port, toy_corpus, tmp_path):
+@pytest.fixture
+def loose_corpus(toy_corpus, tmp_path):
     rng, rows = np.random.default_rng(3), ["path\tsentence"]
     corpus = shutil.copytree(toy_corpus, tmp_path / "loose")
     for number in range(4):
@@ -129,10 +131,26 @@ def test_light_supervision_keeps_what_the_texts_say(port, toy_corpus, tmp_path):
         )
         rows.append(f"long{number}.wav\t{text}")
     (corpus / "train.tsv").write_text("\n".join(rows))
-    results = port(f"corpus.root={corpus}", "am=gmm", recipe="lightly_supervised")
+    return corpus
+
+
+def test_light_supervision_keeps_what_the_texts_say(port, loose_corpus):
+    results = port(f"corpus.root={loose_corpus}", "am=gmm", recipe="lightly_supervised")
     assert len(results["hours"]["kept"]) == 2
     assert 0.3 < results["hours"]["kept"][-1] / results["hours"]["speech"] < 0.7
     assert results["test"]["error_rate"] < 25
+
+
+def test_choosing_anew_transcribes_nothing_again(port, loose_corpus, monkeypatch):
+    def kept(*settings):
+        common = f"corpus.root={loose_corpus}", "am=gmm", "select.rounds=1", "--to=prepare"
+        return port(*common, *settings, recipe="lightly_supervised")["hours"]["kept"]
+
+    agreeing = kept()
+    monkeypatch.setattr("asrkit.pipeline.hearing._transcribe", Mock(side_effect=LookupError))
+    assert kept("select.agreement=false") > agreeing > kept("select.min_words=5")
+    with pytest.raises(LookupError):
+        kept("select.lm=focused")
 
 
 def test_an_unwritten_language_gets_words_and_a_recogniser(port):

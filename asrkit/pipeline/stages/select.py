@@ -6,9 +6,8 @@ The stages after this train the last.
 """
 
 import logging
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -16,48 +15,24 @@ import numpy as np
 from lhotse import CutSet, MonoCut, SupervisionSegment
 from rapidfuzz.distance import Levenshtein
 
-from asrkit.acoustic.model import AcousticModel, load_model
 from asrkit.audio.config import FRAME_SECONDS
-from asrkit.audio.features import extract
 from asrkit.corpora.config import CorpusConfig
-from asrkit.corpora.prepare import Corpus, load_corpus, save_corpus
-from asrkit.corpora.samples import stream_samples
+from asrkit.corpora.prepare import load_corpus, save_corpus
 from asrkit.errors import AsrkitError
 from asrkit.files import write_json
-from asrkit.languages.registry import make_language
 from asrkit.lattices.consensus import TimedWord
-from asrkit.lexicon.inventory import phones_as_words
-from asrkit.lexicon.lexicon import Lexicon, phone_set, phones_of
-from asrkit.lm.config import WORD_ORDER
-from asrkit.lm.estimate import estimate
-from asrkit.lm.interpolate import interpolate
-from asrkit.lm.prune import prune_to_size
-from asrkit.parallel import progress, without_thread_teams
+from asrkit.lexicon.lexicon import Lexicon, phones_of
+from asrkit.parallel import without_thread_teams
 from asrkit.phonetics.features import base_phone
 from asrkit.pipeline import runner
 from asrkit.pipeline.config import RunConfig
+from asrkit.pipeline.hearing import Hearing, Recording, find_speech
 from asrkit.pipeline.job import Job
-from asrkit.pipeline.stages.decode import improvised_decoder
-from asrkit.pipeline.stages.lexicon import pronounce
-from asrkit.pipeline.stages.lm import normalized_text
-from asrkit.recognizer.decoder import Decoder
-from asrkit.recognizer.reading import Reading
-from asrkit.recognizer.segments import Segments, find_segments
 from asrkit.scoring.agreement import Stretch, agreeing_stretches
 
 log = logging.getLogger(__name__)
 
-# A unigram of all the texts lets a recording's own LM skip words of its text, and insert others.
-_BACKGROUND_WORDS = 1000
-_BACKGROUND_WEIGHT = 0.3
 _MARGIN = 0.2  # seconds of the pause on each side of a stretch that are kept with it
-
-
-@dataclass(frozen=True)
-class Recording:
-    cut: MonoCut
-    text: list[str]
-    segments: Segments
 
 
 def build(job: Job) -> None:
@@ -65,19 +40,19 @@ def build(job: Job) -> None:
     if not config.source:
         raise AsrkitError("light supervision needs a seed model", "Set source=universal.")
     corpus = load_corpus(job.input("recordings"))
-    recordings = _find_speech(job, corpus)
+    recordings = find_speech(job, corpus)
     frames = sum(recording.segments.features.lengths.sum() for recording in recordings)
     speech = float(frames) * FRAME_SECONDS / 3600
 
-    def choose(model: AcousticModel, folder: Path, _: Path) -> None:
-        cuts = _select(job, model, recordings)
+    def choose(model: Path, folder: Path, _: Path) -> None:
+        cuts = _select(job, Hearing(job, model, recordings))
         if not cuts:
             cause = "nothing that was heard agrees with the texts"
             raise AsrkitError(cause, "Check lang, or lower select.min_words.")
         train = CutSet.from_cuts(cuts)
         save_corpus(replace(corpus, splits=corpus.splits | {"train": train}), folder)
 
-    model = load_model(Path(config.source))
+    model = Path(config.source)
     kept = []
     for number in range(1, config.select.rounds + 1):
         settings = job.identity["settings"]
@@ -96,76 +71,30 @@ def build(job: Job) -> None:
     write_json(job.folder / "results.json", {"hours": hours})
 
 
-@without_thread_teams()
-def _find_speech(job: Job, corpus: Corpus) -> list[Recording]:
-    features = job.config.features
-    language = make_language(job.config.lang)
-    recordings = []
-    for number, cut in enumerate(progress(list(corpus.splits["train"]), "finding speech")):
-        blocks = stream_samples(cut, features.sample_rate)
-        path = job.work / f"{number}.f32"
-        segments = find_segments(blocks, features, partial(extract, config=features), path)
-        text = language.normalize(cut.supervisions[0].text or "")
-        recordings.append(Recording(cut, text, segments))
-    return recordings
-
-
-def _train(job: Job, corpus: Path, number: int) -> AcousticModel:
+def _train(job: Job, corpus: Path, number: int) -> Path:
+    """Returns the folder of a model trained on `corpus`."""
     stages = ["prepare", "text", "lexicon", "features", "am"]
     experiment = job.work / f"round-{number}"
     config = RunConfig(stages, str(experiment), str(job.cache.root), **vars(job.config))
     runner.run(replace(config, corpus=CorpusConfig(str(corpus), on_bad="skip")))
-    return load_model(experiment / "05_am")
+    return experiment / "05_am"
 
 
 @without_thread_teams()
-def _select(job: Job, model: AcousticModel, recordings: Sequence[Recording]) -> list[MonoCut]:
-    config = job.config
-    texts = _texts(job, recordings)
-    counts = Counter(word for text in texts for word in text)
-    lexicon = pronounce(counts, job)[0]
-    own_lm = config.select.lm == "recording"
-    commonest = counts.most_common(_BACKGROUND_WORDS if own_lm else config.lm.max_words)
-    order = 1 if own_lm else config.lm.order or WORD_ORDER
-    shared = estimate(texts, order, vocabulary=[word for word, _ in commonest])
-    shared = prune_to_size(shared, config.graph.max_ngrams)
-    general = improvised_decoder(job, model, shared, lexicon)
-    max_phone_error = config.select.max_phone_error
-    unbiased = None
-    if config.select.agreement and max_phone_error is not None:
-        bigram = estimate([phones_of(text, lexicon) for text in texts], 2)
-        unbiased = improvised_decoder(job, model, bigram, phones_as_words(phone_set(lexicon)), True)
-
+def _select(job: Job, hearing: Hearing) -> list[MonoCut]:
+    config = job.config.select
+    max_error = config.max_phone_error if config.agreement else None
+    transcripts = hearing.words()
+    unbiased = [] if max_error is None else hearing.phones()
     cuts: list[MonoCut] = []
-    for recording in progress(recordings, "transcribing"):
-        decoder = general
-        if own_lm and recording.text:
-            weights = [1 - _BACKGROUND_WEIGHT, _BACKGROUND_WEIGHT]
-            lm = interpolate([estimate([recording.text]), shared], weights)
-            decoder = improvised_decoder(job, model, lm, lexicon)
-        phones = _transcribe(unbiased, recording) if unbiased else {}
-        for index, heard in _transcribe(decoder, recording).items():
+    for number, recording in enumerate(hearing.recordings):
+        for index, heard in transcripts[number].items():
             words = [word.word for word in heard]
-            if unbiased and max_phone_error is not None:
-                sounds = [phone.word for phone in phones[index]]
-                words = confirmed(words, lexicon, sounds, max_phone_error)
+            if max_error is not None:
+                sounds = [phone.word for phone in unbiased[number][index]]
+                words = confirmed(words, hearing.lexicon, sounds, max_error)
             cuts += _cuts(recording, index, heard, _stretches(job, words, recording.text))
     return cuts
-
-
-def _texts(job: Job, recordings: Sequence[Recording]) -> list[list[str]]:
-    config = job.config
-    if config.select.lm != "general":
-        return [recording.text for recording in recordings if recording.text]
-    if not config.lm.text:
-        raise AsrkitError("select.lm=general needs a text", "Give one with lm.text=[FILE].")
-    return [list(words) for path in config.lm.text for words in normalized_text(job, path)]
-
-
-def _transcribe(decoder: Decoder, recording: Recording) -> dict[int, list[TimedWord]]:
-    lattices = decoder.lattices(recording.segments.features, recording.segments.speakers)
-    reading = Reading(decoder.weights)
-    return {index: reading.words(lattice, confidences=False) for index, lattice in lattices}
 
 
 def confirmed(

@@ -22,6 +22,7 @@ import torch
 from rapidfuzz.distance import Levenshtein
 from torch.nn.utils.rnn import pad_sequence
 
+from asrkit.audio.config import FRAME_SECONDS
 from asrkit.audio.store import FeatureStore
 from asrkit.engines.engine import Engine, Search, choose_engine
 from asrkit.engines.native import NativeEngine
@@ -41,7 +42,6 @@ from asrkit.text.marks import join_tokens
 UTTERANCES = 96
 BATCH = 16
 BEAMS = (8, 11, 14)
-FRAMES_A_SECOND = 100
 
 
 def small_experiment() -> Path:
@@ -125,7 +125,7 @@ def main(experiment: Path | None = None) -> None:
     hmms = model.hmms()
     features = list(FeatureStore(experiment / "04_features" / "dev.f32"))[:UTTERANCES]
     scores = model.scores(features)
-    speech = sum(map(len, features)) / FRAMES_A_SECOND
+    speech = sum(map(len, features)) * FRAME_SECONDS
     decoded = read_json(experiment / "08_decode" / "dev.json")
     references = [utterance["ref"] for utterance in decoded[: len(scores)]]
     engines = {

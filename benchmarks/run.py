@@ -1,5 +1,6 @@
 """Run the benchmarks named, or all of them, each in a process of its own. They print Markdown."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -29,6 +30,7 @@ if __name__ == "__main__":
     if not os.environ.get("ASRKIT_DATA"):
         sys.exit("Set ASRKIT_DATA to the public data folder: see docs/credits.md.")
     here, statuses = Path(__file__).parent, []
+    compileall.compile_dir(here.parent / "asrkit", quiet=1)  # as pip does when it installs
     with_k2 = here.parent / ".venv-k2/bin/python"
     for name in sys.argv[1:] or NAMES:
         print(f"\n## {name}\n", flush=True)

@@ -39,5 +39,7 @@ def resampled_rates(counts: ArrayLike, systems: int, seed: int) -> FloatArray:
 
 
 def central_interval(values: FloatArray) -> tuple[float, float]:
-    low, high = np.percentile(values, [2.5, 97.5])
+    """As `np.percentile` gives it, without the imports that slow a short command."""
+    in_order = np.sort(values, axis=None)
+    low, high = np.interp([2.5, 97.5], np.linspace(0, 100, len(in_order)), in_order)
     return float(low), float(high)

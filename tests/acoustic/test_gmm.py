@@ -62,7 +62,9 @@ def test_scores_are_scipy_s_with_padding_and_shared_codebooks():
     )
 
 
-def test_statistics_are_the_sums_over_frames():
+@pytest.mark.parametrize("stretch", [10_000, 2_500, 3_000])
+def test_statistics_are_the_sums_over_frames(stretch, monkeypatch):
+    monkeypatch.setattr("asrkit.acoustic.gmm.estimation._LOCALITY", stretch)
     mixtures = random_mixtures()
     frames, leaves = draw(mixtures, 9000)
     scores = joint(mixtures, frames)[np.arange(len(frames)), leaves]

@@ -35,16 +35,9 @@ class AlignedFrames:
     """Frames of a feature matrix, each with its leaf, arranged in blocks for batched products."""
 
     def __init__(self, indices: IntArray, leaves: IntArray) -> None:
-        keys = indices // _LOCALITY << 32 | leaves
-        order = np.argsort(keys, kind="stable")
-        distinct, counts = np.unique(keys[order], return_counts=True)
-        blocks = -(-counts // _BLOCK)
-        padding = blocks * _BLOCK - counts
-        padding_before = np.cumsum(padding) - padding
-        padded = np.full(blocks.sum() * _BLOCK, -1, np.int64)
-        padded[np.arange(len(indices)) + np.repeat(padding_before, counts)] = indices[order]
-        self.indices = padded.reshape(-1, _BLOCK)
-        self.leaves = np.repeat(distinct & 0xFFFFFFFF, blocks)
+        stretches = range(_LOCALITY, len(indices), _LOCALITY)
+        parts = map(_in_blocks, np.split(indices, stretches), np.split(leaves, stretches))
+        self.indices, self.leaves = map(np.concatenate, zip(*parts, strict=True))
         self._starts = range(0, len(self.indices), _BLOCKS_AT_ONCE)
 
     @classmethod
@@ -78,6 +71,18 @@ class AlignedFrames:
         return FrameBlocks(leaves, indices, powers, posteriors)
 
 
+def _in_blocks(indices: IntArray, leaves: IntArray) -> tuple[IntArray, IntArray]:
+    """`indices` as [blocks, frames], padded with -1, and the one leaf of each block."""
+    counts = np.bincount(leaves)
+    blocks = -(-counts // _BLOCK)
+    padding = blocks * _BLOCK - counts
+    places = np.repeat(np.cumsum(padding) - padding, counts)
+    places += np.arange(len(places))
+    padded = np.full(blocks.sum() * _BLOCK, -1, indices.dtype)
+    padded[places] = indices[np.argsort(leaves, kind="stable")]
+    return padded.reshape(-1, _BLOCK), np.repeat(np.arange(len(blocks)), blocks)
+
+
 def accumulate(mixtures: Mixtures, frames: AlignedFrames, features: FloatArray) -> Tensor:
     """Σ γ [1, x, x²] for each Gaussian of each leaf: [leaves, components, 1 + 2 dimensions]."""
 
@@ -101,28 +106,37 @@ def maximize(mixtures: Mixtures, stats: Tensor, prior_frames: float = 0.0) -> Mi
     variances are drawn towards their mixture's average, so that minutes of speech support many
     Gaussians.
     """
-    old_means = mixtures.means.double()
-    old_variances = mixtures.variances.double()
-    pooled = mixtures.per_codebook(stats)
     prior = max(prior_frames, 1e-3)  # a trace of the old model keeps a Gaussian that got no frame
-    count = pooled[:, :, :1] + prior
-    first, second = pooled[:, :, 1:].chunk(2, -1)
-    means = (first + prior * old_means) / count
-    variances = ((second + prior * (old_variances + old_means**2)) / count - means**2).clamp(min=0)
+    count, means, variances = _moments(mixtures, stats, prior)
 
     mass = count * mixtures.used[:, :, None]
-    weighted = variances * mass
+    weighted = (variances * mass).sum(1, keepdim=True)
     overall = weighted.sum((0, 1)) / mass.sum()
-    typical = (weighted.sum(1, keepdim=True) + 5 * overall) / (mass.sum(1, keepdim=True) + 5)
+    typical = (weighted + 5 * overall) / (mass.sum(1, keepdim=True) + 5)
     if not prior_frames:
-        variances = (count * variances + _VARIANCE_PRIOR * typical) / (count + _VARIANCE_PRIOR)
-    variances = torch.maximum(variances, _VARIANCE_FLOOR * overall + 1e-8)
+        variances.mul_(count).add_(_VARIANCE_PRIOR * typical).div_(count + _VARIANCE_PRIOR)
+    variances.clamp_(min=_VARIANCE_FLOOR * overall + 1e-8)
 
     in_leaf = mixtures.log_weights > UNUSED / 2
     old_counts = prior * in_leaf.sum(1, keepdim=True) * mixtures.log_weights.exp()
     weights = (stats[:, :, 0] + 0.1 + old_counts) * in_leaf
     log_weights = (weights / weights.sum(1, keepdim=True)).log().clamp(min=UNUSED)
     return Mixtures(means, variances, log_weights, mixtures.codebook)
+
+
+def _moments(mixtures: Mixtures, stats: Tensor, prior: float) -> tuple[Tensor, Tensor, Tensor]:
+    """Each Gaussian's frames, mean and variance, after `prior` frames like its old self.
+
+    These are the largest tensors of training, so they are worked on in place.
+    """
+    pooled = mixtures.per_codebook(stats)
+    count = pooled[:, :, :1] + prior
+    means, variances = pooled[:, :, 1:].chunk(2, -1)
+    old_means = mixtures.means.double()
+    means.add_(old_means, alpha=prior).div_(count)
+    old_squares = old_means.square_().add_(mixtures.variances)
+    variances.add_(old_squares, alpha=prior).div_(count)
+    return count, means, variances.addcmul_(means, means, value=-1).clamp_(min=0)
 
 
 def split(

@@ -215,7 +215,9 @@ STAGES = {
         "prepare", "Listing the recordings", ("corpus", "seed"), files=_corpus_files
     ),
     "prepare:empty": Stage("empty", "Starting with no transcripts", ()),
-    "prepare:speak": Stage("speak", "Synthesising the corpus", ("seed",), files=_demo_files),
+    "prepare:speak": Stage(
+        "speak", "Synthesising the corpus", ("seed", "corpus.train_minutes"), files=_demo_files
+    ),
     "prepare:select": Stage(
         "select",
         "Finding the speech that matches the text",

@@ -14,6 +14,7 @@ from tests.toy import WORDS, write_corpus
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("recipes/*/README.md")]
 QUICK = ["am.neural.train.epochs=1", "am.neural.augment.copies=0", "selftrain.rounds=1"]
+SHORT_DEMO = ["corpus.train_minutes=2"]
 
 
 def blocks(page, language):
@@ -68,4 +69,5 @@ def test_the_commands_run(page, desk, monkeypatch):
     commands = [command[1:] for command in commands if command[:1] == ["asrkit"]]
     assert len(commands) >= 4
     for command in commands:
-        assert main(command + QUICK * (command[0] == "run")) == 0, command
+        shortcuts = QUICK * (command[0] == "run") + SHORT_DEMO * ("demo" in command)
+        assert main(command + shortcuts) == 0, command

@@ -21,10 +21,11 @@ _REMARKS = [
 
 
 def build(job: Job) -> None:
-    corpus = job.cached(
-        "speech", dict(job.identity), lambda folder, _: _speak_corpus(folder, job.config.seed)
-    )
-    save_corpus(prepare(CorpusConfig(root=str(corpus)), job.config.seed), job.folder)
+    seed = job.config.seed
+    identity = {**job.identity, "settings": {"seed": seed}}
+    corpus = job.cached("speech", identity, lambda folder, _: _speak_corpus(folder, seed))
+    chosen = CorpusConfig(root=str(corpus), train_minutes=job.config.corpus.train_minutes)
+    save_corpus(prepare(chosen, seed), job.folder)
     remarks = [f"Its recordings: {corpus / 'clips'}", *_REMARKS]
     write_json(job.folder / "results.json", {"synthetic": True, "remarks": remarks})
 

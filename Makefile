@@ -10,6 +10,8 @@ K2_HASH = 5b5f709b12b9cd092b583984d0b7d940c9f898101259c998d68d1f4adefa48d4
 .PHONY: demo test test-k2 lint benchmark
 
 test test-k2: export HF_HUB_OFFLINE = 1
+# Compiling every installed module takes minutes, so each is compiled when imported, and kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 demo: .venv/.installed
 	.venv/$(BIN)/asrkit run demo
@@ -42,13 +44,13 @@ benchmark: .venv/.installed-dev
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | .venv/pyvenv.cfg
-	.venv/$(BIN)/pip install --quiet --editable '.[dev]'
+	.venv/$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ .venv/.installed
 
 # PyPI's only k2 is built for torch 1.13.1. Its files are misnamed, so the right one is
 # chosen by its hash.
 .venv-k2/.installed: pyproject.toml | .venv-k2/pyvenv.cfg
-	.venv-k2/bin/pip install --quiet torch==1.13.1 'numpy<2' graphviz kaldi-decoder pytest --editable .
+	.venv-k2/bin/pip install --quiet --no-compile torch==1.13.1 'numpy<2' graphviz kaldi-decoder pytest --editable .
 	echo 'k2==1.23.4 --hash=sha256:$(K2_HASH)' > .venv-k2/k2.txt
 	.venv-k2/bin/pip install --quiet --no-deps --require-hashes -r .venv-k2/k2.txt
 	touch $@

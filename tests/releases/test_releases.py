@@ -41,35 +41,27 @@ TDNN = [
 ]
 
 
+def check_out(commit, archive, code):
+    export = ["git", "archive", "-o", archive, commit, "asrkit", "conf", "recipes"]
+    root = Path(__file__).parents[2]
+    if not shutil.which("git") or subprocess.run(export, cwd=root, check=False).returncode:
+        pytest.skip("this copy lacks the git history")
+    shutil.rmtree(code, ignore_errors=True)
+    unpack(archive, code)
+
+
 @pytest.fixture(scope="module", params=COMMITS)
 def stored(request, toy_corpus, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
-    source = [
-        "git",
-        "archive",
-        "-o",
-        folder / "code.tar",
-        COMMITS[request.param],
-        "asrkit",
-        "conf",
-        "recipes",
-    ]
-    if (
-        not shutil.which("git")
-        or subprocess.run(source, cwd=Path(__file__).parents[2], check=False).returncode
-    ):
-        pytest.skip("this copy lacks the git history")
-    unpack(folder / "code.tar", folder / "code")
+    # All releases run from one path, so numba compiles again only the files that differ.
+    code = folder.with_name("released-code")
+    check_out(COMMITS[request.param], folder / "code.tar", code)
+    kernels = folder.with_name("released-kernels")
+    old = os.environ | {"PYTHONPATH": str(code), "NUMBA_CACHE_DIR": str(kernels)}
     for family, settings in (("gmm", GMM), ("tdnn", TDNN)):
-        run = [
-            "run",
-            "monolingual",
-            f"corpus.root={toy_corpus}",
-            f"exp_dir={folder / family}",
-            *settings,
-        ]
-        old = os.environ | {"PYTHONPATH": str(folder / "code")}
-        subprocess.run([sys.executable, "-m", "asrkit", *run], cwd=folder, env=old, check=True)
+        run = ["run", "monolingual", f"corpus.root={toy_corpus}", f"exp_dir={folder / family}"]
+        command = [sys.executable, "-m", "asrkit", *run, *settings]
+        subprocess.run(command, cwd=folder, env=old, check=True)
         (folder / family / "report.html").unlink()
     return folder
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from lhotse import MonoCut
 
-from asrkit.acoustic.model import load_model
+from asrkit.acoustic.model import AcousticModel, load_model
 from asrkit.audio.features import extract
 from asrkit.corpora.prepare import Corpus
 from asrkit.corpora.samples import stream_samples
@@ -83,6 +83,10 @@ class Hearing:
         return pronounce(self._counts, self.job)[0]
 
     @cached_property
+    def _acoustic(self) -> AcousticModel:
+        return load_model(self.model)
+
+    @cached_property
     def _counts(self) -> Counter[str]:
         return Counter(word for text in self._texts for word in text)
 
@@ -98,25 +102,24 @@ class Hearing:
     def _word_decoders(self) -> Iterator[Decoder]:
         """One for each recording."""
         config = self.job.config
-        model = load_model(self.model)
         own_lm = config.select.lm == "recording"
         commonest = self._counts.most_common(_BACKGROUND_WORDS if own_lm else config.lm.max_words)
         order = 1 if own_lm else config.lm.order or WORD_ORDER
         shared = estimate(self._texts, order, vocabulary=[word for word, _ in commonest])
         shared = prune_to_size(shared, config.graph.max_ngrams)
-        general = improvised_decoder(self.job, model, shared, self.lexicon)
+        general = improvised_decoder(self.job, self._acoustic, shared, self.lexicon)
         for recording in self.recordings:
             if own_lm and recording.text:
                 weights = [1 - _BACKGROUND_WEIGHT, _BACKGROUND_WEIGHT]
                 lm = interpolate([estimate([recording.text]), shared], weights)
-                yield improvised_decoder(self.job, model, lm, self.lexicon)
+                yield improvised_decoder(self.job, self._acoustic, lm, self.lexicon)
             else:
                 yield general
 
     def _phone_decoders(self) -> Iterator[Decoder]:
         bigram = estimate([phones_of(text, self.lexicon) for text in self._texts], 2)
         phones = phones_as_words(phone_set(self.lexicon))
-        decoder = improvised_decoder(self.job, load_model(self.model), bigram, phones, True)
+        decoder = improvised_decoder(self.job, self._acoustic, bigram, phones, True)
         return (decoder for _ in self.recordings)
 
     def _cached(self, name: str, decoders: Callable[[], Iterator[Decoder]]) -> list[Heard]:

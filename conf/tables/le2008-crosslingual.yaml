@@ -51,10 +51,17 @@ systems:
     notes:
       - A VN system is a new network, and an MM/VN system starts from that of `universal`. CI has an output for each phone,
         and CD a tree of biphones.
+      - The smaller set is a sixth of the stand-in, so it gets six times the passes, and all networks take about as many steps.
+        Its trees are allowed 300 leaves, since by default so little speech would give them no contexts.
+    anchors:
+      - &little {corpus.train_minutes: $little, am.neural.train.epochs: $epochs*6}
+      - &much {corpus.train_minutes: $much}
     rows:
-      - each: [$little, $much]
-        do:
-          - {name: VN-CI $each, set: {corpus.train_minutes: $each, am: encoder, am.neural.leaves: 0}}
-          - {name: VN-CD $each, set: {corpus.train_minutes: $each, am: encoder}}
-          - {name: MM/VN-CI $each, set: {corpus.train_minutes: $each, am.neural.leaves: 0}}
-          - {name: MM/VN-CD $each, set: {corpus.train_minutes: $each}}
+      - {name: VN-CI $little, set: {<<: *little, am: encoder, am.neural.leaves: 0}}
+      - {name: VN-CD $little, set: {<<: *little, am: encoder, am.neural.leaves: 300}}
+      - {name: MM/VN-CI $little, set: {<<: *little, am.neural.leaves: 0}}
+      - {name: MM/VN-CD $little, set: {<<: *little, am.neural.leaves: 300}}
+      - {name: VN-CI $much, set: {<<: *much, am: encoder, am.neural.leaves: 0}}
+      - {name: VN-CD $much, set: {<<: *much, am: encoder}}
+      - {name: MM/VN-CI $much, set: {<<: *much, am.neural.leaves: 0}}
+      - {name: MM/VN-CD $much, set: {<<: *much}}

@@ -105,7 +105,7 @@ systems:
     extends: [shared/universal.yaml]
     notes:
       - To adapt is to go on training the source's network; to bootstrap is to train a new one on the source's alignments.
-        MLLR and PDTS have no counterpart.
+        MLLR and PDTS have no counterpart. All make the same few passes, which suits an adapted network better than a new one.
     settings:
       golden: {about: for S14; the others are parts of it, value: 120, paper: null, kind: number or all}
     rows:

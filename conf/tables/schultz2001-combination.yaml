@@ -49,8 +49,13 @@ systems:
   modern:
     notes:
       - Each network is new, since `universal` has heard these languages. Those of several languages share all but their outputs.
+      - A monolingual network has a fifth of the speech, so it makes five times the passes, and all take as many steps.
     rows:
-      - {name: Monolingual, about: a network for each language, recipe: multilingual, per_language: true}
+      - name: Monolingual
+        about: a network for each language
+        recipe: multilingual
+        per_language: true
+        set: {am.neural.train.epochs: $epochs*5}
       - {name: ML-sep, about: separate outputs, recipe: multilingual, set: {am.neural.outputs: separate}}
       - {name: ML-mix, about: shared outputs, recipe: multilingual}
       - {name: ML-tag, about: the tree may ask for the language, recipe: multilingual, set: {am.neural.outputs: tagged}}

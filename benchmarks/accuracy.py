@@ -21,6 +21,9 @@ KICHWA = "crosslingual lang={speech}/kichwa/kichwa.yaml corpus.root={speech}/kic
 MBOSHI_TEXT = "lang=mboshi lm.text={home}/mboshi.txt lm.transcripts=false"
 MBOSHI = "crosslingual corpus.root={speech}/mboshi " + MBOSHI_TEXT
 VIETNAMESE = "corpus.root={speech}/vi lm.text={home}/spoken.txt"
+AN4 = "lang=en corpus.root={speech}/an4 lexicon.path={speech}/an4/lexicon.dic"
+MONOLINGUAL_AN4 = "monolingual lm.units=word " + AN4
+MONOLINGUAL_MBOSHI = "monolingual lm.units=word lang=graphemic corpus.root={speech}/mboshi"
 ARABIC = "arabic corpus.root={speech}/ar lm.text={data}/text/ar/everyday.txt.xz"
 PRAYERS = ARABIC + " corpus.root=[{speech}/ar,{speech}/ar-prayers] lm.transcripts=false"
 RUNS = {
@@ -32,8 +35,7 @@ RUNS = {
     "mboshi": MBOSHI,
     "mboshi-words": MBOSHI + " lm.units=word",
     "vietnamese": "vietnamese " + VIETNAMESE,
-    "vi": "crosslingual lang=vi " + VIETNAMESE,
-    "an4": "crosslingual lang=en corpus.root={speech}/an4 lexicon.path={speech}/an4/lexicon.dic",
+    "an4": "crosslingual " + AN4,
     "ar-commands": "arabic corpus.root={speech}/ar-commands",
     "mboshi-0": MBOSHI + " corpus.train_minutes=0",
     "kichwa-0": KICHWA + " corpus.train_minutes=0 lm.text={home}/kichwa.txt",
@@ -46,9 +48,14 @@ RUNS = {
     "ar-0": ARABIC,
     "ar": PRAYERS,
     "ar-words": PRAYERS + " lm.units=word",
-    "ar-auto": PRAYERS + " lm.units=auto",
+    "ar-200k": PRAYERS
+    + " lm.units=word lm.text={data}/text/ar/wikipedia.txt.xz lm.max_words=200000",
     "ar-unlearnt": PRAYERS + " lexicon.learn_probabilities=false",
-    "ar-unvocalised": PRAYERS + " lang.buckwalter=false",
+    "an4-gmm": MONOLINGUAL_AN4,
+    "an4-tdnn": MONOLINGUAL_AN4 + " am=tdnn",
+    "mboshi-gmm": MONOLINGUAL_MBOSHI,
+    "mboshi-tdnn": MONOLINGUAL_MBOSHI + " am=tdnn",
+    "vi-gmm": "monolingual lang=vi " + VIETNAMESE,
 }
 
 

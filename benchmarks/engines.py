@@ -1,13 +1,11 @@
 """The native engine beside k2 and kaldi-decoder, on the same graphs and scores.
 
-Run it in the environment of `make test-k2`. It takes a finished neural experiment, or else trains
-a small TDNN on Mboshi. Times are CPU seconds on one core. Error rates are on dev, with untuned
-weights.
+Run it in the environment of `make test-k2`. It takes a finished neural experiment, such as one of
+accuracy.py's. Times are CPU seconds on one core. Error rates are on dev, with untuned weights.
 """
 
+import argparse
 import os
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -42,16 +40,6 @@ from asrkit.text.marks import join_tokens
 UTTERANCES = 96
 BATCH = 16
 BEAMS = (8, 11, 14)
-
-
-def small_experiment() -> Path:
-    corpus = Path(os.environ["ASRKIT_DATA"], "speech", "mboshi")
-    folder = Path("exp", "benchmark-engines")
-    settings = ["lang=mboshi", "am=tdnn", "corpus.train_minutes=45", "am.neural.train.epochs=8"]
-    places = [f"corpus.root={corpus}", f"exp_dir={folder}"]
-    command = [sys.executable, "-m", "asrkit", "run", "monolingual", *settings, *places]
-    subprocess.run(command, check=True, stdout=sys.stderr)
-    return folder
 
 
 def timed(work: Callable[[Sequence[int]], list[Any]], count: int) -> tuple[float, list[Any]]:
@@ -113,8 +101,7 @@ def faster_decode(
     return found
 
 
-def main(experiment: Path | None = None) -> None:
-    experiment = experiment or small_experiment()
+def main(experiment: Path) -> None:
     os.environ["ASRKIT_JOBS"] = "1"
     torch.set_num_threads(1)
     saved = SavedModel(experiment / "model", None, "cpu", "native")
@@ -186,4 +173,6 @@ def main(experiment: Path | None = None) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("experiment", type=Path)
+    main(parser.parse_args().experiment)

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import islice
 from pathlib import Path
 
 from asrkit.files import read_lines
@@ -54,13 +55,20 @@ def write_texts(source: Path, every: int, folder: Path) -> int:
     return tokens
 
 
+def stated_bound(arpa: Path, tokens: int) -> float:
+    """The megabytes that docs/language-models.md allows asrkit."""
+    header = islice(read_lines(arpa), 1, 4)
+    sizes = [int(line.partition("=")[2]) for line in header]
+    return 250 + (16 * tokens + 40 * sum(sizes) + 300 * sizes[0]) / 2**20
+
+
 def main() -> None:
     source = Path(os.environ["ASRKIT_DATA"]) / "text/vi/wikipedia.txt.xz"
     tools = {"asrkit": [*ASRKIT, "train", "train", "lm.arpa"]}
     if shutil.which("irstlm"):
         tools["IRSTLM"] = ["irstlm", "tlm", "-tr=marked", "-n=3", "-lm=ikn", "-ps=no", "-o=lm.arpa"]
-    print("| Tool | Tokens | Wall (s) | CPU (s) | Peak memory (MB) | Perplexity |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("| Tool | Tokens | Wall (s) | CPU (s) | Peak memory (MB) | Bound | Perplexity |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "train").write_text("compile the kernels\n")
@@ -69,9 +77,13 @@ def main() -> None:
             tokens = write_texts(source, every, folder)
             for tool, command in tools.items():
                 cost = measure(command, folder)
+                bound = (
+                    f"{stated_bound(folder / 'lm.arpa', tokens):.0f}" if tool == "asrkit" else ""
+                )
                 evaluate = [*ASRKIT, "ppl", "lm.arpa", "test", "--json"]
                 result = json.loads(subprocess.check_output(evaluate, cwd=folder))
-                print(f"| {tool} | {tokens:,} | {cost} | {result['perplexity']:.1f} |", flush=True)
+                cells = f"{tokens:,} | {cost} | {bound} | {result['perplexity']:.1f}"
+                print(f"| {tool} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

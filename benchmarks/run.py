@@ -6,34 +6,48 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = [
-    "laptop",
-    "accuracy",
-    "phones",
-    "stages",
-    "encoder",
-    "gmm",
-    "engines",
-    "lm",
-    "scoring",
-    "text",
-    "corpora",
-    "pitch",
-    "g2p",
-    "units",
-    "arabic",
-    "long_audio",
-    "discovery",
-]
+# Each name's script is run once for each string of arguments.
+BENCHMARKS = {
+    "laptop": [""],
+    "accuracy": [""],
+    "phones": ["--clips 60"],
+    "stages": [""],
+    "encoder": [""],
+    "gmm": ["9820dda"],
+    "engines": [f"exp/accuracy/{run}" for run in ("kichwa-20", "mboshi-tdnn", "ar-200k")],
+    "lm": [""],
+    "scoring": [""],
+    "text": [""],
+    "corpora": [""],
+    "pitch": [""],
+    "g2p": [""],
+    "units": [""],
+    "arabic": [""],
+    "long_audio": [""],
+    "discovery": ["--errors 0", "--methods joint --verses 6000 --errors 10 25 45"],
+}
 
-if __name__ == "__main__":
+HERE = Path(__file__).parent
+
+
+def succeeds(name: str, arguments: str) -> bool:
+    print(f"\n## {name} {arguments}\n", flush=True)
+    with_k2 = HERE.parent / ".venv-k2/bin/python"
+    python = with_k2 if name == "engines" and with_k2.exists() else sys.executable
+    command = [python, HERE / f"{name}.py", *arguments.split()]
+    return subprocess.run(command, check=False).returncode == 0
+
+
+def main(names: list[str]) -> None:
     if not os.environ.get("ASRKIT_DATA"):
         sys.exit("Set ASRKIT_DATA to the public data folder: see docs/credits.md.")
-    here, statuses = Path(__file__).parent, []
-    compileall.compile_dir(here.parent / "asrkit", quiet=1)  # as pip does when it installs
-    with_k2 = here.parent / ".venv-k2/bin/python"
-    for name in sys.argv[1:] or NAMES:
-        print(f"\n## {name}\n", flush=True)
-        python = with_k2 if name == "engines" and with_k2.exists() else sys.executable
-        statuses.append(subprocess.run([python, here / f"{name}.py"], check=False).returncode)
-    sys.exit(any(statuses))
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"There is no benchmark {unknown.pop()}. Choose from {', '.join(BENCHMARKS)}.")
+    compileall.compile_dir(HERE.parent / "asrkit", quiet=1)  # as pip does when it installs
+    runs = [(name, arguments) for name in names for arguments in BENCHMARKS[name]]
+    if failed := [name for name, arguments in runs if not succeeds(name, arguments)]:
+        sys.exit(f"Failed: {', '.join(failed)}.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(BENCHMARKS))

@@ -8,14 +8,33 @@ import sys
 import tempfile
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from asrkit.files import read_lines
+import soundfile
 
-Costs = dict[str, tuple[float, int]]  # each stage's seconds and megabytes
+from asrkit.audio.read import read_audio
+from asrkit.files import read_lines
+from asrkit.tables.loose import read_table, write_table
+
+RATE = 16000
+LONG = 5  # seconds, under which a stage's busy cores are not told
+
+Costs = dict[str, tuple[float, int, str]]  # each stage's seconds, megabytes and busy cores
+
+
+def busy_seconds() -> float:
+    """Of the whole machine, since a stage may start processes."""
+    user, nice, system = map(int, Path("/proc/stat").read_text().split()[1:4])
+    return (user + nice + system) / os.sysconf("SC_CLK_TCK")
+
+
+def busy_cores(clocks: list[tuple[float, float]]) -> str:
+    if not clocks or (wall := clocks[-1][0] - clocks[0][0]) < LONG:
+        return ""
+    return f"{(clocks[-1][1] - clocks[0][1]) / wall:.1f}"
 
 
 def run(folder: Path, *arguments: str) -> Costs:
@@ -31,6 +50,7 @@ def run(folder: Path, *arguments: str) -> Costs:
     said = []
     peaks = Counter()
     begun = [0]  # the numbers of the stages so far
+    clocks = defaultdict(list)  # wall and busy seconds, at each look at a stage
 
     def listen() -> None:
         for line in process.stderr:
@@ -44,13 +64,14 @@ def run(folder: Path, *arguments: str) -> Costs:
             status = Path(f"/proc/{process.pid}/status").read_text()
             kilobytes = int(status.split("RssAnon:")[1].split()[0])
             peaks[begun[-1]] = max(peaks[begun[-1]], kilobytes // 1024)
+        clocks[begun[-1]].append((time.perf_counter(), busy_seconds()))
         time.sleep(0.02)
     listener.join()
     if process.returncode:
         sys.exit("".join(said))
     stages = json.loads((folder / "results.json").read_text())["stages"]
     return {
-        name: (stage["seconds"], peaks[number])
+        name: (stage["seconds"], peaks[number], busy_cores(clocks[number]))
         for number, (name, stage) in enumerate(stages.items(), 1)
         if not stage["cached"]
     }
@@ -58,10 +79,10 @@ def run(folder: Path, *arguments: str) -> Costs:
 
 def report(title: str, small: Costs, large: Costs, *stages: str) -> None:
     for name in stages or large:
-        seconds, memory = small[name]
-        more_seconds, more_memory = large[name]
+        seconds, memory, _ = small[name]
+        more_seconds, more_memory, cores = large[name]
         cells = f"{seconds:.1f} | {more_seconds:.1f} | {memory:,} | {more_memory:,}"
-        print(f"| {title} | {name} | {cells} |", flush=True)
+        print(f"| {title} | {name} | {cells} | {cores} |", flush=True)
         title = ""
 
 
@@ -75,6 +96,36 @@ def audio(data: Path, scratch: Path) -> None:
     small = run(scratch / "small", mboshi, part, *network)
     large = run(scratch / "large", mboshi, *network)
     report("The same; one epoch of the TDNN", small, large, "am")
+
+
+def repeated(source: Path, folder: Path, times: int) -> Path:
+    """A corpus that has each training clip of `source` `times` times, as WAV."""
+    clips = folder.with_name("wav")
+    clips.mkdir(exist_ok=True)
+    rows = []
+    for row in read_table(source / "train.tsv"):
+        decoded = (clips / row["path"]).with_suffix(".wav")
+        if not decoded.exists():
+            soundfile.write(decoded, read_audio(source / "clips" / row["path"], RATE), RATE)
+        for number in range(times):
+            link = clips / f"{folder.name}-{number}-{decoded.name}"
+            link.hardlink_to(decoded)
+            rows.append(row | {"path": str(link)})
+    write_table(folder / "train.tsv", rows)
+    for split in ("dev", "test"):
+        row = read_table(source / f"{split}.tsv")[0]
+        write_table(folder / f"{split}.tsv", [row | {"path": str(source / "clips" / row["path"])}])
+    return folder
+
+
+def hours(data: Path, scratch: Path) -> None:
+    """More passes would take longer, but hold no more."""
+    short = [f"am.steps.{step}.{key}" for step in range(4) for key in ("iterations=3", "realign=0")]
+    costs = []
+    for times in (1, 10):
+        corpus = repeated(data / "speech/mboshi", scratch / f"corpus-{times}", times)
+        costs.append(run(scratch / f"exp-{times}", f"corpus.root={corpus}", *short, "--to=am"))
+    report("Mboshi, once and repeated to 39 hours; GMM, three passes a step", *costs)
 
 
 def text(data: Path, scratch: Path) -> None:
@@ -100,9 +151,9 @@ def vocabulary(data: Path, scratch: Path) -> None:
 
 
 def main(*names: str) -> None:
-    print("| Data | Stage | Seconds | At ten times | Peak MB | At ten times |")
-    print("|---|---|--:|--:|--:|--:|")
-    for grow in (audio, text, vocabulary):
+    print("| Data | Stage | Seconds | At ten times | Peak MB | At ten times | Cores busy |")
+    print("|---|---|--:|--:|--:|--:|--:|")
+    for grow in (audio, hours, text, vocabulary):
         if grow.__name__ in names or not names:
             with tempfile.TemporaryDirectory() as scratch:
                 grow(Path(os.environ["ASRKIT_DATA"]), Path(scratch))

@@ -47,10 +47,7 @@ RUNS = {
     "mboshi-true": "crosslingual corpus.root={home}/joined/true " + MBOSHI_TEXT,
     "ar-0": ARABIC,
     "ar": PRAYERS,
-    "ar-words": PRAYERS + " lm.units=word",
-    "ar-200k": PRAYERS
-    + " lm.units=word lm.text={data}/text/ar/wikipedia.txt.xz lm.max_words=200000",
-    "ar-unlearnt": PRAYERS + " lexicon.learn_probabilities=false",
+    "ar-200k": PRAYERS + " lm.units=word lm.text={home}/wikipedia.txt lm.max_words=200000",
     "an4-gmm": MONOLINGUAL_AN4,
     "an4-tdnn": MONOLINGUAL_AN4 + " am=tdnn",
     "mboshi-gmm": MONOLINGUAL_MBOSHI,
@@ -80,6 +77,7 @@ def make_inputs() -> None:
         if not row["path"].startswith(written):
             shutil.copy(DATA / "speech/kichwa/clips" / row["path"], HOME / "bare")
     write_loose_corpus(DATA / "speech/mboshi", HOME / "joined", minutes=30)
+    write_clean_text(DATA, "wikipedia", HOME / "wikipedia.txt", "ar")
     write_clean_text(DATA, "spoken", HOME / "spoken.txt")
 
 

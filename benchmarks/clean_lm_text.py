@@ -1,6 +1,6 @@
-"""Write a Vietnamese text without the lines that nearly repeat a dev or test sentence.
+"""Write an LM text without the lines that nearly repeat a dev or test sentence.
 
-The published prompts lack the exact sentences, but keep copies that differ by a word or two.
+The Vietnamese prompts lack the exact sentences, but keep copies that differ by a word or two.
 """
 
 import argparse
@@ -12,15 +12,14 @@ from asrkit.languages.registry import find_language, make_language
 from asrkit.text.repeats import word_runs
 
 
-def write_clean_text(data: Path, name: str, out: Path) -> int:
+def write_clean_text(data: Path, name: str, out: Path, code: str = "vi") -> int:
     """Returns the number of lines left out."""
-    normalize = make_language(find_language("vi")).normalize
+    normalize = make_language(find_language(code)).normalize
 
-    rows = (
-        line for split in ("dev", "test") for line in read_lines(data / f"speech/vi/{split}.tsv")
-    )
+    speech = data / "speech" / code
+    rows = (line for split in ("dev", "test") for line in read_lines(speech / f"{split}.tsv"))
     held_out = set().union(*(word_runs(normalize(row.split("\t")[2])) for row in rows))
-    lines = list(read_lines(data / f"text/vi/{name}.txt.xz"))
+    lines = list(read_lines(data / f"text/{code}/{name}.txt.xz"))
     kept = [line for line in lines if held_out.isdisjoint(word_runs(normalize(line)))]
     with atomic_write(out) as file:
         file.writelines(f"{line}\n" for line in kept)

@@ -40,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # By default torch's threads spin so long for each other that training crawls on a busy machine.
     os.environ.setdefault("GOMP_SPINCOUNT", "10000")
+    # oneDNN would keep kernels for each of a thousand lengths of speech, and fill the memory.
+    os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "16")
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = _overview().parse_args(arguments[:1]).command
     command = import_module(f"asrkit.cli.{name}")

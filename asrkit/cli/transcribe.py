@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -64,8 +63,6 @@ def run(args: argparse.Namespace) -> None:
     """A file that cannot be read does not stop the others: it is reported at the end."""
     form = _format(args)
     phones = _read_phones(args.phones) if args.phones else None
-    # oneDNN would keep kernels for each of a thousand lengths of segment, and fill the memory.
-    os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "16")
 
     from asrkit.recognizer.drafts.drafter import Drafter, DraftOptions
     from asrkit.recognizer.drafts.formats import render

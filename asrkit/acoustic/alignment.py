@@ -82,7 +82,7 @@ class Alignment:
         """[frames] where each aligned frame is, in a store whose utterances begin at `offsets`."""
         start_in_store = offsets[self.utterance] + self.start
         aligned_before = np.cumsum(self.duration) - self.duration
-        narrowest = np.int32 if offsets[-1] < 2**31 else np.int64
+        narrowest: type[np.signedinteger] = np.int32 if offsets[-1] < 2**31 else np.int64
         indices = self.per_frame((start_in_store - aligned_before).astype(narrowest))
         indices += np.arange(len(indices), dtype=narrowest)
         return indices

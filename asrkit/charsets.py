@@ -64,7 +64,8 @@ def without_invisibles(text: str) -> str:
     Joiners stay: they are spelling.
     """
     if "\u200b" in text:
-        text = re.sub(f"(?<={_UNSPACED})\u200b(?={_UNSPACED})", " ", text)
+        # A pattern that starts with its literal is found many times faster.
+        text = re.sub(f"\u200b(?<={_UNSPACED}.)(?={_UNSPACED})", " ", text)
     for character in _SPACES + _NOTHINGS:
         if character in text:
             text = text.replace(character, " " if character in _SPACES else "")

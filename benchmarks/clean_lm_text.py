@@ -9,6 +9,7 @@ from pathlib import Path
 
 from asrkit.files import atomic_write, read_lines
 from asrkit.languages.registry import find_language, make_language
+from asrkit.tables.loose import read_table
 from asrkit.text.repeats import word_runs
 
 
@@ -17,8 +18,8 @@ def write_clean_text(data: Path, name: str, out: Path, code: str = "vi") -> int:
     normalize = make_language(find_language(code)).normalize
 
     speech = data / "speech" / code
-    rows = (line for split in ("dev", "test") for line in read_lines(speech / f"{split}.tsv"))
-    held_out = set().union(*(word_runs(normalize(row.split("\t")[2])) for row in rows))
+    rows = read_table(speech / "dev.tsv") + read_table(speech / "test.tsv")
+    held_out = set().union(*(word_runs(normalize(row["sentence"])) for row in rows))
     lines = list(read_lines(data / f"text/{code}/{name}.txt.xz"))
     kept = [line for line in lines if held_out.isdisjoint(word_runs(normalize(line)))]
     with atomic_write(out) as file:
